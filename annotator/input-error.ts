@@ -1,0 +1,4 @@
+/** A fault in what the user gave us. The command prints the message alone and exits with 2. */
+export class InputError extends Error {
+  override readonly name = "InputError";
+}

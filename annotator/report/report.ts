@@ -1,0 +1,78 @@
+export type Rule =
+  | "guarantee"
+  | "ensures"
+  | "parent"
+  | "stability"
+  | "sibling"
+  | "invariant"
+  | "call"
+  | "assert"
+  | "spec"
+  | "unsupported";
+
+/** Lines and columns count from 1, columns in UTF-16 code units. The end is exclusive. */
+export interface Location {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  readonly endLine: number;
+  readonly endColumn: number;
+}
+
+/** One place in the story of a failure. */
+export interface Label extends Location {
+  /** Such as "written here". */
+  readonly text: string;
+}
+
+export interface Diagnostic extends Location {
+  readonly rule: Rule;
+  /** The solver found a model, the solver gave up, or the checker refused the code without solving. */
+  readonly verdict: "can-break" | "undecided" | "refused";
+  /** The entry point under proof, such as "Server.read". */
+  readonly entry: string;
+  /** Whose annotation is at stake, such as "Server.write". */
+  readonly target?: string;
+  readonly message: string;
+  readonly labels: readonly Label[];
+  /** A small counterexample, in the user's names. */
+  readonly when?: string;
+  readonly help?: string;
+}
+
+/** How the obligations of one rule came out for one entry point. */
+export interface RuleResult {
+  readonly rule: Rule;
+  readonly proved: number;
+  readonly failed: number;
+}
+
+export interface EntryResult extends Location {
+  readonly name: string;
+  readonly kind: "handler" | "method" | "constructor" | "function" | "main" | "callback" | "module";
+  readonly rules: readonly RuleResult[];
+  /** The handlers that it may post, and those that it may delete. */
+  readonly posts: readonly string[];
+  readonly deletes: readonly string[];
+}
+
+/** Something that the user asked the checker to believe. */
+export interface Assumption extends Location {
+  readonly kind: "assume" | "trusted";
+  readonly text: string;
+  readonly reason: string;
+}
+
+export interface Report {
+  readonly ok: boolean;
+  readonly diagnostics: readonly Diagnostic[];
+  readonly entries: readonly EntryResult[];
+  readonly assumptions: readonly Assumption[];
+}
+
+/** What the checker inferred about one entry point, for `relyloop explain`. */
+export interface Explanation extends Location {
+  readonly name: string;
+  /** Such as "parents", "frame" or "at the await on line 12", each with lines of TypeScript-like text. */
+  readonly sections: readonly { readonly title: string; readonly lines: readonly string[] }[];
+}

@@ -1,0 +1,22 @@
+/** An SMT-LIB s-expression, with every atom as its text. */
+export type SExpression = string | readonly SExpression[];
+
+export interface Query {
+  /** SMT-LIB declarations and assertions, with no `check-sat`. */
+  readonly text: string;
+  /** Terms to evaluate in the model, if there is one. */
+  readonly values?: readonly string[];
+  /** The share of the configured resource limit that the query may use. All of it by default. */
+  readonly effort?: number;
+}
+
+export type Answer =
+  | { readonly verdict: "unsat" }
+  | { readonly verdict: "sat"; readonly values: readonly SExpression[] }
+  /** Also what an error, a time-out or a crash of the solver gives. */
+  | { readonly verdict: "unknown"; readonly reason: string };
+
+/** Decides queries, several at a time. It never rejects. */
+export interface Solver {
+  solve(query: Query): Promise<Answer>;
+}
