@@ -1,0 +1,129 @@
+import type * as net from "node:net";
+import { NO_BYTES } from "./byte-queue.js";
+import { socketError } from "./transport.js";
+import type { Address, SocketError, Transport, TransportEvents } from "./transport.js";
+
+/**
+ * How long a closed socket waits for the peer to close too. Freeing the descriptor while input still arrives would
+ * reset the connection, and the peer could lose the end of our output.
+ */
+const LINGER_MS = 5000;
+
+const OWNER = Symbol("relyloop transport");
+type Stream = net.Socket & { [OWNER]: NodeTransport };
+
+/** A transport over a `net.Socket` or a TLS socket. */
+export class NodeTransport implements Transport {
+  readonly #stream: Stream;
+  #events: TransportEvents | null = null;
+  #linger: NodeJS.Timeout | undefined;
+
+  static owns(socket: net.Socket): boolean {
+    return OWNER in socket;
+  }
+
+  constructor(socket: net.Socket) {
+    const stream = socket as Stream;
+    stream[OWNER] = this;
+    this.#stream = stream;
+    stream.allowHalfOpen = true;
+    // Pending tasks keep the process alive, and so does a write under way. An idle socket doesn't.
+    stream.unref().pause();
+    // All sockets share these functions: closures would cost every idle connection a few hundred bytes.
+    stream.on("data", NodeTransport.#onData).on("end", NodeTransport.#onEnd);
+    stream.on("error", NodeTransport.#onGone).on("close", NodeTransport.#onGone);
+    if (stream.connecting) stream.once("connect", () => this.#events?.connected());
+  }
+
+  static #onData(this: Stream, bytes: Buffer): void {
+    this[OWNER].#events?.received(bytes);
+  }
+
+  static #onEnd(this: Stream): void {
+    this[OWNER].#events?.ended();
+  }
+
+  static #onGone(this: Stream): void {
+    this[OWNER].#finish();
+  }
+
+  get connecting(): boolean {
+    return this.#stream.connecting;
+  }
+
+  get localAddress(): Address | null {
+    return tcpAddress(this.#stream.localAddress, this.#stream.localPort);
+  }
+
+  get remoteAddress(): Address | null {
+    return tcpAddress(this.#stream.remoteAddress, this.#stream.remotePort);
+  }
+
+  attach(events: TransportEvents): void {
+    if (this.#stream.readableEnded) events.ended();
+    if (this.#stream.destroyed) events.finished(this.#error);
+    else this.#events = events;
+  }
+
+  setReading(reading: boolean): void {
+    if (reading) this.#stream.resume();
+    else this.#stream.pause();
+  }
+
+  send(bytes: Buffer): boolean {
+    const stream = this.#stream;
+    // A callback costs a tick, and most writes finish at once: ask for one only when this one hasn't.
+    stream.write(bytes);
+    if (!stream.writable) {
+      this.#finish();
+    } else if (stream.writableLength === 0) {
+      return true;
+    } else {
+      stream.write(NO_BYTES, (error) => {
+        if (!error && !stream.destroyed) this.#events?.sent();
+      });
+    }
+    return false;
+  }
+
+  end(): void {
+    this.#stream.end();
+  }
+
+  close(): void {
+    const stream = this.#stream;
+    stream.end();
+    if (!stream.readableEnded) this.#linger = setTimeout(() => stream.destroy(), LINGER_MS).unref();
+  }
+
+  reset(): void {
+    const stream = this.#stream;
+    this.#detach();
+    // Only plain, connected TCP can send a reset, and libuv refuses one while a half-close is under way.
+    const shuttingDown = stream.writableEnded && !stream.writableFinished;
+    const plainTcp = stream.localPort !== undefined && !("encrypted" in stream);
+    if (plainTcp && !stream.connecting && !stream.destroyed && !shuttingDown) stream.resetAndDestroy();
+    else stream.destroy();
+  }
+
+  get #error(): SocketError | null {
+    const { errored, readableEnded, writableFinished } = this.#stream;
+    const orderly = writableFinished && (readableEnded || this.#linger !== undefined);
+    return errored ?? (orderly ? null : socketError("ECONNABORTED", "The net.Socket was closed by other code"));
+  }
+
+  #finish(): void {
+    const events = this.#events;
+    this.#detach();
+    events?.finished(this.#error);
+  }
+
+  #detach(): void {
+    this.#events = null;
+    clearTimeout(this.#linger);
+  }
+}
+
+function tcpAddress(host: string | undefined, port: number | undefined): Address | null {
+  return host === undefined || port === undefined ? null : { host, port };
+}
