@@ -1,0 +1,57 @@
+import { findBinding, type Binding, type Method } from "../loop/binding.js";
+import { Contract, contracts } from "./contract.js";
+import { currentEnforcer } from "./enforcer.js";
+import { AsyncCall } from "./in-flight.js";
+
+/** Wrappers of methods that carry none of our decorators outermost, such as a plain override of a handler. */
+const implicitWrappers = new WeakMap<Method, Method>();
+
+/** The function that stands for `method` and holds its contract. All our decorators on a method share one. */
+export function wrap(method: Method, name: string | symbol): Method {
+  if (contracts.has(method)) return method;
+  const isAsync = (method as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === "AsyncFunction";
+  const contract = new Contract(name, method, isAsync);
+
+  function wrapper(this: unknown, ...args: unknown[]): unknown {
+    const enforcer = currentEnforcer();
+    const counted = contract.isAsync ? handlerThatRuns(wrapper, this, name) : undefined;
+    if (enforcer !== undefined) return enforcer.call(contract, this, args, counted);
+    return counted === undefined ? method.apply(this, args) : new AsyncCall(counted).start(method, this, args);
+  }
+
+  Object.defineProperties(wrapper, { name: { value: String(name) }, length: { value: method.length } });
+  contracts.set(wrapper, contract);
+  return wrapper;
+}
+
+/** As `wrap`, for a method that is already in its class and so can't be replaced. */
+export function wrapInPlace(method: Method, name: string | symbol): Method {
+  if (contracts.has(method)) return method;
+  let wrapper = implicitWrappers.get(method);
+  if (wrapper === undefined) implicitWrappers.set(method, (wrapper = wrap(method, name)));
+  return wrapper;
+}
+
+/** Undefined for a call through `super`, which is part of the override's call. */
+function handlerThatRuns(wrapper: Method, object: unknown, name: string | symbol): Binding | undefined {
+  const binding = findBinding(wrapper) ?? findBinding((object as Record<string | symbol, unknown> | undefined)?.[name]);
+  return binding?.method === wrapper ? binding : undefined;
+}
+
+/** If another library's decorator has hidden `wrapper`, tells the method that `object` really has about its contract. */
+export function linkIfHidden(wrapper: Method, object: object, name: string | symbol): void {
+  const definitions: unknown[] = [];
+  for (let holder: object | null = object; holder !== null; holder = Reflect.getPrototypeOf(holder)) {
+    const value: unknown = Reflect.getOwnPropertyDescriptor(holder, name)?.value;
+    const method = findBinding(value)?.method ?? value;
+    if (method === wrapper) return;
+    if (method !== undefined && (method === value || typeof object === "function")) definitions.push(method);
+  }
+  // With overrides as well, there is no telling which of them hides it.
+  const [outermost] = definitions;
+  if (definitions.length !== 1 || typeof outermost !== "function") return;
+  const outer = contracts.get(wrapInPlace(outermost as Method, name))!;
+  const hidden = contracts.get(wrapper)!;
+  outer.inner.push(hidden);
+  outer.isAsync ||= hidden.isAsync;
+}

@@ -1,0 +1,15 @@
+export { ensures, guarantee, handler, pre, rely } from "./contracts/decorators.js";
+export { assume, loopInvariant, trusted, type TrustedContract } from "./contracts/hints.js";
+export { inFlight } from "./contracts/in-flight.js";
+export { invariant } from "./contracts/invariant.js";
+export type { Handler } from "./loop/binding.js";
+export { firedBy, onError, stop, stopAfterRunnable } from "./loop/control.js";
+export type { PostOptions } from "./loop/post-options.js";
+export { activate, del, post, postAfter, postEvery, postWhen, postWith } from "./loop/posting.js";
+export { allPending, allPosted, deadline, pending, posted } from "./loop/queries.js";
+export { signal } from "./loop/signal.js";
+export { sleep } from "./loop/sleep.js";
+export type { Trigger } from "./loop/trigger.js";
+export { Violation } from "./monitor/violation.js";
+export { run, type RunOptions } from "./run.js";
+export * from "./net/index.js";

@@ -1,0 +1,150 @@
+import type { Binding, Method } from "./binding.js";
+import { TaskSet } from "./task-set.js";
+import type { Cause, Task } from "./task.js";
+
+/** Takes an error that left a task. `task` is the handler's name, such as `Server.read`, if there is one. */
+export type ErrorHook = (error: unknown, task: string | undefined) => void;
+
+/** Runs the tasks of its set. A subclass decides which runs when. */
+export abstract class Loop extends TaskSet {
+  /** Whether an explorer drives this loop, in which case nothing may touch real sockets, signals or time. */
+  abstract readonly simulated: boolean;
+  /** Whether a violation that is thrown at a caller, who might catch it, also fails the loop. */
+  abstract readonly failsOnCaughtViolations: boolean;
+  /** Why the running task runs. */
+  firedBy: Cause | undefined = undefined;
+  errorHook: ErrorHook | undefined = undefined;
+  /** No task runs once this is set. */
+  stopped = false;
+  dispatched = 0;
+  /** How many dispatched async handlers have not finished. */
+  suspended = 0;
+  /** After `stopAfterRunnable`, the tasks that may still run. */
+  protected lastTasks: Set<Task> | undefined = undefined;
+
+  /** Takes an error that no hook took. */
+  protected abstract crash(error: unknown): void;
+
+  stop(): void {
+    this.stopped = true;
+    this.changedFromOutside();
+  }
+
+  stopAfterRunnable(): void {
+    this.expireTimers(this.now());
+    this.lastTasks ??= new Set(this.ready.toArray());
+    this.changedFromOutside();
+  }
+
+  /** Reports an error that left a task, or a violation. */
+  fail(error: unknown, binding?: Binding): void {
+    if (this.errorHook === undefined) return this.crash(error);
+    try {
+      this.errorHook(error, binding?.label);
+    } catch (hookError) {
+      this.crash(hookError);
+    }
+  }
+
+  /** Reports what the monitor found. */
+  violated(violation: Error): void {
+    this.fail(violation);
+  }
+
+  /** Drops every task, so that no trigger or object holds on to this loop. */
+  close(): void {
+    this.stopped = true;
+    this.dropTasks();
+    this.observer?.close();
+    this.observer = undefined;
+  }
+
+  protected dropTasks(): void {
+    for (const task of this.tasks()) {
+      this.remove(task);
+      task.table.forget(task);
+    }
+  }
+
+  protected expireTimers(now: number): void {
+    for (let timer = this.timers.earliest(); timer && timer.deadline <= now; timer = this.timers.earliest()) {
+      this.fire(timer.task, "timeout");
+    }
+  }
+
+  /** What is left to run after `stopAfterRunnable`. The loop stops when nothing is. */
+  protected remainingTasks(lastTasks: Set<Task>): Iterable<Task> {
+    for (const task of lastTasks) {
+      if (task.list !== undefined && task.cause !== undefined) return lastTasks;
+      lastTasks.delete(task);
+    }
+    this.stopped = true;
+    return lastTasks;
+  }
+
+  protected override noteDelete(task: Task): void {
+    this.lastTasks?.delete(task);
+    super.noteDelete(task);
+  }
+
+  /** Runs a runnable task. Returns whether microtasks should drain before the next one. */
+  protected dispatch(task: Task): boolean {
+    const { observer } = this;
+    const { context, persistent, args } = task;
+    const { binding } = task.table;
+    this.step += 1;
+    if (observer !== undefined) {
+      observer.chosen(task);
+      // A violation may have stopped the loop, or gone to a hook that deleted the task.
+      if (this.stopped || task.list === undefined) return true;
+    }
+    this.lastTasks?.delete(task);
+    this.running = task;
+    this.firedBy = task.cause;
+    this.dispatched += 1;
+    if (persistent) this.renew(task);
+    else this.remove(task);
+    observer?.started(task);
+
+    let pause = binding.isAsync;
+    try {
+      const method = observer === undefined ? binding.body : binding.method;
+      const result =
+        context === undefined
+          ? invoke(method, binding.object, args)
+          : context.runInAsyncScope(method, binding.object, ...args);
+      if (result instanceof Promise) {
+        this.follow(result, binding);
+        pause = true;
+      }
+    } catch (error) {
+      this.fail(error, binding);
+      pause = true;
+    }
+
+    if (task.list === undefined) task.table.forget(task);
+    else if (persistent) this.watchAgain(task);
+    observer?.ended(task);
+    this.running = this.firedBy = undefined;
+    this.step += 1;
+    return pause;
+  }
+
+  private follow(call: Promise<unknown>, binding: Binding): void {
+    const finish = (): void => {
+      this.suspended -= 1;
+      this.changedFromOutside();
+    };
+    this.suspended += 1;
+    call.then(finish, (error: unknown) => {
+      this.fail(error, binding);
+      finish();
+    });
+  }
+}
+
+/** `apply` costs several times as much as `call`. */
+function invoke(method: Method, object: object, args: readonly unknown[]): unknown {
+  if (args.length === 0) return method.call(object);
+  return args.length === 1 ? method.call(object, args[0]) : method.apply(object, args as unknown[]);
+}

@@ -1,0 +1,208 @@
+import { AsyncResource } from "node:async_hooks";
+import type { Binding } from "./binding.js";
+import type { Observer } from "./observer.js";
+import type { PostOptions } from "./post-options.js";
+import { ReadyQueue } from "./ready-queue.js";
+import { TaskList } from "./task-list.js";
+import { TaskTable, type TaskOwner } from "./task-table.js";
+import { DEFAULT_PRIORITY, Timer, type Cause, type Task } from "./task.js";
+import { TimerHeap } from "./timer-heap.js";
+import type { Trigger } from "./trigger.js";
+
+/** The pending tasks of a loop. Each is either runnable, or waits for a trigger, a deadline or both. */
+export abstract class TaskSet implements TaskOwner {
+  observer: Observer | undefined = undefined;
+  /** The task whose method is on the stack. */
+  running: Task | undefined = undefined;
+  /** Changes at every schedule point that the loop knows of: `posted` means "posted in this step". */
+  step = 0;
+  readonly ready = new ReadyQueue();
+  readonly waiting = new TaskList();
+  readonly timers = new TimerHeap();
+  /** How many pending tasks have `keepAlive: false`. */
+  private background = 0;
+
+  /** The loop's clock, in milliseconds. */
+  abstract now(): number;
+  /** The set has changed while no task was running. */
+  protected abstract changedFromOutside(): void;
+
+  get size(): number {
+    return this.ready.size + this.waiting.size;
+  }
+
+  /** Whether some pending task keeps the loop from ending. */
+  get keptAlive(): boolean {
+    return this.size > this.background;
+  }
+
+  /** The runnable tasks in the order in which they would run, then the waiting ones. */
+  tasks(): Task[] {
+    const tasks = this.ready.toArray();
+    this.waiting.appendTo(tasks);
+    return tasks;
+  }
+
+  find(binding: Binding, args: readonly unknown[]): Task | undefined {
+    const task = TaskTable.of(binding, this).find(args);
+    return task?.list === undefined ? undefined : task;
+  }
+
+  tasksOf(binding: Binding): Task[] {
+    return TaskTable.of(binding, this).pending();
+  }
+
+  post(binding: Binding, args: readonly unknown[]): void {
+    const task = this.taskFor(binding, args);
+    if (task.list === undefined) this.enqueue(task, "post");
+    this.notePost(task);
+  }
+
+  /** Posts a task that waits for `trigger`, for `delay`, or for the first of both. */
+  postWaiting(binding: Binding, args: readonly unknown[], trigger?: Trigger, delay?: number): void {
+    this.schedule(this.taskFor(binding, args), trigger, delay);
+  }
+
+  postWith(binding: Binding, args: readonly unknown[], options: PostOptions): void {
+    const task = this.taskFor(binding, args);
+    const { priority = task.priority, keepAlive = task.keepAlive, keepContext } = options;
+    task.persistent = options.persistent ?? task.persistent;
+    if (keepContext !== undefined) task.context = keepContext ? new AsyncResource("relyloop.task") : undefined;
+    this.background += Number(task.keepAlive) - Number(keepAlive);
+    task.keepAlive = keepAlive;
+    if (priority !== task.priority) {
+      task.priority = priority;
+      if (task.list !== undefined && task.cause !== undefined) this.enqueue(task, task.cause);
+    }
+    this.schedule(task, options.when, options.after);
+  }
+
+  delete(binding: Binding, args: readonly unknown[]): boolean {
+    const task = this.find(binding, args);
+    if (task === undefined) return false;
+    this.remove(task);
+    if (task !== this.running) task.table.forget(task);
+    this.noteDelete(task);
+    return true;
+  }
+
+  activate(binding: Binding, args: readonly unknown[]): boolean {
+    const task = this.find(binding, args);
+    if (task === undefined) return false;
+    if (task.cause === undefined) this.fire(task, "activate");
+    return true;
+  }
+
+  wake(task: Task): void {
+    if (task.list === this.waiting) this.fire(task, "trigger");
+  }
+
+  /** Makes a waiting task runnable. */
+  protected fire(task: Task, cause: Cause): void {
+    if (cause !== "trigger") task.trigger?.unwatch(task);
+    if (task.timer !== undefined) this.timers.disarm(task.timer);
+    this.enqueue(task, cause);
+    if (this.running === undefined) this.changedFromOutside();
+  }
+
+  /** Takes a task out of the set, and leaves it as good as new. */
+  protected remove(task: Task): void {
+    task.list!.remove(task);
+    if (task.trigger !== undefined) {
+      if (task.cause === undefined) task.trigger.unwatch(task);
+      task.trigger = undefined;
+    }
+    if (task.timer !== undefined) {
+      this.timers.disarm(task.timer);
+      task.timer = undefined;
+    }
+    if (!task.keepAlive) this.background -= 1;
+    task.keepAlive = true;
+    task.persistent = false;
+    task.priority = DEFAULT_PRIORITY;
+    task.context = undefined;
+  }
+
+  /** Sends a persistent task that is about to run back to waiting. `watchAgain` completes this after the run. */
+  protected renew(task: Task): void {
+    const { timer, trigger, cause } = task;
+    if (timer === undefined && trigger === undefined) return this.enqueue(task, "post");
+    this.park(task);
+    if (timer === undefined) return;
+    const now = this.now();
+    // A period counts from the last deadline, so lateness doesn't add up. Periods that were missed are skipped.
+    const late = cause === "timeout" && timer.delay > 0 ? Math.max(0, now - timer.deadline) % timer.delay : 0;
+    this.timers.arm(timer, now - late + timer.delay);
+  }
+
+  /** Only after the run: until the task has consumed what woke it, its trigger still holds. */
+  protected watchAgain(task: Task): void {
+    if (task.list !== this.waiting || task.trigger === undefined) return;
+    task.trigger.unwatch(task);
+    task.trigger.watch(task);
+  }
+
+  protected notePost(task: Task): void {
+    task.postedIn = this.step;
+    this.observer?.posted(task);
+    if (this.running === undefined) this.changedFromOutside();
+  }
+
+  protected noteDelete(task: Task): void {
+    this.observer?.deleted(task);
+    if (this.running === undefined) this.changedFromOutside();
+  }
+
+  private taskFor(binding: Binding, args: readonly unknown[]): Task {
+    const table = TaskTable.of(binding, this);
+    const task = table.find(args);
+    if (task === undefined) return table.create(args);
+    // Equal as keys is not identical: 0 and -0.
+    if (task.list === undefined) task.args = args;
+    return task;
+  }
+
+  private schedule(task: Task, trigger: Trigger | undefined, delay: number | undefined): void {
+    if (task.list === undefined) {
+      if (trigger === undefined && delay === undefined) this.enqueue(task, "post");
+      else this.park(task);
+    }
+    if (delay !== undefined) this.setDelay(task, delay);
+    if (trigger !== undefined && trigger !== task.trigger) this.setTrigger(task, trigger);
+    this.notePost(task);
+  }
+
+  private setDelay(task: Task, delay: number): void {
+    const deadline = this.now() + delay;
+    const timer = (task.timer ??= new Timer(task, delay, deadline));
+    timer.delay = delay;
+    // The new deadline replaces one that has passed. A task that is runnable for another reason stays so.
+    const hadTimedOut = task.cause === "timeout";
+    if (hadTimedOut) this.park(task);
+    if (task.cause === undefined) this.timers.arm(timer, deadline);
+    else timer.deadline = deadline;
+    if (hadTimedOut) task.trigger?.watch(task);
+  }
+
+  private setTrigger(task: Task, trigger: Trigger): void {
+    if (task.cause === undefined) task.trigger?.unwatch(task);
+    task.trigger = trigger;
+    if (task.cause === "trigger") {
+      this.park(task);
+      if (task.timer !== undefined) this.timers.arm(task.timer, task.timer.deadline);
+    }
+    if (task.cause === undefined) trigger.watch(task);
+  }
+
+  private enqueue(task: Task, cause: Cause): void {
+    task.list?.remove(task);
+    task.cause = cause;
+    this.ready.push(task);
+  }
+
+  private park(task: Task): void {
+    task.list?.remove(task);
+    task.cause = undefined;
+    this.waiting.push(task);
+  }
+}
