@@ -2,3 +2,6 @@
 export class InputError extends Error {
   override readonly name = "InputError";
 }
+
+/** The input is in order, but holds nothing to prove. `--allow-empty` lets it pass. */
+export class NothingToCheck extends InputError {}

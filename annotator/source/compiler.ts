@@ -1,2 +1,3 @@
-// The one place that loads the compiler.
-export { ts } from "ts-morph";
+// The one place that loads the compiler. "#compiler" (see package.json) has ts-morph's types, and at run time is
+// project/load-compiler.ts, which loads the same compiler faster.
+export { ts } from "#compiler";

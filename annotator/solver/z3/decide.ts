@@ -1,0 +1,44 @@
+import { parseSExpressions } from "../s-expression.js";
+import type { Answer, SExpression } from "../solver.js";
+import type { Engine } from "./engine.js";
+
+export interface Problem {
+  readonly text: string;
+  readonly values: readonly string[];
+  /** Z3's `:rlimit`: a count of its steps, so a query runs out at the same point on every machine. */
+  readonly resourceLimit: number;
+}
+
+/** Decides one problem, and leaves the engine in whatever state that led to. */
+export function decide(engine: Engine, { text, values, resourceLimit }: Problem): Answer {
+  // Z3 reads a C string: it would drop all that follows a NUL.
+  if (text.includes("\0")) return { verdict: "unknown", reason: "the query holds a NUL character" };
+
+  // Z3 skips a command that it can't read and carries on, so any output at all makes the verdict worthless.
+  const complaint = engine.evaluate(text).trim();
+  if (complaint !== "") return refused(complaint);
+
+  const verdict = engine.evaluate(`(set-option :rlimit ${resourceLimit})(check-sat)`).trim();
+  if (verdict === "unsat") return { verdict };
+  if (verdict === "sat") return { verdict, values: evaluateInModel(engine, values) };
+  if (verdict === "unknown") return { verdict, reason: whyUnknown(engine) };
+  return refused(verdict);
+}
+
+function refused(output: string): Answer {
+  return { verdict: "unknown", reason: `the solver reported ${output.split("\n", 1)[0]}` };
+}
+
+function evaluateInModel(engine: Engine, terms: readonly string[]): SExpression[] {
+  if (terms.length === 0) return [];
+  const [pairs, ...rest] = parseSExpressions(engine.evaluate(`(get-value (${terms.join(" ")}))`));
+  if (typeof pairs !== "object" || rest.length > 0 || pairs[0] === "error") return [];
+  const values = pairs.flatMap((pair) => (typeof pair === "object" && pair.length === 2 ? pair.slice(1) : []));
+  return values.length === terms.length ? values : [];
+}
+
+function whyUnknown(engine: Engine): string {
+  const reason = /"(.*)"/s.exec(engine.evaluate("(get-info :reason-unknown)"))?.[1] ?? "";
+  if (/canceled|resource limit/.test(reason)) return "the solver reached its resource limit";
+  return reason === "" ? "the solver gave up" : `the solver gave up: ${reason}`;
+}

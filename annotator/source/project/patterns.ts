@@ -1,0 +1,42 @@
+// tsconfig.json's patterns, by the compiler's own matcher, which it exports but does not declare.
+import type { FileSystem, Listing } from "../../files/file-system.js";
+import { ts } from "../compiler.js";
+
+type Patterns = readonly string[] | undefined;
+
+const internals = ts as unknown as {
+  getRegularExpressionForWildcard(patterns: Patterns, base: string, usage: "exclude"): string | undefined;
+  matchFiles(
+    root: string,
+    extensions: Patterns,
+    excludes: Patterns,
+    includes: Patterns,
+    caseSensitive: boolean,
+    cwd: string,
+    depth: number | undefined,
+    list: (path: string) => Listing,
+    realPath: (path: string) => string,
+  ): string[];
+};
+
+export const CASE_SENSITIVE = ts.sys.useCaseSensitiveFileNames;
+
+export function excludedBy(patterns: readonly string[], base: string): (path: string) => boolean {
+  const source = internals.getRegularExpressionForWildcard(patterns, base, "exclude");
+  if (source === undefined) return () => false;
+  const expression = new RegExp(source, CASE_SENSITIVE ? "" : "i");
+  return (path) => expression.test(path.replaceAll("\\", "/"));
+}
+
+export function findFiles(
+  files: FileSystem,
+  root: string,
+  extensions: Patterns,
+  excludes: Patterns,
+  includes: Patterns,
+  depth?: number,
+): string[] {
+  const list = (path: string): Listing => files.list(path);
+  const realPath = (path: string): string => files.realPath(path);
+  return internals.matchFiles(root, extensions, excludes, includes, CASE_SENSITIVE, root, depth, list, realPath);
+}
