@@ -14,6 +14,13 @@ interface Declaration {
 /** By the prototype of the class that replaces the decorated one. */
 const declarations = new WeakMap<object, Declaration>();
 
+/** Marks the prototypes in `declarations`, and so every object that inherits from one. */
+const DECLARES = Symbol("relyloop.invariant");
+
+export function hasInvariants(object: object): boolean {
+  return DECLARES in object;
+}
+
 /** The invariants of an object, those of its base classes first. Empty until it is constructed. */
 export function invariantsOf(object: object): Predicate[] {
   const clauses: Predicate[] = [];
@@ -37,6 +44,7 @@ function announceConstruction(target: Constructor): Constructor {
     }
 
     static {
+      Object.defineProperty(this.prototype, DECLARES, {});
       declarations.set(this.prototype, {
         clauses: [],
         isConstructed: (object) => #constructed in object && object.#constructed,

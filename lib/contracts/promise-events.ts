@@ -1,6 +1,9 @@
 /** What V8's promise hooks report. A listener must not throw. */
 export interface PromiseListener {
-  created(promise: Promise<unknown>): void;
+  /** `parent` is the promise that this one waits for, if it comes from a `then` or an `await`. */
+  created(promise: Promise<unknown>, parent: Promise<unknown> | undefined): void;
+  /** It is being resolved or rejected. One that is resolved with another promise is reported again when that settles. */
+  settled(promise: Promise<unknown>): void;
   /** A reaction, such as the rest of a function after an `await`, is about to run. */
   before(promise: Promise<unknown>): void;
   after(): void;
@@ -12,7 +15,8 @@ const promiseHooks = (): typeof import("node:v8").promiseHooks => process.getBui
 /** Returns the function that stops the reports. */
 export function listenToPromises(listener: PromiseListener): () => void {
   return promiseHooks().createHook({
-    init: (promise) => listener.created(promise),
+    init: (promise, parent) => listener.created(promise, parent),
+    settled: (promise) => listener.settled(promise),
     before: (promise) => listener.before(promise),
     after: () => listener.after(),
   }) as () => void;

@@ -2,20 +2,18 @@ import { className } from "./binding.js";
 import { SLEEP } from "./sleep.js";
 import type { Task } from "./task.js";
 
-const MAX_LENGTH = 80;
-
 /** A short, one-line picture of a value. It calls no getter. */
-export function describeValue(value: unknown): string {
+export function describeValue(value: unknown, maxLength = 80): string {
   const { inspect } = process.getBuiltinModule("node:util");
   const options = { depth: 0, breakLength: Infinity, compact: true, maxArrayLength: 5, maxStringLength: 40 };
   const text = inspect(value, options);
-  if (text.length <= MAX_LENGTH && !text.includes("\n")) return text;
-  return typeof value === "object" ? `${className(value)} {…}` : `${text.slice(0, MAX_LENGTH).split("\n")[0]}…`;
+  if (text.length <= maxLength && !text.includes("\n")) return text;
+  return typeof value === "object" ? `${className(value)} {…}` : `${text.slice(0, maxLength).split("\n")[0]}…`;
 }
 
 /** `Server.write(Client { open: false })`. */
 export function describeCall(label: string, args: readonly unknown[]): string {
-  return `${label}(${args.map(describeValue).join(", ")})`;
+  return `${label}(${args.map((arg) => describeValue(arg)).join(", ")})`;
 }
 
 export function describeTask({ binding, args, timer }: Task): string {

@@ -22,6 +22,16 @@ export abstract class Loop extends TaskSet {
   /** After `stopAfterRunnable`, the tasks that may still run. */
   protected lastTasks: Set<Task> | undefined = undefined;
 
+  /** Set by a failure, so that an uncaught exception ends the process before another task runs. */
+  protected interrupted = false;
+  /** A violation that was both reported and thrown must not be reported again when it leaves its task. */
+  private reported: WeakSet<object> | undefined = undefined;
+
+  /** Whether another loop is current in this one's place, so that the program's tasks are not here. */
+  get isEclipsed(): boolean {
+    return false;
+  }
+
   /** Takes an error that no hook took. */
   protected abstract crash(error: unknown): void;
 
@@ -36,19 +46,29 @@ export abstract class Loop extends TaskSet {
     this.changedFromOutside();
   }
 
-  /** Reports an error that left a task, or a violation. */
+  /** Reports an error that left a task. */
   fail(error: unknown, binding?: Binding): void {
+    if (this.reported?.has(error as object) !== true) this.deliver(error, binding);
+  }
+
+  /** Reports what the monitor found. */
+  violated(violation: Error): void {
+    (this.reported ??= new WeakSet()).add(violation);
+    this.deliverViolation(violation);
+  }
+
+  protected deliverViolation(violation: Error): void {
+    this.deliver(violation, this.running?.binding);
+  }
+
+  private deliver(error: unknown, binding: Binding | undefined): void {
+    this.interrupted = true;
     if (this.errorHook === undefined) return this.crash(error);
     try {
       this.errorHook(error, binding?.label);
     } catch (hookError) {
       this.crash(hookError);
     }
-  }
-
-  /** Reports what the monitor found. */
-  violated(violation: Error): void {
-    this.fail(violation);
   }
 
   /** Drops every task, so that no trigger or object holds on to this loop. */
@@ -95,8 +115,7 @@ export abstract class Loop extends TaskSet {
     this.step += 1;
     if (observer !== undefined) {
       observer.chosen(task);
-      // A violation may have stopped the loop, or gone to a hook that deleted the task.
-      if (this.stopped || task.list === undefined) return true;
+      if (this.interrupted || this.stopped) return true;
     }
     this.lastTasks?.delete(task);
     this.running = task;

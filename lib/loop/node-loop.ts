@@ -76,6 +76,7 @@ export abstract class NodeLoop extends Loop {
 
   private work(hasTime: boolean): void {
     const outer = activateLoop(this);
+    this.interrupted = false;
     this.observer?.look();
     const ranTasks = hasTime && this.runTasks();
     activateLoop(outer);

@@ -1,3 +1,5 @@
+import type { Binding } from "./binding.js";
+
 const LIBRARY = new URL("..", import.meta.url);
 /** Enough to get past the runtime's own frames. */
 const FRAMES = 10;
@@ -27,4 +29,9 @@ export class Place {
     }
     return "an unknown place";
   }
+}
+
+/** Where a pending task was posted, as far as a monitor noted it. */
+export function postedAt({ origin }: { origin: Place | Binding | undefined }): string | undefined {
+  return origin instanceof Place ? String(origin) : origin?.label;
 }

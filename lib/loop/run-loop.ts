@@ -37,6 +37,7 @@ export class RunLoop extends NodeLoop {
 
   private callMain(main: () => unknown): unknown {
     const outer = activateLoop(this);
+    this.observer?.entered("main");
     try {
       return main();
     } finally {

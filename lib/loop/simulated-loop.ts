@@ -58,7 +58,21 @@ export class SimulatedLoop extends Loop {
     this.posts.delete(task);
     if (task.persistent) this.posts.add(task);
     const outer = activateLoop(this);
+    this.interrupted = false;
     this.dispatch(task);
+    activateLoop(outer);
+  }
+
+  /** Runs a callback that is no task, such as a faked timer's, as a step of its own. It never throws. */
+  runCallback(label: string, callback: () => unknown): void {
+    const outer = activateLoop(this);
+    this.step += 1;
+    this.observer?.entered(label);
+    try {
+      callback();
+    } catch (error) {
+      this.crash(error);
+    }
     activateLoop(outer);
   }
 
@@ -103,7 +117,7 @@ export class SimulatedLoop extends Loop {
     this.lastTasks = this.errorHook = undefined;
   }
 
-  override violated(violation: Error): void {
+  protected override deliverViolation(violation: Error): void {
     this.crash(violation);
   }
 

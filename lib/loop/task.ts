@@ -1,5 +1,6 @@
 import type { AsyncResource } from "node:async_hooks";
 import type { Binding } from "./binding.js";
+import type { Place } from "./place.js";
 import type { TaskList } from "./task-list.js";
 import type { TaskTable } from "./task-table.js";
 import type { Trigger, Waiter } from "./trigger.js";
@@ -26,6 +27,8 @@ export class Task implements Waiter {
   context: AsyncResource | undefined = undefined;
   trigger: Trigger | undefined = undefined;
   timer: Timer | undefined = undefined;
+  /** What a monitor noted of its latest post: the place, or the handler that was running. */
+  origin: Place | Binding | undefined = undefined;
 
   constructor(
     readonly table: TaskTable,

@@ -1,5 +1,6 @@
 /** The checker's rules that a run can break. */
-export type Rule = "guarantee" | "ensures" | "parent" | "sibling" | "invariant" | "call" | "assert" | "spec";
+export type Rule =
+  "guarantee" | "ensures" | "parent" | "stability" | "sibling" | "invariant" | "call" | "assert" | "spec";
 
 /** What the monitor knows of a broken clause. */
 export interface Finding {
