@@ -1,7 +1,5 @@
-import timers from "node:timers";
-
 // Taken once, so that a test's fake timers don't stall a real loop.
-export const { setImmediate, setTimeout, clearTimeout } = timers;
+export const { setImmediate, setTimeout, clearTimeout } = process.getBuiltinModule("node:timers");
 const { nextTick, hrtime } = process;
 const resolved = Promise.resolve();
 

@@ -1,0 +1,121 @@
+// One measurement in a fresh process: `node workloads.mjs NAME [SIZE]` prints operations per second.
+import { del, handler, post, postAfter, run } from "relyloop";
+
+const [name, size] = [process.argv[2], Number(process.argv[3] ?? 100_000)];
+const CHAINS = 1000;
+const objects = (count) => Array.from({ length: count }, (_, id) => ({ id, timer: undefined }));
+
+/** What a compiler makes of `class { @handler work() {} }`, so that this file needs none. */
+function classWith(work) {
+  const initializers = [];
+  const context = { kind: "method", name: "work", addInitializer: (initializer) => initializers.push(initializer) };
+  class Worker {
+    constructor() {
+      for (const initializer of initializers) initializer.call(this);
+    }
+  }
+  Worker.prototype.work = handler(work, context);
+  return Worker;
+}
+
+async function rate(operations, work) {
+  const start = performance.now();
+  await work();
+  return (operations * 1000) / (performance.now() - start);
+}
+
+/** Each round arms every timer, moves each to a new deadline, and deletes each, with `size` others pending. */
+async function timerRate(delayOf, arm, rearm, clear) {
+  const [resident, moving] = [objects(size), objects(10_000)];
+  const rounds = 60;
+  let count = 0;
+  for (const client of resident) arm(client, delayOf(count++));
+  return rate(rounds * moving.length * 3, () => {
+    for (let round = 0; round < rounds; round += 1) {
+      for (const client of moving) arm(client, delayOf(count++));
+      for (const client of moving) rearm(client, delayOf(count++));
+      for (const client of moving) clear(client);
+    }
+  });
+}
+
+function ourTimers(delayOf) {
+  const { work } = new (classWith(() => {}))();
+  const arm = (client, delay) => postAfter(delay, work, client);
+  return timerRate(delayOf, arm, arm, (client) => del(work, client));
+}
+
+function nodeTimers(delayOf, rearm) {
+  const expire = () => {};
+  const arm = (client, delay) => (client.timer = setTimeout(expire, delay, client));
+  const clear = (client) => clearTimeout(client.timer);
+  return timerRate(delayOf, arm, rearm ?? ((client, delay) => (clear(client), arm(client, delay))), clear);
+}
+
+function immediates(argumentsOf) {
+  let left = 3_000_000;
+  return rate(left, async () => {
+    const bare = () => void (--left > 0 && setImmediate(bare));
+    const withObject = (client) => void (--left > 0 && setImmediate(withObject, client));
+    for (const client of objects(CHAINS)) {
+      if (argumentsOf === "none") setImmediate(bare);
+      else setImmediate(withObject, client);
+    }
+    await new Promise((resolve) => process.once("beforeExit", resolve));
+  });
+}
+
+const oneDelay = () => 60_000;
+const manyDelays = (count) => 60_000 + ((count * 7919) % 60_000);
+
+const workloads = {
+  "setImmediate, no argument": () => immediates("none"),
+  "setImmediate, one object": () => immediates("one"),
+  "post, no argument": () => {
+    let left = 20_000_000;
+    const Worker = classWith(function () {
+      if (--left > 0) post(this.work);
+    });
+    return rate(left, () => run(() => objects(CHAINS).forEach(() => post(new Worker().work))));
+  },
+  "post, one object": () => {
+    let left = 15_000_000;
+    const { work } = new (classWith((client) => void (--left > 0 && post(work, client))))();
+    return rate(left, () => run(() => objects(CHAINS).forEach((client) => post(work, client))));
+  },
+  // Two handlers hand each object back and forth, so that no task posts itself.
+  "post, one object, two handlers": () => {
+    let left = 6_000_000;
+    const ping = new (classWith((client) => void (--left > 0 && post(pong, client))))().work;
+    const pong = new (classWith((client) => void (--left > 0 && post(ping, client))))().work;
+    return rate(left, () => run(() => objects(CHAINS).forEach((client) => post(ping, client))));
+  },
+  "setTimeout, one delay": () => nodeTimers(oneDelay),
+  "setTimeout, one delay, refresh()": () => nodeTimers(oneDelay, (client) => client.timer.refresh()),
+  "setTimeout, many delays": () => nodeTimers(manyDelays),
+  "postAfter, one delay": () => ourTimers(oneDelay),
+  "postAfter, many delays": () => ourTimers(manyDelays),
+  // `size` tasks are posted and then all run, over and over.
+  "post, many pending": () => {
+    const { work } = new (classWith(() => {}))();
+    const clients = objects(size);
+    const rounds = Math.ceil(2_000_000 / size);
+    return rate(rounds * size, async () => {
+      for (let round = 0; round < rounds; round += 1) await run(() => clients.forEach((client) => post(work, client)));
+    });
+  },
+  "setImmediate, many pending": () => {
+    const work = () => {};
+    const clients = objects(size);
+    const rounds = Math.ceil(2_000_000 / size);
+    return rate(rounds * size, async () => {
+      for (let round = 0; round < rounds; round += 1) {
+        for (const client of clients) setImmediate(work, client);
+        await new Promise((resolve) => setImmediate(resolve));
+      }
+    });
+  },
+};
+
+console.log(await workloads[name]());
+process.exit(0);
