@@ -1,3 +1,6 @@
+import { currentSimulation } from "./simulation/current.js";
+import { show } from "./support/show.js";
+
 /**
  * One of `values`: each in turn under `explore`, any to the checker, and a random one otherwise.
  *
@@ -5,6 +8,8 @@
  * if (choose(false, true)) throw new Error("connection reset");
  */
 export function choose<T>(...values: [T, ...T[]]): T {
-  if (values.length === 0) throw new TypeError("choose() needs at least one value.");
-  return values[Math.floor(Math.random() * values.length)] as T;
+  const { length } = values;
+  if (length === 0) throw new TypeError("choose() needs at least one value.");
+  const index = currentSimulation()?.choose(length, (i) => `chose ${show(values[i])}`);
+  return values[index ?? Math.floor(Math.random() * length)] as T;
 }

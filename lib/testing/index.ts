@@ -1,1 +1,7 @@
 export { choose } from "./choose.js";
+export { explore } from "./explore.js";
+export { Failure } from "./failure/failure.js";
+export type { Timeline } from "./failure/timeline.js";
+export { leadsTo } from "./leads-to.js";
+export type { Exploration } from "./search/explore-subject.js";
+export type { ExploreOptions } from "./search/options.js";

@@ -1,0 +1,23 @@
+import { requestedReplay } from "./failure/replay.js";
+import { exploreSubject, type Exploration } from "./search/explore-subject.js";
+import { EXPLORE_OPTIONS, type ExploreOptions } from "./search/options.js";
+import { inSession } from "./simulation/session.js";
+import { checkArgument, checkOptions, FUNCTION } from "./support/options.js";
+
+/**
+ * Runs `test` under every schedule of its tasks, timers and choices, with the monitor on and in virtual time. Rejects
+ * with a `Failure` at the first that fails. `test` runs many times, so it must make all its state itself.
+ *
+ * @example
+ * await explore(async () => {
+ *   const account = new Account(100);
+ *   await Promise.all([account.withdraw(70), account.withdraw(70)]);
+ *   assert(account.balance >= 0);
+ * });
+ */
+export async function explore(test: () => unknown, options: ExploreOptions = {}): Promise<Exploration> {
+  checkArgument("explore", "the test", test, FUNCTION);
+  checkOptions("explore", options, EXPLORE_OPTIONS);
+  const replay = requestedReplay(options.replay);
+  return inSession("explore", () => exploreSubject({ ...options, test: () => test() }, options, replay));
+}

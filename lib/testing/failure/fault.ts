@@ -1,0 +1,25 @@
+import { Violation } from "../../monitor/violation.js";
+import type { Fault } from "../simulation/schedule.js";
+import { show } from "../support/show.js";
+
+export const DEADLOCK: Fault = { rule: "deadlock", summary: "The test still waits, and no task is left to run" };
+
+/** Whether `error` is a verdict, from the monitor or from an assertion library, and not a method's way to say no. */
+export function isVerdict(error: unknown): boolean {
+  return error instanceof Violation || (error as Error | undefined)?.name === "AssertionError";
+}
+
+/** Any error that nobody catches counts as a failed assertion: that is how `x!` fails, for one. */
+export function faultOf(error: unknown): Fault {
+  if (error instanceof Violation) {
+    return {
+      rule: error.rule,
+      summary: error.message.replace(`  [${error.rule}]`, ""),
+      clause: error.clause,
+      cause: error,
+    };
+  }
+  const text = error instanceof Error ? `${error.name}: ${error.message}` : show(error);
+  const summary = isVerdict(error) ? `An assertion failed: ${(error as Error).message}` : `Nothing caught ${text}`;
+  return { rule: "assert", summary: summary.trimEnd(), cause: error };
+}

@@ -1,0 +1,62 @@
+import { Violation } from "../../monitor/violation.js";
+import { currentSimulation } from "../simulation/current.js";
+import type { Plan } from "../simulation/decisions.js";
+import type { Fault, Schedule } from "../simulation/schedule.js";
+import { simulate, type Simulation, type Subject } from "../simulation/simulation.js";
+import { Failure } from "./failure.js";
+import { misfitReplay, nondeterministic, uncontrolled } from "./misuse.js";
+import { fits, planOf, printReplay, replayOf, type Replay } from "./replay.js";
+import { placeOf } from "./stack.js";
+import type { StuckCall, TimelineStep } from "./timeline.js";
+import { Trace } from "./trace.js";
+import { Waits } from "./waits.js";
+
+/** A schedule that was run with every step written down. */
+export interface Traced {
+  readonly schedule: Schedule;
+  readonly steps: readonly TimelineStep[];
+  readonly stuck: readonly StuckCall[];
+}
+
+export async function trace(subject: Subject, plan: Plan): Promise<Traced> {
+  let traced: Simulation | undefined;
+  const test = (simulation: Simulation): unknown => subject.test((traced = simulation));
+  const tracer = new Trace();
+  const waits = new Waits(() => traced !== undefined && currentSimulation() === traced);
+  const schedule = await simulate({ ...subject, test }, plan, tracer).finally(() => waits.stop());
+  const rule = schedule.fault?.rule;
+  const hangs = rule === "deadlock" || rule === "progress" || rule === "leadsTo";
+  const realWork = hangs ? waits.realWork() : undefined;
+  if (realWork !== undefined) throw uncontrolled(realWork);
+  return { schedule, steps: tracer.steps(), stuck: hangs ? waits.stuckCalls() : [] };
+}
+
+export function failureOf({ schedule, steps, stuck }: Traced, search: string, replay: string): Failure {
+  const fault = schedule.fault!;
+  const { rule, clause, calls = [], cause } = fault;
+  const story = { rule, summary: summaryOf(fault), ...(clause !== undefined && { clause }), search, replay };
+  return new Failure({ format: "relyloop-timeline", version: 1, ...story, steps, calls, stuck }, cause);
+}
+
+function summaryOf({ summary, cause }: Fault): string {
+  const place = cause instanceof Error && !(cause instanceof Violation) ? placeOf(cause) : undefined;
+  return place === undefined ? summary : `${summary}\n  thrown at ${place}`;
+}
+
+/** Runs a failing schedule again to tell its story. `search` says how it was found. */
+export async function report(subject: Subject, failed: Schedule, patience: number, search: string): Promise<Failure> {
+  const replay = replayOf(failed, subject.key);
+  const traced = await trace(subject, planOf(replay, 0, patience));
+  const { rule, summary, cause } = failed.fault!;
+  if (traced.schedule.fault?.rule !== rule || !fits(replay, traced.schedule)) {
+    throw nondeterministic(`a schedule failed (${summary.split("\n")[0]}), but not when it was run again`, cause);
+  }
+  return failureOf(traced, search, printReplay(replay));
+}
+
+/** Runs the schedule of a replay string. Gives its failure, if it still has one. */
+export async function runReplay(subject: Subject, replay: Replay, limit: number): Promise<Failure | undefined> {
+  const traced = await trace(subject, planOf(replay, limit, limit));
+  if (!fits(replay, traced.schedule)) throw misfitReplay();
+  return traced.schedule.fault && failureOf(traced, "The replayed schedule:", printReplay(replay));
+}

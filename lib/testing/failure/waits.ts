@@ -1,0 +1,52 @@
+import { createHook } from "node:async_hooks";
+import { promiseHooks } from "node:v8";
+import { captureStack, framesOf, placeOf, type Stacked } from "./stack.js";
+import type { StuckCall } from "./timeline.js";
+
+/** The kinds of `async_hooks` resources that end in a callback from outside the simulation. */
+const REAL_WORK =
+  /^(Timeout|Immediate|FS|FILEHANDLE|GET\w+REQ|QUERY|\w+CONNECTWRAP|TCP|UDP|PROCESS|ZLIB|WORKER|\w+REQUEST$)/;
+
+/** Finds out what the calls of one schedule wait for. It takes a stack for each `await`, so it is slow. */
+export class Waits {
+  /** V8 makes a promise for each `await`, whose parent is the one awaited, and settles it when the call goes on. */
+  readonly #awaits = new Map<Promise<unknown>, Stacked>();
+  #realWork: { type: string; stack: Stacked } | undefined;
+  readonly #stopPromiseHooks: () => void;
+  readonly #resourceHook;
+
+  /** `applies` says whether the running code belongs to the schedule in question. */
+  constructor(applies: () => boolean) {
+    const init = (promise: Promise<unknown>, parent: Promise<unknown> | undefined): void => {
+      if (parent !== undefined && applies()) this.#awaits.set(promise, captureStack(init));
+    };
+    const forget = (promise: Promise<unknown>): void => void this.#awaits.delete(promise);
+    this.#stopPromiseHooks = promiseHooks.createHook({ init, before: forget, settled: forget }) as () => void;
+    const created = (_id: number, type: string): void => {
+      if (!REAL_WORK.test(type) || !applies()) return;
+      this.#realWork ??= { type, stack: captureStack(created) };
+    };
+    this.#resourceHook = createHook({ init: created }).enable();
+  }
+
+  stop(): void {
+    this.#stopPromiseHooks();
+    this.#resourceHook.disable();
+  }
+
+  /** The program's suspended calls, in the order in which they were suspended. */
+  stuckCalls(): StuckCall[] {
+    return [...this.#awaits.values()].flatMap((stack) => {
+      // For `then`, the frame on top is a built-in.
+      const top = framesOf(stack).find((frame) => !frame.place.startsWith("node:internal/promise_hooks"));
+      return top?.own ? [{ call: top.name || "an anonymous function", at: top.place }] : [];
+    });
+  }
+
+  /** The first real I/O or real timer that the schedule started, if any. */
+  realWork(): string | undefined {
+    if (this.#realWork === undefined) return undefined;
+    const { type, stack } = this.#realWork;
+    return `a ${type} of Node's, started at ${placeOf(stack) ?? "an unknown place"}`;
+  }
+}

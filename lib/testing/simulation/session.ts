@@ -1,0 +1,43 @@
+import { syncBuiltinESMExports } from "node:module";
+import { nested } from "../failure/misuse.js";
+import { Patches } from "../support/patch.js";
+import { patchClocks } from "./clock.js";
+import { currentSimulation } from "./current.js";
+import { patchTimers } from "./timers.js";
+
+const patches = new Patches();
+let sessions = 0;
+
+/** Runs `work` with Node's timers, clocks and uncaught errors open to simulations, and then puts them back. */
+export async function inSession<T>(caller: string, work: () => Promise<T>): Promise<T> {
+  if (currentSimulation()) throw nested(caller);
+  try {
+    if (sessions++ === 0) {
+      patchTimers(patches);
+      patchClocks(patches);
+      patchUncaughtErrors();
+      syncBuiltinESMExports();
+    }
+    return await work();
+  } finally {
+    if (--sessions === 0) {
+      patches.undo();
+      syncBuiltinESMExports();
+    }
+  }
+}
+
+/** An error that nobody handles fails its schedule. The test runner's listeners must not hear of it. */
+function patchUncaughtErrors(): void {
+  const emitter: NodeJS.EventEmitter = process;
+  patches.replace(emitter, "emit", (real) => {
+    return function (this: unknown, event, ...args: unknown[]) {
+      const simulation = currentSimulation();
+      if (!simulation || (event !== "unhandledRejection" && event !== "uncaughtException")) {
+        return real.call(this, event, ...args);
+      }
+      simulation.failWith(args[0]);
+      return true;
+    };
+  });
+}
