@@ -8,6 +8,9 @@ export class ByteQueue {
   #block = NO_BYTES;
   #start = 0;
   #end = 0;
+  /** The first `#searched` bytes don't hold `#sought`, so a line that comes in pieces is scanned only once. */
+  #sought: number | string | null = null;
+  #searched = 0;
 
   get length(): number {
     return this.#end - this.#start;
@@ -32,13 +35,24 @@ export class ByteQueue {
   take(count: number): Buffer {
     const bytes = this.peek(count);
     this.#start += count;
+    this.#searched = 0;
     if (this.#start === this.#end) this.clear();
     return bytes;
   }
 
+  /** Where a byte, or a short ASCII string, first occurs within the first `limit` bytes, or -1. */
+  indexOf(sought: number | string, limit: number): number {
+    const window = this.peek(Math.min(this.length, limit));
+    const overlap = typeof sought === "string" ? sought.length - 1 : 0;
+    const at = window.indexOf(sought, sought === this.#sought ? Math.max(0, this.#searched - overlap) : 0);
+    this.#sought = sought;
+    this.#searched = at < 0 ? window.length : 0;
+    return at;
+  }
+
   clear(): void {
     this.#block = NO_BYTES;
-    this.#start = this.#end = 0;
+    this.#start = this.#end = this.#searched = 0;
   }
 
   #moveTo(capacity: number): void {

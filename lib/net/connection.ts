@@ -1,4 +1,5 @@
 import { Inbox, type Owner } from "./inbox.js";
+import { Layer } from "./layer.js";
 import { Outbox } from "./outbox.js";
 import type { Settings } from "./settings.js";
 import { Throttle } from "./throttle.js";
@@ -12,14 +13,16 @@ export interface Origin {
   released?(connection: Connection): void;
 }
 
-/** The life of one connection: joins a transport to the two buffers. It outlives a closed socket that still flushes. */
+/**
+ * The life of one connection: joins a transport to the two buffers. It outlives a closed socket that still flushes.
+ * Every field here, in the buffers and in the transport costs each idle connection a word, and so does a class's
+ * first `#method`: see bench/sockets/memory.ts.
+ */
 export class Connection implements Owner, TransportEvents {
   readonly inbox: Inbox = new Inbox(this);
   readonly outbox: Outbox = new Outbox(this);
   error: SocketError | null = null;
   closed = false;
-  #released = false;
-  #layers: { readonly watchdog: Watchdog; readonly throttle: Throttle } | null = null;
 
   constructor(
     public transport: Transport,
@@ -38,18 +41,17 @@ export class Connection implements Owner, TransportEvents {
     this.settings = settings;
     const { readTimeout, writeTimeout, rateLimit, rateLimitGroup } = settings;
     const limited = readTimeout !== Infinity || writeTimeout !== Infinity || rateLimit || rateLimitGroup;
-    if (limited && this.#layers === null && !this.#released) this.#addLayers();
-    this.#layers?.watchdog.setTimeouts(readTimeout, writeTimeout);
-    this.#layers?.throttle.setLimits(rateLimit, rateLimitGroup);
+    if (limited && !(this.transport instanceof Layer) && !this.outbox.stopped) this.addLayers();
+    if (this.transport instanceof Layer) this.transport.configure(settings);
     this.inbox.refresh();
-    this.outbox.refresh();
+    this.outbox.notify();
   }
 
   close(): void {
     if (this.closed) return;
     if (this.transport.connecting && this.outbox.length === 0) return this.abort();
     this.closed = true;
-    this.#layers?.watchdog.setTimeouts(Infinity, this.settings.writeTimeout);
+    if (this.transport instanceof Layer) this.transport.liftReadLimits();
     this.inbox.discard();
     this.outbox.finishWith("close");
   }
@@ -85,18 +87,15 @@ export class Connection implements Owner, TransportEvents {
   finished(error: SocketError | null): void {
     this.error ??= error;
     if (error !== null) this.inbox.end();
+    if (this.outbox.stopped) return;
     this.outbox.stop();
-    if (this.#released) return;
-    this.#released = true;
     this.origin.released?.(this);
   }
 
-  #addLayers(): void {
+  private addLayers(): void {
     const { clock } = this.origin;
     const activity = { reading: this.inbox.reading, sending: this.outbox.sending };
     const watchdog = new Watchdog(this.transport, this, clock, activity);
-    const throttle = new Throttle(watchdog, this, clock, activity);
-    this.transport = throttle;
-    this.#layers = { watchdog, throttle };
+    this.transport = new Throttle(watchdog, this, clock, activity);
   }
 }

@@ -1,4 +1,4 @@
-import { ByteQueue } from "./byte-queue.js";
+import { ByteQueue, NO_BYTES } from "./byte-queue.js";
 import { Condition } from "./condition.js";
 import type { Settings } from "./settings.js";
 import { socketError, type SocketError, type Transport } from "./transport.js";
@@ -31,11 +31,10 @@ export interface Owner {
 /** A socket's input buffer, and its `readable` trigger. */
 export class Inbox extends Condition {
   readonly #owner: Owner;
-  readonly #bytes = new ByteQueue();
+  /** Null while it would be empty. */
+  #bytes: ByteQueue | null = null;
   /** How many bytes the last read needed in vain. Until they are here, waking the reader would only make it spin. */
   #needed = 1;
-  /** The ending that the first `#needed - 1` bytes are known not to hold. */
-  #searchedFor: LineEnding | null = null;
   #state: "open" | "ended" | "discarding" = "open";
   #reading = false;
   total = 0;
@@ -46,7 +45,7 @@ export class Inbox extends Condition {
   }
 
   get length(): number {
-    return this.#bytes.length;
+    return this.#bytes === null ? 0 : this.#bytes.length;
   }
 
   get reading(): boolean {
@@ -58,14 +57,14 @@ export class Inbox extends Condition {
   }
 
   protected holds(): boolean {
-    const { length } = this.#bytes;
+    const { length } = this;
     return this.#state !== "open" || (length >= this.#needed && length >= this.#owner.settings.readLowWatermark);
   }
 
   push(bytes: Buffer): void {
     if (this.#state !== "open") return;
     this.total += bytes.length;
-    this.#bytes.push(bytes);
+    (this.#bytes ??= new ByteQueue()).push(bytes);
     this.refresh();
   }
 
@@ -78,13 +77,13 @@ export class Inbox extends Condition {
   /** Drops all input, present and future. Reading goes on, or a peer that is stuck in a write would never read. */
   discard(): void {
     if (this.#state === "open") this.#state = "discarding";
-    this.#bytes.clear();
+    this.#bytes = null;
     this.refresh();
   }
 
   /** Applies the watermarks. */
   refresh(): void {
-    this.#regulate();
+    this.regulate();
     this.notify();
   }
 
@@ -92,18 +91,17 @@ export class Inbox extends Condition {
   has(count: number): boolean {
     if (count <= this.length) return true;
     this.#needed = count;
-    this.#searchedFor = null;
     return false;
   }
 
   peek(count: number): Buffer {
-    return this.#bytes.peek(count);
+    return this.#bytes?.peek(count) ?? NO_BYTES;
   }
 
   take(count: number): Buffer {
-    const bytes = this.#bytes.take(count);
+    const bytes = this.#bytes?.take(count) ?? NO_BYTES;
+    if (this.length === 0) this.#bytes = null;
     this.#needed = 1;
-    this.#searchedFor = null;
     this.refresh();
     return bytes;
   }
@@ -113,21 +111,19 @@ export class Inbox extends Condition {
     if (terminator === undefined) throw outOfRange("ending", '"crlf", "crlf-strict", "lf" or "nul"', ending);
     const limit = this.#owner.settings.readHighWatermark;
     // Looking no further than the limit makes the outcome the same however the input was cut into chunks.
-    const window = this.#bytes.peek(Math.min(this.length, limit));
-    const at = window.indexOf(terminator, this.#searchedFor === ending ? Math.max(0, this.#needed - 2) : 0);
+    const at = this.#bytes?.indexOf(terminator, limit) ?? -1;
     if (at >= 0) {
       const line = this.take(at + (typeof terminator === "string" ? terminator.length : 1));
       return line.subarray(0, ending === "crlf" && line[at - 1] === CR ? at - 1 : at);
     }
     this.#needed = this.length + 1;
-    this.#searchedFor = window.length < limit ? ending : null;
-    if (window.length === limit) {
+    if (this.length >= limit) {
       this.#owner.fail(socketError("EMSGSIZE", `A line is longer than readHighWatermark (${limit} bytes)`));
     }
     return null;
   }
 
-  #regulate(): void {
+  private regulate(): void {
     // A watermark that is lowered under a waiting read must not starve it.
     const room = this.length < Math.max(this.#owner.settings.readHighWatermark, this.#needed);
     const reading = this.#state !== "ended" && room;

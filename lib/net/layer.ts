@@ -1,3 +1,4 @@
+import type { Settings } from "./settings.js";
 import type { Address, SocketError, Transport, TransportEvents } from "./transport.js";
 
 /** What a transport is doing at the moment when a layer is put on it. */
@@ -13,6 +14,16 @@ export class Layer implements Transport, TransportEvents {
     protected above: TransportEvents,
   ) {
     below.attach(this);
+  }
+
+  /** Each layer takes the settings that are its business. */
+  configure(settings: Settings): void {
+    if (this.below instanceof Layer) this.below.configure(settings);
+  }
+
+  /** The socket is closed, and reads on only to throw the input away. */
+  liftReadLimits(): void {
+    if (this.below instanceof Layer) this.below.liftReadLimits();
   }
 
   get connecting(): boolean {

@@ -21,7 +21,13 @@ export const nodeNetwork: Network = {
 
   bind(address, options, events): Promise<Binding> {
     const server = nodeNet().createServer({ ...streamOptions(options), pauseOnConnect: true });
-    server.on("connection", (socket) => events.arrived(new NodeTransport(socket)));
+    server.on("connection", (socket) => {
+      const [nodesOwn] = socket.listeners("end") as [(() => void)?];
+      const transport = new NodeTransport(socket);
+      // It acts only without `allowHalfOpen`, and would cost each idle connection an array of two listeners.
+      if (nodesOwn?.name === "onReadableStreamEnd") socket.off("end", nodesOwn);
+      events.arrived(transport);
+    });
     return new Promise((resolve, reject) => {
       server.on("error", (error) => (server.listening ? events.acceptFailed(error) : reject(error)));
       server.listen({ ...target(address), backlog: options.backlog }, () => {

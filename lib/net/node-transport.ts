@@ -1,4 +1,5 @@
 import type * as net from "node:net";
+import { clearTimeout, setTimeout } from "../loop/host.js";
 import { NO_BYTES } from "./byte-queue.js";
 import { socketError } from "./transport.js";
 import type { Address, SocketError, Transport, TransportEvents } from "./transport.js";
@@ -16,7 +17,6 @@ type Stream = net.Socket & { [OWNER]: NodeTransport };
 export class NodeTransport implements Transport {
   readonly #stream: Stream;
   #events: TransportEvents | null = null;
-  #linger: NodeJS.Timeout | undefined;
 
   static owns(socket: net.Socket): boolean {
     return OWNER in socket;
@@ -44,7 +44,7 @@ export class NodeTransport implements Transport {
   }
 
   static #onGone(this: Stream): void {
-    this[OWNER].#finish();
+    this[OWNER].finish();
   }
 
   get connecting(): boolean {
@@ -61,7 +61,7 @@ export class NodeTransport implements Transport {
 
   attach(events: TransportEvents): void {
     if (this.#stream.readableEnded) events.ended();
-    if (this.#stream.destroyed) events.finished(this.#error);
+    if (this.#stream.destroyed) events.finished(this.error);
     else this.#events = events;
   }
 
@@ -75,7 +75,7 @@ export class NodeTransport implements Transport {
     // A callback costs a tick, and most writes finish at once: ask for one only when this one hasn't.
     stream.write(bytes);
     if (!stream.writable) {
-      this.#finish();
+      this.finish();
     } else if (stream.writableLength === 0) {
       return true;
     } else {
@@ -93,12 +93,18 @@ export class NodeTransport implements Transport {
   close(): void {
     const stream = this.#stream;
     stream.end();
-    if (!stream.readableEnded) this.#linger = setTimeout(() => stream.destroy(), LINGER_MS).unref();
+    if (stream.readableEnded) return;
+    const giveUp = (): void => {
+      stream.destroy();
+      this.finish(null);
+    };
+    const linger = setTimeout(giveUp, LINGER_MS).unref();
+    stream.once("close", () => clearTimeout(linger));
   }
 
   reset(): void {
     const stream = this.#stream;
-    this.#detach();
+    this.#events = null;
     // Only plain, connected TCP can send a reset, and libuv refuses one while a half-close is under way.
     const shuttingDown = stream.writableEnded && !stream.writableFinished;
     const plainTcp = stream.localPort !== undefined && !("encrypted" in stream);
@@ -106,21 +112,16 @@ export class NodeTransport implements Transport {
     else stream.destroy();
   }
 
-  get #error(): SocketError | null {
+  private get error(): SocketError | null {
     const { errored, readableEnded, writableFinished } = this.#stream;
-    const orderly = writableFinished && (readableEnded || this.#linger !== undefined);
+    const orderly = writableFinished && readableEnded;
     return errored ?? (orderly ? null : socketError("ECONNABORTED", "The net.Socket was closed by other code"));
   }
 
-  #finish(): void {
+  private finish(error: SocketError | null = this.error): void {
     const events = this.#events;
-    this.#detach();
-    events?.finished(this.#error);
-  }
-
-  #detach(): void {
     this.#events = null;
-    clearTimeout(this.#linger);
+    events?.finished(error);
   }
 }
 

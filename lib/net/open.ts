@@ -5,11 +5,11 @@ import { Connection } from "./connection.js";
 import { Listener } from "./listener.js";
 import { nodeNet, nodeNetwork } from "./node-network.js";
 import { NodeTransport } from "./node-transport.js";
-import { DEFAULT_SETTINGS, withOptions, type SocketOptions } from "./settings.js";
+import { DEFAULT_SETTINGS, SOCKET_OPTIONS, withOptions, type SocketOptions } from "./settings.js";
 import { Socket } from "./socket.js";
 import { describeAddress } from "./transport.js";
 import type { Address, Network, SocketError, TcpOptions } from "./transport.js";
-import { checkCount, checkEndpoint, checkLimit } from "./validate.js";
+import { checkCount, checkEndpoint, checkLimit, checkNames } from "./validate.js";
 
 /**
  * A listener's limits, and the options of every socket that it accepts.
@@ -23,6 +23,9 @@ export interface ListenOptions extends SocketOptions, TcpOptions {
   /** While this many accepted connections are open, new ones wait. Default: no limit. */
   readonly maxConnections?: number;
 }
+
+const CONNECT_OPTIONS = [...SOCKET_OPTIONS, "noDelay", "keepAliveDelay"];
+const LISTEN_OPTIONS = [...CONNECT_OPTIONS, "backlog", "maxConnections"];
 
 const REASONS = new Map([
   ["EADDRINUSE", "the address is already in use"],
@@ -56,6 +59,7 @@ export function replaceNetwork(replacement: Network): () => void {
  * postWhen(acceptable(listener), server.accept, listener);
  */
 export function listen(address: Address, options: ListenOptions = {}): Promise<Listener> {
+  checkNames("listen()", options, LISTEN_OPTIONS);
   checkEndpoint(address, options);
   const backlog = checkCount("backlog", options.backlog ?? 4096, 1);
   const maxConnections = checkLimit("maxConnections", options.maxConnections ?? Infinity, 1);
@@ -80,6 +84,7 @@ export function listen(address: Address, options: ListenOptions = {}): Promise<L
  * socket.write("hello\n");
  */
 export function connect(address: Address, options: SocketOptions & TcpOptions = {}): Socket {
+  checkNames("connect()", options, CONNECT_OPTIONS);
   checkEndpoint(address, options);
   const settings = withOptions(DEFAULT_SETTINGS, options);
   return new Socket(new Connection(network.connect(address, options), settings, { clock: network }).start());
@@ -93,6 +98,9 @@ export function connect(address: Address, options: SocketOptions & TcpOptions = 
  * tls.createServer(credentials, (secure) => server.welcome(adopt(secure)));
  */
 export function adopt(socket: net.Socket, options: SocketOptions = {}): Socket {
+  checkNames("adopt()", options, SOCKET_OPTIONS);
+  if (network !== nodeNetwork)
+    throw new Error("adopt() takes a real socket, which explore() can't replay. Use connect().");
   if (!(socket instanceof nodeNet().Socket)) throw new TypeError("adopt() takes a net.Socket or a tls.TLSSocket");
   if (NodeTransport.owns(socket)) throw new TypeError("This socket has already been adopted");
   if (socket.readableEncoding !== null) throw new TypeError("adopt() needs bytes: don't call setEncoding() first");

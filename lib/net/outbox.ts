@@ -9,7 +9,8 @@ const MAX_SEND = 64 * 1024;
 /** A socket's output buffer, and its `writable` trigger. */
 export class Outbox extends Condition {
   readonly #owner: Owner;
-  readonly #queued = new ByteQueue();
+  /** Null while it would be empty. */
+  #queued: ByteQueue | null = null;
   /** The size of the piece that the transport has not finished sending. */
   #inTransit = 0;
   /** What the user has asked for once all is sent. */
@@ -23,11 +24,16 @@ export class Outbox extends Condition {
   }
 
   get length(): number {
-    return this.#queued.length + this.#inTransit;
+    return this.#queued === null ? this.#inTransit : this.#queued.length + this.#inTransit;
   }
 
   get sending(): boolean {
     return this.#inTransit > 0;
+  }
+
+  /** True once the connection is gone. */
+  get stopped(): boolean {
+    return this.#stopped;
   }
 
   protected holds(): boolean {
@@ -43,7 +49,7 @@ export class Outbox extends Condition {
       this.#owner.fail(socketError("ENOBUFS", `The peer has left maxOutput (${maxOutput} bytes) unread`));
     }
     if (!this.#stopped && bytes.length > 0) {
-      this.#queued.push(bytes);
+      (this.#queued ??= new ByteQueue()).push(bytes);
       this.flush();
     }
     return !this.#stopped && this.length < writeHighWatermark;
@@ -64,22 +70,19 @@ export class Outbox extends Condition {
   /** Nothing more can be sent. */
   stop(): void {
     this.#stopped = true;
-    this.#queued.clear();
+    this.#queued = null;
     this.#inTransit = 0;
-    this.notify();
-  }
-
-  /** Applies the watermarks. */
-  refresh(): void {
     this.notify();
   }
 
   flush(): void {
     const { transport } = this.#owner;
     if (this.#inTransit === 0 && !transport.connecting) {
-      while (this.#queued.length > 0) {
-        this.#inTransit = Math.min(this.#queued.length, MAX_SEND);
-        if (!transport.send(this.#queued.take(this.#inTransit))) break;
+      while (this.#queued !== null) {
+        const piece = this.#queued.take(Math.min(this.#queued.length, MAX_SEND));
+        if (this.#queued.length === 0) this.#queued = null;
+        this.#inTransit = piece.length;
+        if (!transport.send(piece)) break;
         this.total += this.#inTransit;
         this.#inTransit = 0;
       }

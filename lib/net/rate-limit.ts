@@ -1,5 +1,5 @@
 import type { Clock } from "./transport.js";
-import { checkCount } from "./validate.js";
+import { checkCount, checkNames, isObject } from "./validate.js";
 
 /**
  * A token bucket.
@@ -24,15 +24,18 @@ export interface RateLimit {
   readonly write?: Rate | undefined;
 }
 
+export type Direction = keyof RateLimit;
+
 /** A copy of `limit`, so that the caller can't change it once it is checked. */
 export function checkRateLimit(limit: RateLimit): RateLimit {
-  const check = (direction: "read" | "write"): Rate | undefined => {
+  const check = (direction: Direction): Rate | undefined => {
     const rate = limit[direction];
     if (rate === undefined) return undefined;
+    checkNames(`the ${direction} rate`, rate, ["bytesPerSecond", "burst"]);
     const bytesPerSecond = checkCount(`${direction}.bytesPerSecond`, rate.bytesPerSecond, 1);
     return { bytesPerSecond, burst: checkCount(`${direction}.burst`, rate.burst ?? bytesPerSecond, 1) };
   };
-  if (Object.keys(limit).some((key) => key !== "read" && key !== "write") || typeof limit !== "object") {
+  if (!isObject(limit) || Object.keys(limit).some((key) => key !== "read" && key !== "write")) {
     throw new TypeError("A rate limit is { read: { bytesPerSecond }, write: { bytesPerSecond } }, or one of the two");
   }
   return { read: check("read"), write: check("write") };
@@ -53,6 +56,8 @@ export class TokenBucket {
   #share = 0;
   #ticking = false;
 
+  constructor(private readonly direction: Direction) {}
+
   /** Tokens already spent stay spent. */
   setRate(rate: Rate | undefined): void {
     this.#rate = rate;
@@ -63,7 +68,7 @@ export class TokenBucket {
   /** How many bytes may pass now. Nobody gets ahead of those who wait. */
   allowance(clock: Clock): number {
     if (this.#share > 0) return Math.min(this.#share, Math.floor(this.#tokens));
-    if (this.#hungry.size > 0) return 0;
+    if (this.#hungry.size > 0 && this.#rate !== undefined) return 0;
     this.#refill(clock);
     return Math.floor(this.#tokens);
   }
@@ -94,7 +99,8 @@ export class TokenBucket {
     // Come back before the bucket is full, or a late timer would spill tokens; but not before it has one.
     const msPerByte = 1000 / (this.#rate?.bytesPerSecond ?? Infinity);
     const ms = this.#rate ? Math.max(msPerByte, Math.min(MAX_TICK_MS, (this.#burst * msPerByte) / 2)) : 0;
-    clock.setTimer(Math.ceil(ms), () => this.#tick(clock), true);
+    // Unsent output keeps the process alive. Input that no task waits for doesn't.
+    clock.setTimer(Math.ceil(ms), () => this.#tick(clock), this.direction === "write");
   }
 
   #tick(clock: Clock): void {
@@ -121,7 +127,7 @@ export class TokenBucket {
  */
 export class RateLimitGroup {
   /** @internal */
-  readonly buckets = { read: new TokenBucket(), write: new TokenBucket() };
+  readonly buckets = { read: new TokenBucket("read"), write: new TokenBucket("write") };
 
   constructor(limit: RateLimit) {
     this.configure(limit);

@@ -43,6 +43,8 @@ export const DEFAULT_SETTINGS: Settings = {
   rateLimitGroup: null,
 };
 
+export const SOCKET_OPTIONS: readonly string[] = Object.keys(DEFAULT_SETTINGS);
+
 export function withOptions(base: Settings, options: SocketOptions): Settings {
   const checked = (
     check: (name: string, value: number, least: number) => number,

@@ -1,9 +1,9 @@
 import type { Trigger } from "../loop/trigger.js";
 import type { Connection } from "./connection.js";
 import type { LineEnding } from "./inbox.js";
-import { withOptions, type SocketOptions } from "./settings.js";
+import { SOCKET_OPTIONS, withOptions, type SocketOptions } from "./settings.js";
 import type { Address, SocketError } from "./transport.js";
-import { checkCount, checkLimit, outOfRange } from "./validate.js";
+import { checkCount, checkLimit, checkNames, outOfRange } from "./validate.js";
 
 /**
  * A non-blocking, buffered connection, from `Listener.accept`, `connect` or `adopt`. No method waits or calls your
@@ -97,7 +97,7 @@ export class Socket {
    */
   readExactly(count: number): Buffer | null {
     const { inbox } = this.open("read from");
-    return inbox.has(this.#checkFits(count)) ? inbox.take(count) : null;
+    return inbox.has(this.checkFits(count)) ? inbox.take(count) : null;
   }
 
   /**
@@ -122,7 +122,7 @@ export class Socket {
   peek(count?: number): Buffer | null {
     const { inbox } = this.open("read from");
     if (count === undefined) return inbox.length > 0 ? inbox.peek(inbox.length) : null;
-    return inbox.has(this.#checkFits(count)) ? inbox.peek(count) : null;
+    return inbox.has(this.checkFits(count)) ? inbox.peek(count) : null;
   }
 
   /**
@@ -158,6 +158,7 @@ export class Socket {
    */
   configure(options: SocketOptions): void {
     const connection = this.open("configure");
+    checkNames("configure()", options, SOCKET_OPTIONS);
     connection.configure(withOptions(connection.settings, options));
   }
 
@@ -191,7 +192,7 @@ export class Socket {
     return this.#connection;
   }
 
-  #checkFits(count: number): number {
+  private checkFits(count: number): number {
     const { readHighWatermark } = this.#connection.settings;
     if (checkCount("count", count, 0) <= readHighWatermark) return count;
     throw outOfRange("count", `at most readHighWatermark (${readHighWatermark})`, count);

@@ -1,18 +1,22 @@
 import { ByteQueue } from "./byte-queue.js";
 import { Layer, type Activity } from "./layer.js";
-import { TokenBucket, type Rate, type RateLimit, type RateLimitGroup } from "./rate-limit.js";
+import { TokenBucket, type Direction, type Rate } from "./rate-limit.js";
+import type { Settings } from "./settings.js";
 import type { Clock, SocketError, Transport, TransportEvents } from "./transport.js";
 
 /** One direction of a rate-limited socket: bytes wait here until its own bucket and its group's let them pass. */
 class Gate {
   readonly waiting = new ByteQueue();
-  readonly #own = new TokenBucket();
+  readonly #own: TokenBucket;
   #shared: TokenBucket | undefined;
 
   constructor(
+    direction: Direction,
     private readonly clock: Clock,
     private readonly resume: () => void,
-  ) {}
+  ) {
+    this.#own = new TokenBucket(direction);
+  }
 
   configure(rate: Rate | undefined, shared: TokenBucket | undefined): void {
     this.#own.setRate(rate);
@@ -42,15 +46,24 @@ export class Throttle extends Layer {
 
   constructor(below: Transport, above: TransportEvents, clock: Clock, activity: Activity) {
     super(below, above);
-    this.#input = new Gate(clock, () => this.#passInput());
-    this.#output = new Gate(clock, () => this.#resumeOutput());
+    this.#input = new Gate("read", clock, () => this.#passInput());
+    this.#output = new Gate("write", clock, () => this.#resumeOutput());
     this.#reading = activity.reading;
     this.#belowIsSending = this.#owesSent = activity.sending;
   }
 
-  setLimits(limit: RateLimit | null, group: RateLimitGroup | null): void {
-    this.#input.configure(limit?.read, group?.buckets.read);
-    this.#output.configure(limit?.write, group?.buckets.write);
+  override configure(settings: Settings): void {
+    const { rateLimit, rateLimitGroup } = settings;
+    this.#input.configure(rateLimit?.read, rateLimitGroup?.buckets.read);
+    this.#output.configure(rateLimit?.write, rateLimitGroup?.buckets.write);
+    super.configure(settings);
+  }
+
+  override liftReadLimits(): void {
+    super.liftReadLimits();
+    this.#input.configure(undefined, undefined);
+    this.#input.waiting.clear();
+    this.#passInput();
   }
 
   override setReading(reading: boolean): void {

@@ -7,6 +7,17 @@ export function outOfRange(name: string, expected: string, value: unknown): Rang
   return new RangeError(`${name} must be ${expected}, not ${typeof value === "string" ? `"${value}"` : String(value)}`);
 }
 
+export function isObject(value: unknown): value is object {
+  return typeof value === "object" && value !== null;
+}
+
+/** Refuses unknown options: a misspelt limit would be no limit. */
+export function checkNames(taker: string, options: unknown, names: readonly string[]): void {
+  if (!isObject(options)) throw new TypeError(`The options of ${taker} must be an object, not ${String(options)}`);
+  const unknown = Object.keys(options).find((name) => !names.includes(name));
+  if (unknown !== undefined) throw new TypeError(`"${unknown}" is no option of ${taker}. It has ${names.join(", ")}.`);
+}
+
 export function checkCount(name: string, value: number, least: number): number {
   if (Number.isSafeInteger(value) && value >= least) return value;
   throw outOfRange(name, `an integer of at least ${least}`, value);
@@ -22,7 +33,7 @@ export function checkDelay(name: string, ms: number, least: number): number {
   throw outOfRange(name, `from ${least} to ${MAX_DELAY} milliseconds, or Infinity`, ms);
 }
 
-export function checkEndpoint(address: Address, { keepAliveDelay }: TcpOptions): void {
+export function checkEndpoint(address: Address, { noDelay, keepAliveDelay }: TcpOptions): void {
   const { host, port, path } = (address as Address | null | undefined) ?? {};
   const valid =
     path === undefined
@@ -32,6 +43,7 @@ export function checkEndpoint(address: Address, { keepAliveDelay }: TcpOptions):
   if (port !== undefined && !(Number.isInteger(port) && port >= 0 && port <= 65535)) {
     throw outOfRange("port", "an integer from 0 to 65535", port);
   }
+  if (noDelay !== undefined && typeof noDelay !== "boolean") throw new TypeError("noDelay must be true or false");
   // The kernel counts in seconds.
   if (keepAliveDelay !== undefined) checkCount("keepAliveDelay", keepAliveDelay, 1000);
 }

@@ -1,4 +1,5 @@
 import { Layer, type Activity } from "./layer.js";
+import type { Settings } from "./settings.js";
 import { socketError } from "./transport.js";
 import type { Clock, SocketError, Timer, Transport, TransportEvents } from "./transport.js";
 
@@ -25,12 +26,17 @@ export class Watchdog extends Layer {
   }
 
   /** Starts both clocks again. */
-  setTimeouts(read: number, write: number): void {
+  override configure({ readTimeout, writeTimeout }: Settings): void {
     this.#readTimer?.cancel();
     this.#writeTimer?.cancel();
     this.#readTimer = this.#writeTimer = null;
-    this.#readTimeout = read;
-    this.#writeTimeout = write;
+    this.#readTimeout = readTimeout;
+    this.#writeTimeout = writeTimeout;
+    this.#update();
+  }
+
+  override liftReadLimits(): void {
+    this.#readTimeout = Infinity;
     this.#update();
   }
 

@@ -1,0 +1,14 @@
+// Preloaded into a server under measurement: answers each message from the parent with what the process holds.
+import { readdirSync } from "node:fs";
+import { setImmediate } from "node:timers/promises";
+
+process.on("message", async () => {
+  // Buffers are freed a turn after the collection that finds them dead.
+  for (let pass = 0; pass < 3; pass++) {
+    globalThis.gc();
+    await setImmediate();
+  }
+  const { heapUsed, external, rss } = process.memoryUsage();
+  process.send({ live: heapUsed + external, rss, descriptors: readdirSync("/proc/self/fd").length });
+});
+process.on("disconnect", () => process.exit());
