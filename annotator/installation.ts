@@ -13,10 +13,26 @@ const versionIn = (manifest: string): string => (require(manifest) as { version:
 
 export const VERSION = versionIn(join(ROOT, "package.json"));
 
-/** A file that ships in the package, by its path from the package's root. */
-export function readShipped(path: string): string {
-  return readFileSync(join(ROOT, path), "utf8");
+export const CONFIGURATION_FILE = "relyloop.config.json";
+
+export interface ConfigurationOptions {
+  readonly exclude: readonly string[];
+  readonly resourceLimit: number;
+  readonly timeoutSeconds: number;
 }
+
+interface ConfigurationSchema {
+  readonly properties: {
+    readonly [Name in keyof ConfigurationOptions]: { readonly default: ConfigurationOptions[Name] };
+  };
+}
+
+export function shippedSchema(name: "config" | "failure"): object {
+  return require(join(ROOT, "schemas", `${name}.schema.json`)) as object;
+}
+
+/** The schema is also where the defaults are stated. */
+export const configurationSchema = (): ConfigurationSchema => shippedSchema("config") as ConfigurationSchema;
 
 /** The folder of the package that holds ts-morph's compiler. */
 export function compilerPackage(): string {

@@ -1,17 +1,17 @@
 import type { Answer } from "../solver/solver.js";
-import { readJsonEntry, writeJsonEntry } from "./store.js";
+import { type Key, readJsonEntry, writeJsonEntry } from "./store.js";
 
 /** About 5 MB on disk. A run that uses more keeps all that it used. */
 const MOST_ANSWERS = 50_000;
 
 /** The solver's answers for one project, least recently used first. Without a key they stay in memory. */
 export class Answers {
-  readonly #key: string | undefined;
+  readonly #key: Key | undefined;
   readonly #answers: Map<string, Answer>;
   #used = 0;
   #changed = false;
 
-  constructor(key: string | undefined) {
+  constructor(key: Key | undefined) {
     this.#key = key;
     this.#answers = new Map(key === undefined ? [] : readJsonEntry<[string, Answer][]>(key));
   }

@@ -18,24 +18,32 @@ function cacheFolder(): string {
   return join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), ".cache"), "relyloop");
 }
 
-const fileOf = (key: string): string => join(cacheFolder(), `${digest(key)}.relyloop`);
+export interface Key {
+  /** Chooses the file. */
+  readonly name: string;
+  /** What wrote the entry. One from another writer reads as missing, and is overwritten. */
+  readonly writer: string;
+}
 
-export function readEntry(key: string): Buffer | undefined {
+const fileOf = ({ name }: Key): string => join(cacheFolder(), `${digest(name)}.relyloop`);
+const seal = ({ name, writer }: Key, content: Buffer): string => digest(name, writer, content);
+
+export function readEntry(key: Key): Buffer | undefined {
   try {
     const bytes = readFileSync(fileOf(key));
     const content = bytes.subarray(DIGEST_LENGTH);
-    return bytes.toString("latin1", 0, DIGEST_LENGTH) === digest(key, content) ? content : undefined;
+    return bytes.toString("latin1", 0, DIGEST_LENGTH) === seal(key, content) ? content : undefined;
   } catch {
     return undefined;
   }
 }
 
 /** A reader sees the old entry or the new one, whole, even if this process is killed. */
-export function writeEntry(key: string, content: Buffer): void {
+export function writeEntry(key: Key, content: Buffer): void {
   try {
     mkdirSync(cacheFolder(), { recursive: true, mode: 0o700 });
     const draft = `${fileOf(key)}.${randomUUID()}`;
-    writeFileSync(draft, Buffer.concat([Buffer.from(digest(key, content)), content]));
+    writeFileSync(draft, Buffer.concat([Buffer.from(seal(key, content)), content]));
     renameSync(draft, fileOf(key));
     // About one write in sixteen also tidies up.
     if (draft.endsWith("0")) removeOldEntries();
@@ -44,12 +52,12 @@ export function writeEntry(key: string, content: Buffer): void {
   }
 }
 
-export function readJsonEntry<T>(key: string): T | undefined {
+export function readJsonEntry<T>(key: Key): T | undefined {
   const content = readEntry(key);
   return content && (JSON.parse(content.toString()) as T);
 }
 
-export function writeJsonEntry(key: string, value: unknown): void {
+export function writeJsonEntry(key: Key, value: unknown): void {
   writeEntry(key, Buffer.from(JSON.stringify(value)));
 }
 

@@ -1,34 +1,51 @@
 #!/usr/bin/env node
-import { relative } from "node:path";
-import { parseArgs } from "node:util";
-import { disk } from "../files/file-system.js";
-import { InputError } from "../input-error.js";
-import { Z3Solver } from "../solver/z3-solver.js";
-import { Z3Pool } from "../solver/z3/pool.js";
+import { VERSION } from "../installation.js";
+import { commandNamed, parseArguments } from "./arguments.js";
+import type { Arguments, CommandName } from "./commands.js";
+import { complain, emit, EXIT } from "./terminal.js";
 
-const { values, positionals } = parseArgs({
-  allowPositionals: true,
-  options: { format: { type: "string" }, "dump-smt": { type: "string" } },
-});
-const pool = new Z3Pool();
-pool.warmUp();
-try {
-  const { verifyProjects, saveCompiledCode } = await import("../driver/projects.js");
-  const report = await verifyProjects({
-    cwd: process.cwd(),
-    paths: positionals.slice(1),
-    files: disk,
-    parsed: new Map(),
-    solverFor: (project) => new Z3Solver(pool, { limits: project.configuration, dumpTo: values["dump-smt"] }),
-  });
-  const lines = report.diagnostics.map(
-    (each) => `${relative(".", each.file)}:${each.line}:${each.column}  ${each.message}  [${each.rule}]`,
-  );
-  console.log(values.format === "json" ? JSON.stringify(report) : report.ok ? "Proved." : lines.join("\n"));
-  process.exitCode = report.ok ? 0 : 1;
-  saveCompiledCode();
-} catch (error) {
-  console.error(error instanceof InputError ? error.message : error);
-  process.exitCode = 2;
+type Runner<Name extends CommandName> = { run(args: Arguments<Name>): number | Promise<number> };
+
+const RUNNERS: { [Name in CommandName]: () => Promise<Runner<Name>> } = {
+  check: () => import("./check.js"),
+  explain: () => import("./explain.js"),
+  init: () => import("./init.js"),
+  timeline: () => import("./explain.js") as never,
+};
+
+async function main(args: readonly string[]): Promise<number> {
+  const [first, ...rest] = args;
+  const options = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
+  if (options.includes("--version") || options.includes("-v")) {
+    emit(`${VERSION}\n`);
+    return 0;
+  }
+  if (first === undefined) {
+    process.stderr.write((await import("./help.js")).overview());
+    return EXIT.badInput;
+  }
+  if (first === "help" || options.includes("--help") || options.includes("-h")) {
+    const { helpFor, overview } = await import("./help.js");
+    const topic = first === "help" ? rest[0] : first;
+    emit(topic === undefined || topic.startsWith("-") ? overview() : helpFor(commandNamed(topic)));
+    return 0;
+  }
+  const command = commandNamed(first);
+  const runner: Runner<CommandName> = await RUNNERS[command]();
+  return runner.run(parseArguments(command, rest));
 }
-pool.close();
+
+// A reader that has seen enough, such as `head`, changes no verdict.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code === "EPIPE") process.exit();
+  process.stderr.write(`relyloop: Can't write the report: ${error.message}.\n`);
+  process.exit(EXIT.badInput);
+});
+
+// Until there is a verdict, no way of ending may look like a proof.
+process.exitCode = EXIT.badInput;
+try {
+  process.exitCode = await main(process.argv.slice(2));
+} catch (error) {
+  complain(error);
+}

@@ -1,11 +1,13 @@
 // The slow half of a check: everything that needs the compiler. It is loaded only when no stored result will do.
-import { relative, resolve } from "node:path";
-import { type FileSystem, isWithin } from "../files/file-system.js";
-import { NothingToCheck } from "../input-error.js";
+import { relative } from "node:path";
+import type { FileSystem } from "../files/file-system.js";
+import { InputError, NothingToCheck } from "../input-error.js";
 import type { Explanation, Report } from "../report/report.js";
+import { type CheckResult, merge } from "../report/result.js";
 import type { Solver } from "../solver/solver.js";
 import { compile, discover, type ParsedFiles, type Project } from "../source/project/index.js";
 import type { Sources } from "../source/sources.js";
+import { type Scope, scopeOf } from "./scope.js";
 
 export { saveCompiledCode } from "../source/project/index.js";
 
@@ -28,40 +30,65 @@ export interface Request {
   readonly files: FileSystem;
   readonly parsed: ParsedFiles;
   readonly solverFor: (project: Project) => Solver;
-  readonly onProgress?: Progress;
 }
 
-export async function verifyProjects(request: Request): Promise<Report> {
-  const { cwd, files, parsed, solverFor, onProgress } = request;
-  const reports: Report[] = [];
-  let empty = new NothingToCheck(`Nothing to check in ${cwd}.`);
-  for (const project of discover(request.paths, files, cwd)) {
-    try {
-      const sources = compile(project, files, parsed, cwd);
-      const checked = sources.checked.map((file) => resolve(file.fileName));
-      const focus = checked.filter((file) => project.paths.some((path) => isWithin(path, file)));
-      if (focus.length === 0) throw new NothingToCheck(`Nothing to check in ${relative(cwd, project.name) || "."}.`);
-      const narrowed = focus.length < checked.length ? focus : undefined;
-      reports.push(await verify(sources, solverFor(project), { focus: narrowed, onProgress }));
-    } catch (error) {
-      if (!(error instanceof NothingToCheck)) throw error;
-      empty = error;
-    }
-  }
-  if (reports.length === 0) throw empty;
-  return {
-    ok: reports.every((report) => report.ok),
-    diagnostics: reports.flatMap((report) => report.diagnostics),
-    entries: reports.flatMap((report) => report.entries),
-    assumptions: reports.flatMap((report) => report.assumptions),
-  };
+export async function verifyProjects(request: Request, onProgress?: Progress): Promise<CheckResult> {
+  const { results, skipped } = await inEachProject(request, (sources, solver, { focus }) =>
+    verify(sources, solver, { focus, onProgress }),
+  );
+  return merge(results, skipped);
 }
 
 export async function explainInProjects(request: Request, name: string): Promise<Explanation[]> {
-  const { cwd, files, parsed, solverFor } = request;
-  const found: Explanation[] = [];
-  for (const project of discover(request.paths, files, cwd)) {
-    found.push(...(await explain(compile(project, files, parsed, cwd), solverFor(project), name)));
+  const { results } = await inEachProject(request, async (sources, solver) => {
+    try {
+      return await explain(sources, solver, name);
+    } catch (error) {
+      // Another project may know the name.
+      throw error instanceof InputError ? new NothingToCheck(error.message) : error;
+    }
+  });
+  return results.flat();
+}
+
+/** Passes over a project with nothing to check, unless all are like that. */
+async function inEachProject<T>(
+  { cwd, paths, files, parsed, solverFor }: Request,
+  work: (sources: Sources, solver: Solver, scope: Scope) => Promise<T>,
+): Promise<{ results: T[]; skipped: string[] }> {
+  const projects = discover(paths, files, cwd);
+  const results: T[] = [];
+  const covered = new Set<string>();
+  let nothing = new NothingToCheck(`Nothing to check: no TypeScript project in ${paths.join(", ") || cwd}.`);
+  for (const project of projects) {
+    try {
+      const sources = compile(project, files, parsed, cwd);
+      const scope = scopeOf(project.paths, project.folder, sources);
+      if (scope.covered.length === 0) throw outsideOf(project, cwd);
+      for (const path of scope.covered) covered.add(path);
+      results.push(await work(sources, solverFor(project), scope));
+    } catch (error) {
+      if (!(error instanceof NothingToCheck)) throw isStackOverflow(error) ? tooDeep(project, cwd) : error;
+      nothing = error;
+    }
   }
-  return found;
+  if (results.length === 0) throw nothing;
+  const asked = new Set(projects.flatMap((project) => project.paths));
+  return { results, skipped: [...asked].filter((path) => !covered.has(path)) };
+}
+
+function outsideOf({ name, paths }: Project, cwd: string): NothingToCheck {
+  const [project, ...asked] = [name, ...paths].map((path) => relative(cwd, path) || ".");
+  return new NothingToCheck(
+    `Nothing to check: no checked file of ${project} is at ${asked.join(", ")}. ` +
+      `The checked files are those that tsconfig.json includes, less relyloop's "exclude" (by default, tests).`,
+  );
+}
+
+function isStackOverflow(error: unknown): boolean {
+  return error instanceof RangeError && error.message.includes("call stack");
+}
+
+function tooDeep({ name }: Project, cwd: string): InputError {
+  return new InputError(`Code in ${relative(cwd, name) || "."} is nested too deeply to read. Break it into parts.`);
 }

@@ -1,4 +1,5 @@
 import { digest } from "../cache/digest.js";
+import { InputError } from "../input-error.js";
 import type { FileSystem, Kind, Listing } from "./file-system.js";
 
 type Question = keyof FileSystem;
@@ -12,7 +13,7 @@ export type Observation = readonly [question: Question, path: string, summary: s
  */
 export class Snapshot implements FileSystem {
   readonly #files: FileSystem;
-  readonly #answers: { readonly [Q in Question]: Map<string, ReturnType<FileSystem[Q]>> } = {
+  #answers: { readonly [Q in Question]: Map<string, ReturnType<FileSystem[Q]>> } = {
     kind: new Map(),
     read: new Map(),
     list: new Map(),
@@ -39,6 +40,14 @@ export class Snapshot implements FileSystem {
     return this.#ask("realPath", path);
   }
 
+  /** Takes on an earlier check's observations if all of them still hold, and says whether they do. */
+  adopt(observations: readonly Observation[]): boolean {
+    const trial = new Snapshot(this.#files);
+    if (!stillHold(observations, trial)) return false;
+    this.#answers = trial.#answers;
+    return true;
+  }
+
   observations(): Observation[] {
     return (Object.keys(this.#answers) as Question[]).flatMap((question) =>
       [...this.#answers[question]].map(([path, answer]): Observation => [question, path, summarize(answer)]),
@@ -54,7 +63,13 @@ export class Snapshot implements FileSystem {
 }
 
 export function stillHold(observations: readonly Observation[], files: FileSystem): boolean {
-  return observations.every(([question, path, summary]) => summarize(files[question](path)) === summary);
+  try {
+    return observations.every(([question, path, summary]) => summarize(files[question](path)) === summary);
+  } catch (error) {
+    // A file that can no longer be read is an error only if the next check still needs it.
+    if (error instanceof InputError) return false;
+    throw error;
+  }
 }
 
 function summarize(answer: ReturnType<FileSystem[Question]>): string {

@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { digest } from "../cache/digest.js";
+import { writing } from "../input-error.js";
 import type { Answer, Query, Solver } from "./solver.js";
 import type { Problem } from "./z3/decide.js";
 import type { Z3Pool } from "./z3/pool.js";
@@ -75,6 +76,8 @@ export class Z3Solver implements Solver {
 
 function dump(folder: string, text: string, answer: Answer): void {
   const script = `(set-info :status ${answer.verdict})\n(set-logic ALL)\n${text}\n(check-sat)\n`;
-  mkdirSync(folder, { recursive: true });
-  writeFileSync(join(folder, `${digest(script).slice(0, 16)}.smt2`), script);
+  writing(folder, () => {
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(join(folder, `${digest(script).slice(0, 16)}.smt2`), script);
+  });
 }

@@ -1,6 +1,6 @@
 import { relative } from "node:path";
 import { type FileSystem, isInstalled } from "../../files/file-system.js";
-import { InputError } from "../../input-error.js";
+import { InputError, NothingToCheck } from "../../input-error.js";
 import { ts } from "../compiler.js";
 import type { Sources } from "../sources.js";
 import { describeErrors, isError } from "./compile-errors.js";
@@ -25,11 +25,14 @@ const OVERRIDES: ts.CompilerOptions = {
   ignoreDeprecations: "6.0",
 };
 
-/** The defaults that TypeScript 6 changed, as they were before. A project that leaves them unset may mean either. */
-const EARLIER_DEFAULTS: ts.CompilerOptions = { strict: false, types: ["*"], noUncheckedSideEffectImports: false };
+/** TypeScript 6 changed these defaults. A project that leaves them unset may be written for the earlier ones. */
+const EARLIER_TYPES: ts.CompilerOptions = { types: ["*"], noUncheckedSideEffectImports: false };
+const EARLIER_DEFAULTS: ts.CompilerOptions = { ...EARLIER_TYPES, strict: false };
 
 /** "Unable to resolve signature of ... decorator". */
 const DECORATOR_MISMATCH = [1238, 1239, 1240, 1241];
+/** A missing type library or root file. The other errors in the options are about output. */
+const MISSING_INPUT = [2688, 6053];
 
 /** Builds a project's program, and makes sure that its checked files compile. */
 export function compile(project: Project, files: FileSystem, parsed: ParsedFiles, cwd: string): Sources {
@@ -40,37 +43,43 @@ export function compile(project: Project, files: FileSystem, parsed: ParsedFiles
     !isInstalled(relative(project.folder, file.fileName)) &&
     !configuration.excludes(file.fileName);
 
-  function attempt(rootNames: readonly string[], defaults: ts.CompilerOptions): [Sources, ts.Diagnostic[]] {
+  function build(rootNames: readonly string[], defaults: ts.CompilerOptions): Sources {
     const merged = { ...defaults, ...options, ...OVERRIDES };
     const host = compilerHost(files, project.folder, merged, parsed);
     const program = ts.createProgram({ rootNames, options: merged, projectReferences: project.references, host });
-    const sources = { program, checked: program.getSourceFiles().filter(isChecked) };
-    return [sources, errorsOf(sources)];
+    return { program, checked: program.getSourceFiles().filter(isChecked) };
   }
 
   // Excluded files and the packages that they import take time to load, and rarely declare what the rest needs.
   const needed = rootNames.filter((name) => /\.d\.[cm]?ts$/.test(name) || !configuration.excludes(name));
-  const [quick, quickErrors] = attempt(needed, { types: ["*"] });
-  if (quickErrors.length === 0) return quick;
-  let errors = quickErrors;
-  const unset = Object.keys(EARLIER_DEFAULTS).some(
-    (name) => options[name] === undefined && name !== "noUncheckedSideEffectImports",
-  );
-  const retries = [...(needed.length < rootNames.length || unset ? [{}] : []), ...(unset ? [EARLIER_DEFAULTS] : [])];
-  for (const defaults of retries) {
-    const [sources, others] = attempt(rootNames, defaults);
-    if (others.length === 0) return sources;
-    if (others.length < errors.length) errors = others;
+  const attempts = [() => build(needed, EARLIER_TYPES)];
+  if (needed.length < rootNames.length) attempts.push(() => build(rootNames, EARLIER_TYPES));
+  if (options.strict === undefined) attempts.push(() => build(rootNames, EARLIER_DEFAULTS));
+
+  let fewest: ts.Diagnostic[] | undefined;
+  for (const attempt of attempts) {
+    const sources = attempt();
+    if (project.isMember && !mentionsRelyloop(sources)) {
+      throw new NothingToCheck("Nothing to check: none of the projects imports relyloop.");
+    }
+    const errors = errorsOf(sources);
+    if (errors.length === 0) return sources;
+    if (fewest === undefined || errors.length < fewest.length) fewest = errors;
   }
-  throw new InputError(explainErrors(project, errors, cwd));
+  throw new InputError(explainErrors(project, fewest ?? [], cwd));
+}
+
+function mentionsRelyloop({ program }: Sources): boolean {
+  return program
+    .getSourceFiles()
+    .some(({ fileName, text }) => fileName.includes("relyloop") || text.includes("relyloop"));
 }
 
 function errorsOf({ program, checked }: Sources): ts.Diagnostic[] {
-  // A root file or a type library that is missing is among the errors in the options, which else concern output.
-  const missing = (error: ts.Diagnostic): boolean => [2688, 6053].includes(error.code);
   const stages = [
     () => checked.flatMap((file) => program.getSyntacticDiagnostics(file)),
-    () => [...program.getOptionsDiagnostics().filter(missing), ...program.getGlobalDiagnostics()],
+    () => program.getOptionsDiagnostics().filter((error) => MISSING_INPUT.includes(error.code)),
+    () => program.getGlobalDiagnostics(),
     () => checked.flatMap((file) => program.getSemanticDiagnostics(file)),
   ];
   for (const stage of stages) {
@@ -81,15 +90,16 @@ function errorsOf({ program, checked }: Sources): ts.Diagnostic[] {
 }
 
 function explainErrors({ name, options }: Project, errors: readonly ts.Diagnostic[], cwd: string): string {
-  const tsconfig = relative(cwd, name);
   if (options.experimentalDecorators && errors.some((error) => DECORATOR_MISMATCH.includes(error.code))) {
     return (
-      `relyloop's decorators are standard ones, and ${tsconfig} turns on "experimentalDecorators". ` +
+      `relyloop's decorators are standard ones, and ${relative(cwd, name)} turns on "experimentalDecorators". ` +
       `Remove that option and "emitDecoratorMetadata", or give the checked code a tsconfig.json without them.`
     );
   }
-  const allowsNull =
-    (options.strictNullChecks ?? options.strict) !== true && /'(null|undefined)'/.test(describeErrors("", errors, cwd));
-  const heading = `The source does not compile${allowsNull ? ` with "strictNullChecks", which a proof needs` : ""}`;
+  const isAboutNull = errors.some((error) =>
+    /'(null|undefined)'/.test(ts.flattenDiagnosticMessageText(error.messageText, " ")),
+  );
+  const blamesOverride = isAboutNull && (options.strictNullChecks ?? options.strict) !== true;
+  const heading = `The source does not compile${blamesOverride ? ` with "strictNullChecks", which a proof needs` : ""}`;
   return describeErrors(heading, errors, cwd);
 }

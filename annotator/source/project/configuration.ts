@@ -4,27 +4,17 @@ import { dirname, relative } from "node:path";
 import { type FileSystem, findUp } from "../../files/file-system.js";
 import { readText } from "../../files/text.js";
 import { InputError } from "../../input-error.js";
-import { readShipped } from "../../installation.js";
+import { CONFIGURATION_FILE, type ConfigurationOptions as Options, configurationSchema } from "../../installation.js";
 import { nearest } from "../../nearest.js";
 import { ts } from "../compiler.js";
 import { describeErrors } from "./compile-errors.js";
 import { excludedBy } from "./patterns.js";
 
-export const CONFIGURATION_FILE = "relyloop.config.json";
-
-interface Options {
-  readonly exclude: readonly string[];
-  readonly resourceLimit: number;
-  readonly timeoutSeconds: number;
-}
-
 export interface Configuration extends Omit<Options, "exclude"> {
   readonly excludes: (path: string) => boolean;
 }
 
-const SCHEMA = JSON.parse(readShipped("schemas/config.schema.json")) as {
-  readonly properties: { readonly [Name in keyof Options]: { readonly default: Options[Name] } };
-};
+const SCHEMA = configurationSchema();
 
 /** The configuration that is nearest above a project's folder, with the schema's defaults. */
 export function configurationFor(folder: string, files: FileSystem, cwd: string): Configuration {

@@ -19,7 +19,11 @@ export interface Project {
   readonly configuration: Configuration;
   /** The files and folders that the user asked about. */
   readonly paths: readonly string[];
+  /** Whether it is one of several. If such a project has no use for relyloop, it need not even compile. */
+  readonly isMember: boolean;
 }
+
+type Found = Omit<Project, "isMember">;
 
 const TSCONFIG = "tsconfig.json";
 const SOURCE_EXTENSIONS = [".ts", ".mts", ".cts", ".tsx"];
@@ -35,100 +39,110 @@ const WITHOUT_TSCONFIG: ts.CompilerOptions = {
   allowImportingTsExtensions: true,
 };
 
-export function discover(paths: readonly string[], files: FileSystem, cwd: string): Project[] {
+export function discover(given: readonly string[], files: FileSystem, cwd: string): Project[] {
+  const paths = given.length > 0 ? given.map((path) => locate(path, files, cwd)) : [defaultPath(files, cwd)];
   const asked = new Map<string, string[]>();
-  const ask = (tsconfig: string, path: string): unknown => asked.set(tsconfig, [...(asked.get(tsconfig) ?? []), path]);
   const loose: string[] = [];
-
-  if (paths.length === 0) for (const tsconfig of projectsAt(cwd, files)) ask(tsconfig, root(cwd));
-  for (const given of paths) {
-    const kind = files.kind(resolve(cwd, given));
-    if (kind === undefined) throw new InputError(`${given}: no such file or folder.`);
-    const path = files.realPath(resolve(cwd, given));
-    if (kind === "file" && /^tsconfig.*\.json$/.test(basename(path))) {
-      ask(path, root(path));
-      continue;
-    }
-    const above = findUp(files, kind === "file" ? dirname(path) : path, TSCONFIG);
-    const tsconfigs = above ? [above] : kind === "directory" ? tsconfigsBelow(path, files) : [];
-    // A project's own folder stands for all of it, even the files that it takes from elsewhere.
-    for (const tsconfig of tsconfigs) ask(tsconfig, dirname(tsconfig) === path ? root(path) : path);
+  for (const path of new Set(paths)) {
+    const tsconfigs = tsconfigsFor(path, files);
+    for (const tsconfig of tsconfigs) asked.set(tsconfig, [...(asked.get(tsconfig) ?? []), path]);
     if (tsconfigs.length === 0) loose.push(path);
   }
 
-  const projects = new Map<string, Project>();
-  for (const project of [...asked].flatMap(([tsconfig, paths]) => readProjects(tsconfig, paths, files, cwd))) {
-    projects.set(project.name, { ...project, paths: [...(projects.get(project.name)?.paths ?? []), ...project.paths] });
+  const projects = new Map<string, Found>();
+  for (const [tsconfig, paths] of asked) {
+    // To ask for a list of references is to ask for all that it lists, wherever that is.
+    const wanted = paths.map((path) => (path === dirname(tsconfig) ? tsconfig : path));
+    for (const project of readProjects(tsconfig, files, cwd)) {
+      projects.set(project.name, { ...project, paths: [...(projects.get(project.name)?.paths ?? []), ...wanted] });
+    }
   }
-  return [...projects.values(), ...(loose.length > 0 ? [looseProject(loose, files, cwd)] : [])];
+  const all = [...projects.values(), ...(loose.length > 0 ? [looseProject(loose, files, cwd)] : [])];
+  return all.map((project) => ({ ...project, isMember: all.length > 1 }));
 }
 
-function root(path: string): string {
-  return resolve(path, "/");
+function locate(given: string, files: FileSystem, cwd: string): string {
+  const path = resolve(cwd, given);
+  if (given === "" || files.kind(path) === undefined) throw new InputError(`${given || '""'}: no such file or folder.`);
+  return files.realPath(path);
 }
 
-function projectsAt(cwd: string, files: FileSystem): string[] {
+function defaultPath(files: FileSystem, cwd: string): string {
   const nearest = findUp(files, cwd, TSCONFIG);
-  if (nearest !== undefined) return [nearest];
-  const isWorkspace =
-    files.kind(join(cwd, "pnpm-workspace.yaml")) ||
-    /"workspaces"\s*:/.test(readText(files, join(cwd, "package.json")) ?? "");
-  if (isWorkspace) return tsconfigsBelow(cwd, files);
+  if (nearest !== undefined) return nearest;
+  if (isWorkspace(cwd, files)) return cwd;
   throw new NothingToCheck(`Nothing to check: no ${TSCONFIG} in ${cwd} or above it. Add one, or name the files.`);
+}
+
+function isWorkspace(folder: string, files: FileSystem): boolean {
+  const manifest = readText(files, join(folder, "package.json")) ?? "";
+  return /"workspaces"\s*:/.test(manifest) || files.kind(join(folder, "pnpm-workspace.yaml")) === "file";
+}
+
+function tsconfigsFor(path: string, files: FileSystem): string[] {
+  const isFile = files.kind(path) === "file";
+  if (isFile && /^tsconfig.*\.json$/.test(basename(path))) return [path];
+  const above = findUp(files, isFile ? dirname(path) : path, TSCONFIG);
+  if (above !== undefined) return [above];
+  return isFile ? [] : tsconfigsBelow(path, files);
 }
 
 function tsconfigsBelow(folder: string, files: FileSystem): string[] {
   return findFiles(files, folder, [".json"], undefined, [`**/${TSCONFIG}`]).map((path) => resolve(path));
 }
 
-/** The project of a tsconfig.json, or, if that only lists references, the projects that it refers to. */
+/** The project of a tsconfig.json. One with no files of its own stands for its references, or for its workspace. */
 function readProjects(
   tsconfig: string,
-  paths: readonly string[],
   files: FileSystem,
   cwd: string,
   seen = new Set<string>(),
-): Project[] {
+): Omit<Found, "paths">[] {
   if (seen.has(tsconfig)) return [];
   seen.add(tsconfig);
-  const text = readText(files, tsconfig);
-  if (text === undefined) throw new InputError(`${relative(cwd, tsconfig)} is referred to, but does not exist.`);
+  const { fileNames: rootNames, options, projectReferences: references = [] } = parseTsconfig(tsconfig, files, cwd);
   const folder = dirname(tsconfig);
-  const json = ts.parseJsonText(tsconfig, text);
-  const parsed = ts.parseJsonSourceFileConfigFileContent(json, configurationHost(files), folder, undefined, tsconfig);
-  const errors = ts.getConfigFileParsingDiagnostics(parsed).filter((e) => isError(e) && !NO_INPUTS.includes(e.code));
-  if (errors.length > 0) throw new InputError(describeErrors(`${relative(cwd, tsconfig)} is not valid`, errors, cwd));
 
-  const { fileNames: rootNames, options, projectReferences: references = [] } = parsed;
-  // Under a list of references, every project counts, however deep.
-  const isPartOfList = rootNames.length === 0 || seen.size > 1;
-  const referred = (isPartOfList ? references : []).flatMap((reference) =>
-    readProjects(resolve(ts.resolveProjectReferencePath(reference)), paths, files, cwd, seen),
-  );
-  if (rootNames.length === 0 && references.length > 0) return referred;
+  const listed = references.map((reference) => resolve(ts.resolveProjectReferencePath(reference)));
+  const isList = rootNames.length === 0;
+  if (isList && listed.length === 0 && isWorkspace(folder, files)) listed.push(...tsconfigsBelow(folder, files));
+  // Under a list, every project counts, however deep.
+  const members = isList || seen.size > 1 ? listed.flatMap((each) => readProjects(each, files, cwd, seen)) : [];
+  if (isList && members.length > 0) return members;
   const configuration = configurationFor(folder, files, cwd);
-  return [...referred, { name: tsconfig, folder, rootNames, options, references, configuration, paths }];
+  return [...members, { name: tsconfig, folder, rootNames, options, references, configuration }];
 }
 
-function looseProject(paths: readonly string[], files: FileSystem, cwd: string): Project {
+function parseTsconfig(tsconfig: string, files: FileSystem, cwd: string): ts.ParsedCommandLine {
+  const text = readText(files, tsconfig);
+  if (text === undefined) throw new InputError(`${relative(cwd, tsconfig)} is referred to, but does not exist.`);
+  const json = ts.parseJsonText(tsconfig, text);
+  const parsed = ts.parseJsonSourceFileConfigFileContent(
+    json,
+    configurationHost(files),
+    dirname(tsconfig),
+    undefined,
+    tsconfig,
+  );
+  const errors = ts.getConfigFileParsingDiagnostics(parsed).filter((e) => isError(e) && !NO_INPUTS.includes(e.code));
+  if (errors.length > 0) throw new InputError(describeErrors(`${relative(cwd, tsconfig)} is not valid`, errors, cwd));
+  return parsed;
+}
+
+function looseProject(paths: readonly string[], files: FileSystem, cwd: string): Found {
   const [first = cwd] = paths;
   const folder = files.kind(first) === "file" ? dirname(first) : first;
   const configured = configurationFor(folder, files, cwd);
+  const isSource = (path: string): boolean => SOURCE_EXTENSIONS.some((extension) => path.endsWith(extension));
   const rootNames = paths.flatMap((path) =>
-    files.kind(path) === "directory"
-      ? findFiles(files, path, SOURCE_EXTENSIONS, undefined, ["**/*"])
-      : [path].filter(() => SOURCE_EXTENSIONS.some((extension) => path.endsWith(extension))),
+    files.kind(path) === "file"
+      ? [path].filter(isSource)
+      : findFiles(files, path, SOURCE_EXTENSIONS, undefined, ["**/*"]),
   );
   // With no project to go by, a file that is asked for by name is checked whatever it is called.
   const excludes = (path: string): boolean => !paths.includes(resolve(path)) && configured.excludes(path);
   const configuration = { ...configured, excludes };
-  return {
-    name: folder,
-    folder,
-    rootNames,
-    options: WITHOUT_TSCONFIG,
-    references: [],
-    configuration,
-    paths: [root(cwd)],
-  };
+  // The folder among the paths keeps the report whole: what the paths import is checked and reported too.
+  const wanted = rootNames.length > 0 ? [...paths, folder] : paths;
+  return { name: folder, folder, rootNames, options: WITHOUT_TSCONFIG, references: [], configuration, paths: wanted };
 }

@@ -5,12 +5,12 @@ import { dirname, join } from "node:path";
 import { cachedDataVersionTag } from "node:v8";
 import { Script } from "node:vm";
 import { digest } from "../../cache/digest.js";
-import { readEntry, writeEntry } from "../../cache/store.js";
+import { type Key, readEntry, writeEntry } from "../../cache/store.js";
 import { compilerPackage } from "../../installation.js";
 
 const FOLDER = join(compilerPackage(), "dist");
 
-let uncached: { readonly key: string; readonly script: Script } | undefined;
+let uncached: { readonly key: Key; readonly script: Script } | undefined;
 
 function evaluate(script: Script, file: string, require: (name: string) => unknown): unknown {
   const module = { exports: {} };
@@ -26,7 +26,7 @@ function loadCompiler(): unknown {
   const filename = join(FOLDER, "typescript.js");
   const bytes = readFileSync(filename);
   // V8 compares only the length of the source that a cache was made from.
-  const key = `code ${process.arch} ${cachedDataVersionTag()} ${digest(bytes)}`;
+  const key = { name: `code ${process.arch} ${cachedDataVersionTag()}`, writer: digest(bytes) };
   const cachedData = readEntry(key);
   const script = new Script(asCommonJs(bytes), { filename, cachedData });
   if (cachedData === undefined || script.cachedDataRejected) uncached = { key, script };

@@ -1,0 +1,45 @@
+import { Session } from "../driver/session.js";
+import type { Snapshot } from "../files/snapshot.js";
+import { InputError, NothingToCheck } from "../input-error.js";
+import { type Format, FORMATS } from "../report/formats.js";
+import { NOTHING } from "../report/result.js";
+import { SourceView } from "../report/source-view.js";
+import { parseJobs } from "./arguments.js";
+import type { Arguments } from "./commands.js";
+import { emit, EXIT, usesColor, withProgress } from "./terminal.js";
+
+export async function run({ operands, options }: Arguments<"check">): Promise<number> {
+  const { format = "text", output, quiet, staged, watch } = options;
+  if (watch && staged) throw new InputError("--watch follows the working tree, so it can't go with --staged.");
+  const session = new Session({
+    paths: operands,
+    staged,
+    cache: !options["no-cache"],
+    jobs: parseJobs(options.jobs),
+    dumpSmt: options["dump-smt"],
+  });
+
+  async function checkOnce(files: Snapshot): Promise<number> {
+    const start = watch ? performance.now() : 0;
+    const result = await withProgress((onProgress) => session.check(files, onProgress)).catch((error: unknown) => {
+      if (error instanceof NothingToCheck && options["allow-empty"]) return NOTHING;
+      throw error;
+    });
+    const formatter = await FORMATS[format as Format]();
+    emit(formatter(result, new SourceView(files, session.cwd), { color: usesColor(output), quiet }), output);
+    if (options.stats) process.stderr.write(statistics(session, performance.now() - start));
+    return result.ok ? EXIT.proved : EXIT.notProved;
+  }
+
+  try {
+    if (watch) return await (await import("./watch.js")).watch(session, checkOnce, output);
+    return await checkOnce(await session.snapshot());
+  } finally {
+    session.close();
+  }
+}
+
+function statistics({ queries }: Session, milliseconds: number): string {
+  const megabytes = Math.round(process.resourceUsage().maxRSS / 1024);
+  return `${Math.round(milliseconds)} ms, ${megabytes} MB, queries: ${queries.solved} solved, ${queries.reused} reused\n`;
+}

@@ -1,0 +1,116 @@
+import { resolve } from "node:path";
+import { Answers } from "../cache/answers.js";
+import { type Key, readJsonEntry, writeJsonEntry } from "../cache/store.js";
+import { disk, type FileSystem } from "../files/file-system.js";
+import { type Observation, Snapshot } from "../files/snapshot.js";
+import { InputError } from "../input-error.js";
+import { fingerprint } from "../installation.js";
+import type { Explanation } from "../report/report.js";
+import type { CheckResult } from "../report/result.js";
+import type { Z3Solver } from "../solver/z3-solver.js";
+import type { Z3Pool } from "../solver/z3/pool.js";
+import type { ParsedFiles } from "../source/project/index.js";
+import type { Progress, Request } from "./projects.js";
+
+export interface SessionOptions {
+  /** Files, folders or tsconfig.json files. By default, the project of the nearest tsconfig.json. */
+  readonly paths?: readonly string[];
+  /** Where relative paths start. By default, the working directory. */
+  readonly cwd?: string;
+  /** Check what is in git's index instead of the working tree. */
+  readonly staged?: boolean;
+  /** With false, no stored proof is used and none is stored. */
+  readonly cache?: boolean;
+  /** The most solver threads to run. By default, one for each core, up to 8. */
+  readonly jobs?: number;
+  /** A folder that gets each query as an SMT-LIB script. */
+  readonly dumpSmt?: string;
+}
+
+interface StoredResult {
+  readonly observations: readonly Observation[];
+  readonly result: CheckResult;
+}
+
+type Projects = typeof import("./projects.js");
+
+/** Checks of one set of paths. The compiler and Z3 start when a check first needs them, and stay warm for the next. */
+export class Session {
+  readonly cwd: string;
+  readonly #options: SessionOptions;
+  readonly #writer: string | undefined;
+  readonly #parsed: ParsedFiles = new Map();
+  readonly #answers = new Map<string, Answers>();
+  #solvers: Z3Solver[] = [];
+  #pool: Z3Pool | undefined;
+
+  constructor(options: SessionOptions) {
+    this.cwd = disk.realPath(resolve(options.cwd ?? "."));
+    if (disk.kind(this.cwd) !== "directory") throw new InputError(`${this.cwd}: no such folder.`);
+    this.#options = options;
+    this.#writer = options.cache === false ? undefined : fingerprint();
+  }
+
+  /** The distinct queries of the last check: those that Z3 solved, and those with a stored answer. */
+  get queries(): { solved: number; reused: number } {
+    const total = (kind: "solved" | "reused"): number =>
+      this.#solvers.reduce((sum, each) => sum + each.counts[kind], 0);
+    return { solved: total("solved"), reused: total("reused") };
+  }
+
+  /** The files as they are now, for one check and its report. */
+  async snapshot(): Promise<Snapshot> {
+    if (!this.#options.staged) return new Snapshot(disk);
+    const { GitIndex } = await import("../files/git-index.js");
+    return new Snapshot(new GitIndex(this.cwd));
+  }
+
+  async check(files: Snapshot, onProgress?: Progress): Promise<CheckResult> {
+    this.#solvers = [];
+    const key = this.#key("result", this.cwd, ...(this.#options.paths ?? []));
+    const stored = key && this.#options.dumpSmt === undefined ? readJsonEntry<StoredResult>(key) : undefined;
+    if (stored && files.adopt(stored.observations)) return stored.result;
+
+    const result = await this.#run(files, ({ verifyProjects }, request) => verifyProjects(request, onProgress));
+    if (key && this.#solvers.every((solver) => solver.repeatable)) {
+      writeJsonEntry(key, { observations: files.observations(), result } satisfies StoredResult);
+    }
+    return result;
+  }
+
+  explain(files: FileSystem, name: string): Promise<Explanation[]> {
+    return this.#run(files, ({ explainInProjects }, request) => explainInProjects(request, name));
+  }
+
+  close(): void {
+    this.#pool?.close();
+  }
+
+  #key(...name: readonly string[]): Key | undefined {
+    return this.#writer === undefined ? undefined : { name: JSON.stringify(name), writer: this.#writer };
+  }
+
+  async #run<T>(files: FileSystem, work: (projects: Projects, request: Request) => Promise<T>): Promise<T> {
+    const { paths = [], jobs, dumpSmt } = this.#options;
+    // Z3 starts in its own thread while this one loads the compiler.
+    const pool = (this.#pool ??= new (await import("../solver/z3/pool.js")).Z3Pool(jobs));
+    pool.warmUp();
+    const [projects, { Z3Solver }] = await Promise.all([import("./projects.js"), import("../solver/z3-solver.js")]);
+
+    const solverFor: Request["solverFor"] = ({ name, configuration }) => {
+      const store = this.#answers.get(name) ?? new Answers(this.#key("answers", name));
+      this.#answers.set(name, store);
+      const solver = new Z3Solver(pool, {
+        limits: configuration,
+        store,
+        dumpTo: dumpSmt && resolve(this.cwd, dumpSmt),
+      });
+      this.#solvers.push(solver);
+      return solver;
+    };
+    const result = await work(projects, { cwd: this.cwd, paths, files, parsed: this.#parsed, solverFor });
+    for (const answers of this.#answers.values()) answers.save();
+    projects.saveCompiledCode();
+    return result;
+  }
+}

@@ -1,0 +1,19 @@
+// One line a problem, in the shape of tsc's errors. Editors' matchers for those insist on a code that starts with TS.
+import { oneLine, printable } from "./printable.js";
+import type { CheckResult } from "./result.js";
+import { RULES } from "./rules.js";
+import type { SourceView } from "./source-view.js";
+import { describeAssumption, SKIPPED, verdictOf } from "./summary.js";
+
+export function formatCompact(result: CheckResult, view: SourceView): string {
+  const lines = [
+    ...result.diagnostics.map(
+      ({ file, line, column, rule, message }) =>
+        `${printable(view.path(file))}(${line},${column}): error TS${RULES[rule].code}: ${oneLine(message)} [${rule}]`,
+    ),
+    ...result.skipped.map((path) => `${printable(view.path(path))}  ${SKIPPED}`),
+    ...result.assumptions.map((each) => `${view.place(each)}  ${oneLine(describeAssumption(each))}`),
+    verdictOf(result),
+  ];
+  return `${lines.join("\n")}\n`;
+}

@@ -1,0 +1,35 @@
+// Sentences that several formats share.
+import { counted } from "./printable.js";
+import type { Assumption, Diagnostic, EntryResult, Rule, RuleResult } from "./report.js";
+import type { CheckResult } from "./result.js";
+import { RULE_NAMES } from "./rules.js";
+
+export const STANDING_ASSUMPTIONS = "what every proof assumes: see relyloop's docs/assumptions.md";
+export const SKIPPED = "holds no checked file, so nothing is proved about it";
+
+export function verdictOf({ ok, diagnostics, entries, assumptions }: CheckResult): string {
+  const results = entries.flatMap((entry) => entry.rules);
+  const proved = results.reduce((sum, result) => sum + result.proved, 0);
+  const work = `${counted(proved, "obligation")} of ${counted(entries.length, "entry point")}`;
+  if (!ok) return `Not proved: ${counted(diagnostics.length, "problem")}.`;
+  if (entries.length === 0) return "Nothing to prove: no obligation depends on these files.";
+  return `Proved ${work}${assumptions.length > 0 ? `, given ${counted(assumptions.length, "assumption")}` : ""}.`;
+}
+
+export function describeAssumption({ kind, text, reason }: Assumption): string {
+  return `${kind === "assume" ? "Assumed" : "Trusted"}: ${text} (${reason})`;
+}
+
+/** The message, the counterexample and the advice, for formats that show no source. */
+export function storyOf({ message, when, help }: Diagnostic): string[] {
+  return [message, ...(when ? [`when: ${when}`] : []), ...(help ? [`help: ${help}`] : [])];
+}
+
+/** The columns of the table of entry points by rule. */
+export function rulesIn(entries: readonly EntryResult[]): Rule[] {
+  return RULE_NAMES.filter((rule) => entries.some((entry) => resultOf(entry, rule) !== undefined));
+}
+
+export function resultOf(entry: EntryResult, rule: Rule): RuleResult | undefined {
+  return entry.rules.find((result) => result.rule === rule && result.proved + result.failed > 0);
+}
