@@ -41,14 +41,14 @@ export function currentNetwork(): Network {
 }
 
 /**
- * Sends `listen` and `connect` to another network until the result is called.
+ * Sends `listen` and `connect` to another network, and returns the one that they used before.
  *
  * @internal
  */
-export function replaceNetwork(replacement: Network): () => void {
+export function replaceNetwork(replacement: Network): Network {
   const previous = network;
   network = replacement;
-  return () => void (network = previous);
+  return previous;
 }
 
 /**

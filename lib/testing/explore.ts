@@ -1,4 +1,5 @@
 import { requestedReplay } from "./failure/replay.js";
+import { NETWORK_OPTIONS } from "./network/options.js";
 import { exploreSubject, type Exploration } from "./search/explore-subject.js";
 import { EXPLORE_OPTIONS, type ExploreOptions } from "./search/options.js";
 import { inSession } from "./simulation/session.js";
@@ -18,6 +19,7 @@ import { checkArgument, checkOptions, FUNCTION } from "./support/options.js";
 export async function explore(test: () => unknown, options: ExploreOptions = {}): Promise<Exploration> {
   checkArgument("explore", "the test", test, FUNCTION);
   checkOptions("explore", options, EXPLORE_OPTIONS);
+  checkOptions("explore's network", options.network ?? {}, NETWORK_OPTIONS);
   const replay = requestedReplay(options.replay);
   return inSession("explore", () => exploreSubject({ ...options, test: () => test() }, options, replay));
 }

@@ -1,9 +1,10 @@
+import type { NetworkOptions } from "../network/options.js";
 import type { TimerOrder } from "../simulation/agenda.js";
 import { ExhaustiveStrategy } from "../strategies/exhaustive.js";
 import { PctStrategy } from "../strategies/pct.js";
 import { RandomStrategy } from "../strategies/random.js";
 import type { Strategy } from "../strategies/strategy.js";
-import { COUNT, oneOf, SEED, TEXT } from "../support/options.js";
+import { COUNT, OBJECT, oneOf, SEED, TEXT } from "../support/options.js";
 import { Prng } from "../support/prng.js";
 
 const STRATEGIES = { exhaustive: ExhaustiveStrategy, random: RandomStrategy, pct: PctStrategy };
@@ -43,12 +44,15 @@ export interface ExploreOptions extends SearchOptions {
    * `"idle"` also lets time pass only when nothing else can run.
    */
   readonly timers?: TimerOrder | undefined;
+  /** What the in-memory network, which `listen` and `connect` use here, may do to a connection. Default: everything. */
+  readonly network?: NetworkOptions | undefined;
 }
 
 export const EXPLORE_OPTIONS = {
   ...SEARCH_OPTIONS,
   strategy: oneOf(...Object.keys(STRATEGIES)),
   timers: oneOf("any", "ordered", "idle"),
+  network: OBJECT,
 };
 
 export function strategyFor({ strategy = "exhaustive", seed = 0 }: ExploreOptions): Strategy {

@@ -3,8 +3,12 @@ import type { Loop } from "../../loop/loop.js";
 import { SimulatedLoop, type SetListener } from "../../loop/simulated-loop.js";
 import type { Task } from "../../loop/task.js";
 import { startMonitor } from "../../monitor/monitor.js";
+import { replaceNetwork } from "../../net/open.js";
+import type { Network } from "../../net/transport.js";
 import { DEADLOCK, faultOf } from "../failure/fault.js";
 import { Misuse } from "../failure/misuse.js";
+import { MemoryNetwork } from "../network/memory-network.js";
+import type { NetworkOptions } from "../network/options.js";
 import { hashText, mix } from "../support/hash.js";
 import { Agenda, type TimerOrder } from "./agenda.js";
 import { setCurrentSimulation } from "./current.js";
@@ -20,6 +24,7 @@ import type { Reduction, Watcher } from "./watcher.js";
 export interface Subject {
   readonly test: (simulation: Simulation) => unknown;
   readonly timers?: TimerOrder | undefined;
+  readonly network?: NetworkOptions | undefined;
   /** Says which of a check's generated tests this is. It goes into replay strings. */
   readonly key?: readonly number[];
 }
@@ -45,6 +50,7 @@ export class Simulation implements Pumped, SetListener {
   readonly #loop = new SimulatedLoop();
   readonly #agenda: Agenda;
   readonly #decisions: Decisions;
+  readonly #network: Network;
   readonly #watchers: Watcher[] = [];
   #running: Step;
   #children = 0;
@@ -53,6 +59,7 @@ export class Simulation implements Pumped, SetListener {
   #testFinished = false;
   #misuse: Misuse | undefined;
   #outerLoop: Loop | undefined;
+  #outerNetwork: Network | undefined;
 
   constructor(
     private readonly subject: Subject,
@@ -61,6 +68,7 @@ export class Simulation implements Pumped, SetListener {
   ) {
     this.#agenda = new Agenda(this.#loop, subject.timers ?? "any");
     this.#decisions = new Decisions(this.record, plan);
+    this.#network = new MemoryNetwork(this, subject.network ?? {});
     this.#loop.listener = this;
     const test: Action = { name: "the test", describe: () => "the test", run: () => this.#startTest() };
     this.#running = new Step(test, 0, 0, 0, NO_CLIENT);
@@ -130,11 +138,13 @@ export class Simulation implements Pumped, SetListener {
 
   enter(): void {
     this.#outerLoop = setAmbientLoop(this.#loop);
+    this.#outerNetwork = replaceNetwork(this.#network);
     setCurrentSimulation(this);
   }
 
   leave(): void {
     setCurrentSimulation(undefined);
+    replaceNetwork(this.#outerNetwork!);
     setAmbientLoop(this.#outerLoop!);
   }
 

@@ -1,0 +1,10 @@
+import type { Action, Step } from "../simulation/step.js";
+
+/** What the in-memory network needs of a simulation: its time, its steps and its choices. */
+export interface World {
+  readonly now: number;
+  schedule(action: Action): Step;
+  cancel(step: Step): void;
+  choose(count: number, describe: (index: number) => string): number;
+  note(describe: () => string): void;
+}
