@@ -1,0 +1,139 @@
+import type { Constant } from "../ir/expression.js";
+import type { ClassDefinition, ObjectType, Procedure } from "../ir/program.js";
+
+/** The kinds of primitive value, as bits. Every primitive is of exactly one. */
+export const UNDEFINED = 1;
+export const NULL = 2;
+export const TRUE = 4;
+export const FALSE = 8;
+/** 0, 1, 2 and so on. */
+export const NATURAL = 16;
+/** -1, -2 and so on. */
+export const NEGATIVE = 32;
+export const MINUS_ZERO = 64;
+/** Finite and not an integer. */
+export const FRACTION = 128;
+export const NAN = 256;
+export const INFINITY = 512;
+export const MINUS_INFINITY = 1024;
+export const STRING = 2048;
+export const BIGINT = 4096;
+export const SYMBOL = 8192;
+
+export const NULLISH = UNDEFINED | NULL;
+export const BOOLEAN = TRUE | FALSE;
+export const INTEGER = NATURAL | NEGATIVE;
+export const NUMBER = INTEGER | MINUS_ZERO | FRACTION | NAN | INFINITY | MINUS_INFINITY;
+export const PRIMITIVE = NULLISH | BOOLEAN | NUMBER | STRING | BIGINT | SYMBOL;
+
+/** All the objects that are made at one place, or that come from outside with one type. */
+export interface Site {
+  readonly id: number;
+  /**
+   * A `closure` is checked code, a `bound` handler is one with its object, and a `settler` is a promise's `resolve` or
+   * `reject`. A `function` is from outside. An `unknown` object is from outside too, and could have any form.
+   */
+  readonly form: ObjectType["form"] | "cell" | "closure" | "bound" | "settler" | "timer" | "unknown";
+  /** Made by code outside the checked files, so its members start with their declared types. */
+  readonly outside: boolean;
+  readonly type?: ObjectType;
+  readonly class?: ClassDefinition;
+  readonly procedure?: Procedure;
+}
+
+export function isCallable({ form }: Site): boolean {
+  return form === "closure" || form === "bound" || form === "settler" || form === "function";
+}
+
+export function kindOf(value: Constant): number {
+  if (value === undefined) return UNDEFINED;
+  if (value === null) return NULL;
+  if (typeof value === "boolean") return value ? TRUE : FALSE;
+  if (typeof value === "string") return STRING;
+  if (typeof value === "bigint") return BIGINT;
+  if (Object.is(value, -0)) return MINUS_ZERO;
+  if (Number.isInteger(value)) return value < 0 ? NEGATIVE : NATURAL;
+  if (Number.isFinite(value)) return FRACTION;
+  return Number.isNaN(value) ? NAN : value > 0 ? INFINITY : MINUS_INFINITY;
+}
+
+/** The kinds that have more than one value, and so can be narrowed to a list of constants. */
+const LISTABLE = INTEGER | FRACTION | STRING | BIGINT;
+const MAX_CONSTANTS = 48;
+const NONE: ReadonlySet<never> = new Set();
+
+/** A set of values: all those of some kinds, some constants of other kinds, and the objects of some sites. */
+export class Shape {
+  static readonly EMPTY = new Shape(0, NONE, NONE);
+
+  /** Every kind that a value of this shape can have. */
+  readonly kinds: number;
+
+  private constructor(
+    /** The kinds that it has all the values of. */
+    readonly whole: number,
+    readonly constants: ReadonlySet<Constant>,
+    readonly sites: ReadonlySet<Site>,
+  ) {
+    this.kinds = [...constants].reduce<number>((kinds, constant) => kinds | kindOf(constant), whole);
+  }
+
+  static of(kinds: number): Shape {
+    return new Shape(kinds, NONE, NONE);
+  }
+
+  static constant(value: Constant): Shape {
+    return kindOf(value) & LISTABLE ? new Shape(0, new Set([value]), NONE) : Shape.of(kindOf(value));
+  }
+
+  static objects(sites: Iterable<Site>): Shape {
+    return new Shape(0, NONE, new Set(sites));
+  }
+
+  static union(shapes: Iterable<Shape>): Shape {
+    let union = Shape.EMPTY;
+    for (const shape of shapes) union = union.or(shape);
+    return union;
+  }
+
+  get isEmpty(): boolean {
+    return this.kinds === 0 && this.sites.size === 0;
+  }
+
+  /** True if it has no object, and no primitive of another kind. */
+  isOnly(kinds: number): boolean {
+    return this.sites.size === 0 && (this.kinds & ~kinds) === 0;
+  }
+
+  includes(other: Shape): boolean {
+    if (this === other) return true;
+    if (other.whole & ~this.whole || other.sites.size > this.sites.size) return false;
+    for (const constant of other.constants) if (!this.admits(constant)) return false;
+    for (const site of other.sites) if (!this.sites.has(site)) return false;
+    return true;
+  }
+
+  admits(value: Constant): boolean {
+    return (this.whole & kindOf(value)) !== 0 || (!Object.is(value, -0) && this.constants.has(value));
+  }
+
+  /** Returns `this` itself if `other` adds nothing. */
+  or(other: Shape): Shape {
+    if (this.includes(other)) return this;
+    if (other.includes(this)) return other;
+    const whole = this.whole | other.whole;
+    const constants = new Set([...this.constants, ...other.constants].filter((each) => !(kindOf(each) & whole)));
+    const sites = new Set([...this.sites, ...other.sites]);
+    return constants.size > MAX_CONSTANTS ? new Shape(this.kinds | other.kinds, NONE, sites) : new Shape(whole, constants, sites);
+  }
+
+  /** The part that is of these kinds, or is an object of a site that passes the test. */
+  filter(kinds: number, keeps: (site: Site) => boolean = () => false): Shape {
+    const constants = [...this.constants].filter((constant) => kindOf(constant) & kinds);
+    return new Shape(this.whole & kinds, new Set(constants), new Set([...this.sites].filter(keeps)));
+  }
+
+  without(kinds: number): Shape {
+    return this.kinds & kinds ? this.filter(~kinds, () => true) : this;
+  }
+}
