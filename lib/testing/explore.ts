@@ -1,9 +1,8 @@
 import { requestedReplay } from "./failure/replay.js";
-import { NETWORK_OPTIONS } from "./network/options.js";
 import { exploreSubject, type Exploration } from "./search/explore-subject.js";
-import { EXPLORE_OPTIONS, type ExploreOptions } from "./search/options.js";
+import { checkExploreOptions, type ExploreOptions } from "./search/options.js";
 import { inSession } from "./simulation/session.js";
-import { checkArgument, checkOptions, FUNCTION } from "./support/options.js";
+import { checkArgument, FUNCTION } from "./support/options.js";
 
 /**
  * Runs `test` under every schedule of its tasks, timers and choices, with the monitor on and in virtual time. Rejects
@@ -18,8 +17,7 @@ import { checkArgument, checkOptions, FUNCTION } from "./support/options.js";
  */
 export async function explore(test: () => unknown, options: ExploreOptions = {}): Promise<Exploration> {
   checkArgument("explore", "the test", test, FUNCTION);
-  checkOptions("explore", options, EXPLORE_OPTIONS);
-  checkOptions("explore's network", options.network ?? {}, NETWORK_OPTIONS);
+  checkExploreOptions("explore", options);
   const replay = requestedReplay(options.replay);
   return inSession("explore", () => exploreSubject({ ...options, test: () => test() }, options, replay));
 }

@@ -7,6 +7,9 @@ import type { Tracer } from "../simulation/tracer.js";
 import { captureStack, placeOf, type Stacked } from "./stack.js";
 import type { TimelineStep } from "./timeline.js";
 
+/** Reading a stack through source maps is slow, so the middle of a long schedule goes without places. */
+const PLACES_AT_EACH_END = 100;
+
 interface Entry {
   readonly task: string;
   readonly lane: string;
@@ -53,8 +56,9 @@ export class Trace implements Tracer {
   }
 
   steps(): TimelineStep[] {
-    return this.#entries.map(({ origin, ...entry }) => {
-      const postedAt = origin && placeOf(origin.stack);
+    return this.#entries.map(({ origin, ...entry }, index, { length }) => {
+      const nearAnEnd = index < PLACES_AT_EACH_END || index >= length - PLACES_AT_EACH_END;
+      const postedAt = origin && nearAnEnd ? placeOf(origin.stack) : undefined;
       return { ...entry, ...(origin && { postedBy: origin.step }), ...(postedAt && { postedAt }) };
     });
   }

@@ -1,10 +1,10 @@
-import type { NetworkOptions } from "../network/options.js";
+import { NETWORK_OPTIONS, type NetworkOptions } from "../network/options.js";
 import type { TimerOrder } from "../simulation/agenda.js";
 import { ExhaustiveStrategy } from "../strategies/exhaustive.js";
 import { PctStrategy } from "../strategies/pct.js";
 import { RandomStrategy } from "../strategies/random.js";
 import type { Strategy } from "../strategies/strategy.js";
-import { COUNT, OBJECT, oneOf, SEED, TEXT } from "../support/options.js";
+import { checkOptions, COUNT, OBJECT, oneOf, SEED, TEXT } from "../support/options.js";
 import { Prng } from "../support/prng.js";
 
 const STRATEGIES = { exhaustive: ExhaustiveStrategy, random: RandomStrategy, pct: PctStrategy };
@@ -48,12 +48,17 @@ export interface ExploreOptions extends SearchOptions {
   readonly network?: NetworkOptions | undefined;
 }
 
-export const EXPLORE_OPTIONS = {
+const EXPLORE_OPTIONS = {
   ...SEARCH_OPTIONS,
   strategy: oneOf(...Object.keys(STRATEGIES)),
   timers: oneOf("any", "ordered", "idle"),
   network: OBJECT,
 };
+
+export function checkExploreOptions(caller: string, options: ExploreOptions): void {
+  checkOptions(caller, options, EXPLORE_OPTIONS);
+  checkOptions(`${caller}'s network`, options.network ?? {}, NETWORK_OPTIONS);
+}
 
 export function strategyFor({ strategy = "exhaustive", seed = 0 }: ExploreOptions): Strategy {
   return new STRATEGIES[strategy](new Prng(seed));

@@ -44,6 +44,8 @@ export class Simulation implements Pumped, SetListener {
   reduction: Reduction | undefined = undefined;
   /** Whether stores may lose replies at present. */
   lossy = true;
+  /** How many replies the stores made so far may lose in all. */
+  possibleLosses = 0;
   /** Says whose code is running, where that may differ from the client of the running step. */
   whoRuns: (() => number | undefined) | undefined = undefined;
 
@@ -57,6 +59,7 @@ export class Simulation implements Pumped, SetListener {
   #scheduled = 0;
   #lanes = 0;
   #testFinished = false;
+  #over = false;
   #misuse: Misuse | undefined;
   #outerLoop: Loop | undefined;
   #outerNetwork: Network | undefined;
@@ -85,12 +88,12 @@ export class Simulation implements Pumped, SetListener {
   }
 
   /** Makes `action` one of the things that may happen next. */
-  schedule(action: Action): Step {
+  schedule(action: Action, client = this.whoRuns?.() ?? this.#running.client): Step {
     const parent = this.#running;
     const birth = this.#children++;
     const id = mix(mix(parent.id, birth), hashText(action.name));
     const lane = birth === 0 ? parent.lane : ++this.#lanes;
-    const step = new Step(action, ++this.#scheduled, id, lane, this.whoRuns?.() ?? parent.client);
+    const step = new Step(action, ++this.#scheduled, id, lane, client);
     this.#agenda.add(step);
     this.tracer?.scheduled(step);
     return step;
@@ -115,6 +118,11 @@ export class Simulation implements Pumped, SetListener {
 
   watch(watcher: Watcher): void {
     this.#watchers.push(watcher);
+  }
+
+  /** Ends the schedule at the next schedule point, whatever is left to run. */
+  finish(): void {
+    this.#over = true;
   }
 
   /** Ends the schedule at the next schedule point. The first fault counts. */
@@ -181,7 +189,7 @@ export class Simulation implements Pumped, SetListener {
     do {
       for (const watcher of this.#watchers) watcher.look?.();
       if (this.#failed()) return false;
-      const offered = this.#testFinished && !this.#agenda.keptAlive ? [] : this.#agenda.offered();
+      const offered = this.#testFinished && (this.#over || !this.#agenda.keptAlive) ? [] : this.#agenda.offered();
       if (offered.length === 0) return this.#loop.finishRuns(true) || this.#end("finished");
       if (this.record.steps.length >= this.plan.limit && !this.#playsOvertime()) return this.#end("cut");
       const step = this.#decisions.pickStep(this.reduction?.narrow(offered) ?? offered);

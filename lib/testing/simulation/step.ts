@@ -32,6 +32,6 @@ export class Step {
     /** What stands in for a thread: the first step that a step schedules stays in its lane, the others open new ones. */
     readonly lane: number,
     /** Which of a scenario's clients it works for. */
-    public client: number,
+    readonly client: number,
   ) {}
 }

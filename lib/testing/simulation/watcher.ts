@@ -18,8 +18,8 @@ export interface Reduction {
   running(step: Step): void;
   /** The running step has learnt something from outside: a choice, or what a store holds. */
   observed(text: string): void;
-  /** Adds a part to `state`. */
+  /** Adds a part to the state of the schedule. */
   track(part: () => string): void;
-  /** Equal states have equal futures. */
-  state(): string;
+  /** Whether an earlier schedule has been in this state, and so has the same future. It remembers the state. */
+  seenBefore(): boolean;
 }

@@ -16,11 +16,8 @@ import { RandomStrategy } from "./random.js";
 import type { Strategy } from "./strategy.js";
 
 export interface ExhaustiveOptions {
-  /**
-   * Names the state of the running schedule, or gives undefined if it can't. A schedule that comes to a state seen
-   * before is stopped, so equal names must mean equal futures.
-   */
-  readonly stateOf?: () => string | undefined;
+  /** Asked before each step that is not fixed in advance. If it says yes, the schedule is stopped. */
+  readonly seenBefore?: () => boolean;
   readonly frontier?: Frontier;
 }
 
@@ -39,10 +36,10 @@ export class ExhaustiveStrategy implements Strategy {
   #schedules = 0;
   #branch: Branch | undefined;
 
-  constructor(prng: Prng, { stateOf, frontier = new Frontier() }: ExhaustiveOptions = {}) {
+  constructor(prng: Prng, { seenBefore, frontier = new Frontier() }: ExhaustiveOptions = {}) {
     this.#frontier = frontier;
     this.#tails = [new RandomStrategy(prng), new PctStrategy(prng)];
-    this.#seenBefore = stateOf && remembering(stateOf);
+    this.#seenBefore = seenBefore;
   }
 
   get exhausted(): boolean {
@@ -80,14 +77,6 @@ export class ExhaustiveStrategy implements Strategy {
   get #tail(): Strategy {
     return this.#tails[this.#schedules % this.#tails.length]!;
   }
-}
-
-function remembering(stateOf: () => string | undefined): () => boolean {
-  const seen = new Set<string>();
-  return () => {
-    const state = stateOf();
-    return state !== undefined && seen.size === seen.add(state).size;
-  };
 }
 
 /** Makes the decisions of `prefix`, and leaves the rest to `tail`. */

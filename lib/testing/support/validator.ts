@@ -12,6 +12,8 @@ export function validator(schema: Schema, name: string): (value: unknown) => str
   return (value) => {
     ajv ??= new (createRequire(import.meta.url)("ajv") as { Ajv: typeof Ajv }).Ajv({ allowUnionTypes: true });
     validate ??= ajv.compile(schema);
-    return validate(value) ? undefined : ajv.errorsText(validate.errors, { dataVar: name });
+    if (validate(value)) return undefined;
+    const stranger: unknown = validate.errors?.[0]?.params.additionalProperty;
+    return ajv.errorsText(validate.errors, { dataVar: name }) + (stranger ? ` (${JSON.stringify(stranger)})` : "");
   };
 }

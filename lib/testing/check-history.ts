@@ -1,0 +1,123 @@
+import { monotonicNow } from "../loop/host.js";
+import { Failure, withTimelineSaved } from "./failure/failure.js";
+import { mismatchFault } from "./history/explain.js";
+import { operationsOf, type History, type RecordedCall } from "./history/history.js";
+import type { Mismatch } from "./history/linearize.js";
+import { Model } from "./history/model.js";
+import type { Operation } from "./history/operation.js";
+import { checkOptions, COUNT, FUNCTION, required, TEXT } from "./support/options.js";
+import { counted, shorten } from "./support/show.js";
+import { literal } from "./values/literal.js";
+
+/**
+ * @example
+ * checkHistory(history, { model: () => new PlainCache(), keyOf: (call) => call.args[0] });
+ */
+export interface HistoryOptions {
+  /** Makes a synchronous object with the same methods, in the state in which the history starts. */
+  readonly model: () => object;
+  /**
+   * The part of the model that a call touches, if calls with different keys can't affect each other. Each key is then
+   * checked alone, which is far faster. If any call's key is `undefined`, the history is checked whole.
+   */
+  readonly keyOf?: ((call: RecordedCall) => unknown) | undefined;
+  /** After how many milliseconds the verdict is "undecided". Default: 10,000. */
+  readonly timeout?: number | undefined;
+  /** A file to which a failure is written as JSON, for `relyloop timeline`. */
+  readonly timeline?: string | undefined;
+}
+
+/**
+ * @example
+ * assert.equal(result.verdict, "linearizable", result.message);
+ */
+export interface HistoryVerdict {
+  readonly verdict: "linearizable" | "not linearizable" | "undecided";
+  /** The verdict with its reason. */
+  readonly message: string;
+  /** Present if the history is not linearizable. */
+  readonly failure?: Failure;
+}
+
+/** The calls with one key. */
+interface Part {
+  readonly key: string | undefined;
+  readonly operations: Operation[];
+}
+
+/**
+ * Decides whether the calls of a recorded history can be put in one order that agrees with their times and in which
+ * the model gives their results.
+ *
+ * @throws TypeError if `history` is malformed.
+ * @example
+ * const { verdict, message } = checkHistory(recorder.history, { model: () => new PlainCounter() });
+ */
+export function checkHistory(history: History, options: HistoryOptions): HistoryVerdict {
+  checkOptions("checkHistory", options, { model: required(FUNCTION), keyOf: FUNCTION, timeout: COUNT, timeline: TEXT });
+  const { timeout = 10_000 } = options;
+  const operations = operationsOf(history);
+  const model = new Model(options.model, new Set(operations.map(({ method }) => method)));
+  const deadline = monotonicNow() + timeout;
+  const size = counted(operations.length, "call");
+  let parts = split(operations, history.calls, options.keyOf);
+  let lacks = "time";
+
+  // Parts share the time, so that a hard one can't hide a violation in another. Hard ones then share what is left.
+  for (let before = Infinity; parts.length > 0 && parts.length < before && monotonicNow() < deadline;) {
+    before = parts.length;
+    const hard: Part[] = [];
+    for (const [index, part] of parts.entries()) {
+      const now = monotonicNow();
+      const result = model.linearize(part.operations, now + (deadline - now) / (parts.length - index));
+      if (result.verdict === "no") return refuted(part, result, size, options.timeline);
+      if (result.verdict === "yes") continue;
+      hard.push(part);
+      lacks = result.lacks;
+    }
+    parts = hard;
+  }
+  if (parts.length === 0) return { verdict: "linearizable", message: `The history of ${size} is linearizable.` };
+  const limit = lacks === "time" ? `its ${counted(timeout, "millisecond")}` : "memory";
+  return { verdict: "undecided", message: `The search of ${size} ran out of ${limit}. ${advice(parts[0]!, model)}` };
+}
+
+function split(operations: Operation[], calls: readonly RecordedCall[], keyOf: HistoryOptions["keyOf"]): Part[] {
+  const parts = new Map<string, Part>();
+  for (const [index, call] of calls.entries()) {
+    const value = keyOf?.(call);
+    if (value === undefined) return [{ key: undefined, operations }];
+    const key = literal(value);
+    const part = parts.get(key);
+    if (part) part.operations.push(operations[index]!);
+    else parts.set(key, { key, operations: [operations[index]!] });
+  }
+  return [...parts.values()];
+}
+
+function refuted(
+  { key, operations }: Part,
+  mismatch: Mismatch,
+  size: string,
+  file: string | undefined,
+): HistoryVerdict {
+  const { rule, summary, calls = [] } = mismatchFault(operations, mismatch, "the model");
+  const search = `In a recorded history of ${size}${key === undefined ? "" : `, at the key ${shorten(key)}`}.`;
+  const failure = new Failure({
+    format: "relyloop-timeline",
+    version: 1,
+    rule,
+    summary,
+    search,
+    steps: [],
+    calls,
+    stuck: [],
+  });
+  return { verdict: "not linearizable", message: failure.message, failure: withTimelineSaved(failure, file) };
+}
+
+function advice({ key }: Part, { hiddenState }: Model): string {
+  if (hiddenState !== undefined) return `The model has ${hiddenState}: keep its state in ordinary fields.`;
+  if (key === undefined) return "Give keyOf if the model allows it, or let fewer calls overlap.";
+  return `Let fewer calls overlap, or go unanswered, at the key ${shorten(key)}.`;
+}

@@ -1,0 +1,153 @@
+// The search of Wing and Gong ("Testing and Verifying Concurrent Objects", 1993) with Lowe's table of the
+// configurations seen ("Testing for Linearizability", 2017). Two things differ. A configuration holds only the calls
+// that may come next, so its size does not grow with the history. And calls with no outcome are tried last, in a
+// configuration only if it has not been seen with fewer of them used up.
+import { monotonicNow } from "../../loop/host.js";
+import type { Operation, Outcome } from "./operation.js";
+
+export interface State {
+  /** Equal keys mean equal futures. */
+  readonly key: string;
+}
+
+/** What an object may do when its calls come one at a time. */
+export interface Specification<S extends State> {
+  readonly initial: S;
+  /** The states that `operation` can lead to with its outcome, or with any outcome if it has none. */
+  next(state: S, operation: Operation): readonly S[];
+  /** The outcomes that it can have. */
+  outcomes(state: S, operation: Operation): readonly Outcome[];
+}
+
+export type Linearization =
+  | { readonly verdict: "yes"; readonly order: readonly Operation[] }
+  | { readonly verdict: "undecided"; readonly lacks: "time" | "memory" }
+  | Mismatch;
+
+/** After `order`, the longest that fits, `culprit` is due and would have had one of the `expected` outcomes. */
+export interface Mismatch {
+  readonly verdict: "no";
+  readonly order: readonly Operation[];
+  readonly culprit: Operation;
+  readonly expected: readonly Outcome[];
+}
+
+/** Roughly in bytes, with what the configurations and their states take. */
+const MAX_MEMORY = 400_000_000;
+const BYTES_PER_CONFIGURATION = 200;
+const BYTES_PER_KEY_CHARACTER = 4;
+
+interface Configuration<S> {
+  readonly state: S;
+  /** The finished calls before this index are in the order already, or `open`. */
+  readonly admitted: number;
+  /** The indices of the finished calls that may come next, the earliest end first. */
+  readonly open: readonly number[];
+  /** A bit for each unfinished call that is in the order. */
+  readonly used: bigint;
+  readonly last: Link | undefined;
+  /** Whether the finished calls have been tried from here. */
+  tried: boolean;
+}
+
+interface Link {
+  readonly operation: Operation;
+  readonly previous: Link | undefined;
+}
+
+/** Looks for an order of `operations` that respects real time and `specification`, until the clock shows `deadline`. */
+export function linearize<S extends State>(
+  operations: readonly Operation[],
+  specification: Specification<S>,
+  deadline = Infinity,
+): Linearization {
+  return new Linearizer(operations, specification).search(deadline);
+}
+
+class Linearizer<S extends State> {
+  readonly #finished: readonly Operation[];
+  readonly #unfinished: readonly Operation[];
+  readonly #stack: Configuration<S>[] = [];
+  readonly #seen = new Map<string, bigint[]>();
+  #memory = 0;
+
+  constructor(
+    operations: readonly Operation[],
+    private readonly specification: Specification<S>,
+  ) {
+    const byStart = operations.toSorted((a, b) => a.start - b.start);
+    this.#finished = byStart.filter(({ outcome }) => outcome !== undefined);
+    this.#unfinished = byStart.filter(({ outcome }) => outcome === undefined);
+  }
+
+  search(deadline: number): Linearization {
+    this.#push(this.specification.initial, 0, [], 0n, undefined);
+    let best = this.#stack[0]!;
+    for (let round = 1, top; (top = this.#stack.at(-1)); round++) {
+      if (top.open.length === 0) return { verdict: "yes", order: orderOf(top) };
+      if (this.#memory > MAX_MEMORY) return { verdict: "undecided", lacks: "memory" };
+      if (round % 16 === 0 && monotonicNow() > deadline) return { verdict: "undecided", lacks: "time" };
+      if (top.admitted - top.open.length > best.admitted - best.open.length) best = top;
+      if (top.tried) this.#tryUnfinished(this.#stack.pop()!);
+      else this.#tryFinished(top);
+    }
+    const culprit = this.#finished[best.open[0]!]!;
+    return { verdict: "no", order: orderOf(best), culprit, expected: this.specification.outcomes(best.state, culprit) };
+  }
+
+  /** Of the calls that fit, one that changes nothing is the safest to take first, and then the one that ends first. */
+  #tryFinished(from: Configuration<S>): void {
+    const { admitted, open, used, last } = from;
+    from.tried = true;
+    const harmless: [number, S][] = [];
+    const take = (at: number, state: S): void =>
+      this.#push(state, admitted, open.toSpliced(at, 1), used, {
+        operation: this.#finished[open[at]!]!,
+        previous: last,
+      });
+    for (let at = open.length - 1; at >= 0; at--) {
+      for (const state of this.specification.next(from.state, this.#finished[open[at]!]!)) {
+        if (state.key === from.state.key) harmless.push([at, from.state]);
+        else take(at, state);
+      }
+    }
+    for (const [at, state] of harmless) take(at, state);
+  }
+
+  #tryUnfinished({ state, admitted, open, used, last }: Configuration<S>): void {
+    const horizon = this.#finished[open[0]!]!.end;
+    let bit = 1n;
+    for (const operation of this.#unfinished) {
+      if (operation.start > horizon) break;
+      for (const next of (used & bit) === 0n ? this.specification.next(state, operation) : []) {
+        this.#push(next, admitted, [...open], used | bit, { operation, previous: last });
+      }
+      bit <<= 1n;
+    }
+  }
+
+  /** Adds to `open` the calls that start before any of it ends, and keeps the configuration if it is new. */
+  #push(state: S, admitted: number, open: number[], used: bigint, last: Link | undefined): void {
+    const finished = this.#finished;
+    for (; admitted < finished.length; admitted++) {
+      const { start, end } = finished[admitted]!;
+      if (open.length > 0 && start > finished[open[0]!]!.end) break;
+      let at = open.length;
+      for (; at > 0 && finished[open[at - 1]!]!.end > end; at--) open[at] = open[at - 1]!;
+      open[at] = admitted;
+    }
+    const key = `${admitted} ${open.join()} ${state.key}`;
+    const before = this.#seen.get(key);
+    if (before?.some((fewer) => (fewer & used) === fewer)) return;
+    if (before) before.push(used);
+    else this.#seen.set(key, [used]);
+    this.#memory += BYTES_PER_CONFIGURATION + BYTES_PER_KEY_CHARACTER * key.length;
+    this.#stack.push({ state, admitted, open, used, last, tried: false });
+  }
+}
+
+function orderOf({ last }: Configuration<State>): Operation[] {
+  const order: Operation[] = [];
+  for (let link = last; link !== undefined; link = link.previous) order.push(link.operation);
+  return order.reverse();
+}

@@ -1,0 +1,87 @@
+import { Search } from "../search/search.js";
+import { currentSimulation } from "../simulation/current.js";
+import type { Simulation, Subject } from "../simulation/simulation.js";
+import { ExhaustiveStrategy } from "../strategies/exhaustive.js";
+import { Prng } from "../support/prng.js";
+import { counted } from "../support/show.js";
+import { Clients } from "./clients.js";
+import { Isolation, Memory } from "./isolation.js";
+import { Judge } from "./judge.js";
+import type { Script, Target } from "./samples.js";
+import { keyOf, type Scenario } from "./scenario.js";
+import { SelfModel } from "./self-model.js";
+import { fieldsStayTheSame } from "./shared-fields.js";
+
+/** How many of a check's first scenarios have their first schedule looked over for shared fields. */
+const SCENARIOS_LOOKED_OVER = 16;
+
+/** Turns the scenarios of one object into searches. */
+export class Trials {
+  readonly #memory = new Memory();
+  #searches = 0;
+
+  constructor(
+    private readonly target: Target,
+    private readonly maxSteps: number,
+    private readonly seed: number,
+  ) {}
+
+  async searchOf(scenario: Scenario): Promise<Search> {
+    const { target, maxSteps } = this;
+    const reference = target.model ?? (await SelfModel.of(target, scenario, maxSteps));
+    const judge = reference && new Judge(reference, target.model ? "the model" : "the object alone");
+    const number = ++this.#searches;
+    let looksOver = target.storeOnly && number <= SCENARIOS_LOOKED_OVER;
+    const test = async (simulation: Simulation): Promise<void> => {
+      const isolation = target.storeOnly ? new Isolation(this.#memory, number, scenario.during.length) : undefined;
+      simulation.reduction = isolation;
+      simulation.lossy = false;
+      const clients = await Clients.of(simulation, target, isolation);
+      if (looksOver) simulation.watch(fieldsStayTheSame(clients.object));
+      looksOver = false;
+      if (judge) this.#watch(simulation, clients, judge);
+      this.#play(simulation, clients, scenario);
+    };
+    const subject: Subject = { test, key: keyOf(scenario) };
+    const seenBefore = (): boolean => currentSimulation()!.reduction?.seenBefore() ?? false;
+    return new Search(subject, new ExhaustiveStrategy(new Prng(this.seed + number), { seenBefore }), maxSteps);
+  }
+
+  #watch(simulation: Simulation, clients: Clients, judge: Judge): void {
+    const outwaited = `in ${counted(this.maxSteps, "step")} of a fair schedule`;
+    simulation.watch({
+      get waitingSince() {
+        return clients.lastEnd;
+      },
+      verdict(ending, overdue) {
+        if (ending === "stopped") return undefined;
+        return judge.verdict(
+          clients,
+          overdue ? outwaited : ending === "finished" ? "with nothing left to run" : undefined,
+        );
+      },
+    });
+  }
+
+  #play(simulation: Simulation, clients: Clients, { before, during, after }: Scenario): void {
+    const calls = (samples: readonly number[]): Script => samples.flatMap((index) => this.target.scripts[index]!);
+    const observe = (): void => {
+      simulation.lossy = false;
+      clients.run(0, calls(after), () => simulation.finish());
+    };
+    let running = during.length;
+    const done = (): void => {
+      if (--running === 0) observe();
+    };
+    // Clients with the same sample can't be told apart, so they may as well begin in order.
+    const launch = (client: number): void => {
+      const launchTwin = during[client + 1] === during[client] ? (): void => launch(client + 1) : undefined;
+      clients.run(client, calls([during[client]!]), done, launchTwin);
+    };
+    clients.run(0, calls(before), () => {
+      if (running === 0) return observe();
+      simulation.lossy = true;
+      for (const client of during.keys()) if (during[client] !== during[client - 1]) launch(client);
+    });
+  }
+}
