@@ -1,4 +1,5 @@
 // Constructors of terms that simplify as they go. Most obligations never reach the solver because of them.
+import { close, rangeOf } from "./binding.js";
 import { Fn, intern, TAGS, type Sort, type Tag, type Term } from "./term.js";
 
 export const TRUE: Term = intern("true", "Bool", []);
@@ -50,7 +51,8 @@ function junction(operator: "and" | "or", unit: Term, operands: readonly Term[])
   const parts = new Set<Term>();
   for (const operand of operands) {
     if (operand === not(unit)) return operand;
-    if (operand.operator === operator && operand.args.length <= MAX_FLATTENED) operand.args.forEach((arg) => parts.add(arg));
+    if (operand.operator === operator && operand.args.length <= MAX_FLATTENED)
+      operand.args.forEach((arg) => parts.add(arg));
     else if (operand !== unit) parts.add(operand);
   }
   for (const part of parts) if (part.operator === "not" && parts.has(part.args[0]!)) return not(unit);
@@ -98,7 +100,7 @@ function isNewerThan(term: Term, other: Term): boolean {
   const born = term.fn?.allocatedAt;
   if (born === undefined) return false;
   const { fn } = other.operator === "unwrap" ? other.args[0]! : other;
-  return fn !== undefined && (fn.allocatedAt !== undefined || (fn.settledAt ?? Infinity) < born);
+  return fn !== undefined && fn !== term.fn && (fn.allocatedAt !== undefined || (fn.settledAt ?? Infinity) < born);
 }
 
 export function equal(left: Term, right: Term): Term {
@@ -193,7 +195,8 @@ export function toReal(term: Term): Term {
 }
 
 export function wrap(tag: Tag, payload?: Term): Term {
-  if (payload?.operator === "unwrap" && payload.datum === tag && is(tag, payload.args[0]!) === TRUE) return payload.args[0]!;
+  if (payload?.operator === "unwrap" && payload.datum === tag && is(tag, payload.args[0]!) === TRUE)
+    return payload.args[0]!;
   return intern("wrap", "Value", payload === undefined ? [] : [payload], tag);
 }
 
@@ -230,16 +233,18 @@ const choiceTags = new WeakMap<Term, readonly Tag[]>();
 /** The constructors that a Value can have, as far as its form shows. */
 export function tagsOf(value: Term): readonly Tag[] {
   if (value.operator === "wrap") return [value.datum as Tag];
-  if (value.operator !== "ite") return value.fn?.tags ?? ALL_TAGS;
+  if (value.operator !== "ite") return rangeOf(value) ?? ALL_TAGS;
   let tags = choiceTags.get(value);
-  if (tags === undefined) choiceTags.set(value, (tags = [...new Set([...tagsOf(value.args[1]!), ...tagsOf(value.args[2]!)])]));
+  if (tags === undefined)
+    choiceTags.set(value, (tags = [...new Set([...tagsOf(value.args[1]!), ...tagsOf(value.args[2]!)])]));
   return tags;
 }
 
-/** The variables are constants from `fresh`. One that has `tags` ranges over those values only. */
+/** The variables are constants from `fresh`. One that has `tags` or `axioms` ranges over the values that meet them. */
 export function forall(variables: readonly Term[], body: Term): Term {
-  if (variables.length === 0 || body === TRUE || body === FALSE) return body;
-  return intern("forall", "Bool", [...variables, body]);
+  if (variables.some((variable) => variable.fn!.tags?.length === 0)) return TRUE;
+  const inRange = and(...variables.flatMap((variable) => variable.fn!.axioms.map((axiom) => axiom(variable))));
+  return close(variables, implies(inRange, body));
 }
 
 export function exists(variables: readonly Term[], body: Term): Term {

@@ -29,7 +29,7 @@ export function now(): number {
   return ++serial;
 }
 
-/** An uninterpreted function, or with no parameters a constant or a bound variable. */
+/** An uninterpreted function, or with no parameters a constant. */
 export class Fn {
   readonly serial = now();
   /** What is known of each application. The prover states it of just those that a query mentions. */
@@ -54,8 +54,8 @@ export type Operator =
   /** The identity of a string literal: an integer that differs from every other literal's, and is 0 only for "". */
   | "text"
   | ("wrap" | "unwrap" | "is")
-  /** Its arguments are the bound variables and then the body. */
-  | "forall"
+  /** Its arguments are the bound variables and then the body. `open` in binding.ts takes one apart. */
+  | ("forall" | "bound")
   | "apply";
 
 export interface Term {
@@ -68,6 +68,8 @@ export interface Term {
   readonly fn: Fn | undefined;
   /** The serial of the newest function in it. */
   readonly newest: number;
+  /** The highest level of a bound variable in it, or 0 if it has none. */
+  readonly level: number;
 }
 
 let terms = new Map<string, Term>();
@@ -77,18 +79,40 @@ const permanent = new Map<string, Term>();
 export function intern(operator: Operator, sort: Sort, args: readonly Term[], datum: string = "", fn?: Fn): Term {
   let key = fn === undefined ? `${operator}${sort}` : `${fn.serial}`;
   let newest = fn?.serial ?? 0;
+  let level = operator === "bound" ? parseInt(datum) : 0;
   for (const arg of args) {
+    if (arg.level > level) level = arg.level;
     key += ` ${arg.id}`;
     if (arg.newest > newest) newest = arg.newest;
   }
   if (datum !== "") key += `:${datum}`;
   const table = newest === 0 ? permanent : terms;
   let term = table.get(key);
-  if (term === undefined) table.set(key, (term = { id: now(), operator, sort, args, datum, fn, newest }));
+  if (term === undefined) table.set(key, (term = { id: now(), operator, sort, args, datum, fn, newest, level }));
   return term;
 }
 
 /** Frees the terms of a finished check. One that is still held stays valid, but is no longer `===` to its equals. */
 export function forgetTerms(): void {
   terms = new Map();
+}
+
+/**
+ * Calls `visit` on each term after those below it, without recursion. It passes over a term for which `isDone` holds,
+ * and `visit` must make that hold.
+ */
+export function bottomUp(
+  root: Term,
+  isDone: (term: Term) => boolean,
+  visit: (term: Term) => void,
+  below: (term: Term) => readonly Term[] = (term) => term.args,
+): void {
+  if (isDone(root)) return;
+  const stack = [{ term: root, args: below(root), next: 0 }];
+  while (stack.length > 0) {
+    const top = stack[stack.length - 1]!;
+    const arg = top.args[top.next++];
+    if (arg === undefined) visit(stack.pop()!.term);
+    else if (!isDone(arg)) stack.push({ term: arg, args: below(arg), next: 0 });
+  }
 }
