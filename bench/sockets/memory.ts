@@ -1,34 +1,45 @@
 // Memory per idle connection at 10,000, beside bare node:net. Needs Linux and `ulimit -n` above 10,100.
 //   npx tsx bench/sockets/memory.ts
-import { BARE, EXAMPLE, Server } from "./servers.js";
+import { setTimeout as sleep } from "node:timers/promises";
+import { BARE, EXAMPLE, Server, type Holdings } from "./servers.js";
 
 const CONNECTIONS = 10_000;
-const ROUNDS = 3;
+/** V8 gives a young generation back once a process has allocated little for about five seconds. */
+const QUIET_MS = 6000;
 
-async function bytesPerConnection(script: string): Promise<{ live: number; rss: number }> {
-  const server = await Server.node(script);
-  // The first connections pay for compiled code and tables that the others share.
-  const first = await server.connectMany(20);
-  const before = await server.holdings();
+async function whenQuiet(server: Server): Promise<Holdings> {
+  await sleep(QUIET_MS);
+  return server.holdings();
+}
+
+async function bytesPerConnection(server: Server, before: Holdings): Promise<Record<string, number>> {
   const sockets = await server.connectMany(CONNECTIONS);
-  const after = await server.holdings();
-  for (const socket of [...first, ...sockets]) socket.resetAndDestroy();
+  const fresh = await server.holdings();
+  const quiet = await whenQuiet(server);
+  for (const socket of sockets) socket.resetAndDestroy();
   server.stop();
-  return { live: (after.live - before.live) / CONNECTIONS, rss: (after.rss - before.rss) / CONNECTIONS };
+  return {
+    "resident, idle": (quiet.rss - before.rss) / CONNECTIONS,
+    "resident, just connected": (fresh.rss - before.rss) / CONNECTIONS,
+    "  of which empty young generation": (fresh.young - before.young) / CONNECTIONS,
+    "JavaScript heap": (quiet.live - before.live) / CONNECTIONS,
+  };
 }
 
-const rows = [];
-for (let round = 0; round < ROUNDS; round++) {
-  const bare = await bytesPerConnection(BARE);
-  const ours = await bytesPerConnection(EXAMPLE);
-  rows.push({
-    "resident: bare": Math.round(bare.rss),
-    "resident: relyloop": Math.round(ours.rss),
-    "resident: ratio": (ours.rss / bare.rss).toFixed(2),
-    "heap: bare": Math.round(bare.live),
-    "heap: relyloop": Math.round(ours.live),
-    "heap: ratio": (ours.live / bare.live).toFixed(2),
-  });
+const servers = [await Server.node(BARE), await Server.node(EXAMPLE)] as const;
+for (const server of servers) {
+  // The first connections pay for compiled code and tables that the others share.
+  for (const socket of await server.connectMany(20)) socket.resetAndDestroy();
+  await server.holdings();
 }
-console.log("Bytes per idle connection");
-console.table(rows);
+const [bareBefore, oursBefore] = await Promise.all(servers.map(whenQuiet));
+const bare = await bytesPerConnection(servers[0], bareBefore!);
+const ours = await bytesPerConnection(servers[1], oursBefore!);
+console.table(
+  Object.keys(bare).map((measure) => ({
+    "bytes per connection": measure,
+    "bare node:net": Math.round(bare[measure]!),
+    relyloop: Math.round(ours[measure]!),
+    ratio: (ours[measure]! / bare[measure]!).toFixed(2),
+  })),
+);

@@ -14,7 +14,11 @@ export const BARE = pathOf("peers/rot13-net.mjs");
 export interface Holdings {
   readonly live: number;
   readonly rss: number;
+  /** The part of `rss` that is V8's young generation, which a full collection leaves empty. */
+  readonly young: number;
   readonly descriptors: number;
+  /** How many tasks are pending, if it was started with PROBE_TASKS=1. */
+  readonly tasks?: number;
 }
 
 const children = new Set<ChildProcess>();

@@ -5,7 +5,7 @@ import { acceptable, del, handler, invariant, pending, post, postAfter, postWhen
 import { readable, writable, type Listener, type Socket } from "relyloop";
 import { isMain, listenOrExit } from "../launch.js";
 
-/** How long a subscriber may stay above its write watermark. */
+/** How long a subscriber whose output has reached the write watermark gets to take all of it. */
 const GRACE_MS = 1000;
 /** A subscriber this far behind is not given that long. */
 const MAX_BACKLOG = 4 * 1024 * 1024;

@@ -26,6 +26,10 @@ export class Acceptor extends Condition implements BindingEvents, Origin {
     super();
   }
 
+  get name(): string {
+    return "acceptable(listener)";
+  }
+
   protected holds(): boolean {
     return this.closed || (this.#waiting.length > 0 && this.#hasRoom);
   }

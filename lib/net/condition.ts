@@ -5,6 +5,8 @@ export abstract class Condition implements Trigger {
   // Nearly always one task waits, and then an idle connection pays for no collection.
   #waiting: Waiter | Set<Waiter> | null = null;
 
+  abstract get name(): string;
+
   protected abstract holds(): boolean;
 
   watch(waiter: Waiter): void {

@@ -97,5 +97,6 @@ export class Connection implements Owner, TransportEvents {
     const activity = { reading: this.inbox.reading, sending: this.outbox.sending };
     const watchdog = new Watchdog(this.transport, this, clock, activity);
     this.transport = new Throttle(watchdog, this, clock, activity);
+    this.transport.attach(this);
   }
 }

@@ -44,6 +44,10 @@ export class Inbox extends Condition {
     this.#owner = owner;
   }
 
+  get name(): string {
+    return "readable(socket)";
+  }
+
   get length(): number {
     return this.#bytes === null ? 0 : this.#bytes.length;
   }

@@ -12,9 +12,7 @@ export class Layer implements Transport, TransportEvents {
   constructor(
     protected readonly below: Transport,
     protected above: TransportEvents,
-  ) {
-    below.attach(this);
-  }
+  ) {}
 
   /** Each layer takes the settings that are its business. */
   configure(settings: Settings): void {
@@ -40,6 +38,7 @@ export class Layer implements Transport, TransportEvents {
 
   attach(events: TransportEvents): void {
     this.above = events;
+    this.below.attach(this);
   }
 
   setReading(reading: boolean): void {

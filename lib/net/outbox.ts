@@ -23,6 +23,10 @@ export class Outbox extends Condition {
     this.#owner = owner;
   }
 
+  get name(): string {
+    return "writable(socket)";
+  }
+
   get length(): number {
     return this.#queued === null ? this.#inTransit : this.#queued.length + this.#inTransit;
   }

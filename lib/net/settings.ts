@@ -61,7 +61,7 @@ export function withOptions(base: Settings, options: SocketOptions): Settings {
     maxOutput: checked(checkLimit, "maxOutput", 1),
     readTimeout: checked(checkDelay, "readTimeout", 1),
     writeTimeout: checked(checkDelay, "writeTimeout", 1),
-    rateLimit: rateLimit && checkRateLimit(rateLimit),
+    rateLimit: rateLimit === null ? null : checkRateLimit(rateLimit),
     rateLimitGroup,
   };
   const { readLowWatermark, readHighWatermark, writeLowWatermark, writeHighWatermark } = settings;

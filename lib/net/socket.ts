@@ -1,4 +1,5 @@
 import type { Trigger } from "../loop/trigger.js";
+import { Violation } from "../monitor/violation.js";
 import type { Connection } from "./connection.js";
 import type { LineEnding } from "./inbox.js";
 import { SOCKET_OPTIONS, withOptions, type SocketOptions } from "./settings.js";
@@ -225,7 +226,8 @@ export function writable(socket: Socket): Trigger {
 /** @internal */
 export function closedError(action: string, what: "socket" | "listener"): Error {
   // It breaks the method's contract, which the checker reports under this rule too.
-  return Object.assign(new Error(`Cannot ${action} a closed ${what}`), { code: "EBADF", rule: "call" });
+  const violation = new Violation(`Cannot ${action} a closed ${what}`, { rule: "call", clause: `!${what}.closed` });
+  return Object.assign(violation, { code: "EBADF" });
 }
 
 function checkSocket(socket: Socket, caller: string): Socket {

@@ -51,7 +51,7 @@ export interface Transport {
   readonly connecting: boolean;
   readonly localAddress: Address | null;
   readonly remoteAddress: Address | null;
-  /** Directs all later events to `events`. */
+  /** Directs all later events to `events`, which hears at once of an `ended` or `finished` that it has missed. */
   attach(events: TransportEvents): void;
   /** Reading is off at first. */
   setReading(reading: boolean): void;

@@ -62,6 +62,7 @@ export class Endpoint implements Transport {
   }
 
   attach(events: TransportEvents): void {
+    if (this.#peerEnd === "delivered") events.ended();
     if (this.#outcome === undefined) this.#events = events;
     else events.finished(this.#outcome);
   }

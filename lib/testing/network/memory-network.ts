@@ -46,7 +46,7 @@ export class MemoryNetwork implements Network {
       if (binding === undefined) return undefined;
       const server = new Endpoint(this.world, options, `the server's socket for client ${number}`);
       if (address.path === undefined) {
-        client.localAddress = server.remoteAddress = { host: DEFAULT_HOST, port: this.#freePort() };
+        client.localAddress = server.remoteAddress = { host: address.host ?? DEFAULT_HOST, port: this.#freePort() };
         client.remoteAddress = server.localAddress = binding.address;
       }
       client.join(server);
