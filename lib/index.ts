@@ -9,6 +9,7 @@ export { activate, del, post, postAfter, postEvery, postWhen, postWith } from ".
 export { allPending, allPosted, deadline, pending, posted } from "./loop/queries.js";
 export { signal } from "./loop/signal.js";
 export { sleep } from "./loop/sleep.js";
+export { dumpPending, loopStats, type LoopStats } from "./loop/statistics.js";
 export type { Trigger } from "./loop/trigger.js";
 export { Violation } from "./monitor/violation.js";
 export { run, type RunOptions } from "./run.js";

@@ -35,7 +35,8 @@ function bind(object: object, name: string | symbol): void {
   if (findBinding(found)?.object === object) return;
   const method = wrapInPlace(found, name);
   const { body, isAsync } = contracts.get(method)!;
-  const bound = method.bind(object);
+  // Not `method.bind`: V8 would keep that function's properties in a dictionary, which each post would have to search.
+  const bound = { [name]: (...args: unknown[]): unknown => method.apply(object, args) }[name as string]!;
   attachBinding(bound, new Binding(object, name, method, isAsync ? method : body, isAsync));
   Object.defineProperty(object, name, { value: bound, writable: true, configurable: true, enumerable: false });
 }

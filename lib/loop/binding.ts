@@ -55,7 +55,8 @@ export function findBinding(value: unknown): Binding | undefined {
 
 /** The binding of an argument of the public function `caller`, which must be a handler. */
 export function bindingOf(value: unknown, caller: string): Binding {
-  return findBinding(value) ?? refuse(value, caller);
+  // Not through `findBinding`, which sees so many kinds of value that V8 stops specializing it.
+  return (value as Bound | null | undefined)?.[BINDING] ?? refuse(value, caller);
 }
 
 function refuse(value: unknown, caller: string): never {

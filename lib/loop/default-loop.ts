@@ -44,7 +44,7 @@ export class DefaultLoop extends NodeLoop {
     if (!this.stopped) return;
     this.warnsOfPosts = true;
     // The tasks stay pending, but a signal that nobody will handle must get its usual effect back.
-    for (const task of this.tasks()) task.trigger?.unwatch(task);
+    for (const task of this.tasks()) this.dropTrigger(task);
   }
 
   protected override notePost(task: Task): void {

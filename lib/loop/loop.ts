@@ -1,6 +1,6 @@
 import type { Binding, Method } from "./binding.js";
 import { TaskSet } from "./task-set.js";
-import type { Cause, Task } from "./task.js";
+import { NO_ARGUMENTS, type Cause, type Task } from "./task.js";
 
 /** Takes an error that left a task. `task` is the handler's name, such as `Server.read`, if there is one. */
 export type ErrorHook = (error: unknown, task: string | undefined) => void;
@@ -17,6 +17,8 @@ export abstract class Loop extends TaskSet {
   /** No task runs once this is set. */
   stopped = false;
   dispatched = 0;
+  /** How late the latest turn began, in milliseconds. */
+  lag = 0;
   /** How many dispatched async handlers have not finished. */
   suspended = 0;
   /** After `stopAfterRunnable`, the tasks that may still run. */
@@ -37,10 +39,12 @@ export abstract class Loop extends TaskSet {
 
   stop(): void {
     this.stopped = true;
+    this.unobserved = false;
     this.changedFromOutside();
   }
 
   stopAfterRunnable(): void {
+    this.unobserved = false;
     this.expireTimers(this.now());
     this.lastTasks ??= new Set(this.ready.toArray());
     this.changedFromOutside();
@@ -110,8 +114,8 @@ export abstract class Loop extends TaskSet {
   /** Runs a runnable task. Returns whether microtasks should drain before the next one. */
   protected dispatch(task: Task): boolean {
     const { observer } = this;
-    const { context, persistent, args } = task;
-    const { binding } = task.table;
+    const { binding, args } = task;
+    const { context, persistent } = task.settings;
     this.step += 1;
     if (observer !== undefined) {
       observer.chosen(task);
@@ -144,6 +148,45 @@ export abstract class Loop extends TaskSet {
     if (task.list === undefined) task.table.forget(task);
     else if (persistent) this.watchAgain(task);
     observer?.ended(task);
+    this.running = this.firedBy = undefined;
+    this.step += 1;
+    return pause;
+  }
+
+  /**
+   * What `dispatch` comes to for a run of plain tasks on a loop with no monitor, up to `dispatched === until`.
+   * Returns whether microtasks should drain before the next task.
+   */
+  protected dispatchPlain(until: number): boolean {
+    const { ready } = this;
+    let pause = false;
+    this.unobserved = true;
+    this.firedBy = "post";
+    for (
+      let task = ready.first();
+      task?.isPlain === true && this.unobserved && this.dispatched < until;
+      task = ready.first()
+    ) {
+      const { binding, args } = task;
+      ready.usual.shift(task);
+      this.dispatched += 1;
+      this.step += 1;
+      this.running = task;
+      try {
+        const result =
+          args === NO_ARGUMENTS ? binding.body.call(binding.object) : invoke(binding.body, binding.object, args);
+        if (result !== undefined && result instanceof Promise) {
+          this.follow(result, binding);
+          pause = true;
+        }
+      } catch (error) {
+        this.fail(error, binding);
+        pause = true;
+      }
+      if (task.list === undefined) task.table.forget(task);
+      if (pause) break;
+    }
+    this.unobserved = false;
     this.running = this.firedBy = undefined;
     this.step += 1;
     return pause;

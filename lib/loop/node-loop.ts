@@ -1,21 +1,23 @@
 import { AsyncResource } from "node:async_hooks";
+import { channel } from "node:diagnostics_channel";
 import { activateLoop } from "./current.js";
 import { afterMicrotasks, clearTimeout, inMicrotask, monotonicNow, setImmediate, setTimeout } from "./host.js";
 import { Loop } from "./loop.js";
+import { statsOf } from "./statistics.js";
 import type { Task } from "./task.js";
 
 /** How long a turn goes on starting tasks before Node gets to poll for I/O and to run its timers. */
 const TURN_MS = 1;
 /** The clock is read after 1, 2, 4, ... tasks, and at least this often. */
-const MAX_TASKS_PER_READING = 32;
+const MAX_TASKS_PER_READING = 64;
 /** Node's timers overflow past this. */
 const MAX_TIMEOUT_MS = 2 ** 31 - 1;
+
+const turns = channel("relyloop:turn");
 
 /** A loop that Node's own drives: it runs its tasks in turns, each from one `setImmediate`. */
 export abstract class NodeLoop extends Loop {
   readonly simulated = false;
-  /** How late the latest turn began, in milliseconds. */
-  lag = 0;
   /** Tasks run in this async context, rather than in that of whoever happened to ask for the turn. */
   protected scope = new AsyncResource("relyloop.loop");
   /** True from the request for a turn to its end. */
@@ -86,17 +88,19 @@ export abstract class NodeLoop extends Loop {
 
   /** Runs tasks until none is runnable, time is up or microtasks should drain. Returns whether it ran any. */
   private runTasks(): boolean {
-    const oneAtATime = this.observer?.looksBetweenTasks === true;
-    let count = 0;
-    let nextReading = 2;
-    for (let task = this.nextTask(); task !== undefined; task = this.nextTask()) {
-      count += 1;
-      if (this.dispatch(task) || oneAtATime) break;
-      if (count < nextReading) continue;
+    const { observer, dispatched: before } = this;
+    let nextReading = before + 2;
+    let task = this.nextTask();
+    if (task === undefined) return false;
+    for (; task !== undefined; task = this.nextTask()) {
+      const isPlain = observer === undefined && this.lastTasks === undefined && task.isPlain;
+      const pause = isPlain ? this.dispatchPlain(nextReading) : this.dispatch(task);
+      if (pause || observer?.looksBetweenTasks === true) break;
+      if (this.dispatched < nextReading) continue;
       if (this.now() >= this.turnEndsAt) break;
-      nextReading += Math.min(count, MAX_TASKS_PER_READING);
+      nextReading += Math.min(this.dispatched - before, MAX_TASKS_PER_READING);
     }
-    return count > 0;
+    return true;
   }
 
   private nextTask(): Task | undefined {
@@ -106,7 +110,8 @@ export abstract class NodeLoop extends Loop {
     return task;
   }
 
-  protected endTurn(): void {
+  private endTurn(): void {
+    if (turns.hasSubscribers) turns.publish(statsOf(this));
     this.turning = false;
     const runnable = this.nextTask() !== undefined;
     const alive = !this.stopped && this.keptAlive;

@@ -1,7 +1,7 @@
 import { bindingOf, type Handler } from "./binding.js";
 import { currentLoop } from "./current.js";
 import { checkDelay, checkOptions, checkTrigger, type PostOptions } from "./post-options.js";
-import { trimArguments } from "./task-table.js";
+import { isOneObject, TaskTable, trimArguments } from "./task-table.js";
 import type { Trigger } from "./trigger.js";
 
 /**
@@ -13,7 +13,12 @@ import type { Trigger } from "./trigger.js";
  * post(this.write, client);
  */
 export function post<A extends unknown[]>(handler: Handler<A>, ...args: A): void {
-  currentLoop().post(bindingOf(handler, "post"), trimArguments(args));
+  const loop = currentLoop();
+  const table = TaskTable.of(bindingOf(handler, "post"), loop);
+  // In the two common forms `args` goes nowhere, so V8 doesn't make the array.
+  if (args.length === 0) loop.post(table.bareTask());
+  else if (isOneObject(args)) loop.post(table.taskOn(args[0]));
+  else loop.post(table.taskFor(trimArguments(args)));
 }
 
 /**

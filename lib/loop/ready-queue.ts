@@ -3,7 +3,8 @@ import { DEFAULT_PRIORITY, PRIORITIES, type Task } from "./task.js";
 
 /** The runnable tasks: the lowest priority number first, and in order of arrival within a priority. */
 export class ReadyQueue {
-  private readonly usual = new TaskList();
+  /** The tasks of the default priority. */
+  readonly usual = new TaskList();
   /** One list for each priority. Most programs use none, and never pay for the search. */
   private lists: TaskList[] | undefined = undefined;
 
@@ -18,9 +19,7 @@ export class ReadyQueue {
   }
 
   first(): Task | undefined {
-    if (this.lists === undefined) return this.usual.first;
-    for (const list of this.lists) if (list.first !== undefined) return list.first;
-    return undefined;
+    return this.lists === undefined ? this.usual.first : mostUrgent(this.lists);
   }
 
   toArray(): Task[] {
@@ -28,4 +27,9 @@ export class ReadyQueue {
     for (const list of this.lists ?? [this.usual]) list.appendTo(tasks);
     return tasks;
   }
+}
+
+function mostUrgent(lists: readonly TaskList[]): Task | undefined {
+  for (const list of lists) if (list.first !== undefined) return list.first;
+  return undefined;
 }

@@ -2,35 +2,50 @@ import { currentLoop } from "./current.js";
 import { setImmediate } from "./host.js";
 import type { Trigger, Waiter } from "./trigger.js";
 
-/** Listens for a signal only while tasks wait for it, so that otherwise it has its usual effect. */
+/** Listens for a signal only while pending tasks have it as their trigger, so that otherwise it has its usual effect. */
 class SignalTrigger implements Trigger {
-  private readonly waiters = new Set<Waiter>();
+  /** A task that is already runnable when the signal comes has "missed" it, and is woken when it next waits. */
+  private readonly tasks = new Map<Waiter, "waiting" | "runnable" | "missed">();
   private listening = false;
 
   constructor(readonly name: NodeJS.Signals) {}
 
   watch(waiter: Waiter): void {
-    this.waiters.add(waiter);
     if (!this.listening) process.on(this.name, this.deliver);
     this.listening = true;
+    if (this.tasks.get(waiter) === "missed") this.wake(waiter);
+    else this.tasks.set(waiter, "waiting");
   }
 
   unwatch(waiter: Waiter): void {
-    if (this.waiters.delete(waiter)) this.release();
+    if (this.tasks.get(waiter) === "waiting") this.tasks.set(waiter, "runnable");
+  }
+
+  release(waiter: Waiter): void {
+    const wasWaiting = this.tasks.get(waiter) === "waiting";
+    this.tasks.delete(waiter);
+    // A task that is about to run may post itself again, and a signal in between must not end the process.
+    if (wasWaiting) this.stopIfUnused();
+    else setImmediate(this.stopIfUnused);
+  }
+
+  private wake(waiter: Waiter): void {
+    this.tasks.set(waiter, "runnable");
+    waiter.wake();
   }
 
   private readonly deliver = (): void => {
-    const woken = [...this.waiters];
-    this.waiters.clear();
-    for (const waiter of woken) waiter.wake();
-    setImmediate(() => this.release());
+    for (const [waiter, state] of this.tasks) {
+      if (state === "waiting") this.wake(waiter);
+      else this.tasks.set(waiter, "missed");
+    }
   };
 
-  private release(): void {
-    if (this.waiters.size > 0) return;
+  private readonly stopIfUnused = (): void => {
+    if (this.tasks.size > 0) return;
     process.off(this.name, this.deliver);
     this.listening = false;
-  }
+  };
 }
 
 /** Under an explorer a signal may arrive at any schedule point. */

@@ -16,6 +16,16 @@ export class TaskList {
     this.size += 1;
   }
 
+  /** As `remove`, for the first task. */
+  shift(first: Task): void {
+    const { next } = first;
+    this.first = next;
+    if (next === undefined) this.last = undefined;
+    else next.previous = undefined;
+    first.list = first.next = undefined;
+    this.size -= 1;
+  }
+
   remove(task: Task): void {
     const { previous, next } = task;
     if (previous === undefined) this.first = next;

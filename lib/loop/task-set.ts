@@ -5,8 +5,8 @@ import type { PostOptions } from "./post-options.js";
 import { ReadyQueue } from "./ready-queue.js";
 import { TaskList } from "./task-list.js";
 import { TaskTable, type TaskOwner } from "./task-table.js";
-import { DEFAULT_PRIORITY, Timer, type Cause, type Task } from "./task.js";
-import { TimerHeap } from "./timer-heap.js";
+import { USUAL_SETTINGS, type Cause, type Task } from "./task.js";
+import { Timer, TimerHeap } from "./timer-heap.js";
 import type { Trigger } from "./trigger.js";
 
 /** The pending tasks of a loop. Each is either runnable, or waits for a trigger, a deadline or both. */
@@ -19,6 +19,8 @@ export abstract class TaskSet implements TaskOwner {
   readonly ready = new ReadyQueue();
   readonly waiting = new TaskList();
   readonly timers = new TimerHeap();
+  /** True while tasks run and nothing needs to hear of their posts. */
+  protected unobserved = false;
   /** How many pending tasks have `keepAlive: false`. */
   private background = 0;
 
@@ -52,28 +54,32 @@ export abstract class TaskSet implements TaskOwner {
     return TaskTable.of(binding, this).pending();
   }
 
-  post(binding: Binding, args: readonly unknown[]): void {
-    const task = this.taskFor(binding, args);
-    if (task.list === undefined) this.enqueue(task, "post");
-    this.notePost(task);
+  /** Posts a task of one of this loop's tables. */
+  post(task: Task): void {
+    if (task.list === undefined) {
+      if (!task.isPlain) task.cause = "post";
+      task.isPlain = true;
+      this.ready.usual.push(task);
+    }
+    if (this.unobserved) task.postedIn = this.step;
+    else this.notePost(task);
   }
 
   /** Posts a task that waits for `trigger`, for `delay`, or for the first of both. */
   postWaiting(binding: Binding, args: readonly unknown[], trigger?: Trigger, delay?: number): void {
-    this.schedule(this.taskFor(binding, args), trigger, delay);
+    this.schedule(TaskTable.of(binding, this).taskFor(args), trigger, delay);
   }
 
   postWith(binding: Binding, args: readonly unknown[], options: PostOptions): void {
-    const task = this.taskFor(binding, args);
-    const { priority = task.priority, keepAlive = task.keepAlive, keepContext } = options;
-    task.persistent = options.persistent ?? task.persistent;
-    if (keepContext !== undefined) task.context = keepContext ? new AsyncResource("relyloop.task") : undefined;
-    this.background += Number(task.keepAlive) - Number(keepAlive);
-    task.keepAlive = keepAlive;
-    if (priority !== task.priority) {
-      task.priority = priority;
-      if (task.list !== undefined && task.cause !== undefined) this.enqueue(task, task.cause);
-    }
+    const task = TaskTable.of(binding, this).taskFor(args);
+    const old = task.settings;
+    const { priority = old.priority, keepAlive = old.keepAlive, persistent = old.persistent, keepContext } = options;
+    let { context } = old;
+    if (keepContext !== undefined) context = keepContext ? new AsyncResource("relyloop.task") : undefined;
+    task.settings = { priority, keepAlive, persistent, context };
+    this.background += Number(old.keepAlive) - Number(keepAlive);
+    if (priority !== old.priority && task.list !== undefined && task.cause !== undefined)
+      this.enqueue(task, task.cause);
     this.schedule(task, options.when, options.after);
   }
 
@@ -108,19 +114,23 @@ export abstract class TaskSet implements TaskOwner {
   /** Takes a task out of the set, and leaves it as good as new. */
   protected remove(task: Task): void {
     task.list!.remove(task);
-    if (task.trigger !== undefined) {
-      if (task.cause === undefined) task.trigger.unwatch(task);
-      task.trigger = undefined;
-    }
+    this.dropTrigger(task);
     if (task.timer !== undefined) {
       this.timers.disarm(task.timer);
       task.timer = undefined;
     }
-    if (!task.keepAlive) this.background -= 1;
-    task.keepAlive = true;
-    task.persistent = false;
-    task.priority = DEFAULT_PRIORITY;
-    task.context = undefined;
+    if (task.settings !== USUAL_SETTINGS) {
+      if (!task.keepAlive) this.background -= 1;
+      task.settings = USUAL_SETTINGS;
+    }
+  }
+
+  protected dropTrigger(task: Task): void {
+    const { trigger } = task;
+    if (trigger === undefined) return;
+    task.trigger = undefined;
+    trigger.release?.(task);
+    if (task.cause === undefined) trigger.unwatch(task);
   }
 
   /** Sends a persistent task that is about to run back to waiting. `watchAgain` completes this after the run. */
@@ -153,16 +163,8 @@ export abstract class TaskSet implements TaskOwner {
     if (this.running === undefined) this.changedFromOutside();
   }
 
-  private taskFor(binding: Binding, args: readonly unknown[]): Task {
-    const table = TaskTable.of(binding, this);
-    const task = table.find(args);
-    if (task === undefined) return table.create(args);
-    // Equal as keys is not identical: 0 and -0.
-    if (task.list === undefined) task.args = args;
-    return task;
-  }
-
   private schedule(task: Task, trigger: Trigger | undefined, delay: number | undefined): void {
+    task.isPlain = false;
     if (task.list === undefined) {
       if (trigger === undefined && delay === undefined) this.enqueue(task, "post");
       else this.park(task);
@@ -185,7 +187,7 @@ export abstract class TaskSet implements TaskOwner {
   }
 
   private setTrigger(task: Task, trigger: Trigger): void {
-    if (task.cause === undefined) task.trigger?.unwatch(task);
+    this.dropTrigger(task);
     task.trigger = trigger;
     if (task.cause === "trigger") {
       this.park(task);

@@ -1,5 +1,6 @@
 import type { Binding } from "./binding.js";
-import { Task } from "./task.js";
+import { PinnedTasks } from "./pinned-tasks.js";
+import { NO_ARGUMENTS, Task } from "./task.js";
 
 /** The loop, as its tables and tasks see it. */
 export interface TaskOwner {
@@ -21,7 +22,7 @@ export function sameArguments(a: readonly unknown[], b: readonly unknown[]): boo
 }
 
 /** Finds the tasks of one binding on one loop by their arguments. It holds the pending ones and the running one. */
-export class TaskTable {
+export class TaskTable extends PinnedTasks {
   next: TaskTable | undefined = undefined;
   /** The task with no arguments is kept for reuse, since it retains nothing. */
   private bare: Task | undefined = undefined;
@@ -31,7 +32,9 @@ export class TaskTable {
   private constructor(
     readonly binding: Binding,
     public owner: TaskOwner,
-  ) {}
+  ) {
+    super();
+  }
 
   static of(binding: Binding, owner: TaskOwner): TaskTable {
     const first = binding.tables;
@@ -55,21 +58,49 @@ export class TaskTable {
   }
 
   private isUnused(): boolean {
-    return this.bare?.list === undefined && (this.tries ?? []).every((trie) => trie === undefined || trie.size === 0);
+    if (this.bare?.list !== undefined || this.newestPinned !== undefined) return false;
+    return (this.tries ?? []).every((trie) => trie === undefined || trie.size === 0);
   }
 
   find(args: readonly unknown[]): Task | undefined {
     if (args.length === 0) return this.bare;
+    const pinned = isOneObject(args) ? this.findPinned(args[0]) : undefined;
+    return pinned ?? (this.tries === undefined ? undefined : this.findInTrie(args));
+  }
+
+  private findInTrie(args: readonly unknown[]): Task | undefined {
     let found = this.tries?.[args.length]?.get(args[0]);
     if (args.length === 1) return found as Task | undefined;
     for (let depth = 1; found instanceof Map; depth += 1) found = found.get(args[depth]);
     return found !== undefined && sameArguments(found.args, args) ? found : undefined;
   }
 
-  /** Adds a task that `find` did not find. */
-  create(args: readonly unknown[]): Task {
+  /** The task with these arguments. If it is new, the caller must post it. */
+  taskFor(args: readonly unknown[]): Task {
+    if (args.length === 0) return this.bareTask();
+    const task = this.find(args);
+    if (task === undefined) return this.create(args);
+    // Equal as keys is not identical: 0 and -0.
+    if (task.list === undefined && args.includes(0)) task.args = args;
+    return task;
+  }
+
+  bareTask(): Task {
+    return this.bare ?? this.create(NO_ARGUMENTS);
+  }
+
+  taskOn(argument: object): Task {
+    return this.findPinned(argument) ?? (this.tries === undefined ? this.create([argument]) : this.taskFor([argument]));
+  }
+
+  private create(args: readonly unknown[]): Task {
     const task = new Task(this, args);
-    if (args.length === 0) return (this.bare = task);
+    if (args.length === 0) this.bare = task;
+    else if (!(isOneObject(args) && this.pin(task, args[0]))) this.addToTrie(task, args);
+    return task;
+  }
+
+  private addToTrie(task: Task, args: readonly unknown[]): void {
     let level = ((this.tries ??= [])[args.length] ??= new Map() as Level);
     let depth = 0;
     for (; depth < args.length - 1; depth += 1) {
@@ -79,19 +110,24 @@ export class TaskTable {
       level = below;
     }
     level.set(args[depth], task);
-    return task;
   }
 
-  forget({ args }: Task): void {
-    const trie = this.tries?.[args.length];
-    if (trie !== undefined) prune(trie, args, 0);
+  forget(task: Task): void {
+    if (task === this.bare || this.unpin(task)) return;
+    const trie = this.tries?.[task.args.length];
+    if (trie !== undefined) prune(trie, task.args, 0);
   }
 
   pending(): Task[] {
-    const tasks = this.bare === undefined ? [] : [this.bare];
+    const tasks = this.allPinned();
+    if (this.bare !== undefined) tasks.push(this.bare);
     for (const trie of this.tries ?? []) if (trie !== undefined) collect(trie, tasks);
     return tasks.filter((task) => task.list !== undefined);
   }
+}
+
+export function isOneObject(args: readonly unknown[]): args is readonly [object] {
+  return args.length === 1 && typeof args[0] === "object" && args[0] !== null;
 }
 
 function prune(level: Level, args: readonly unknown[], depth: number): void {

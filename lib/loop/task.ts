@@ -3,6 +3,7 @@ import type { Binding } from "./binding.js";
 import type { Place } from "./place.js";
 import type { TaskList } from "./task-list.js";
 import type { TaskTable } from "./task-table.js";
+import type { Timer } from "./timer-heap.js";
 import type { Trigger, Waiter } from "./trigger.js";
 
 /** Why a task became runnable: a plain post, its trigger, its deadline, or `activate`. */
@@ -11,49 +12,78 @@ export type Cause = "post" | "trigger" | "timeout" | "activate";
 export const PRIORITIES = 10;
 export const DEFAULT_PRIORITY = 5;
 
+/** What `postWith` can set, beyond what a task waits for. */
+export interface TaskSettings {
+  readonly priority: number;
+  readonly keepAlive: boolean;
+  readonly persistent: boolean;
+  readonly context: AsyncResource | undefined;
+}
+
+export const USUAL_SETTINGS: TaskSettings = {
+  priority: DEFAULT_PRIORITY,
+  keepAlive: true,
+  persistent: false,
+  context: undefined,
+};
+
+export const NO_ARGUMENTS: readonly unknown[] = [];
+
 /** A handler of an object with its arguments. The loop may reuse the object when the same task is posted again. */
 export class Task implements Waiter {
+  // `declare`, because V8 runs field initializers at half the speed of a constructor's assignments.
+  // What a plain post and its dispatch need comes first, to share a cache line.
+  declare readonly binding: Binding;
+  declare args: readonly unknown[];
   /** The list that holds the task, which is pending exactly when there is one. */
-  list: TaskList | undefined = undefined;
-  previous: Task | undefined = undefined;
-  next: Task | undefined = undefined;
-  /** Undefined while the task waits. */
-  cause: Cause | undefined = undefined;
+  declare list: TaskList | undefined;
+  declare previous: Task | undefined;
+  declare next: Task | undefined;
+  /** Whether its cause is "post" and it has no settings, trigger or timer to undo when it leaves the set. */
+  declare isPlain: boolean;
   /** The loop's step in which it was last posted. */
-  postedIn = -1;
-  priority = DEFAULT_PRIORITY;
-  keepAlive = true;
-  persistent = false;
-  context: AsyncResource | undefined = undefined;
-  trigger: Trigger | undefined = undefined;
-  timer: Timer | undefined = undefined;
+  declare postedIn: number;
+  declare readonly table: TaskTable;
+  /** Undefined while the task waits. */
+  declare cause: Cause | undefined;
+  declare settings: TaskSettings;
+  declare trigger: Trigger | undefined;
+  declare timer: Timer | undefined;
   /** What a monitor noted of its latest post: the place, or the handler that was running. */
-  origin: Place | Binding | undefined = undefined;
+  declare origin: Place | Binding | undefined;
+  /** The links of `PinnedTasks`. */
+  declare nextOnArgument: Task | undefined;
+  declare olderPinned: Task | undefined;
+  declare newerPinned: Task | undefined;
 
-  constructor(
-    readonly table: TaskTable,
-    public args: readonly unknown[],
-  ) {}
+  constructor(table: TaskTable, args: readonly unknown[]) {
+    this.binding = table.binding;
+    this.args = args;
+    this.list = undefined;
+    this.previous = undefined;
+    this.next = undefined;
+    this.isPlain = true;
+    this.postedIn = -1;
+    this.table = table;
+    this.cause = "post";
+    this.settings = USUAL_SETTINGS;
+    this.trigger = this.timer = this.origin = undefined;
+    this.nextOnArgument = this.olderPinned = this.newerPinned = undefined;
+  }
 
-  get binding(): Binding {
-    return this.table.binding;
+  get priority(): number {
+    return this.settings.priority;
+  }
+
+  get keepAlive(): boolean {
+    return this.settings.keepAlive;
+  }
+
+  get persistent(): boolean {
+    return this.settings.persistent;
   }
 
   wake(): void {
     this.table.owner.wake(this);
   }
-}
-
-/** The time-out of a task. */
-export class Timer {
-  /** Its place in the heap, or -1 once it has fired. */
-  index = -1;
-  /** Breaks ties between equal deadlines: first armed, first fired. */
-  order = 0;
-
-  constructor(
-    readonly task: Task,
-    public delay: number,
-    public deadline: number,
-  ) {}
 }
