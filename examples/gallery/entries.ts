@@ -32,15 +32,19 @@ function entry<T extends object>(
   Twin: new () => NoInfer<T>,
   calls: LinearizabilityOptions<T>["calls"],
   Model?: new () => object,
+  maxSchedules = 10_000,
 ): Entry {
   const options = { calls, model: Model && (() => new Model()), concurrency: 3, storeOnly: true };
   return {
-    check: (overrides) => checkLinearizable({ create: () => new Correct(), ...options, ...overrides }),
-    checkTwin: (overrides) => checkLinearizable({ create: () => new Twin(), ...options, ...overrides }),
-    classify: (overrides) => checkProgress({ create: () => new Correct(), ...options, ...overrides }),
+    check: (overrides) => checkLinearizable({ create: () => new Correct(), ...options, maxSchedules, ...overrides }),
+    checkTwin: (overrides) => checkLinearizable({ create: () => new Twin(), ...options, maxSchedules, ...overrides }),
+    classify: (overrides) =>
+      checkProgress({ create: () => new Correct(), ...options, maxSchedules: maxSchedules / 10, ...overrides }),
   };
 }
 
+/** A loop that spins has no end of schedules, and they are long. */
+const SPINNING = 5000;
 const STACK_CALLS = [["push", 1], ["push", 2], ["pop"]] as const;
 const LOCK_CALLS = [[["acquire"], ["release"]]] as const;
 // prettier-ignore
@@ -53,14 +57,14 @@ export const GALLERY: Readonly<Record<string, Entry>> = {
   "treiber-stack": entry(TreiberStack, RecyclingStack, STACK_CALLS, PlainStack),
   "elimination-stack": entry(EliminationStack, CarelessEliminationStack, STACK_CALLS, PlainStack),
   "michael-scott-queue": entry(MichaelScottQueue, OverwritingQueue, [["enqueue", 1], ["enqueue", 2], ["dequeue"]], PlainQueue),
-  "lazy-list": entry(LazyList, TrustingList, [["add", 1], ["add", 2], ["remove", 1], ["has", 2]], PlainSet),
+  "lazy-list": entry(LazyList, TrustingList, [["add", 1], ["add", 2], ["remove", 1], ["has", 2]], PlainSet, SPINNING),
   "pair-snapshot": entry(PairSnapshot, ByValueSnapshot, [["readPair"], THERE_AND_BACK], PlainPair),
   multiset: entry(Multiset, EagerMultiset, [["insertPair", "a", "b"], ["has", "a"], ["has", "b"]]),
   seqlock: entry(Seqlock, TornSeqlock, [["write", 1, 1], ["write", 2, 2], ["read"]]),
-  "ticket-lock": entry(TicketLock, SharedTicketLock, LOCK_CALLS, PlainLock),
-  "test-and-set-lock": entry(TestAndSetLock, TestThenSetLock, LOCK_CALLS, PlainLock),
+  "ticket-lock": entry(TicketLock, SharedTicketLock, LOCK_CALLS, PlainLock, SPINNING),
+  "test-and-set-lock": entry(TestAndSetLock, TestThenSetLock, LOCK_CALLS, PlainLock, SPINNING),
   "token-ring": {
-    check: (overrides) => explore(() => new TokenRing().run(), overrides),
+    check: (overrides) => explore(() => new TokenRing().run(), { maxSchedules: SPINNING, ...overrides }),
     checkTwin: (overrides) => explore(() => new TokenlessRing().run(), { maxSteps: 1000, ...overrides }),
   },
 };

@@ -14,6 +14,7 @@ import {
 import { scenarioOf, scenariosOf, smallerThan, type Scenario } from "./scenario/scenario.js";
 import { Trials } from "./scenario/trial.js";
 import { exploreSubject, type Exploration } from "./search/explore-subject.js";
+import { MAX_SCHEDULES } from "./search/options.js";
 import type { Search } from "./search/search.js";
 import { shrink } from "./search/shrink.js";
 import type { Schedule } from "./simulation/schedule.js";
@@ -21,14 +22,14 @@ import { inSession } from "./simulation/session.js";
 import { checkOptions, integer } from "./support/options.js";
 import { counted } from "./support/show.js";
 
-const DEFAULTS = { setup: 1, maxSchedules: 20_000, maxSteps: 500, seed: 0 };
+const DEFAULTS = { setup: 1, maxSchedules: MAX_SCHEDULES, maxSteps: 500, seed: 0 };
 /** In the first round each scenario gets this many schedules, and in each later one twice as many as in the last. */
 const FIRST_ROUND = 8;
 /** How many schedules a smaller scenario gets to fail in, at least. */
 const SCHEDULES_PER_SHRINK = 1000;
 
 /**
- * By default at most 20,000 schedules run in all, each of at most 500 steps.
+ * By default at most 10,000 schedules run in all, each of at most 500 steps.
  *
  * @example
  * const options = { create: () => new Stack(), model: () => new PlainStack(), calls: [["push", 1], ["pop"]] };

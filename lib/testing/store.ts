@@ -62,9 +62,7 @@ export class Store<Value = unknown> {
     this.#losses = options.lostReplies ?? 0;
     for (const [key, value] of Object.entries(options.initial ?? {})) this.#write(key, storable(value));
     if (this.#simulation) this.#simulation.possibleLosses += this.#losses;
-    this.#simulation?.reduction?.track(
-      () => `${this.#losses} ${this.#lastKey} ${(this.#contents ??= this.#describe())}`,
-    );
+    this.#simulation?.reduction?.track(() => this.#state());
   }
 
   get(key: StoreKey): Promise<Value | undefined> {
@@ -121,12 +119,16 @@ export class Store<Value = unknown> {
     return true;
   }
 
-  #describe(): string {
-    const entries = Array.from(
-      this.#entries,
-      ([key, { value, version }]) => `${stateKey(key)}${version}=${stateKey(value)}`,
-    );
-    return entries.sort().join();
+  /** Names the store's state. The order of the keys follows the schedule, and can't be observed. */
+  #state(): string {
+    if (this.#contents === undefined) {
+      const texts: string[] = [];
+      for (const [key, entry] of this.#entries) {
+        texts.push(`${key.length}:${key} ${entry.version} ${stateKey(entry.value)}`);
+      }
+      this.#contents = texts.sort().join();
+    }
+    return `${this.#losses} ${this.#lastKey} ${this.#contents}`;
   }
 
   #perform<T>(method: string, args: readonly unknown[], effect: () => T): Promise<T> {

@@ -6,36 +6,12 @@ import type { Outcome } from "../history/operation.js";
 import { NO_CLIENT, type Step } from "../simulation/step.js";
 import type { Reduction } from "../simulation/watcher.js";
 import { CallStart, type ClientEvents } from "./clients.js";
-
-/** Each table takes about 100 MB when full. The search then goes on, and remembers nothing new. */
-const CAPACITY = 500_000;
-
-/** What the schedules of one check remember between them. */
-export class Memory {
-  readonly #logs = new Map<string, number>();
-  readonly #states = new Set<string>();
-  #lastLog = 0;
-
-  /** The number of a log with one more entry. */
-  extend(log: number, entry: string): number {
-    const key = `${log} ${entry}`;
-    const known = this.#logs.get(key);
-    if (known !== undefined) return known;
-    if (this.#logs.size < CAPACITY) this.#logs.set(key, this.#lastLog + 1);
-    return ++this.#lastLog;
-  }
-
-  seenBefore(state: string): boolean {
-    if (this.#states.has(state)) return true;
-    if (this.#states.size < CAPACITY) this.#states.add(state);
-    return false;
-  }
-}
+import type { Log, Memory } from "./memory.js";
 
 interface Party {
-  log: number;
+  log: Log;
   /** Its log when its latest call began. */
-  logAtStart: number;
+  logAtStart: Log;
   ends: number;
   /** How its latest call ended, until the next schedule point. */
   ending: string | undefined;
@@ -43,10 +19,12 @@ interface Party {
 
 export class Isolation implements Reduction, ClientEvents {
   /** Code outside all calls comes first. */
-  readonly #parties: Party[];
+  readonly #parties: Party[] = [];
   readonly #parts: (() => string)[] = [];
   #offered: readonly Step[] = [];
   #last: Step | undefined;
+  /** Whether the next step must follow the last at once. */
+  #forced = false;
 
   /** `search` tells this search's states from those of others that share `memory`. */
   constructor(
@@ -54,46 +32,44 @@ export class Isolation implements Reduction, ClientEvents {
     private readonly search: number,
     clients: number,
   ) {
-    this.#parties = Array.from({ length: 1 + Math.max(1, clients) }, () => ({
-      log: 0,
-      logAtStart: 0,
-      ends: 0,
-      ending: undefined,
-    }));
+    for (let party = 0; party <= Math.max(1, clients); party++) {
+      this.#parties.push({ log: memory.empty, logAtStart: memory.empty, ends: 0, ending: undefined });
+    }
   }
 
   narrow(offered: readonly Step[]): readonly Step[] {
     this.#offered = offered;
+    this.#forced = false;
     const last = this.#last;
     if (last === undefined) return offered;
     const party = this.#party(last.client);
-    const own = offered.filter(({ client }) => client === last.client);
     const { ending } = party;
+    if (ending === undefined && !last.action.silent && !(last.action instanceof CallStart)) return offered;
+    const own = offered.filter(({ client }) => client === last.client);
     party.ending = undefined;
-    if (ending !== undefined) {
-      // How a call came to its outcome no longer matters, unless it has left work behind.
-      if (own.every(({ action }) => action instanceof CallStart))
-        party.log = this.memory.extend(party.logAtStart, ending);
-      return offered;
+    // How a call came to its outcome no longer matters, unless it has left work behind.
+    if (ending !== undefined && own.every(({ action }) => action instanceof CallStart)) {
+      party.log = this.memory.extend(party.logAtStart, ending);
     }
-    return own.length === 1 && (last.action.silent || last.action instanceof CallStart) ? own : offered;
+    this.#forced = ending === undefined && own.length === 1;
+    return this.#forced ? own : offered;
   }
 
   running(step: Step): void {
     this.#last = step;
     let place = 0;
     for (const other of this.#offered) if (other.client === step.client && other.serial < step.serial) place += 1;
-    this.observed(String(place));
+    this.observed(place);
   }
 
-  observed(text: string): void {
+  observed(entry: string | number): void {
     const party = this.#party(this.#last?.client ?? NO_CLIENT);
-    party.log = this.memory.extend(party.log, text);
+    party.log = this.memory.extend(party.log, entry);
   }
 
   /** Which calls have ended before this one is part of the history, and so of the state. */
   started(client: number): void {
-    this.observed(this.#parties.map(({ ends }) => ends).join());
+    for (const { ends } of this.#parties) this.observed(ends);
     this.#party(client).logAtStart = this.#party(client).log;
   }
 
@@ -108,10 +84,11 @@ export class Isolation implements Reduction, ClientEvents {
   }
 
   seenBefore(): boolean {
-    let state = `${this.search} ${this.#last?.action.silent || this.#last?.action instanceof CallStart ? this.#last.client : ""}`;
-    for (const { log } of this.#parties) state += ` ${log}`;
-    for (const part of this.#parts) state += `\n${part()}`;
-    return this.memory.seenBefore(state);
+    if (this.#forced) return false;
+    const parts: (string | number)[] = [this.search];
+    for (const { log } of this.#parties) parts.push(log.id);
+    for (const part of this.#parts) parts.push(part());
+    return this.memory.seenBefore(parts.join("\n"));
   }
 
   #party(client: number): Party {

@@ -1,3 +1,4 @@
+import type { Invocation } from "../history/operation.js";
 import { Search } from "../search/search.js";
 import { currentSimulation } from "../simulation/current.js";
 import type { Simulation, Subject } from "../simulation/simulation.js";
@@ -5,9 +6,10 @@ import { ExhaustiveStrategy } from "../strategies/exhaustive.js";
 import { Prng } from "../support/prng.js";
 import { counted } from "../support/show.js";
 import { Clients } from "./clients.js";
-import { Isolation, Memory } from "./isolation.js";
+import { Isolation } from "./isolation.js";
 import { Judge } from "./judge.js";
-import type { Script, Target } from "./samples.js";
+import { Memory } from "./memory.js";
+import type { Target } from "./samples.js";
 import { keyOf, type Scenario } from "./scenario.js";
 import { SelfModel } from "./self-model.js";
 import { fieldsStayTheSame } from "./shared-fields.js";
@@ -63,11 +65,14 @@ export class Trials {
     });
   }
 
+  *#calls(samples: readonly number[]): Generator<Invocation> {
+    for (const index of samples) yield* this.target.scripts[index]!;
+  }
+
   #play(simulation: Simulation, clients: Clients, { before, during, after }: Scenario): void {
-    const calls = (samples: readonly number[]): Script => samples.flatMap((index) => this.target.scripts[index]!);
     const observe = (): void => {
       simulation.lossy = false;
-      clients.run(0, calls(after), () => simulation.finish());
+      clients.run(0, this.#calls(after), () => simulation.finish());
     };
     let running = during.length;
     const done = (): void => {
@@ -76,9 +81,9 @@ export class Trials {
     // Clients with the same sample can't be told apart, so they may as well begin in order.
     const launch = (client: number): void => {
       const launchTwin = during[client + 1] === during[client] ? (): void => launch(client + 1) : undefined;
-      clients.run(client, calls([during[client]!]), done, launchTwin);
+      clients.run(client, this.target.scripts[during[client]!]!, done, launchTwin);
     };
-    clients.run(0, calls(before), () => {
+    clients.run(0, this.#calls(before), () => {
       if (running === 0) return observe();
       simulation.lossy = true;
       for (const client of during.keys()) if (during[client] !== during[client - 1]) launch(client);

@@ -29,9 +29,13 @@ export class Agenda {
   /** Says whether `step` was waiting. */
   remove(step: Step): boolean {
     if (step.action instanceof TaskAction) return this.#tasks.delete(step.action.task);
-    const index = this.#others.indexOf(step);
-    if (index >= 0) this.#others.splice(index, 1);
-    return index >= 0;
+    const others = this.#others;
+    const index = others.indexOf(step);
+    if (index < 0) return false;
+    // Several times as fast as `splice`.
+    for (let at = index + 1; at < others.length; at++) others[at - 1] = others[at]!;
+    others.pop();
+    return true;
   }
 
   stepOf(task: Task): Step | undefined {

@@ -106,7 +106,7 @@ export class Simulation implements Pumped, SetListener {
   /** A number below `count`. `describe` words it for a report. */
   choose(count: number, describe: (index: number) => string): number {
     const index = count === 1 ? 0 : this.#decisions.pickValue(count);
-    this.reduction?.observed(`chose ${index}`);
+    this.reduction?.observed(index);
     this.tracer?.note(describe(index));
     return index;
   }

@@ -17,7 +17,7 @@ export interface Reduction {
   narrow(offered: readonly Step[]): readonly Step[];
   running(step: Step): void;
   /** The running step has learnt something from outside: a choice, or what a store holds. */
-  observed(text: string): void;
+  observed(entry: string | number): void;
   /** Adds a part to the state of the schedule. */
   track(part: () => string): void;
   /** Whether an earlier schedule has been in this state, and so has the same future. It remembers the state. */
