@@ -40,7 +40,10 @@ export class NodeTransport implements Transport {
   }
 
   static #onEnd(this: Stream): void {
-    this[OWNER].#events?.ended();
+    // libuv reports a reset that comes right behind some input as an orderly end. An empty write tells them apart.
+    if (this.writable && this.writableLength === 0 && isPlainTcp(this)) this.write(NO_BYTES);
+    if (this.errored) this[OWNER].finish();
+    else this[OWNER].#events?.ended();
   }
 
   static #onGone(this: Stream): void {
@@ -107,8 +110,7 @@ export class NodeTransport implements Transport {
     this.#events = null;
     // Only plain, connected TCP can send a reset, and libuv refuses one while a half-close is under way.
     const shuttingDown = stream.writableEnded && !stream.writableFinished;
-    const plainTcp = stream.localPort !== undefined && !("encrypted" in stream);
-    if (plainTcp && !stream.connecting && !stream.destroyed && !shuttingDown) stream.resetAndDestroy();
+    if (isPlainTcp(stream) && !stream.connecting && !stream.destroyed && !shuttingDown) stream.resetAndDestroy();
     else stream.destroy();
   }
 
@@ -123,6 +125,10 @@ export class NodeTransport implements Transport {
     this.#events = null;
     events?.finished(error);
   }
+}
+
+function isPlainTcp(stream: net.Socket): boolean {
+  return stream.localPort !== undefined && !("encrypted" in stream);
 }
 
 function tcpAddress(host: string | undefined, port: number | undefined): Address | null {

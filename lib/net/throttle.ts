@@ -99,8 +99,12 @@ export class Throttle extends Layer {
   }
 
   override finished(error: SocketError | null): void {
-    // After an orderly end the held input is still the user's to read.
-    if (error !== null) this.#discard();
+    // After an orderly end the held input goes on passing at its rate. After a failure nothing can follow.
+    if (error !== null) {
+      const held = this.#input.waiting.take(this.#input.waiting.length);
+      this.#discard();
+      if (held.length > 0) this.above.received(held);
+    }
     super.finished(error);
   }
 

@@ -1,7 +1,18 @@
 import { expect } from "chai";
 import { RateLimitGroup, readable, sleep, writable, type Socket } from "relyloop";
 import { explore } from "relyloop/testing";
-import { clog, deliver, eventually, Fixture, onBothNetworks, pattern, readBytes, readText, until } from "./support.js";
+import {
+  clog,
+  deliver,
+  eventually,
+  Fixture,
+  onBothNetworks,
+  onRealNetwork,
+  pattern,
+  readBytes,
+  readText,
+  until,
+} from "./support.js";
 
 async function elapsed(work: () => Promise<unknown>) {
   const start = performance.now();
@@ -80,6 +91,15 @@ describe("rate limits", () => {
     client.write("x".repeat(3000));
     client.end();
     expect(await elapsed(async () => expect(await readText(server)).to.have.length(3000))).to.be.at.least(99);
+  });
+
+  onRealNetwork("give up the input that they hold when the socket fails", async (net) => {
+    const { client, server } = await net.pair({ rateLimit: { read: { bytesPerSecond: 20, burst: 1 } } });
+    client.write(pattern(1000));
+    await until(readable(server));
+    client.abort();
+    await eventually(() => !server.write("anyone?"));
+    expect(await readBytes(server)).to.deep.equal(pattern(1000));
   });
 
   onBothNetworks("push back on a peer that floods", async (net) => {

@@ -121,6 +121,14 @@ describe("reading from a socket", () => {
     expect((await readBytes(client)).equals(pattern(10_000))).to.equal(true);
   });
 
+  onBothNetworks("doesn't take a reset right behind some input for a half-close", async (net) => {
+    const { client, server } = await net.pair();
+    client.write("cut sho");
+    client.abort();
+    expect("cut sho").to.include(await readText(server));
+    expect(server.error?.code).to.equal("ECONNRESET");
+  });
+
   onBothNetworks("reports a reset as an error, wakes both directions, and leaves the closing to you", async (net) => {
     const { client, server } = await net.pair();
     await clog(server);

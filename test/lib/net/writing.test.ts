@@ -1,6 +1,17 @@
 import { expect } from "chai";
 import { readable, sleep, writable } from "relyloop";
-import { clog, deliver, eventually, fires, onBothNetworks, pattern, readBytes, readText, until } from "./support.js";
+import {
+  clog,
+  deliver,
+  eventually,
+  fires,
+  onBothNetworks,
+  onRealNetwork,
+  pattern,
+  readBytes,
+  readText,
+  until,
+} from "./support.js";
 
 describe("writing to a socket", () => {
   onBothNetworks("sends strings as UTF-8, and any view of bytes", async (net) => {
@@ -63,6 +74,14 @@ describe("writing to a socket", () => {
     client.close();
     await eventually(() => listener.connections === 0);
     expect([server.error, server.inputLength]).to.deep.equal([null, 0]);
+  });
+
+  onRealNetwork("frees its descriptor in the end, if the peer never closes", async (net) => {
+    const { listener, client, server } = await net.pair();
+    server.write("bye");
+    server.close();
+    await eventually(() => listener.connections === 0);
+    expect([await readText(client), client.error, server.error]).to.deep.equal(["bye", null, null]);
   });
 
   onBothNetworks("drops its output on abort, also after a close", async (net) => {
