@@ -36,6 +36,8 @@ export interface Site {
   readonly form: ObjectType["form"] | "cell" | "closure" | "bound" | "settler" | "timer" | "unknown";
   /** Made by code outside the checked files, so its members start with their declared types. */
   readonly outside: boolean;
+  /** The unknown object that may really be any other that outside code has seen. */
+  readonly anonymous?: boolean;
   readonly type?: ObjectType;
   readonly class?: ClassDefinition;
   readonly procedure?: Procedure;

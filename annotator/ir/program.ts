@@ -84,6 +84,7 @@ export interface ClassDefinition {
 /** A field if it has none of the three procedures. */
 export interface Member {
   readonly public: boolean;
+  readonly readonly?: boolean;
   readonly method?: Procedure;
   readonly getter?: Procedure;
   readonly setter?: Procedure;

@@ -1,0 +1,64 @@
+import type { Variable } from "./expression.js";
+import type { Block, Label, Procedure, Statement } from "./program.js";
+import { operandsOf, variablesOf } from "./walk.js";
+
+type Live = ReadonlySet<Variable>;
+
+interface Exits {
+  readonly breaks: ReadonlyMap<Label, Live>;
+  readonly thrown: Live;
+}
+
+const cache = new WeakMap<Procedure, Map<Statement, Set<Variable>>>();
+
+/** The locals that may still be read after a statement that suspends: what its hidden task must carry. */
+export function liveAfter(procedure: Procedure, statement: Statement): Live {
+  let live = cache.get(procedure);
+  if (live === undefined) {
+    cache.set(procedure, (live = new Map<Statement, Set<Variable>>()));
+    before(procedure.body, new Set([procedure.result]), { breaks: new Map(), thrown: new Set() }, live);
+  }
+  return live.get(statement) ?? new Set();
+}
+
+function before(block: Block, after: Live, exits: Exits, found: Map<Statement, Set<Variable>>): Live {
+  return block.reduceRight((live, statement) => step(statement, live, exits, found), after);
+}
+
+function step(statement: Statement, after: Live, exits: Exits, found: Map<Statement, Set<Variable>>): Live {
+  const inside = (block: Block, next: Live, changed: Partial<Exits> = {}): Live => before(block, next, { ...exits, ...changed }, found);
+  const used = [...variablesOf(operandsOf(statement)), ...exits.thrown];
+  switch (statement.kind) {
+    case "if":
+      return new Set([...used, ...inside(statement.yes, after), ...inside(statement.no, after)]);
+    case "block":
+      return inside(statement.body, after, { breaks: new Map([...exits.breaks, [statement.label, after]]) });
+    case "break":
+      return exits.breaks.get(statement.label) ?? after;
+    case "try":
+      return inside(statement.body, after, { thrown: without(inside(statement.handler, after), [statement.error]) });
+    case "loop":
+      // What is live at the head is known after one pass, since a second adds nothing.
+      return inside(statement.body, inside(statement.body, new Set()));
+    case "each": {
+      const head = (next: Live): Live => {
+        const body = without(inside(statement.body, next), statement.bindings);
+        return inside(statement.invariants, new Set([...used, statement.index, ...after, ...body]));
+      };
+      return head(head(new Set()));
+    }
+    case "loopInvariant":
+      return inside(statement.body, new Set([...used, ...after]));
+    default: {
+      const kept = without(after, "target" in statement ? [statement.target] : []);
+      if (statement.kind === "await" || (statement.kind === "call" && statement.awaited)) {
+        found.set(statement, new Set([...(found.get(statement) ?? []), ...kept, ...exits.thrown]));
+      }
+      return new Set([...used, ...kept]);
+    }
+  }
+}
+
+function without(live: Live, dead: readonly Variable[]): Live {
+  return new Set([...live].filter((variable) => !dead.includes(variable)));
+}
