@@ -27,7 +27,7 @@ interface ConfigurationSchema {
   };
 }
 
-export function shippedSchema(name: "config" | "failure"): object {
+export function shippedSchema(name: "config" | "timeline"): object {
   return require(join(ROOT, "schemas", `${name}.schema.json`)) as object;
 }
 

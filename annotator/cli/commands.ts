@@ -52,7 +52,7 @@ export const COMMANDS = {
   timeline: {
     operands: "FILE",
     summary: "Show a failure that the explorer found as an HTML page",
-    details: "FILE holds the failure as JSON.",
+    details: "FILE is what explore(test, { timeline: FILE }) writes.",
     options: { output: OUTPUT },
   },
 } as const satisfies Record<string, Command>;

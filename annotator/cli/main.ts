@@ -10,7 +10,7 @@ const RUNNERS: { [Name in CommandName]: () => Promise<Runner<Name>> } = {
   check: () => import("./check.js"),
   explain: () => import("./explain.js"),
   init: () => import("./init.js"),
-  timeline: () => import("./explain.js") as never,
+  timeline: () => import("./timeline.js"),
 };
 
 async function main(args: readonly string[]): Promise<number> {

@@ -13,7 +13,7 @@ const TSCONFIG = JSON.stringify({
   compilerOptions: { strict: true, target: "es2022", lib: ["es2023"], module: "nodenext", types: ["node"] },
 });
 
-const parsed = new Map();
+export const parsed = new Map();
 export const pool = new Z3Pool();
 
 /** A solver with no stored answers. */

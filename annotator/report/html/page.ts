@@ -36,3 +36,7 @@ export function facts(pairs: Readonly<Record<string, string | undefined>>): Mark
   const rows = Object.entries(pairs).map(([term, value]) => value && markup`<dt>${term}</dt><dd>${value}</dd>`);
   return markup`<dl>${rows}</dl>`;
 }
+
+export function card(content: Content): Markup {
+  return markup`<div class="card">${content}</div>`;
+}

@@ -4,8 +4,8 @@ import { RULES, ruleTag } from "../rules.js";
 import { clip, labelsOf, type SourceView } from "../source-view.js";
 import { describeAssumption, resultOf, rulesIn, SKIPPED, STANDING_ASSUMPTIONS, verdictOf } from "../summary.js";
 import { graph } from "./graph.js";
-import { type Content, type Markup, markup } from "./markup.js";
-import { facts, page, section } from "./page.js";
+import { type Markup, markup } from "./markup.js";
+import { card, facts, page, section } from "./page.js";
 
 /** Lines of source around a label. */
 const CONTEXT = 2;
@@ -13,7 +13,6 @@ const CONTEXT = 2;
 export function formatHtml(result: CheckResult, view: SourceView): string {
   const { diagnostics, entries, assumptions, skipped } = result;
   const anchors = new Map(entries.map(({ name }, index) => [name, `entry-${index}`]));
-  const card = (content: Content): Markup => markup`<div class="card">${content}</div>`;
   const overview = [
     section("graph", "Who posts and deletes whom", card(graph(entries, (name) => anchors.get(name)))),
     section("rules", "Obligations by rule", card(table(result, view))),

@@ -27,7 +27,7 @@ code, pre, dd, tbody th, .place, svg text { font: var(--code); }
 .beside > section { display: flex; flex: 1 1 auto; flex-direction: column; max-width: 100%; }
 .beside .card { flex: 1; margin: 0; }
 dl { display: grid; grid-template-columns: max-content 1fr; align-items: baseline; gap: 2px 14px; margin: 8px 0 0; }
-dd { margin: 0; white-space: pre-wrap; }
+dd, .prose { margin: 0; white-space: pre-wrap; }
 
 pre { margin: 6px 0; padding: 6px 0; border-radius: 6px; background: var(--page); overflow-x: auto; }
 pre .number { display: inline-block; width: 7ch; padding-right: 2ch; color: var(--muted); text-align: right;
@@ -44,6 +44,19 @@ tbody tr { border-top: 1px solid var(--line); }
 .count { text-align: center; white-space: nowrap; }
 td.good { background: var(--good-wash); }
 td.bad { background: var(--bad-wash); font-weight: 600; }
+
+.track { padding: 0; background: linear-gradient(90deg, transparent 9px, var(--line) 9px 11px, transparent 11px) 0 / 20px; }
+.dot { display: block; width: 14px; height: 14px; margin: 7px 3px; border-radius: 50%; background: hsl(var(--hue) 65% 48%); }
+.step dl { margin: 0; font-size: 13px; }
+.step td:last-child { width: 100%; overflow-wrap: anywhere; }
+.step .lane { min-width: 14ch; }
+.step.last { background: var(--bad-wash); }
+.calls { display: grid; grid-template-columns: max-content; grid-auto-columns: minmax(28px, auto); gap: 8px 2px;
+  align-items: center; overflow-wrap: normal; }
+.calls .lane { grid-column: 1; padding-right: 12px; }
+.bar { padding: 4px 10px; border: 1px solid hsl(var(--hue) 65% 48%); border-radius: 6px;
+  background: hsl(var(--hue) 65% 48% / 15%); }
+.bar.open { border-right: 0; border-style: dashed; border-radius: 6px 0 0 6px; }
 
 svg { display: inline-block; margin: 4px 12px 4px 0; vertical-align: middle; }
 svg rect { fill: var(--good-wash); stroke: var(--good); }

@@ -33,8 +33,8 @@ export function compilerHost(
   options: ts.CompilerOptions,
   parsed: ParsedFiles,
 ): ts.CompilerHost {
-  // Binding writes into a tree, and how depends on the options.
-  const settings = JSON.stringify(options);
+  // Binding writes into a tree, and how depends on some of the options.
+  const settings = ts.createDocumentRegistry().getKeyForCompilationSettings(options);
   const host = {
     ...configurationHost(files),
     readDirectory: (...args: Parameters<ts.ParseConfigHost["readDirectory"]>) => findFiles(files, ...args),
