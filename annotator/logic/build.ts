@@ -149,9 +149,21 @@ function offsetOf(term: Term): readonly [base: Term | undefined, offset: bigint]
 export function plus(left: Term, right: Term): Term {
   if (left.sort === "Real") return intern("+", "Real", [left, right]);
   const [[a, i], [b, j]] = [offsetOf(left), offsetOf(right)];
-  const base = a && b ? intern("+", "Int", [a, b]) : (a ?? b);
+  const base = a && b ? sum(a, b) : (a ?? b);
   if (base === undefined) return int(i + j);
   return i + j === 0n ? base : intern("+", "Int", [base, int(i + j)]);
+}
+
+/** Cancels, so that an index that is shifted and shifted back is the term that it was. Zero is `undefined`. */
+function sum(a: Term, b: Term): Term | undefined {
+  const opposite = (x: Term, y: Term): boolean => isNegationOf(x, y) || isNegationOf(y, x);
+  const without = (whole: Term, part: Term): Term | undefined =>
+    whole.operator === "+" ? whole.args.find((_, index) => opposite(whole.args[1 - index]!, part)) : undefined;
+  return opposite(a, b) ? undefined : (without(a, b) ?? without(b, a) ?? intern("+", "Int", [a, b]));
+}
+
+function isNegationOf(term: Term, other: Term): boolean {
+  return term.operator === "*" && term.args[1] === other && integerOf(term.args[0]!) === -1n;
 }
 
 export function minus(left: Term, right: Term): Term {
@@ -164,8 +176,12 @@ export function times(left: Term, right: Term): Term {
   const [a, b] = [integerOf(left), integerOf(right)];
   if (a !== undefined && b !== undefined) return int(a * b);
   if (b !== undefined) return times(right, left);
-  if (a === 0n) return left;
-  return a === 1n ? right : intern("*", left.sort, [left, right]);
+  if (a === undefined) return intern("*", left.sort, [left, right]);
+  if (a === 0n || a === 1n) return a === 0n ? left : right;
+  const [base, offset] = offsetOf(right);
+  if (offset !== 0n) return plus(times(left, base!), int(a * offset));
+  const factor = right.operator === "*" ? integerOf(right.args[0]!) : undefined;
+  return factor === undefined ? intern("*", "Int", [left, right]) : times(int(a * factor), right.args[1]!);
 }
 
 /** SMT-LIB's division: `div` and `mod` on Ints, with a remainder that is never negative, and `/` on Reals. */
@@ -179,7 +195,17 @@ function compare(operator: "<" | "<=", left: Term, right: Term): Term {
     const [[a, i], [b, j]] = [offsetOf(left), offsetOf(right)];
     if (a === b) return bool(operator === "<" ? i < j : i <= j);
   }
+  if (left.operator === "number" && right.operator === "number") {
+    const [[a, b], [c, d]] = [ratioOf(left), ratioOf(right)];
+    return bool(a * d < c * b);
+  }
   return intern(operator, "Bool", [left, right]);
+}
+
+/** The exact value of a number literal of either sort. */
+export function ratioOf({ datum }: Term): readonly [numerator: bigint, denominator: bigint] {
+  const [numerator, denominator = "1"] = datum.split("/");
+  return [BigInt(numerator!), BigInt(denominator)];
 }
 
 export function less(left: Term, right: Term): Term {

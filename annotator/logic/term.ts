@@ -36,6 +36,8 @@ export class Fn {
   readonly axioms: ((application: Term) => Term)[] = [];
   /** For the sort Value: the only constructors that it can have. The prover states this too. */
   tags?: readonly Tag[];
+  /** Set on what applies to nearly every value, so that it instantiates a quantifier only if nothing else can. */
+  ubiquitous?: boolean;
   /** Set on the identity of a new object: it differs from every other such, and from all that is `settledAt` earlier. */
   allocatedAt?: number;
   /** Set on what can only be an object that existed at this moment. */

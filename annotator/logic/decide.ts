@@ -1,0 +1,46 @@
+import type { Solver } from "../solver/solver.js";
+import { FALSE } from "./build.js";
+import { ground, type Grounded, type Hypotheses, type Limits } from "./ground.js";
+import { Model } from "./model.js";
+import { toQuery } from "./smtlib.js";
+import type { Term } from "./term.js";
+
+export type { Model, ModelValue } from "./model.js";
+
+export interface DecideOptions {
+  readonly hypotheses: Hypotheses;
+  /** The terms to evaluate in a model. They bring no axiom or hypothesis into the query. */
+  readonly values?: readonly Term[];
+  /** The share of the solver's resource limit to use. */
+  readonly effort?: number;
+  /** Whether to try more instances before it accepts a model that may break a quantifier. */
+  readonly thorough?: boolean;
+}
+
+/** `used` has the hypotheses that were in the query. */
+export type Decision =
+  | { readonly verdict: "unsat"; readonly used: ReadonlySet<Term> }
+  | { readonly verdict: "sat"; readonly used: ReadonlySet<Term>; readonly model: Model }
+  | { readonly verdict: "unknown"; readonly used: ReadonlySet<Term>; readonly reason: string };
+
+const THOROUGH_LIMITS: Limits = { generations: 6, instances: 5000 };
+const THOROUGH_EFFORT = 0.25;
+
+/** Whether a formula has a model. The first query is issued before this returns, so calls overlap in the solver. */
+export async function decide(solver: Solver, formula: Term, options: DecideOptions): Promise<Decision> {
+  const { hypotheses, values = [], effort, thorough = false } = options;
+  const grounded = ground(formula, hypotheses);
+  const decision = await ask(solver, grounded, values, effort);
+  if (decision.verdict !== "sat" || !thorough || !grounded.truncated) return decision;
+  const deeper = await ask(solver, ground(formula, hypotheses, THOROUGH_LIMITS), [], (effort ?? 1) * THOROUGH_EFFORT);
+  return deeper.verdict === "unsat" ? deeper : decision;
+}
+
+async function ask(solver: Solver, grounded: Grounded, values: readonly Term[], effort?: number): Promise<Decision> {
+  const { assertions, used, withProxies } = grounded;
+  if (assertions.includes(FALSE)) return { verdict: "unsat", used };
+  const { literals, ...query } = toQuery(assertions, values.map(withProxies));
+  const answer = await solver.solve({ ...query, effort });
+  if (answer.verdict !== "sat") return { ...answer, used };
+  return { verdict: "sat", used, model: new Model(values, answer.values, literals) };
+}
