@@ -12,7 +12,7 @@ type Body = (this: unknown, done?: Done) => unknown;
 
 /** As much of mocha's hook context as is used here. */
 interface HookContext {
-  readonly currentTest?: { fn?: Body; fullTitle(): string };
+  readonly currentTest?: { fn?: Body; readonly state?: string; fullTitle(): string };
 }
 
 /** How long the tasks that are runnable when a test returns may go on as a part of it. */

@@ -21,6 +21,8 @@ export interface Attack {
   readonly reach: number;
   /** For each client, the samples that it calls over and over. */
   readonly clients: readonly (readonly number[])[];
+  /** Whether the victim's rivals call theirs only once, so that no later call makes up for a lost wake-up. */
+  readonly rivalsLeave: boolean;
   readonly opening: readonly Turn[];
   /** Repeated for ever. A client with no turn in it is suspended for good. */
   readonly round: readonly Turn[];
@@ -68,7 +70,8 @@ export function randomAttack(prng: Prng, property: ProgressProperty, sample: num
     victim,
     ...rivals.filter((_, index) => assumesFairness(property) || index === 0 || prng.below(2) === 0),
   ];
-  return { property, seed: prng.below(32), reach: 3 * stepsPerCall, clients, opening, round };
+  const rivalsLeave = property === "deadlock-free" && prng.below(2) === 0;
+  return { property, seed: prng.below(32), reach: 3 * stepsPerCall, clients, rivalsLeave, opening, round };
 }
 
 /** The attacks that are one client, one sample or one turn simpler. */
@@ -94,13 +97,22 @@ export function* simplerThan(attack: Attack): Generator<Attack> {
   }
 }
 
-export function keyOf({ property, seed, reach, clients, opening, round }: Attack): number[] {
+export function keyOf({ property, seed, reach, clients, rivalsLeave, opening, round }: Attack): number[] {
   const turns = (list: readonly Turn[]): number[] => [
     list.length,
     ...list.flatMap(({ client, calls, steps }) => [client, calls, steps]),
   ];
   const scripts = clients.flatMap((samples) => [samples.length, ...samples]);
-  return [PROPERTIES.indexOf(property), seed, reach, clients.length, ...scripts, ...turns(opening), ...turns(round)];
+  return [
+    PROPERTIES.indexOf(property),
+    seed,
+    reach,
+    clients.length,
+    ...scripts,
+    Number(rivalsLeave),
+    ...turns(opening),
+    ...turns(round),
+  ];
 }
 
 export function attackOf(key: readonly number[], samples: number): Attack {
@@ -113,8 +125,9 @@ export function attackOf(key: readonly number[], samples: number): Attack {
   const list = <T>(item: () => T): T[] => Array.from({ length: number(key.length) }, item);
   const [property, seed, reach] = [PROPERTIES[number(PROPERTIES.length)]!, number(), number()];
   const clients = list(() => list(() => number(samples)));
+  const rivalsLeave = number(2) === 1;
   const turn = (): Turn => ({ client: number(clients.length), calls: number(), steps: number() });
   const [opening, round] = [list(turn), list(turn)];
   if (round.length === 0 || clients.some(({ length }) => length === 0)) throw misfitReplay();
-  return { property, seed, reach, clients, opening, round };
+  return { property, seed, reach, clients, rivalsLeave, opening, round };
 }

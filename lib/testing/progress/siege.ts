@@ -62,7 +62,7 @@ export class Siege implements Subject, Scheduler, Watcher, ClientEvents {
     const clients = await this.within(NO_CLIENT, () => Clients.of(simulation, this.target, this));
     this.#clients = clients;
     simulation.watch(this);
-    for (const [client, samples] of this.attack.clients.entries()) clients.run(client, this.#repeat(samples));
+    for (const [client, samples] of this.attack.clients.entries()) clients.run(client, this.#calls(client, samples));
   };
 
   within<T>(client: number, code: () => T): T {
@@ -83,7 +83,7 @@ export class Siege implements Subject, Scheduler, Watcher, ClientEvents {
     return this.#prng.below(count);
   }
 
-  /** The clients never run out of calls, so a schedule finishes only when every one of them is stuck. */
+  /** The victim never runs out of calls, so a schedule finishes only when it is stuck. */
   verdict(ending: Ending): Fault | undefined {
     const { attack, target, patience } = this;
     const clients = this.#clients!;
@@ -100,8 +100,9 @@ export class Siege implements Subject, Scheduler, Watcher, ClientEvents {
     };
   }
 
-  *#repeat(samples: readonly number[]): Generator<Invocation> {
-    for (;;) for (const sample of samples) yield* this.target.scripts[sample]!;
+  *#calls(client: number, samples: readonly number[]): Generator<Invocation> {
+    do for (const sample of samples) yield* this.target.scripts[sample]!;
+    while (client === VICTIM || !this.attack.rivalsLeave);
   }
 
   *#play(): Generator<number, number> {

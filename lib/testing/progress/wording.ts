@@ -11,16 +11,18 @@ export function stallSummary(
   { scripts, model }: Target,
   rounds: number | undefined,
 ): string {
-  const { property, clients, opening, round } = attack;
+  const { property, clients, rivalsLeave, opening, round } = attack;
   const who = isSystemWide(property) ? "no call returned" : `${shorten(callText(call))} of ${call.lane} did not return`;
   const what =
-    rounds === undefined ? "every call waits, and nothing is left to run" : `${who} in ${counted(rounds, "round")}`;
+    rounds === undefined
+      ? `${shorten(callText(call))} of ${call.lane} waits, and nothing is left to run`
+      : `${who} in ${counted(rounds, "round")}`;
   const suspended = [...clients.keys()].filter((client) => !round.some((turn) => turn.client === client));
   return [
     `${call.method} is not ${property}: ${what}`,
     ...clients.map(
       (samples, client) =>
-        `  ${clientName(client)} repeats ${samples.map((index) => shorten(scriptText(scripts[index]!))).join("; ")}`,
+        `  ${clientName(client)} ${client > 0 && rivalsLeave ? "calls" : "repeats"} ${samples.map((index) => shorten(scriptText(scripts[index]!))).join("; ")}`,
     ),
     ...(opening.length > 0 ? [`  First ${opening.map(turnText).join(", then ")}.`] : []),
     `  In each round ${round.map(turnText).join(", then ")}.`,
