@@ -72,10 +72,10 @@ export function handler(method: unknown, context: ClassMethodDecoratorContext): 
   return wrapper;
 }
 
-function clause<This, A extends unknown[]>(kind: ClauseKind, holds: unknown): MethodDecorator<This, A> {
-  checkPredicate(`@${kind}`, holds);
+function clause(kind: ClauseKind, [holds, misplacedContext]: unknown[]): MethodDecorator<unknown, unknown[]> {
+  checkPredicate(`@${kind}`, holds, misplacedContext);
   return (method, context) => {
-    const wrapper = decorate(kind, method, context as ClassMethodDecoratorContext);
+    const wrapper = decorate(kind, method, context);
     // Decorators are applied from the bottom up.
     contracts.get(wrapper)![kind].unshift(holds as Predicate);
     return wrapper;
@@ -92,8 +92,9 @@ function clause<This, A extends unknown[]>(kind: ClauseKind, holds: unknown): Me
  * write(client: Client): void {}
  * ```
  */
-export function pre<This, A extends unknown[]>(holds: OneState<This, A>): MethodDecorator<This, A> {
-  return clause("pre", holds);
+export function pre<This, A extends unknown[]>(holds: OneState<This, A>): MethodDecorator<This, A>;
+export function pre(...use: unknown[]): unknown {
+  return clause("pre", use);
 }
 
 /**
@@ -105,8 +106,9 @@ export function pre<This, A extends unknown[]>(holds: OneState<This, A>): Method
  * send(size: number): void { this.sent += size; }
  * ```
  */
-export function ensures<This, A extends unknown[]>(holds: TwoState<This, A>): MethodDecorator<This, A> {
-  return clause("ensures", holds);
+export function ensures<This, A extends unknown[]>(holds: TwoState<This, A>): MethodDecorator<This, A>;
+export function ensures(...use: unknown[]): unknown {
+  return clause("ensures", use);
 }
 
 /**
@@ -118,8 +120,9 @@ export function ensures<This, A extends unknown[]>(holds: TwoState<This, A>): Me
  * append(): void { this.committed += 1; }
  * ```
  */
-export function guarantee<This, A extends unknown[]>(holds: TwoState<This, A>): MethodDecorator<This, A> {
-  return clause("guarantee", holds);
+export function guarantee<This, A extends unknown[]>(holds: TwoState<This, A>): MethodDecorator<This, A>;
+export function guarantee(...use: unknown[]): unknown {
+  return clause("guarantee", use);
 }
 
 /**
@@ -132,6 +135,7 @@ export function guarantee<This, A extends unknown[]>(holds: TwoState<This, A>): 
  * acknowledge(index: number): void {}
  * ```
  */
-export function rely<This, A extends unknown[]>(holds: TwoState<This, A>): MethodDecorator<This, A> {
-  return clause("rely", holds);
+export function rely<This, A extends unknown[]>(holds: TwoState<This, A>): MethodDecorator<This, A>;
+export function rely(...use: unknown[]): unknown {
+  return clause("rely", use);
 }

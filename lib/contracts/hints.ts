@@ -57,7 +57,9 @@ export function trusted<A extends unknown[], R>(
 ): (...args: A) => R {
   if (typeof fn !== "function") throw new TypeError("trusted() needs the function first, and then its contract.");
   checkReason("trusted()", (contract as typeof contract | undefined)?.reason);
-  const { reason, pre, ensures } = contract;
+  const { reason, pre, ensures, ...rest } = contract;
+  const [unknown] = Object.keys(rest);
+  if (unknown !== undefined) throw new TypeError(`trusted() has no clause "${unknown}". It has pre and ensures.`);
   for (const holds of [pre, ensures]) if (holds !== undefined) checkPredicate("trusted()", holds);
   return function (this: unknown, ...args: A): R {
     const enforcer = currentEnforcer();

@@ -1,57 +1,26 @@
+import { isConstructing, watchConstruction, type Constructor } from "./construction.js";
 import type { Predicate } from "./contract.js";
 import { currentEnforcer } from "./enforcer.js";
 import { checkPredicate, checkUse } from "./usage.js";
 
-type Constructor = new (...args: unknown[]) => object;
+const INVARIANTS = Symbol("relyloop.invariants");
+const NONE: readonly Predicate[] = [];
 
-/** What one class with `@invariant` declares. */
-interface Declaration {
-  readonly clauses: Predicate[];
-  /** Whether the constructor of this class has returned for `object`. */
-  isConstructed(object: object): boolean;
+/** The prototype of a class with `@invariant`, and so each object that inherits from it. */
+interface Declaring {
+  readonly [INVARIANTS]?: readonly Predicate[];
 }
 
-/** By the prototype of the class that replaces the decorated one. */
-const declarations = new WeakMap<object, Declaration>();
+const ownInvariants = new WeakMap<Declaring, readonly Predicate[]>();
 
-/** Marks the prototypes in `declarations`, and so every object that inherits from one. */
-const DECLARES = Symbol("relyloop.invariant");
-
-export function hasInvariants(object: object): boolean {
-  return DECLARES in object;
+/** The invariants of an object, those of its base classes first. */
+export function invariantsOf(object: Declaring): readonly Predicate[] {
+  return object[INVARIANTS] ?? NONE;
 }
 
-/** The invariants of an object, those of its base classes first. Empty until it is constructed. */
-export function invariantsOf(object: object): Predicate[] {
-  const clauses: Predicate[] = [];
-  for (let holder = Reflect.getPrototypeOf(object); holder !== null; holder = Reflect.getPrototypeOf(holder)) {
-    const declaration = declarations.get(holder);
-    if (declaration === undefined) continue;
-    if (!declaration.isConstructed(object)) return [];
-    clauses.unshift(...declaration.clauses);
-  }
-  return clauses;
-}
-
-/** A decorator can learn that a constructor has returned only by putting a subclass in its place. */
-function announceConstruction(target: Constructor): Constructor {
-  class Announcing extends target {
-    readonly #constructed = true;
-
-    constructor(...args: unknown[]) {
-      super(...args);
-      currentEnforcer()?.constructed(this);
-    }
-
-    static {
-      Object.defineProperty(this.prototype, DECLARES, {});
-      declarations.set(this.prototype, {
-        clauses: [],
-        isConstructed: (object) => #constructed in object && object.#constructed,
-      });
-    }
-  }
-  return Object.defineProperties(Announcing, { name: { value: target.name }, length: { value: target.length } });
+/** Whether an object that is in use has invariants which are due. One that is being made is announced later. */
+export function hasInvariants(object: Declaring): boolean {
+  return object[INVARIANTS] !== undefined && !isConstructing();
 }
 
 /**
@@ -74,8 +43,16 @@ export function invariant<C extends abstract new (...args: any[]) => unknown>(
   return (target, context) => {
     checkUse("invariant", "class", context);
     const original = target as unknown as Constructor;
-    const replacement = declarations.has(original.prototype as object) ? original : announceConstruction(original);
-    declarations.get(replacement.prototype as object)!.clauses.unshift(holds as Predicate);
-    return replacement;
+    const prototype = original.prototype as Declaring;
+    const own = ownInvariants.get(prototype);
+    // Decorators are applied from the bottom up.
+    ownInvariants.set(prototype, [holds as Predicate, ...(own ?? [])]);
+    const all = [...invariantsOf(Reflect.getPrototypeOf(prototype) ?? {}), ...ownInvariants.get(prototype)!];
+    Object.defineProperty(prototype, INVARIANTS, { value: all, configurable: true });
+    if (own !== undefined) return original;
+    return watchConstruction(original, (object) => {
+      // A subclass with invariants of its own is not finished yet, and will say when it is.
+      if (invariantsOf(object) === prototype[INVARIANTS]) currentEnforcer()?.constructed(object);
+    });
   };
 }

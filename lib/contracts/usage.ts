@@ -12,7 +12,11 @@ export function checkUse(decorator: string, kind: "method" | "class", context: u
   throw new TypeError(`@${decorator} goes on a ${kind}, but ${String(name)} is a ${actual}.${advice}`);
 }
 
-export function checkPredicate(caller: string, holds: unknown): void {
+export function checkPredicate(caller: string, holds: unknown, context?: unknown): void {
+  // Written without parentheses, a decorator gets what it decorates and a context.
+  if (typeof (context as Partial<DecoratorContext> | undefined)?.addInitializer === "function") {
+    throw new TypeError(`${caller} needs a condition, as in ${caller}((self) => self.open).`);
+  }
   if (typeof holds === "function") return;
   throw new TypeError(`${caller} needs its condition as a function, but got a value of type ${typeof holds}.`);
 }
