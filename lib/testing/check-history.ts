@@ -56,15 +56,15 @@ interface Part {
 export function checkHistory(history: History, options: HistoryOptions): HistoryVerdict {
   checkOptions("checkHistory", options, { model: required(FUNCTION), keyOf: FUNCTION, timeout: COUNT, timeline: TEXT });
   const { timeout = 10_000 } = options;
+  const deadline = monotonicNow() + timeout;
   const operations = operationsOf(history);
   const model = new Model(options.model, new Set(operations.map(({ method }) => method)));
-  const deadline = monotonicNow() + timeout;
   const size = counted(operations.length, "call");
   let parts = split(operations, history.calls, options.keyOf);
   let lacks = "time";
 
   // Parts share the time, so that a hard one can't hide a violation in another. Hard ones then share what is left.
-  for (let before = Infinity; parts.length > 0 && parts.length < before && monotonicNow() < deadline;) {
+  for (let before = Infinity; parts.length > 0 && parts.length < before;) {
     before = parts.length;
     const hard: Part[] = [];
     for (const [index, part] of parts.entries()) {

@@ -1,4 +1,5 @@
-import { withTimelineSaved, type Failure } from "./failure/failure.js";
+import type { Failure } from "./failure/failure.js";
+import { unusable } from "./failure/misuse.js";
 import { requestedReplay } from "./failure/replay.js";
 import { report } from "./failure/report.js";
 import { observers, probe } from "./scenario/probe.js";
@@ -14,12 +15,12 @@ import {
 import { scenarioOf, scenariosOf, smallerThan, type Scenario } from "./scenario/scenario.js";
 import { Trials } from "./scenario/trial.js";
 import { exploreSubject, type Exploration } from "./search/explore-subject.js";
-import { MAX_SCHEDULES } from "./search/options.js";
+import { MAX_SCHEDULES, type SearchOptions } from "./search/options.js";
 import type { Search } from "./search/search.js";
 import { shrink } from "./search/shrink.js";
 import type { Schedule } from "./simulation/schedule.js";
 import { inSession } from "./simulation/session.js";
-import { checkOptions, integer } from "./support/options.js";
+import { checkOptions, COUNT, integer } from "./support/options.js";
 import { counted } from "./support/show.js";
 
 const DEFAULTS = { setup: 1, maxSchedules: MAX_SCHEDULES, maxSteps: 500, seed: 0 };
@@ -34,7 +35,7 @@ const SCHEDULES_PER_SHRINK = 1000;
  * @example
  * const options = { create: () => new Stack(), model: () => new PlainStack(), calls: [["push", 1], ["pop"]] };
  */
-export interface LinearizabilityOptions<T> extends ObjectOptions<T> {
+export interface LinearizabilityOptions<T> extends ObjectOptions<T>, Pick<SearchOptions, "maxSteps"> {
   /** How many samples run one at a time before the concurrent ones, at most. Default: 1. */
   readonly setup?: number | undefined;
   /** Calls that show the state at the end of each scenario. Default: those of `calls` that give results. */
@@ -69,15 +70,20 @@ interface Trial {
 export async function checkLinearizable<T extends object>(
   options: LinearizabilityOptions<T>,
 ): Promise<LinearizabilityResult> {
-  checkOptions("checkLinearizable", options, { ...OBJECT_OPTIONS, setup: integer(0, 8), after: SAMPLES });
+  checkOptions("checkLinearizable", options, {
+    ...OBJECT_OPTIONS,
+    maxSteps: COUNT,
+    setup: integer(0, 8),
+    after: SAMPLES,
+  });
   const { maxSteps = DEFAULTS.maxSteps, seed = DEFAULTS.seed } = options;
   const replay = requestedReplay(options.replay);
   const target = targetOf(options, [...options.calls, ...(options.after ?? [])]);
   const trials = new Trials(target, maxSteps, seed);
-  return inSession("checkLinearizable", async () => {
+  return inSession("checkLinearizable", options.timeline, async () => {
     if (replay === undefined) return searchScenarios(await generate(target, options), trials, options);
     const { subject } = await trials.searchOf(scenarioOf(replay.subject, target.scripts.length));
-    const result = await exploreSubject(subject, { maxSteps, timeline: options.timeline }, replay);
+    const result = await exploreSubject(subject, { maxSteps }, replay);
     return { ...result, scenarios: 1, bounds: "No violation in the one schedule that was replayed." };
   });
 }
@@ -86,7 +92,10 @@ async function generate<T>(target: Target, options: LinearizabilityOptions<T>): 
   const { calls, concurrency = CONCURRENCY, setup = DEFAULTS.setup } = options;
   const { maxSchedules = DEFAULTS.maxSchedules, maxSteps = DEFAULTS.maxSteps } = options;
   const given = options.after?.map((_, index) => calls.length + index);
-  const habits = given ? [] : (await probe(target, maxSteps)).habits;
+  const { habits, anyEnds } = await probe(target, maxSteps);
+  if (!anyEnds && target.model === undefined) {
+    throw unusable("None of the calls returns when it runs alone, so the object can't be its own model. Give a model.");
+  }
   const scenarios: Scenario[] = [];
   for (const { before, during } of scenariosOf(calls.length, setup, concurrency)) {
     scenarios.push({ before, during, after: given ?? observers(habits, before.length + during.length) });
@@ -116,11 +125,7 @@ async function searchScenarios<T>(
       const before = search.schedules;
       const failed = await search.run(Math.min(round, Math.ceil((maxSchedules - schedules) / (open.length - turn))));
       schedules += search.schedules - before;
-      if (failed)
-        throw withTimelineSaved(
-          await smallestFailure({ scenario, search }, failed, trials, schedules),
-          options.timeline,
-        );
+      if (failed) throw await smallestFailure({ scenario, search }, failed, trials, schedules);
     }
     open = open.filter((index) => !searches[index]!.exhausted);
   }

@@ -1,4 +1,4 @@
-import { Failure, withTimelineSaved } from "./failure/failure.js";
+import { withTimelineSaved, type Failure } from "./failure/failure.js";
 import { unusable } from "./failure/misuse.js";
 import { requestedReplay } from "./failure/replay.js";
 import { PROPERTIES, type ProgressProperty } from "./progress/attack.js";
@@ -20,7 +20,7 @@ const SCHEDULES_PER_SAMPLE = 500;
  * @example
  * await checkProgress({ create: () => new Lock(), model: () => new PlainLock(), calls: [[["lock"], ["unlock"]]] });
  */
-export interface ProgressOptions<T> extends Omit<ObjectOptions<T>, "maxSteps"> {
+export interface ProgressOptions<T> extends ObjectOptions<T> {
   /**
    * After how many rounds, in each of which it is offered a step, a call counts as never returning.
    * Default: 100, or ten times the steps of a call that runs alone if that is more.
@@ -64,17 +64,12 @@ export interface ProgressReport {
  * const report = await checkProgress({ create: () => new Counter(new Store()), calls: [["increment"]] });
  */
 export async function checkProgress<T extends object>(options: ProgressOptions<T>): Promise<ProgressReport> {
-  const { maxSteps: _, ...kinds } = OBJECT_OPTIONS;
   checkOptions("checkProgress", options, {
-    ...kinds,
+    ...OBJECT_OPTIONS,
     patience: integer(1, 10_000),
     maxSchedules: integer(PROPERTIES.length * (options?.calls?.length ?? 1), 2 ** 31),
   });
-  try {
-    return await inSession("checkProgress", () => trackingCallers(() => classify(options)));
-  } catch (error) {
-    throw error instanceof Failure ? withTimelineSaved(error, options.timeline) : error;
-  }
+  return inSession("checkProgress", options.timeline, () => trackingCallers(() => classify(options)));
 }
 
 async function classify<T>(options: ProgressOptions<T>): Promise<ProgressReport> {

@@ -42,7 +42,7 @@ export async function checkRefinement(
   checkArgument("checkRefinement", "the new version", newTest, FUNCTION);
   checkExploreOptions("checkRefinement", options);
   const replay = requestedReplay(options.replay);
-  return inSession("checkRefinement", async () => {
+  return inSession("checkRefinement", options.timeline, async () => {
     const allowed = new Set<string>();
     const old = await collect(
       observed(oldTest, options, (outcome) => void allowed.add(outcome)),

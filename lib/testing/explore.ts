@@ -19,5 +19,7 @@ export async function explore(test: () => unknown, options: ExploreOptions = {})
   checkArgument("explore", "the test", test, FUNCTION);
   checkExploreOptions("explore", options);
   const replay = requestedReplay(options.replay);
-  return inSession("explore", () => exploreSubject({ ...options, test: () => test() }, options, replay));
+  return inSession("explore", options.timeline, () =>
+    exploreSubject({ ...options, test: () => test() }, options, replay),
+  );
 }

@@ -7,7 +7,7 @@ import type { Task } from "../loop/task.js";
 import { defaultLoop, monitorByDefault, postedAt } from "../run.js";
 import { counted } from "./support/show.js";
 
-type Done = (error?: unknown) => void;
+type Done = (error?: Error) => void;
 type Body = (this: unknown, done?: Done) => unknown;
 
 /** As much of mocha's hook context as is used here. */
@@ -39,10 +39,9 @@ export const mochaHooks = {
     if (inherited === undefined) return;
     const { tasks, errorHook } = inherited;
     const older = new Set(tasks.map(({ binding, args }) => defaultLoop.find(binding, args)));
-    reportLeftovers(
-      `"${this.currentTest?.fullTitle()}"`,
-      defaultLoop.tasks().filter((task) => !older.has(task)),
-    );
+    const left = defaultLoop.tasks().filter((task) => !older.has(task));
+    // A test that failed half way had no chance to tidy up.
+    if (this.currentTest?.state !== "failed") reportLeftovers(`"${this.currentTest?.fullTitle()}"`, left);
     // What runs for a whole suite may depend on the test's tasks, so they are dropped only if nothing does.
     if (tasks.length > 0) return;
     defaultLoop.reset();
@@ -69,7 +68,7 @@ function monitored(body: Body): Body {
         body.call(this, (error) => {
           // Mocha itself complains of a second call.
           if (++calls > 1) void verdict.finally(() => done!(error));
-          else if (error) reject(error as Error);
+          else if (error) reject(error);
           else resolve();
         });
       });

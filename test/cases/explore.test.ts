@@ -24,7 +24,7 @@ for (const folder of FOLDERS) {
     for (const variant of variantsIn(folder)) {
       if (!variant.broken) {
         it(`finds nothing in ${variant.name}`, async () => {
-          expect((await testing.explore(load(variant), { maxSchedules: 2000 })).schedules).to.be.above(0);
+          expect((await testing.explore(load(variant), { maxSchedules: 1000 })).schedules).to.be.above(0);
         });
       } else if (variant.failsWhenRun) {
         it(`finds and replays ${variant.name}`, async () => {

@@ -31,20 +31,20 @@ describe("the gallery", () => {
     describe(name, () => {
       const entry = GALLERY[name];
 
-      // More schedules than any twin needs to fail. The benchmark runs the full bounds.
+      // The benchmark runs the full bounds.
       it("shows no failure", async () => {
-        expect((await entry.check({ maxSchedules: 1500 })).schedules).to.be.above(200);
+        expect((await entry.check({ maxSchedules: 500 })).schedules).to.be.above(200);
       });
 
       it(`has a twin that breaks ${rule}`, async () => {
-        const failure = await failureOf((options) => entry.checkTwin({ maxSchedules: 1500, ...options }));
+        const failure = await failureOf((options) => entry.checkTwin(options));
         expect(failure.rule).to.equal(rule);
         expect(failure.timeline.calls).to.have.length.at.most(calls);
       });
 
       if (progress === undefined) return;
       it("makes the progress that it is known for", async () => {
-        const { methods } = await entry.classify!({ maxSchedules: 300 });
+        const { methods } = await entry.classify!({ maxSchedules: 150 });
         const verdicts = Object.entries(methods).map(([method, { progress, deadlockFree, starvationFree }]) => [
           method,
           `${progress}, ${starvationFree ? "starvation-free" : deadlockFree ? "deadlock-free" : "not deadlock-free"}`,

@@ -1,8 +1,18 @@
+import { describeTask } from "../../loop/describe.js";
+import type { Task } from "../../loop/task.js";
 import { Violation } from "../../monitor/violation.js";
 import type { Fault } from "../simulation/schedule.js";
 import { show } from "../support/show.js";
 
-export const DEADLOCK: Fault = { rule: "deadlock", summary: "The test still waits, and no task is left to run" };
+const TASKS_SHOWN = 10;
+
+/** `waiting` are the pending tasks, all of which wait for a trigger that nothing is left to pull. */
+export function deadlock(waiting: readonly Task[]): Fault {
+  const lines = waiting
+    .slice(0, TASKS_SHOWN)
+    .map((task) => `  ${describeTask(task)} is pending, and waits for its trigger`);
+  return { rule: "deadlock", summary: ["The test still waits, and no task is left to run", ...lines].join("\n") };
+}
 
 /** Whether `error` is a verdict, from the monitor or from an assertion library, and not a method's way to say no. */
 export function isVerdict(error: unknown): boolean {

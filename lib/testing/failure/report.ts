@@ -1,10 +1,9 @@
 import { Violation } from "../../monitor/violation.js";
-import { currentSimulation } from "../simulation/current.js";
 import type { Plan } from "../simulation/decisions.js";
 import type { Fault, Schedule } from "../simulation/schedule.js";
-import { simulate, type Simulation, type Subject } from "../simulation/simulation.js";
+import { simulate, type Subject } from "../simulation/simulation.js";
 import { Failure } from "./failure.js";
-import { misfitReplay, nondeterministic, uncontrolled } from "./misuse.js";
+import { misfitReplay, nondeterministic } from "./misuse.js";
 import { fits, planOf, printReplay, replayOf, type Replay } from "./replay.js";
 import { placeOf } from "./stack.js";
 import type { StuckCall, TimelineStep } from "./timeline.js";
@@ -18,17 +17,18 @@ export interface Traced {
   readonly stuck: readonly StuckCall[];
 }
 
-export async function trace(subject: Subject, plan: Plan): Promise<Traced> {
-  let traced: Simulation | undefined;
-  const test = (simulation: Simulation): unknown => subject.test((traced = simulation));
+/** `mayHang` has it find out what stuck calls wait for, which slows every `await`. */
+export async function trace(subject: Subject, plan: Plan, mayHang = true): Promise<Traced> {
   const tracer = new Trace();
-  const waits = new Waits(() => traced !== undefined && currentSimulation() === traced);
-  const schedule = await simulate({ ...subject, test }, plan, tracer).finally(() => waits.stop());
-  const rule = schedule.fault?.rule;
-  const hangs = rule === "deadlock" || rule === "progress" || rule === "leadsTo";
-  const realWork = hangs ? waits.realWork() : undefined;
-  if (realWork !== undefined) throw uncontrolled(realWork);
-  return { schedule, steps: tracer.steps(), stuck: hangs ? waits.stuckCalls() : [] };
+  if (!mayHang) return { schedule: await simulate(subject, plan, tracer), steps: tracer.steps(), stuck: [] };
+  const { schedule, waits } = await Waits.during(subject, plan, tracer);
+  if (!isHang(schedule.fault)) return { schedule, steps: tracer.steps(), stuck: [] };
+  waits.refuseRealWork();
+  return { schedule, steps: tracer.steps(), stuck: waits.stuckCalls() };
+}
+
+function isHang(fault: Fault | undefined): boolean {
+  return fault?.rule === "deadlock" || fault?.rule === "progress" || fault?.rule === "leadsTo";
 }
 
 export function failureOf({ schedule, steps, stuck }: Traced, search: string, replay: string): Failure {
@@ -46,7 +46,7 @@ function summaryOf({ summary, cause }: Fault): string {
 /** Runs a failing schedule again to tell its story. `search` says how it was found. */
 export async function report(subject: Subject, failed: Schedule, patience: number, search: string): Promise<Failure> {
   const replay = replayOf(failed, subject.key);
-  const traced = await trace(subject, planOf(replay, 0, patience));
+  const traced = await trace(subject, planOf(replay, 0, patience), isHang(failed.fault));
   const { rule, summary, cause } = failed.fault!;
   if (traced.schedule.fault?.rule !== rule || !fits(replay, traced.schedule)) {
     throw nondeterministic(`a schedule failed (${summary.split("\n")[0]}), but not when it was run again`, cause);

@@ -1,5 +1,11 @@
 import { createHook } from "node:async_hooks";
 import { promiseHooks } from "node:v8";
+import { currentSimulation } from "../simulation/current.js";
+import type { Plan } from "../simulation/decisions.js";
+import type { Schedule } from "../simulation/schedule.js";
+import { simulate, type Simulation, type Subject } from "../simulation/simulation.js";
+import type { Tracer } from "../simulation/tracer.js";
+import { uncontrolled } from "./misuse.js";
 import { captureStack, framesOf, placeOf, type Stacked } from "./stack.js";
 import type { StuckCall } from "./timeline.js";
 
@@ -15,8 +21,15 @@ export class Waits {
   readonly #stopPromiseHooks: () => void;
   readonly #resourceHook;
 
+  static async during(subject: Subject, plan: Plan, tracer?: Tracer): Promise<{ schedule: Schedule; waits: Waits }> {
+    let watched: Simulation | undefined;
+    const test = (simulation: Simulation): unknown => subject.test((watched = simulation));
+    const waits = new Waits(() => watched !== undefined && currentSimulation() === watched);
+    return { schedule: await simulate({ ...subject, test }, plan, tracer).finally(() => waits.#stop()), waits };
+  }
+
   /** `applies` says whether the running code belongs to the schedule in question. */
-  constructor(applies: () => boolean) {
+  private constructor(applies: () => boolean) {
     const init = (promise: Promise<unknown>, parent: Promise<unknown> | undefined): void => {
       if (parent !== undefined && applies()) this.#awaits.set(promise, captureStack(init));
     };
@@ -29,7 +42,7 @@ export class Waits {
     this.#resourceHook = createHook({ init: created }).enable();
   }
 
-  stop(): void {
+  #stop(): void {
     this.#stopPromiseHooks();
     this.#resourceHook.disable();
   }
@@ -43,10 +56,10 @@ export class Waits {
     });
   }
 
-  /** The first real I/O or real timer that the schedule started, if any. */
-  realWork(): string | undefined {
-    if (this.#realWork === undefined) return undefined;
+  /** Throws if the schedule started real I/O or a real timer, which may be all that its calls wait for. */
+  refuseRealWork(): void {
+    if (this.#realWork === undefined) return;
     const { type, stack } = this.#realWork;
-    return `a ${type} of Node's, started at ${placeOf(stack) ?? "an unknown place"}`;
+    throw uncontrolled(`a ${type} of Node's, started at ${placeOf(stack) ?? "an unknown place"}`);
   }
 }

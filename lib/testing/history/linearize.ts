@@ -1,7 +1,8 @@
-// The search of Wing and Gong ("Testing and Verifying Concurrent Objects", 1993) with Lowe's table of the
-// configurations seen ("Testing for Linearizability", 2017). Two things differ. A configuration holds only the calls
-// that may come next, so its size does not grow with the history. And calls with no outcome are tried last, in a
-// configuration only if it has not been seen with fewer of them used up.
+// The search of Wing and Gong, with Lowe's table of the configurations already seen. Three things differ.
+// - A configuration holds only the calls that may come next, so its size does not grow with the history.
+// - A call that fits and changes nothing is taken at once. That is right for a read, but a model doesn't say which
+//   calls are reads, so the alternatives are put off until all else has failed, and not dropped.
+// - Calls with no outcome are tried late, and a configuration that was seen with fewer of them used up is skipped.
 import { monotonicNow } from "../../loop/host.js";
 import type { Operation, Outcome } from "./operation.js";
 
@@ -46,8 +47,8 @@ interface Configuration<S> {
   /** A bit for each unfinished call that is in the order. */
   readonly used: bigint;
   readonly last: Link | undefined;
-  /** Whether the finished calls have been tried from here. */
-  tried: boolean;
+  /** Which calls are to be tried from here next. */
+  stage: "harmless" | "finished" | "unfinished";
 }
 
 interface Link {
@@ -68,6 +69,7 @@ class Linearizer<S extends State> {
   readonly #finished: readonly Operation[];
   readonly #unfinished: readonly Operation[];
   readonly #stack: Configuration<S>[] = [];
+  readonly #putOff: Configuration<S>[] = [];
   readonly #seen = new Map<string, bigint[]>();
   #memory = 0;
 
@@ -83,35 +85,38 @@ class Linearizer<S extends State> {
   search(deadline: number): Linearization {
     this.#push(this.specification.initial, 0, [], 0n, undefined);
     let best = this.#stack[0]!;
-    for (let round = 1, top; (top = this.#stack.at(-1)); round++) {
+    for (let round = 1, top; (top = this.#stack.pop() ?? this.#putOff.pop()); round++) {
       if (top.open.length === 0) return { verdict: "yes", order: orderOf(top) };
       if (this.#memory > MAX_MEMORY) return { verdict: "undecided", lacks: "memory" };
       if (round % 16 === 0 && monotonicNow() > deadline) return { verdict: "undecided", lacks: "time" };
       if (top.admitted - top.open.length > best.admitted - best.open.length) best = top;
-      if (top.tried) this.#tryUnfinished(this.#stack.pop()!);
+      if (top.stage === "unfinished") this.#tryUnfinished(top);
       else this.#tryFinished(top);
     }
     const culprit = this.#finished[best.open[0]!]!;
     return { verdict: "no", order: orderOf(best), culprit, expected: this.specification.outcomes(best.state, culprit) };
   }
 
-  /** Of the calls that fit, one that changes nothing is the safest to take first, and then the one that ends first. */
   #tryFinished(from: Configuration<S>): void {
-    const { admitted, open, used, last } = from;
-    from.tried = true;
-    const harmless: [number, S][] = [];
-    const take = (at: number, state: S): void =>
-      this.#push(state, admitted, open.toSpliced(at, 1), used, {
-        operation: this.#finished[open[at]!]!,
-        previous: last,
-      });
-    for (let at = open.length - 1; at >= 0; at--) {
-      for (const state of this.specification.next(from.state, this.#finished[open[at]!]!)) {
-        if (state.key === from.state.key) harmless.push([at, from.state]);
-        else take(at, state);
+    const moves: { at: number; state: S }[] = [];
+    for (let at = 0; at < from.open.length; at++) {
+      for (const state of this.specification.next(from.state, this.#finished[from.open[at]!]!)) {
+        if (from.stage === "harmless" && state.key === from.state.key) {
+          from.stage = "finished";
+          this.#putOff.push(from);
+          return this.#take(from, at, from.state);
+        }
+        moves.push({ at, state });
       }
     }
-    for (const [at, state] of harmless) take(at, state);
+    from.stage = "unfinished";
+    if (this.#unfinished.length > 0) this.#stack.push(from);
+    // The call that ends first is tried first.
+    for (const { at, state } of moves.reverse()) this.#take(from, at, state);
+  }
+
+  #take({ admitted, open, used, last }: Configuration<S>, at: number, state: S): void {
+    this.#push(state, admitted, open.toSpliced(at, 1), used, { operation: this.#finished[open[at]!]!, previous: last });
   }
 
   #tryUnfinished({ state, admitted, open, used, last }: Configuration<S>): void {
@@ -142,7 +147,7 @@ class Linearizer<S extends State> {
     if (before) before.push(used);
     else this.#seen.set(key, [used]);
     this.#memory += BYTES_PER_CONFIGURATION + BYTES_PER_KEY_CHARACTER * key.length;
-    this.#stack.push({ state, admitted, open, used, last, tried: false });
+    this.#stack.push({ state, admitted, open, used, last, stage: "harmless" });
   }
 }
 

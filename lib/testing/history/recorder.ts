@@ -3,6 +3,8 @@ import { literal } from "../values/literal.js";
 import { copyIfPlain } from "../values/snapshot.js";
 import type { History, RecordedCall } from "./history.js";
 
+type Mutable<T> = { -readonly [Name in keyof T]: T[Name] };
+
 /**
  * @example
  * new Recorder({ definite: (error) => error instanceof InsufficientFunds });
@@ -36,7 +38,7 @@ export class Recorder {
 
   /** The calls so far. Those still under way have no end. */
   get history(): History {
-    return { version: 1, calls: [...this.#calls] };
+    return { version: 1, calls: this.#calls.map((call) => (call.end === undefined ? { ...call } : call)) };
   }
 
   /** A stand-in for `object` that records every call of a method. Calls that `object` makes itself are not recorded. */
@@ -55,18 +57,24 @@ export class Recorder {
   }
 
   #call(client: string | number, method: string, args: unknown[], run: () => unknown): unknown {
-    const call = { client, method, args: args.map(copyIfPlain), start: this.#clock++ };
-    const index = this.#calls.push(call) - 1;
+    // One shape for all calls, which keeps a long history quick to read.
+    const call: Mutable<RecordedCall> = {
+      client,
+      method,
+      args: args.map(copyIfPlain),
+      start: this.#clock++,
+      end: undefined,
+      result: undefined,
+      error: undefined,
+    };
+    this.#calls.push(call);
     const succeed = (result: unknown): unknown => {
-      this.#calls[index] = {
-        ...call,
-        end: this.#clock++,
-        ...(result !== undefined && { result: copyIfPlain(result) }),
-      };
+      call.end = this.#clock++;
+      call.result = copyIfPlain(result);
       return result;
     };
     const fail = (error: unknown): never => {
-      if (this.#definite(error)) this.#calls[index] = { ...call, end: this.#clock++, error: literal(error) };
+      if (this.#definite(error)) [call.end, call.error] = [this.#clock++, literal(error)];
       throw error;
     };
     let result: unknown;

@@ -1,4 +1,6 @@
+import { Waits } from "../failure/waits.js";
 import { returned } from "../history/operation.js";
+import type { Plan } from "../simulation/decisions.js";
 import { simulate } from "../simulation/simulation.js";
 import { OldestFirst } from "../strategies/oldest-first.js";
 import type { Script, Target } from "./samples.js";
@@ -20,16 +22,20 @@ export interface Probed {
   readonly habits: readonly Habits[];
   /** The most steps that a call took, on average over a run. */
   readonly stepsPerCall: number;
+  /** Whether some sample ended, by returning or by failing. */
+  readonly anyEnds: boolean;
 }
 
 /** Calls each sample three times, after each sample twice. This guides the search and decides no verdict. */
 export async function probe(target: Target, limit: number): Promise<Probed> {
   const habits: Habits[] = [];
   let stepsPerCall = 1;
+  let anyEnds = false;
   for (const script of target.scripts) {
     const seen: Habits = { tells: false, changes: false, drains: false, waits: false };
     for (const other of target.scripts) {
-      const { results, steps } = await resultsOf(target, [other, other, script, script, script], limit);
+      const { results, steps, failed } = await resultsOf(target, [other, other, script, script, script], limit);
+      anyEnds ||= failed || results[0] !== undefined;
       const [first, second, third] = results.slice(2);
       const silence = script.map(() => returned(undefined)).join();
       seen.tells ||= [first, second, third].some((result) => result !== undefined && result !== silence);
@@ -41,14 +47,14 @@ export async function probe(target: Target, limit: number): Promise<Probed> {
     }
     habits.push(seen);
   }
-  return { habits, stepsPerCall };
+  return { habits, stepsPerCall, anyEnds };
 }
 
 async function resultsOf(
   target: Target,
   scripts: readonly Script[],
   limit: number,
-): Promise<{ results: (string | undefined)[]; steps: number }> {
+): Promise<{ results: (string | undefined)[]; steps: number; failed: boolean }> {
   let outcomes: string[] = [];
   const subject = serialSubject(
     target,
@@ -57,11 +63,14 @@ async function resultsOf(
       outcomes = operations.flatMap(({ outcome }) => outcome ?? []);
     },
   );
-  const { steps } = await simulate(subject, { scheduler: new OldestFirst(), limit, patience: 0 });
+  const plan = (): Plan => ({ scheduler: new OldestFirst(), limit, patience: 0 });
+  const { steps, fault } = await simulate(subject, plan());
+  // A call that waits for real I/O would pass for one that is meant to wait.
+  if (!fault && outcomes.length < scripts.flat().length) (await Waits.during(subject, plan())).waits.refuseRealWork();
   const results = scripts.map(({ length }) =>
     outcomes.length < length ? undefined : outcomes.splice(0, length).join(),
   );
-  return { results, steps: steps.length };
+  return { results, steps: steps.length, failed: fault !== undefined };
 }
 
 /** Samples that show the state left by `size` others: first those that only look, and last those that may wait. */

@@ -12,7 +12,7 @@ export type Call<T> = {
 export type Sample<T> = Call<T> | readonly Call<T>[];
 
 /** An object with async methods, and what to call on it. */
-export interface ObjectOptions<T> extends SearchOptions {
+export interface ObjectOptions<T> extends Omit<SearchOptions, "maxSteps"> {
   /** Makes the object and all its state, anew for each schedule. */
   readonly create: () => T | Promise<T>;
   /** The calls that scenarios are made of. Two or three are usually enough. */

@@ -21,7 +21,7 @@ export function* scenariosOf(samples: number, setup: number, concurrency: number
   }
 }
 
-function* lists(samples: number, length: number, sorted: boolean, from = 0): Generator<number[]> {
+function* lists(samples: number, length: number, sorted: boolean, from = 0): Generator<number[], void, void> {
   if (length === 0) return yield [];
   for (let first = from; first < samples; first++) {
     for (const rest of lists(samples, length - 1, sorted, sorted ? first : 0)) yield [first, ...rest];

@@ -2,6 +2,7 @@
 // Linearizability Checker" (PLDI 2010): a scenario is first run in every order with one call at a time. Unlike there,
 // the object may be nondeterministic, and all that it does then is allowed.
 import { unusable } from "../failure/misuse.js";
+import { report } from "../failure/report.js";
 import { linearize, type Linearization, type Specification } from "../history/linearize.js";
 import { callText, WAITS, type Invocation, type Operation, type Outcome } from "../history/operation.js";
 import { Search } from "../search/search.js";
@@ -10,7 +11,7 @@ import { ExhaustiveStrategy } from "../strategies/exhaustive.js";
 import { counted } from "../support/show.js";
 import { Prng } from "../support/prng.js";
 import type { Target } from "./samples.js";
-import type { Scenario } from "./scenario.js";
+import { keyOf, type Scenario } from "./scenario.js";
 import { serialSubject } from "./serial.js";
 
 const MAX_SERIAL_SCHEDULES = 20_000;
@@ -26,14 +27,15 @@ export class SelfModel implements Specification<Node> {
   readonly initial: Node = { key: "0", edges: new Map() };
   #nodes = 0;
 
-  /** Undefined if the object fails with one call at a time: then the concurrent search will find that too. */
-  static async of(target: Target, scenario: Scenario, maxSteps: number): Promise<SelfModel | undefined> {
+  /** Rejects with a `Failure` if the object breaks an assertion or an annotation even with one call at a time. */
+  static async of(target: Target, scenario: Scenario, maxSteps: number): Promise<SelfModel> {
     const model = new SelfModel();
     const orders = (simulation: Simulation): Iterable<Invocation> => someOrder(simulation, target, scenario);
     const subject = serialSubject(target, orders, (operations) => model.#learn(operations));
     // The concurrent schedules are cut off at `maxSteps` too, but may go on for as long again.
     const search = new Search(subject, new ExhaustiveStrategy(new Prng(0)), 4 * maxSteps, maxSteps);
-    if (await search.run(MAX_SERIAL_SCHEDULES)) return undefined;
+    const failed = await search.run(MAX_SERIAL_SCHEDULES);
+    if (failed) throw await report({ ...subject, key: keyOf(scenario) }, failed, maxSteps, "With one call at a time:");
     if (search.exhausted) return model;
     const limit = counted(MAX_SERIAL_SCHEDULES, "schedule");
     throw unusable(
@@ -83,9 +85,9 @@ function* someOrder(
       );
     });
     if (waiting.length === 0) break;
-    const client = waiting[simulation.choose(waiting.length, String)]!;
+    const client = waiting[simulation.choose(waiting.length)]!;
     const call = client.script[client.made++]!;
-    if (left < simulation.possibleLosses && simulation.choose(2, String) === 1) left += 1;
+    if (left < simulation.possibleLosses && simulation.choose(2) === 1) left += 1;
     else yield call;
   }
   yield* after.flatMap((index) => scripts[index]!);

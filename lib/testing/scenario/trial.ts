@@ -31,7 +31,7 @@ export class Trials {
   async searchOf(scenario: Scenario): Promise<Search> {
     const { target, maxSteps } = this;
     const reference = target.model ?? (await SelfModel.of(target, scenario, maxSteps));
-    const judge = reference && new Judge(reference, target.model ? "the model" : "the object alone");
+    const judge = new Judge(reference, target.model ? "the model" : "the object alone");
     const number = ++this.#searches;
     let looksOver = target.storeOnly && number <= SCENARIOS_LOOKED_OVER;
     const test = async (simulation: Simulation): Promise<void> => {
@@ -41,7 +41,7 @@ export class Trials {
       const clients = await Clients.of(simulation, target, isolation);
       if (looksOver) simulation.watch(fieldsStayTheSame(clients.object));
       looksOver = false;
-      if (judge) this.#watch(simulation, clients, judge);
+      this.#watch(simulation, clients, judge);
       this.#play(simulation, clients, scenario);
     };
     const subject: Subject = { test, key: keyOf(scenario) };

@@ -1,4 +1,3 @@
-import { withTimelineSaved } from "../failure/failure.js";
 import type { Replay } from "../failure/replay.js";
 import { report, runReplay } from "../failure/report.js";
 import type { Subject } from "../simulation/simulation.js";
@@ -27,7 +26,7 @@ export async function exploreSubject(
 ): Promise<Exploration> {
   if (replay !== undefined) {
     const failure = await runReplay(subject, replay, options.maxSteps ?? MAX_STEPS);
-    if (failure) throw withTimelineSaved(failure, options.timeline);
+    if (failure) throw failure;
     return { schedules: 1, exhaustive: false };
   }
   const search = new Search(subject, strategyFor(options), options.maxSteps);
@@ -36,5 +35,5 @@ export async function exploreSubject(
   const { schedule, shortest } = await shrink(subject, failed, search.patience);
   const found = `Found after ${counted(search.schedules, "schedule")}.`;
   const heading = `${found} ${shortest ? "No shorter one fails like this" : "Shrunk to this one"}:`;
-  throw withTimelineSaved(await report(subject, schedule, search.patience, heading), options.timeline);
+  throw await report(subject, schedule, search.patience, heading);
 }

@@ -25,7 +25,7 @@ export interface SearchOptions {
   readonly timeline?: string | undefined;
 }
 
-export const SEARCH_OPTIONS = { maxSchedules: COUNT, maxSteps: COUNT, seed: SEED, replay: TEXT, timeline: TEXT };
+export const SEARCH_OPTIONS = { maxSchedules: COUNT, seed: SEED, replay: TEXT, timeline: TEXT };
 
 /**
  * By default at most 10,000 schedules run, each of at most 10,000 steps (500, once ten have been cut off).
@@ -50,6 +50,7 @@ export interface ExploreOptions extends SearchOptions {
 
 const EXPLORE_OPTIONS = {
   ...SEARCH_OPTIONS,
+  maxSteps: COUNT,
   strategy: oneOf(...Object.keys(STRATEGIES)),
   timers: oneOf("any", "ordered", "idle"),
   network: OBJECT,

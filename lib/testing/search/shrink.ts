@@ -7,8 +7,9 @@ import { Prng } from "../support/prng.js";
 import { OutlineFollower, outlineOf, type Move } from "./outline.js";
 import { Search } from "./search.js";
 
-/** How many steps each stage may run in all. */
+/** How many steps each stage may run in all, where starting a schedule counts as some more. */
 const STEPS_PER_STAGE = 60_000;
+const STEPS_PER_START = 10;
 
 export interface Shrunk {
   readonly schedule: Schedule;
@@ -37,15 +38,19 @@ async function searchShorter(subject: Subject, failed: Schedule): Promise<Shrunk
   while (best.steps.length > 1) {
     const search = new Search(subject, new ExhaustiveStrategy(new Prng(0)), best.steps.length - 1, 0);
     let found: Schedule | undefined;
-    while (found === undefined && !search.exhausted && search.steps < budget) {
+    while (found === undefined && !search.exhausted && cost(search) < budget) {
       const schedule = await search.run(1);
       if (schedule && schedule.overtimeFrom === undefined && failsAlike(schedule, failed.fault!)) found = schedule;
     }
     if (found === undefined) return { schedule: best, shortest: search.exhausted };
-    budget -= search.steps;
+    budget -= cost(search);
     best = found;
   }
   return { schedule: best, shortest: true };
+}
+
+function cost({ steps, schedules }: Search): number {
+  return steps + STEPS_PER_START * schedules;
 }
 
 class Simplifier {
@@ -95,7 +100,7 @@ class Simplifier {
       limit: inOvertime ? outline.length : this.best.steps.length,
       patience: inOvertime ? this.patience : 0,
     });
-    this.#budget -= schedule.steps.length;
+    this.#budget -= schedule.steps.length + STEPS_PER_START;
     if (!inOvertime && schedule.overtimeFrom !== undefined) return;
     if (!failsAlike(schedule, this.best.fault!)) return;
     const simpler = outlineOf(schedule);

@@ -1,4 +1,5 @@
 import { syncBuiltinESMExports } from "node:module";
+import { Failure, withTimelineSaved } from "../failure/failure.js";
 import { nested } from "../failure/misuse.js";
 import { Patches } from "../support/patch.js";
 import { patchClocks } from "./clock.js";
@@ -8,8 +9,11 @@ import { patchTimers } from "./timers.js";
 const patches = new Patches();
 let sessions = 0;
 
-/** Runs `work` with Node's timers, clocks and uncaught errors open to simulations, and then puts them back. */
-export async function inSession<T>(caller: string, work: () => Promise<T>): Promise<T> {
+/**
+ * Runs `work` with Node's timers, clocks and uncaught errors open to simulations, and then puts them back. If it
+ * rejects with a failure, that is written to the file `timeline`.
+ */
+export async function inSession<T>(caller: string, timeline: string | undefined, work: () => Promise<T>): Promise<T> {
   if (currentSimulation()) throw nested(caller);
   try {
     if (sessions++ === 0) {
@@ -19,6 +23,8 @@ export async function inSession<T>(caller: string, work: () => Promise<T>): Prom
       syncBuiltinESMExports();
     }
     return await work();
+  } catch (error) {
+    throw error instanceof Failure ? withTimelineSaved(error, timeline) : error;
   } finally {
     if (--sessions === 0) {
       patches.undo();

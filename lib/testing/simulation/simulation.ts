@@ -5,7 +5,7 @@ import type { Task } from "../../loop/task.js";
 import { startMonitor } from "../../monitor/monitor.js";
 import { replaceNetwork } from "../../net/open.js";
 import type { Network } from "../../net/transport.js";
-import { DEADLOCK, faultOf } from "../failure/fault.js";
+import { deadlock, faultOf } from "../failure/fault.js";
 import { Misuse } from "../failure/misuse.js";
 import { MemoryNetwork } from "../network/memory-network.js";
 import type { NetworkOptions } from "../network/options.js";
@@ -104,10 +104,10 @@ export class Simulation implements Pumped, SetListener {
   }
 
   /** A number below `count`. `describe` words it for a report. */
-  choose(count: number, describe: (index: number) => string): number {
+  choose(count: number, describe?: (index: number) => string): number {
     const index = count === 1 ? 0 : this.#decisions.pickValue(count);
     this.reduction?.observed(index);
-    this.tracer?.note(describe(index));
+    if (describe) this.tracer?.note(describe(index));
     return index;
   }
 
@@ -244,7 +244,7 @@ export class Simulation implements Pumped, SetListener {
 
   #end(ending: Ending): false {
     const { record } = this;
-    if (ending === "finished" && !this.#testFinished) record.fault = DEADLOCK;
+    if (ending === "finished" && !this.#testFinished) record.fault = deadlock(this.#loop.tasks());
     for (const watcher of this.#watchers) {
       record.fault ??= watcher.verdict?.(ending, ending === "cut" && this.#isLate(watcher));
     }

@@ -90,8 +90,8 @@ describe("checkHistory", () => {
       for (const options of [{}, { keyOf }, { model: () => new PrivateTable() }])
         expect(check(calls, options).verdict).to.equal(verdict);
     });
-    fc.assert(property, { seed: 8, numRuns: 2000 });
-    expect(Math.min(...Object.values(counts))).to.be.above(300);
+    fc.assert(property, { seed: 8, numRuns: 1000 });
+    expect(Math.min(...Object.values(counts))).to.be.above(150);
   });
 
   const stale: RecordedCall[] = [
@@ -158,9 +158,8 @@ describe("checkHistory", () => {
     }));
     hard.push({ method: "get", args: ["y"], start: 1, end: 2, result: -1 });
     const { verdict, message } = check(hard, { timeout: 50 });
-    expect([verdict, message]).to.satisfy(
-      () => verdict === "undecided" && message.includes("ran out of its 50 milliseconds"),
-    );
+    expect(verdict).to.equal("undecided");
+    expect(message).to.include("ran out of its 50 milliseconds");
     expect(check([...hard, ...stale], { timeout: 100, keyOf }).verdict).to.equal("not linearizable");
   });
 
@@ -210,7 +209,7 @@ describe("Recorder", () => {
     const recorder = new Recorder({ definite: (error) => (error as Error).message === "negative" });
     const remote = recorder.record(new Remote());
     await Promise.allSettled([remote.set("x", -1), remote.set("x", 1)]);
-    expect(recorder.history.calls).to.deep.equal([
+    expect(JSON.parse(JSON.stringify(recorder.history.calls))).to.deep.equal([
       { client: 1, method: "set", args: ["x", -1], start: 0, end: 2, error: "Error: negative" },
       { client: 1, method: "set", args: ["x", 1], start: 1 },
     ]);

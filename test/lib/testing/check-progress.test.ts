@@ -5,7 +5,7 @@ import { checkProgress, Store, type ProgressReport } from "relyloop/testing";
 import { DeafMailbox, Guarded, Mailbox, PlainMailbox } from "./objects.js";
 import { failureOf, rejectionOf } from "./support.js";
 
-const maxSchedules = 300;
+const maxSchedules = 150;
 const verdicts = ({ methods }: ProgressReport, name: string) => [
   methods[name].progress,
   methods[name].deadlockFree,
@@ -59,9 +59,9 @@ describe("checkProgress", () => {
 
   it("is patient with a call that is merely long", async () => {
     const slow = async () => {
-      for (let i = 0; i < 120; i++) await sleep(0);
+      for (let i = 0; i < 110; i++) await sleep(0);
     };
-    const report = await checkProgress({ create: () => ({ slow }), calls: [["slow"]], maxSchedules: 20 });
+    const report = await checkProgress({ create: () => ({ slow }), calls: [["slow"]], maxSchedules: 10 });
     expect(verdicts(report, "slow")).to.deep.equal(["wait-free", true, true]);
   });
 

@@ -4,7 +4,7 @@ import { stat } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect } from "chai";
-import { del, handler, post, pre, run, sleep } from "relyloop";
+import { acceptable, del, handler, listen, post, postWhen, pre, run, sleep } from "relyloop";
 import { choose, explore } from "relyloop/testing";
 import { failureOf, rejectionOf, tasksOf } from "./support.js";
 
@@ -140,6 +140,13 @@ describe("a deadlock", () => {
       `stuck ${line}`,
     ]);
     expect(withoutPlaces(failure.message)).to.include("stuck waits at HERE (2 calls)");
+  });
+
+  it("names the tasks whose triggers will never fire", async () => {
+    const failure = await failing(() =>
+      run(async () => postWhen(acceptable(await listen({ port: 0 })), new Server().idle)),
+    );
+    expect(failure.message).to.include("Server.idle() is pending, and waits for its trigger");
   });
 
   it("is not a call that nobody waits for", async () => {

@@ -35,7 +35,7 @@ describe("the exhaustive strategy", () => {
           new ExhaustiveStrategy(new Prng(1), { frontier: new Frontier(capacity) }),
           10,
         );
-        await inSession("test", () => search.run(Infinity));
+        await inSession("test", undefined, () => search.run(Infinity));
         expect(reached.sort()).to.deep.equal(leavesOf(root));
       },
     );
