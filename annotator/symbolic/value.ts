@@ -85,6 +85,7 @@ function kindTest(term: Term, wanted: number): Term {
 
 /** Maps an object's identity to the id of its site. */
 export const SITE = new Fn("site", "Int");
+SITE.ubiquitous = true;
 
 export function isObject({ term, shape }: Value): Term {
   return shape.sites.size === 0 || shape.kinds === 0 ? bool(shape.sites.size > 0) : is("object", term);
