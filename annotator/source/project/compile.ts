@@ -4,6 +4,7 @@ import { InputError, NothingToCheck } from "../../input-error.js";
 import { ts } from "../compiler.js";
 import type { Sources } from "../sources.js";
 import { describeErrors, isError } from "./compile-errors.js";
+import { DeferredModules } from "./deferred-modules.js";
 import type { Project } from "./discover.js";
 import { compilerHost, type ParsedFiles } from "./host.js";
 
@@ -43,16 +44,18 @@ export function compile(project: Project, files: FileSystem, parsed: ParsedFiles
     !isInstalled(relative(project.folder, file.fileName)) &&
     !configuration.excludes(file.fileName);
 
-  function build(rootNames: readonly string[], defaults: ts.CompilerOptions): Sources {
+  function build(rootNames: readonly string[], defaults: ts.CompilerOptions, deferred?: DeferredModules): Sources {
     const merged = { ...defaults, ...options, ...OVERRIDES };
-    const host = compilerHost(files, project.folder, merged, parsed);
+    const host = compilerHost(files, project.folder, merged, parsed, deferred);
     const program = ts.createProgram({ rootNames, options: merged, projectReferences: project.references, host });
+    if (deferred?.canServe(program) === false) return build(rootNames, defaults);
+    deferred?.serve(program);
     return { program, checked: program.getSourceFiles().filter(isChecked) };
   }
 
   // Excluded files and the packages that they import take time to load, and rarely declare what the rest needs.
   const needed = rootNames.filter((name) => /\.d\.[cm]?ts$/.test(name) || !configuration.excludes(name));
-  const attempts = [() => build(needed, EARLIER_TYPES)];
+  const attempts = [() => build(needed, EARLIER_TYPES, new DeferredModules())];
   if (needed.length < rootNames.length) attempts.push(() => build(rootNames, EARLIER_TYPES));
   if (options.strict === undefined) attempts.push(() => build(rootNames, EARLIER_DEFAULTS));
 

@@ -2,6 +2,7 @@ import { basename, dirname } from "node:path";
 import type { FileSystem } from "../../files/file-system.js";
 import { readText } from "../../files/text.js";
 import { ts } from "../compiler.js";
+import type { DeferredModules } from "./deferred-modules.js";
 import { loadStandardLibrary } from "./load-compiler.js";
 import { CASE_SENSITIVE, findFiles } from "./patterns.js";
 
@@ -32,9 +33,20 @@ export function compilerHost(
   folder: string,
   options: ts.CompilerOptions,
   parsed: ParsedFiles,
+  deferred?: DeferredModules,
 ): ts.CompilerHost {
   // Binding writes into a tree, and how depends on some of the options.
   const settings = ts.createDocumentRegistry().getKeyForCompilationSettings(options);
+  function parse(path: string, text: string, parsing: ts.CreateSourceFileOptions): ts.SourceFile {
+    const key = [path, text === "", parsing.impliedNodeFormat, settings].join("\0");
+    let file = parsed.get(key);
+    if (file?.text !== text) {
+      const jsDocParsingMode = ts.JSDocParsingMode[WITHOUT_CONTRACTS.test(path) ? "ParseNone" : "ParseAll"];
+      file = ts.createSourceFile(path, text, { ...parsing, jsDocParsingMode });
+      parsed.set(key, file);
+    }
+    return file;
+  }
   const host = {
     ...configurationHost(files),
     readDirectory: (...args: Parameters<ts.ParseConfigHost["readDirectory"]>) => findFiles(files, ...args),
@@ -43,14 +55,8 @@ export function compilerHost(
         dirname(path) === LIBRARY ? (library ??= loadStandardLibrary()).get(basename(path)) : readText(files, path);
       if (text === undefined) return undefined;
       const parsing = typeof how === "object" ? how : { languageVersion: how };
-      const key = `${path}\0${parsing.impliedNodeFormat}\0${settings}`;
-      let file = parsed.get(key);
-      if (file?.text !== text) {
-        const jsDocParsingMode = ts.JSDocParsingMode[WITHOUT_CONTRACTS.test(path) ? "ParseNone" : "ParseAll"];
-        file = ts.createSourceFile(path, text, { ...parsing, jsDocParsingMode });
-        parsed.set(key, file);
-      }
-      return file;
+      const isDeferred = deferred?.defer(path, text, () => parse(path, text, parsing));
+      return parse(path, isDeferred ? "" : text, parsing);
     },
     getDefaultLibLocation: () => LIBRARY,
     getDefaultLibFileName: () => `${LIBRARY}/${ts.getDefaultLibFileName(options)}`,
