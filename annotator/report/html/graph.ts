@@ -1,5 +1,5 @@
 // Who posts and deletes whom, as inline SVG: one drawing for each group of entry points that touch.
-import { Graph, layout } from "@dagrejs/dagre";
+import dagre from "@dagrejs/dagre";
 import { cellsOf, printable } from "../printable.js";
 import type { EntryResult } from "../report.js";
 import { type Content, type Markup, markup } from "./markup.js";
@@ -14,6 +14,17 @@ interface Point {
   readonly x: number;
   readonly y: number;
 }
+
+/** What is used of dagre, whose own declarations don't resolve under Node's rules for ES modules. */
+interface Plan {
+  setGraph(options: object): void;
+  setNode(id: string, size: { width: number; height: number }): void;
+  setEdge(from: string, to: string, label: object, name: string): void;
+  graph(): { width: number; height: number };
+  node(id: string): Point;
+  edge(from: string, to: string, name: string): { points: Point[] };
+}
+const { graphlib, layout } = dagre as { graphlib: { Graph: new (options: object) => Plan }; layout(plan: Plan): void };
 
 /** A drawing with more arrows than this is slow to lay out and too dense to read, so it becomes a list. */
 const MOST_EDGES = 150;
@@ -69,19 +80,19 @@ function draw(edges: readonly Edge[], node: (name: string, centre: Point) => Mar
   // The layout gets numbers for names, because it keeps them as the keys of plain objects.
   const names = [...new Set(edges.flatMap(({ from, to }) => [from, to]))];
   const id = (name: string): string => String(names.indexOf(name));
-  const plan = new Graph({ multigraph: true });
+  const plan = new graphlib.Graph({ multigraph: true });
   plan.setGraph({ rankdir: "LR", ranksep: 56, nodesep: 44, edgesep: 18, marginx: 4, marginy: 30 });
   for (const name of names) plan.setNode(id(name), { width: widthOf(name), height: NODE_HEIGHT });
   for (const { from, to, kind } of edges) if (from !== to) plan.setEdge(id(from), id(to), {}, kind);
   layout(plan);
 
-  const centreOf = (name: string): Point => plan.node(id(name)) as Point;
+  const centreOf = (name: string): Point => plan.node(id(name));
   const arrows = edges.map((edge) => {
     const { from, to, kind } = edge;
     if (from === to) return arrow(edge, loopAbove(centreOf(from), LOOP_HEIGHT[kind]));
-    return arrow(edge, (plan.edge(id(from), id(to), kind) as { points: Point[] }).points);
+    return arrow(edge, plan.edge(id(from), id(to), kind).points);
   });
-  const { width, height } = plan.graph() as { width: number; height: number };
+  const { width, height } = plan.graph();
   const nodes = names.map((name) => node(name, centreOf(name)));
   return markup`<svg width="${Math.ceil(width)}" height="${Math.ceil(height)}">${arrows}${nodes}</svg>`;
 }

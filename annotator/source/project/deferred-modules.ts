@@ -1,16 +1,17 @@
 // Most of @types/node declares modules that a given program never reaches, and parsing and binding them is the
 // largest cost of a small check. Such a file enters the program empty, and is read when the type checker first
 // asks for one of its modules. If that were to fail, the module's types would be `any`, which no proof trusts.
+import { basename } from "node:path";
 import { ts } from "../compiler.js";
 
 /** What the compiler has but does not declare. ts-morph's version is pinned, and a test compares both ways. */
 interface BoundFile extends ts.SourceFile {
+  readonly path: string;
+  readonly resolvedPath: string;
+  readonly packageJsonScope: unknown;
   readonly locals?: Map<string, ts.Symbol>;
   readonly ambientModuleNames: readonly string[];
   readonly moduleAugmentations: readonly { readonly text: string }[];
-}
-interface Checker extends ts.TypeChecker {
-  mergeSymbol(target: ts.Symbol, source: ts.Symbol): ts.Symbol;
 }
 const { bindSourceFile } = ts as unknown as { bindSourceFile(file: ts.SourceFile, options: ts.CompilerOptions): void };
 
@@ -22,7 +23,8 @@ const NEEDED_AT_ONCE = /\n +global \{|(?:from |import\(|require\()["'](?:\.|undi
 
 interface DeferredFile {
   readonly path: string;
-  readonly parse: () => ts.SourceFile;
+  readonly text: string;
+  readonly parse: (path: string, text: string) => ts.SourceFile;
 }
 
 export class DeferredModules {
@@ -30,12 +32,13 @@ export class DeferredModules {
   readonly #files = new Map<string, DeferredFile[]>();
 
   /** Takes a file that holds nothing but modules of Node's, and says whether it did. */
-  defer(path: string, text: string, parse: () => ts.SourceFile): boolean {
+  defer(file: DeferredFile): boolean {
+    const { path, text } = file;
     if (!path.includes("/node_modules/@types/node/") || NEEDED_AT_ONCE.test(text)) return false;
     const names = (text.match(TOP_LEVEL_LINE) ?? []).map((line) => MODULE_HEADING.exec(line)?.[1]);
     if (names.length === 0 || names.includes(undefined)) return false;
     for (const name of new Set(names)) {
-      this.#files.set(`"${name}"`, [...(this.#files.get(`"${name}"`) ?? []), { path, parse }]);
+      this.#files.set(`"${name}"`, [...(this.#files.get(`"${name}"`) ?? []), file]);
     }
     return true;
   }
@@ -50,34 +53,24 @@ export class DeferredModules {
   }
 
   serve(program: ts.Program): void {
-    const checker = program.getTypeChecker() as Checker;
-    const scope = checker.resolveName("globalThis", undefined, ts.SymbolFlags.Module, false);
+    const scope = program.getTypeChecker().resolveName("globalThis", undefined, ts.SymbolFlags.Module, false);
     const globals = scope?.exports as Map<string, ts.Symbol>;
     const lookUp = globals.get.bind(globals);
-
-    function load({ path, parse }: DeferredFile): BoundFile {
-      const {
-        resolvedPath,
-        packageJsonScope,
-        path: key,
-      } = program.getSourceFile(path) as unknown as Record<string, unknown>;
-      const file = Object.assign(parse(), { path: key, resolvedPath, packageJsonScope });
-      bindSourceFile(file, program.getCompilerOptions());
-      return file as ts.SourceFile as BoundFile;
-    }
-
     globals.get = (name): ts.Symbol | undefined => {
       const files = this.#files.get(name);
-      if (files !== undefined) {
-        this.#files.delete(name);
-        const [first, ...others] = files.flatMap((file) => load(file).locals?.get(name) ?? []);
-        if (first)
-          globals.set(
-            name,
-            others.reduce((merged, other) => checker.mergeSymbol(merged, other), first),
-          );
-      }
+      const symbol = files && this.#files.delete(name) && load(files, program).locals?.get(name);
+      if (symbol) globals.set(name, symbol);
       return lookUp(name);
     };
   }
+}
+
+/** The files that declare one module are read as one, so that the binder merges their parts. */
+function load(files: readonly DeferredFile[], program: ts.Program): BoundFile {
+  const [first, ...others] = files as [DeferredFile, ...DeferredFile[]];
+  const name = [first.path, ...others.map(({ path }) => basename(path))].join("+");
+  const file = first.parse(name, files.map(({ text }) => text).join("\n")) as BoundFile;
+  const { path, resolvedPath, packageJsonScope } = program.getSourceFile(first.path) as BoundFile;
+  bindSourceFile(Object.assign(file, { path, resolvedPath, packageJsonScope }), program.getCompilerOptions());
+  return file;
 }

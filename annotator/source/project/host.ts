@@ -55,7 +55,7 @@ export function compilerHost(
         dirname(path) === LIBRARY ? (library ??= loadStandardLibrary()).get(basename(path)) : readText(files, path);
       if (text === undefined) return undefined;
       const parsing = typeof how === "object" ? how : { languageVersion: how };
-      const isDeferred = deferred?.defer(path, text, () => parse(path, text, parsing));
+      const isDeferred = deferred?.defer({ path, text, parse: (path, text) => parse(path, text, parsing) });
       return parse(path, isDeferred ? "" : text, parsing);
     },
     getDefaultLibLocation: () => LIBRARY,
