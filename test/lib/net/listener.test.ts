@@ -1,8 +1,10 @@
 import { expect } from "chai";
+import { Server } from "node:net";
+import { mock } from "node:test";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { acceptable, readable, sleep, writable } from "relyloop";
-import { accepted, eventually, fires, onBothNetworks, readText, until } from "./support.js";
+import { accepted, eventually, fires, onBothNetworks, onRealNetwork, readText, until } from "./support.js";
 
 const path = join(tmpdir(), `relyloop-${process.pid}.sock`);
 
@@ -103,6 +105,16 @@ describe("a listener", () => {
     await until(readable(server));
     expect(server.ended).to.equal(true);
     await eventually(() => listener.connections === 0);
+  });
+
+  onRealNetwork("goes on after the system fails to accept", async (net) => {
+    const spy = mock.method(Server.prototype, "listen");
+    net.defer(() => spy.mock.restore());
+    const listener = await net.listen();
+    const error = Object.assign(new Error("accept ENOMEM"), { code: "ENOMEM" });
+    (spy.mock.calls[0]!.this as Server).emit("error", error);
+    await net.join(listener);
+    expect([listener.lastError, listener.connections]).to.deep.equal([error, 1]);
   });
 
   onBothNetworks("wakes its waiters on close, and then refuses what needs it open", async (net) => {

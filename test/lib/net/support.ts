@@ -64,8 +64,12 @@ export function pattern(length: number): Buffer {
 /** Writes until the system takes no more, and returns what it wrote. The peer must not be reading. */
 export async function clog(socket: Socket): Promise<Buffer> {
   const blocks = [];
-  do socket.write((blocks[blocks.length] = pattern(256 * 1024)));
-  while (await fires(writable(socket), 60));
+  // Several short waits, since a busy machine can spend all of one without running this process.
+  for (let stuck = 0; stuck < 3; stuck = (await fires(writable(socket))) ? 0 : stuck + 1) {
+    if (stuck > 0) continue;
+    blocks.push(pattern(256 * 1024));
+    socket.write(blocks.at(-1)!);
+  }
   return Buffer.concat(blocks);
 }
 
