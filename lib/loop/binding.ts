@@ -10,6 +10,8 @@ export class Binding {
   /** Its pending tasks, as a chain with one table for each loop that has any. */
   tables: TaskTable | undefined = undefined;
   inFlight = 0;
+  /** The function that stands for it. */
+  handler: object | undefined = undefined;
 
   constructor(
     readonly object: object,
@@ -47,6 +49,7 @@ interface Bound {
 /** Makes `fn` stand for `binding` in `post`, `del` and the queries. */
 export function attachBinding(fn: object, binding: Binding): void {
   (fn as Bound)[BINDING] = binding;
+  binding.handler = fn;
 }
 
 export function findBinding(value: unknown): Binding | undefined {

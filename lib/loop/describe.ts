@@ -6,7 +6,13 @@ import type { Task } from "./task.js";
 export function describeValue(value: unknown, maxLength = 80): string {
   const { inspect } = process.getBuiltinModule("node:util");
   const options = { depth: 0, breakLength: Infinity, compact: true, maxArrayLength: 5, maxStringLength: 40 };
-  const text = inspect(value, options);
+  let text: string;
+  try {
+    text = inspect(value, options);
+  } catch {
+    // An object's own way to show itself may depend on the very invariant that has broken.
+    text = inspect(value, { ...options, customInspect: false });
+  }
   if (text.length <= maxLength && !text.includes("\n")) return text;
   return typeof value === "object" ? `${className(value)} {…}` : `${text.slice(0, maxLength).split("\n")[0]}…`;
 }

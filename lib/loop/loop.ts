@@ -114,7 +114,7 @@ export abstract class Loop extends TaskSet {
   /** Runs a runnable task. Returns whether microtasks should drain before the next one. */
   protected dispatch(task: Task): boolean {
     const { observer } = this;
-    const { binding, args } = task;
+    const { binding } = task;
     const { context, persistent } = task.settings;
     this.step += 1;
     if (observer !== undefined) {
@@ -134,8 +134,8 @@ export abstract class Loop extends TaskSet {
       const method = observer === undefined ? binding.body : binding.method;
       const result =
         context === undefined
-          ? invoke(method, binding.object, args)
-          : context.runInAsyncScope(method, binding.object, ...args);
+          ? invoke(method, binding.object, task)
+          : context.runInAsyncScope(method, binding.object, ...task.args);
       if (result instanceof Promise) {
         this.follow(result, binding);
         pause = true;
@@ -167,14 +167,13 @@ export abstract class Loop extends TaskSet {
       task?.isPlain === true && this.unobserved && this.dispatched < until;
       task = ready.first()
     ) {
-      const { binding, args } = task;
+      const { binding } = task;
       ready.usual.shift(task);
       this.dispatched += 1;
       this.step += 1;
       this.running = task;
       try {
-        const result =
-          args === NO_ARGUMENTS ? binding.body.call(binding.object) : invoke(binding.body, binding.object, args);
+        const result = invoke(binding.body, binding.object, task);
         if (result !== undefined && result instanceof Promise) {
           this.follow(result, binding);
           pause = true;
@@ -206,7 +205,8 @@ export abstract class Loop extends TaskSet {
 }
 
 /** `apply` costs several times as much as `call`. */
-function invoke(method: Method, object: object, args: readonly unknown[]): unknown {
-  if (args.length === 0) return method.call(object);
-  return args.length === 1 ? method.call(object, args[0]) : method.apply(object, args as unknown[]);
+function invoke(method: Method, object: object, { sole, several }: Task): unknown {
+  if (sole !== undefined) return method.call(object, sole);
+  if (several === NO_ARGUMENTS) return method.call(object);
+  return several.length === 1 ? method.call(object, several[0]) : method.apply(object, several as unknown[]);
 }

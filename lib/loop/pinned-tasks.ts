@@ -73,7 +73,7 @@ export class PinnedTasks {
     else return false;
     if (older !== undefined) older.newerPinned = newer;
 
-    const pin = task.args[0] as Pin;
+    const pin = task.sole as Pin;
     let other = Pin.get(pin)!;
     if (other === task) {
       Pin.set(pin, nextOnArgument);

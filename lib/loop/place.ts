@@ -1,8 +1,8 @@
 import type { Binding } from "./binding.js";
 
-const LIBRARY = new URL("..", import.meta.url);
 /** Enough to get past the runtime's own frames. */
 const FRAMES = 10;
+const UNKNOWN = "an unknown place";
 
 /** Where the program called into the runtime. Taking one costs microseconds, and reading it far more. */
 export class Place {
@@ -19,7 +19,9 @@ export class Place {
   toString(): string {
     const { fileURLToPath } = process.getBuiltinModule("node:url");
     const { sep } = process.getBuiltinModule("node:path");
-    const library = fileURLToPath(LIBRARY);
+    // A bundler that turns the runtime into CommonJS leaves it no URL.
+    if (!import.meta.url) return UNKNOWN;
+    const library = fileURLToPath(new URL("..", import.meta.url));
     const here = process.cwd() + sep;
     for (const frame of String(this.stack).split("\n")) {
       const location = /^\s*at (?:async )?(?:.*? \()?(.+:\d+:\d+)\)?$/.exec(frame)?.[1];
@@ -27,7 +29,7 @@ export class Place {
       const path = location.startsWith("file:") ? fileURLToPath(location) : location;
       if (!path.startsWith(library)) return path.startsWith(here) ? path.slice(here.length) : path;
     }
-    return "an unknown place";
+    return UNKNOWN;
   }
 }
 

@@ -14,6 +14,11 @@ import type { Trigger } from "./trigger.js";
  */
 export function post<A extends unknown[]>(handler: Handler<A>, ...args: A): void {
   const loop = currentLoop();
+  const { running } = loop;
+  // The commonest post is of the running task itself, which needs no search.
+  if (running !== undefined && args.length < 2 && running.is(handler, args.length === 0 ? undefined : args[0])) {
+    return loop.post(running);
+  }
   const table = TaskTable.of(bindingOf(handler, "post"), loop);
   // In the two common forms `args` goes nowhere, so V8 doesn't make the array.
   if (args.length === 0) loop.post(table.bareTask());

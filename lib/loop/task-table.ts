@@ -64,8 +64,36 @@ export class TaskTable extends PinnedTasks {
 
   find(args: readonly unknown[]): Task | undefined {
     if (args.length === 0) return this.bare;
-    const pinned = isOneObject(args) ? this.findPinned(args[0]) : undefined;
-    return pinned ?? (this.tries === undefined ? undefined : this.findInTrie(args));
+    return isOneObject(args) ? this.findOn(args[0]) : this.findInTrie(args);
+  }
+
+  /** The task with these arguments. If it is new, the caller must post it. */
+  taskFor(args: readonly unknown[]): Task {
+    if (args.length === 0) return this.bareTask();
+    if (isOneObject(args)) return this.taskOn(args[0]);
+    let task = this.findInTrie(args);
+    if (task === undefined) this.addToTrie((task = new Task(this, undefined, args)), args);
+    // Equal as keys is not identical: 0 and -0.
+    else if (task.list === undefined) task.several = args;
+    return task;
+  }
+
+  bareTask(): Task {
+    return (this.bare ??= new Task(this, undefined, NO_ARGUMENTS));
+  }
+
+  taskOn(argument: object): Task {
+    return this.findOn(argument) ?? this.createOn(argument);
+  }
+
+  private findOn(argument: object): Task | undefined {
+    return this.findPinned(argument) ?? (this.tries?.[1]?.get(argument) as Task | undefined);
+  }
+
+  private createOn(argument: object): Task {
+    const task = new Task(this, argument, NO_ARGUMENTS);
+    if (!this.pin(task, argument)) this.addToTrie(task, [argument]);
+    return task;
   }
 
   private findInTrie(args: readonly unknown[]): Task | undefined {
@@ -73,31 +101,6 @@ export class TaskTable extends PinnedTasks {
     if (args.length === 1) return found as Task | undefined;
     for (let depth = 1; found instanceof Map; depth += 1) found = found.get(args[depth]);
     return found !== undefined && sameArguments(found.args, args) ? found : undefined;
-  }
-
-  /** The task with these arguments. If it is new, the caller must post it. */
-  taskFor(args: readonly unknown[]): Task {
-    if (args.length === 0) return this.bareTask();
-    const task = this.find(args);
-    if (task === undefined) return this.create(args);
-    // Equal as keys is not identical: 0 and -0.
-    if (task.list === undefined && args.includes(0)) task.args = args;
-    return task;
-  }
-
-  bareTask(): Task {
-    return this.bare ?? this.create(NO_ARGUMENTS);
-  }
-
-  taskOn(argument: object): Task {
-    return this.findPinned(argument) ?? (this.tries === undefined ? this.create([argument]) : this.taskFor([argument]));
-  }
-
-  private create(args: readonly unknown[]): Task {
-    const task = new Task(this, args);
-    if (args.length === 0) this.bare = task;
-    else if (!(isOneObject(args) && this.pin(task, args[0]))) this.addToTrie(task, args);
-    return task;
   }
 
   private addToTrie(task: Task, args: readonly unknown[]): void {

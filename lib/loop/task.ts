@@ -34,7 +34,10 @@ export class Task implements Waiter {
   // `declare`, because V8 runs field initializers at half the speed of a constructor's assignments.
   // What a plain post and its dispatch need comes first, to share a cache line.
   declare readonly binding: Binding;
-  declare args: readonly unknown[];
+  /** Its only argument, if that is an object. Most tasks are such, and save the memory of an array. */
+  declare readonly sole: object | undefined;
+  /** Its arguments otherwise. */
+  declare several: readonly unknown[];
   /** The list that holds the task, which is pending exactly when there is one. */
   declare list: TaskList | undefined;
   declare previous: Task | undefined;
@@ -56,9 +59,10 @@ export class Task implements Waiter {
   declare olderPinned: Task | undefined;
   declare newerPinned: Task | undefined;
 
-  constructor(table: TaskTable, args: readonly unknown[]) {
+  constructor(table: TaskTable, sole: object | undefined, several: readonly unknown[]) {
     this.binding = table.binding;
-    this.args = args;
+    this.sole = sole;
+    this.several = several;
     this.list = undefined;
     this.previous = undefined;
     this.next = undefined;
@@ -71,6 +75,10 @@ export class Task implements Waiter {
     this.nextOnArgument = this.olderPinned = this.newerPinned = undefined;
   }
 
+  get args(): readonly unknown[] {
+    return this.sole === undefined ? this.several : [this.sole];
+  }
+
   get priority(): number {
     return this.settings.priority;
   }
@@ -81,6 +89,11 @@ export class Task implements Waiter {
 
   get persistent(): boolean {
     return this.settings.persistent;
+  }
+
+  /** A quick test for a task with no argument or one object. It is false of all others. */
+  is(handler: object, argument: unknown): boolean {
+    return this.binding.handler === handler && this.sole === argument && this.several === NO_ARGUMENTS;
   }
 
   wake(): void {
