@@ -14,7 +14,7 @@ export function describeValue(value: unknown, maxLength = 80): string {
     text = inspect(value, { ...options, customInspect: false });
   }
   if (text.length <= maxLength && !text.includes("\n")) return text;
-  return typeof value === "object" ? `${className(value)} {…}` : `${text.slice(0, maxLength).split("\n")[0]}…`;
+  return typeof value === "object" ? `${className(value)} {...}` : `${text.slice(0, maxLength).split("\n")[0]}...`;
 }
 
 /** `Server.write(Client { open: false })`. */

@@ -91,8 +91,8 @@ export abstract class Loop extends TaskSet {
   }
 
   protected expireTimers(now: number): void {
-    for (let timer = this.timers.earliest(); timer && timer.deadline <= now; timer = this.timers.earliest()) {
-      this.fire(timer.task, "timeout");
+    for (let task = this.waiting.firstDue(now); task !== undefined; task = this.waiting.firstDue(now)) {
+      this.fire(task, "timeout");
     }
   }
 

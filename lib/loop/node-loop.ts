@@ -116,7 +116,7 @@ export abstract class NodeLoop extends Loop {
     const runnable = this.nextTask() !== undefined;
     const alive = !this.stopped && this.keptAlive;
     if (runnable && (alive || this.lastTasks !== undefined)) return this.changedFromOutside();
-    const wakeAt = runnable ? this.now() : (this.timers.earliest()?.deadline ?? Infinity);
+    const wakeAt = runnable ? this.now() : this.waiting.wakeAt;
     this.setAlarm(this.stopped ? Infinity : wakeAt, alive);
     if (!alive) this.rested();
   }

@@ -21,8 +21,8 @@ export interface LoopStats {
 }
 
 /** @internal */
-export function statsOf({ size, ready, timers, suspended, dispatched, lag }: Loop): LoopStats {
-  return { pending: size, runnable: ready.size, timers: timers.size, suspended, dispatched, lag };
+export function statsOf({ size, ready, waiting, suspended, dispatched, lag }: Loop): LoopStats {
+  return { pending: size, runnable: ready.size, timers: waiting.timed, suspended, dispatched, lag };
 }
 
 /**

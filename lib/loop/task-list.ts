@@ -5,6 +5,10 @@ export class TaskList {
   first: Task | undefined = undefined;
   private last: Task | undefined = undefined;
   size = 0;
+  /** For a bucket of `WaitingTasks`, as is `opensAt`. One class for all lists keeps a task's operations on them quick. */
+  heapIndex = -1;
+
+  constructor(readonly opensAt = -Infinity) {}
 
   push(task: Task): void {
     const last = this.last;

@@ -3,11 +3,10 @@ import type { Binding } from "./binding.js";
 import type { Observer } from "./observer.js";
 import type { PostOptions } from "./post-options.js";
 import { ReadyQueue } from "./ready-queue.js";
-import { TaskList } from "./task-list.js";
 import { TaskTable, type TaskOwner } from "./task-table.js";
 import { USUAL_SETTINGS, type Cause, type Task } from "./task.js";
-import { Timer, TimerHeap } from "./timer-heap.js";
 import type { Trigger } from "./trigger.js";
+import { WaitingTasks } from "./waiting-tasks.js";
 
 /** The pending tasks of a loop. Each is either runnable, or waits for a trigger, a deadline or both. */
 export abstract class TaskSet implements TaskOwner {
@@ -17,8 +16,7 @@ export abstract class TaskSet implements TaskOwner {
   /** Changes at every schedule point that the loop knows of: `posted` means "posted in this step". */
   step = 0;
   readonly ready = new ReadyQueue();
-  readonly waiting = new TaskList();
-  readonly timers = new TimerHeap();
+  readonly waiting = new WaitingTasks();
   /** True while tasks run and nothing needs to hear of their posts. */
   protected unobserved = false;
   /** How many pending tasks have `keepAlive: false`. */
@@ -100,25 +98,21 @@ export abstract class TaskSet implements TaskOwner {
   }
 
   wake(task: Task): void {
-    if (task.list === this.waiting) this.fire(task, "trigger");
+    if (isWaiting(task)) this.fire(task, "trigger");
   }
 
   /** Makes a waiting task runnable. */
   protected fire(task: Task, cause: Cause): void {
     if (cause !== "trigger") task.trigger?.unwatch(task);
-    if (task.timer !== undefined) this.timers.disarm(task.timer);
     this.enqueue(task, cause);
     if (this.running === undefined) this.changedFromOutside();
   }
 
   /** Takes a task out of the set, and leaves it as good as new. */
   protected remove(task: Task): void {
-    task.list!.remove(task);
+    this.unlist(task);
     this.dropTrigger(task);
-    if (task.timer !== undefined) {
-      this.timers.disarm(task.timer);
-      task.timer = undefined;
-    }
+    task.delay = task.deadline = undefined;
     if (task.settings !== USUAL_SETTINGS) {
       if (!task.keepAlive) this.background -= 1;
       task.settings = USUAL_SETTINGS;
@@ -137,17 +131,18 @@ export abstract class TaskSet implements TaskOwner {
   protected renew(task: Task): void {
     const { timer, trigger, cause } = task;
     if (timer === undefined && trigger === undefined) return this.enqueue(task, "post");
+    if (timer !== undefined) {
+      const now = this.now();
+      // A period counts from the last deadline, so lateness doesn't add up. Periods that were missed are skipped.
+      const late = cause === "timeout" && timer.delay > 0 ? Math.max(0, now - timer.deadline) % timer.delay : 0;
+      task.deadline = now - late + timer.delay;
+    }
     this.park(task);
-    if (timer === undefined) return;
-    const now = this.now();
-    // A period counts from the last deadline, so lateness doesn't add up. Periods that were missed are skipped.
-    const late = cause === "timeout" && timer.delay > 0 ? Math.max(0, now - timer.deadline) % timer.delay : 0;
-    this.timers.arm(timer, now - late + timer.delay);
   }
 
   /** Only after the run: until the task has consumed what woke it, its trigger still holds. */
   protected watchAgain(task: Task): void {
-    if (task.list !== this.waiting || task.trigger === undefined) return;
+    if (!isWaiting(task) || task.trigger === undefined) return;
     task.trigger.unwatch(task);
     task.trigger.watch(task);
   }
@@ -165,46 +160,51 @@ export abstract class TaskSet implements TaskOwner {
 
   private schedule(task: Task, trigger: Trigger | undefined, delay: number | undefined): void {
     task.isPlain = false;
+    if (delay !== undefined) this.setDelay(task, delay);
     if (task.list === undefined) {
-      if (trigger === undefined && delay === undefined) this.enqueue(task, "post");
+      if (trigger === undefined) this.enqueue(task, "post");
       else this.park(task);
     }
-    if (delay !== undefined) this.setDelay(task, delay);
     if (trigger !== undefined && trigger !== task.trigger) this.setTrigger(task, trigger);
     this.notePost(task);
   }
 
   private setDelay(task: Task, delay: number): void {
     const deadline = this.now() + delay;
-    const timer = (task.timer ??= new Timer(task, delay, deadline));
-    timer.delay = delay;
+    task.delay = delay;
+    if (isWaiting(task)) return this.waiting.setDeadline(task, deadline);
+    task.deadline = deadline;
     // The new deadline replaces one that has passed. A task that is runnable for another reason stays so.
-    const hadTimedOut = task.cause === "timeout";
-    if (hadTimedOut) this.park(task);
-    if (task.cause === undefined) this.timers.arm(timer, deadline);
-    else timer.deadline = deadline;
-    if (hadTimedOut) task.trigger?.watch(task);
+    if (task.list !== undefined && task.cause !== "timeout") return;
+    this.park(task);
+    task.trigger?.watch(task);
   }
 
   private setTrigger(task: Task, trigger: Trigger): void {
     this.dropTrigger(task);
     task.trigger = trigger;
-    if (task.cause === "trigger") {
-      this.park(task);
-      if (task.timer !== undefined) this.timers.arm(task.timer, task.timer.deadline);
-    }
+    if (task.cause === "trigger") this.park(task);
     if (task.cause === undefined) trigger.watch(task);
   }
 
   private enqueue(task: Task, cause: Cause): void {
-    task.list?.remove(task);
+    this.unlist(task);
     task.cause = cause;
     this.ready.push(task);
   }
 
   private park(task: Task): void {
-    task.list?.remove(task);
+    this.unlist(task);
     task.cause = undefined;
-    this.waiting.push(task);
+    this.waiting.add(task);
   }
+
+  private unlist(task: Task): void {
+    if (isWaiting(task)) this.waiting.remove(task);
+    else task.list?.remove(task);
+  }
+}
+
+function isWaiting(task: Task): boolean {
+  return task.list !== undefined && task.cause === undefined;
 }

@@ -3,7 +3,6 @@ import type { Binding } from "./binding.js";
 import type { Place } from "./place.js";
 import type { TaskList } from "./task-list.js";
 import type { TaskTable } from "./task-table.js";
-import type { Timer } from "./timer-heap.js";
 import type { Trigger, Waiter } from "./trigger.js";
 
 /** Why a task became runnable: a plain post, its trigger, its deadline, or `activate`. */
@@ -51,7 +50,10 @@ export class Task implements Waiter {
   declare cause: Cause | undefined;
   declare settings: TaskSettings;
   declare trigger: Trigger | undefined;
-  declare timer: Timer | undefined;
+  /** Its time-out, as given and on the loop's clock. Both stay when it fires, until the task leaves the set. */
+  declare delay: number | undefined;
+  declare deadline: number | undefined;
+  declare heapIndex: number;
   /** What a monitor noted of its latest post: the place, or the handler that was running. */
   declare origin: Place | Binding | undefined;
   /** The links of `PinnedTasks`. */
@@ -71,12 +73,18 @@ export class Task implements Waiter {
     this.table = table;
     this.cause = "post";
     this.settings = USUAL_SETTINGS;
-    this.trigger = this.timer = this.origin = undefined;
+    this.trigger = this.delay = this.deadline = undefined;
+    this.heapIndex = -1;
+    this.origin = undefined;
     this.nextOnArgument = this.olderPinned = this.newerPinned = undefined;
   }
 
   get args(): readonly unknown[] {
     return this.sole === undefined ? this.several : [this.sole];
+  }
+
+  get timer(): { readonly delay: number; readonly deadline: number } | undefined {
+    return this.deadline === undefined ? undefined : (this as { delay: number; deadline: number });
   }
 
   get priority(): number {

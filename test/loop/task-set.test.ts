@@ -14,7 +14,8 @@ import {
   run,
 } from "relyloop";
 import { SimulatedLoop } from "#lib/loop/simulated-loop";
-import { Timer, TimerHeap } from "#lib/loop/timer-heap";
+import { Task } from "#lib/loop/task";
+import { WaitingTasks } from "#lib/loop/waiting-tasks";
 import { handlerOf, Job } from "./support.js";
 
 // More handlers than one object has room to pin, and values on which === and Map keys differ.
@@ -176,40 +177,50 @@ describe("the task set", () => {
     }));
 });
 
-describe("the timer heap", () => {
-  it("gives the earliest deadline, and of equal ones the first armed", () => {
-    const operations = fc.array(fc.tuple(fc.nat(40), fc.option(fc.nat(20)), fc.boolean()), { size: "large" });
+describe("the waiting tasks", () => {
+  const newTask = (deadline?) => Object.assign(new Task({}, undefined, []), { deadline });
+
+  function takeDue(waiting, now) {
+    const due = [];
+    for (let task = waiting.firstDue(now); task; task = waiting.firstDue(now)) {
+      due.push(task);
+      waiting.remove(task);
+    }
+    return due;
+  }
+
+  it("come due in deadline order, however they were moved", () => {
+    const delay = fc.option(fc.oneof(fc.nat(70), fc.nat(700)));
+    const operations = fc.array(fc.tuple(fc.nat(40), delay, fc.oneof(fc.constant(0), fc.nat(40))), { size: "large" });
     const property = fc.property(operations, (operations) => {
-      const heap = new TimerHeap();
-      const timers = Array.from({ length: 41 }, () => new Timer(undefined, 0, 0));
-      let model = [];
-      const earliest = () => model.toSorted((a, b) => a.deadline - b.deadline)[0];
-      for (const [index, deadline, looks] of operations) {
-        model = model.filter((timer) => timer !== timers[index]);
-        if (deadline === null) heap.disarm(timers[index]);
-        else heap.arm(timers[index], deadline);
-        if (deadline !== null) model.push(timers[index]);
-        if (looks) expect(heap.earliest()).to.equal(earliest());
+      const waiting = new WaitingTasks();
+      const tasks = Array.from({ length: 41 }, () => newTask());
+      const model = new Map();
+      let now = 0;
+      for (const [index, delay, elapsed] of [...operations, [0, null, 1000]]) {
+        const task = tasks[index];
+        if (delay === null && model.delete(task)) waiting.remove(task);
+        if (delay !== null && model.has(task)) waiting.setDeadline(task, now + delay);
+        else if (delay !== null) waiting.add(Object.assign(task, { deadline: now + delay }));
+        if (delay !== null) model.set(task, now + delay);
+        expect(waiting.wakeAt).to.be.at.most(Math.min(...model.values()));
+        if (elapsed === 0) continue;
+        now += elapsed;
+        const expected = [...model.values()].filter((deadline) => deadline <= now).sort((a, b) => a - b);
+        const due = takeDue(waiting, now);
+        expect(due.map((task) => model.get(task))).to.deep.equal(expected);
+        for (const task of due) model.delete(task);
+        expect([waiting.size, waiting.timed, waiting.wakeAt > now]).to.deep.equal([model.size, model.size, true]);
       }
-      while (model.length > 0) {
-        const timer = heap.earliest();
-        expect(timer).to.equal(earliest());
-        heap.disarm(timer);
-        model = model.filter((other) => other !== timer);
-      }
-      expect(heap.size).to.equal(0);
     });
     fc.assert(property, { seed: 3, numRuns: 200 });
   });
 
-  it("keeps its order while it grows and shrinks", () => {
-    const heap = new TimerHeap();
-    for (let i = 0; i < 5000; i += 1) heap.arm(new Timer(undefined, 0, 0), (i * 7919) % 5000);
-    const deadlines = [];
-    for (let timer = heap.earliest(); timer; timer = heap.earliest()) {
-      deadlines.push(timer.deadline);
-      heap.disarm(timer);
-    }
-    expect(deadlines).to.deep.equal([...Array(5000).keys()]);
+  it("keep the order of posting among equal deadlines, in a heap that grows and shrinks", () => {
+    const waiting = new WaitingTasks();
+    const tasks = Array.from({ length: 5000 }, (_, i) => newTask((i * 7919) % 500));
+    for (const task of tasks) waiting.add(task);
+    const sorted = tasks.toSorted((a, b) => a.deadline - b.deadline);
+    expect(takeDue(waiting, 500).filter((task, i) => task === sorted[i]).length).to.equal(5000);
   });
 });
