@@ -76,7 +76,7 @@ async function rate(count, run) {
 async function speed() {
   row("Schedules a second", "fast-check", ...STRATEGIES);
   for (const [name, program] of Object.entries(CORRECT)) {
-    const count = 3000;
+    const count = 2000;
     const runs = [
       async () => (await theirs(program, { numRuns: count })).numRuns,
       ...STRATEGIES.map((strategy) => async () => (await ours(program, { strategy, maxSchedules: count })).schedules),

@@ -39,12 +39,14 @@ function entry<T extends object>(
     check: (overrides) => checkLinearizable({ create: () => new Correct(), ...options, maxSchedules, ...overrides }),
     checkTwin: (overrides) => checkLinearizable({ create: () => new Twin(), ...options, maxSchedules, ...overrides }),
     classify: (overrides) =>
-      checkProgress({ create: () => new Correct(), ...options, maxSchedules: maxSchedules / 10, ...overrides }),
+      checkProgress({ create: () => new Correct(), ...options, maxSchedules: 600, ...overrides }),
   };
 }
 
 /** A loop that spins has no end of schedules, and they are long. */
 const SPINNING = 5000;
+/** The stacks' twins need one call held back at just the right step while two others run. */
+const DEEP = 20_000;
 const STACK_CALLS = [["push", 1], ["push", 2], ["pop"]] as const;
 const LOCK_CALLS = [[["acquire"], ["release"]]] as const;
 // prettier-ignore
@@ -54,8 +56,8 @@ const THERE_AND_BACK = [["write", "x", 1], ["write", "y", 1], ["write", "y", 0],
 export const GALLERY: Readonly<Record<string, Entry>> = {
   counter: entry(Counter, HoistedCounter, [["increment"], ["read"]]),
   stock: entry(Stock, OversoldStock, [["reserve"], ["restock"]]),
-  "treiber-stack": entry(TreiberStack, RecyclingStack, STACK_CALLS, PlainStack),
-  "elimination-stack": entry(EliminationStack, CarelessEliminationStack, STACK_CALLS, PlainStack),
+  "treiber-stack": entry(TreiberStack, RecyclingStack, STACK_CALLS, PlainStack, DEEP),
+  "elimination-stack": entry(EliminationStack, CarelessEliminationStack, STACK_CALLS, PlainStack, DEEP),
   "michael-scott-queue": entry(MichaelScottQueue, OverwritingQueue, [["enqueue", 1], ["enqueue", 2], ["dequeue"]], PlainQueue),
   "lazy-list": entry(LazyList, TrustingList, [["add", 1], ["add", 2], ["remove", 1], ["has", 2]], PlainSet, SPINNING),
   "pair-snapshot": entry(PairSnapshot, ByValueSnapshot, [["readPair"], THERE_AND_BACK], PlainPair),

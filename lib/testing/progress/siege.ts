@@ -17,6 +17,7 @@ import { stallSummary } from "./wording.js";
 
 /** A call that one client wakes goes on in that client's step, so only its async context says whose it is. */
 const callers = new AsyncLocalStorage<number>();
+const currentCaller = (): number | undefined => callers.getStore();
 let trackers = 0;
 
 /** Sieges must run within this. Tracking contexts slows every promise of the process, so it ends with `work`. */
@@ -58,7 +59,7 @@ export class Siege implements Subject, Scheduler, Watcher, ClientEvents {
   }
 
   readonly test = async (simulation: Simulation): Promise<void> => {
-    if (!this.target.storeOnly) simulation.whoRuns = () => callers.getStore();
+    if (!this.target.storeOnly) simulation.whoRuns = currentCaller;
     const clients = await this.within(NO_CLIENT, () => Clients.of(simulation, this.target, this));
     this.#clients = clients;
     simulation.watch(this);

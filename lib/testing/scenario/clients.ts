@@ -5,6 +5,7 @@ import { invoke, requireMethod } from "../history/model.js";
 import { callText, returned, threw, type Invocation, type Operation, type Outcome } from "../history/operation.js";
 import type { Simulation } from "../simulation/simulation.js";
 import type { Action } from "../simulation/step.js";
+import type { Watcher } from "../simulation/watcher.js";
 import { LostReply } from "../store.js";
 import { shorten } from "../support/show.js";
 import type { Target } from "./samples.js";
@@ -34,14 +35,15 @@ export interface ClientEvents {
 }
 
 /** Calls the object of one schedule, and keeps the history. */
-export class Clients {
+export class Clients implements Watcher {
   readonly operations: Operation[] = [];
   /** For each client, the call that it is in. */
   readonly busy = new Map<number, Operation>();
   /** Counts starts and ends. */
   clock = 0;
-  /** How many steps had run when a call last ended. */
-  lastEnd = 0;
+  /** How many steps had run when a call last ended: the clients always wait for the next one to. */
+  waitingSince = 0;
+  verdict: Watcher["verdict"] = undefined;
 
   private constructor(
     private readonly simulation: Simulation,
@@ -53,6 +55,14 @@ export class Clients {
     const object = await create();
     for (const method of methods) requireMethod(object, method, "The object");
     return new Clients(simulation, object as object, events);
+  }
+
+  /** Has `verdict` judge the history when the schedule ends. */
+  judgeBy(verdict: NonNullable<Watcher["verdict"]>): void {
+    // Not assigned by the caller: V8 puts a closure that is written straight into a property in the old generation,
+    // where it keeps its whole schedule alive. That made a search twice as slow.
+    this.verdict = verdict;
+    this.simulation.watch(this);
   }
 
   /** Has `client` make `calls`, each after the last has ended. `begun` is called just before the first starts. */
@@ -88,7 +98,7 @@ export class Clients {
       if (outcome !== undefined) operation.end = this.clock++;
       operation.outcome = outcome;
       this.busy.delete(client);
-      this.lastEnd = this.simulation.record.steps.length;
+      this.waitingSince = this.simulation.record.steps.length;
       this.simulation.note(
         () => `${shorten(callText(invocation))} ${shorten(outcome ?? "gave up, not knowing its effect")}`,
       );

@@ -15,15 +15,10 @@ export function serialSubject(
   const test = async (simulation: Simulation): Promise<void> => {
     simulation.lossy = false;
     const clients = await Clients.of(simulation, target);
-    simulation.watch({
-      get waitingSince() {
-        return clients.lastEnd;
-      },
-      verdict(ending, overdue) {
-        const hangs = ending === "finished" || overdue;
-        heard(clients.operations.filter(({ outcome }) => hangs || outcome !== undefined));
-        return undefined;
-      },
+    clients.judgeBy((ending, overdue) => {
+      const hangs = ending === "finished" || overdue;
+      heard(clients.operations.filter(({ outcome }) => hangs || outcome !== undefined));
+      return undefined;
     });
     clients.run(0, calls(simulation), () => simulation.finish());
   };

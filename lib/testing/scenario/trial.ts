@@ -41,7 +41,7 @@ export class Trials {
       const clients = await Clients.of(simulation, target, isolation);
       if (looksOver) simulation.watch(fieldsStayTheSame(clients.object));
       looksOver = false;
-      this.#watch(simulation, clients, judge);
+      this.#watch(clients, judge);
       this.#play(simulation, clients, scenario);
     };
     const subject: Subject = { test, key: keyOf(scenario) };
@@ -49,19 +49,11 @@ export class Trials {
     return new Search(subject, new ExhaustiveStrategy(new Prng(this.seed + number), { seenBefore }), maxSteps);
   }
 
-  #watch(simulation: Simulation, clients: Clients, judge: Judge): void {
-    const outwaited = `in ${counted(this.maxSteps, "step")} of a fair schedule`;
-    simulation.watch({
-      get waitingSince() {
-        return clients.lastEnd;
-      },
-      verdict(ending, overdue) {
-        if (ending === "stopped") return undefined;
-        return judge.verdict(
-          clients,
-          overdue ? outwaited : ending === "finished" ? "with nothing left to run" : undefined,
-        );
-      },
+  #watch(clients: Clients, judge: Judge): void {
+    clients.judgeBy((ending, overdue) => {
+      if (ending === "stopped") return undefined;
+      if (overdue) return judge.verdict(clients, `in ${counted(this.maxSteps, "step")} of a fair schedule`);
+      return judge.verdict(clients, ending === "finished" ? "with nothing left to run" : undefined);
     });
   }
 

@@ -70,7 +70,11 @@ export class ExhaustiveStrategy implements Strategy {
       if (!replaces) this.#frontier.add(parent, false);
       this.#tail.learn(schedule);
     }
-    this.#frontier.add({ picks, widths, marks, untried }, this.#branch?.replaces ?? false);
+    // Copies have no room to spare. Those decisions that are past the last alternative are not needed.
+    const length = untried.findLastIndex((count) => count > 0) + 1;
+    const keep = (numbers: readonly number[]): number[] => numbers.slice(0, length);
+    const fork = { picks: keep(picks), widths: keep(widths), marks: keep(marks), untried: keep(untried) };
+    this.#frontier.add(fork, this.#branch?.replaces ?? false);
     this.#schedules += 1;
   }
 
