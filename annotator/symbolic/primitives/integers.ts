@@ -8,8 +8,11 @@ import { between, differ, magnitude, opposite } from "./numeric.js";
 const [ZERO, ONE] = [int(0), int(1)];
 const isNegative = (term: Term): Term => less(term, ZERO);
 
+/** Not a longer one, or repeated squaring of a bigint would exhaust memory. */
+const isFactor = (term: Term): boolean => term.operator === "number" && term.datum.length <= 400;
+
 const PRODUCT = theoryFunction("product", "Int", (result, a, b) => {
-  if (integerOf(a) !== undefined || integerOf(b) !== undefined) return equal(result, times(a, b));
+  if (isFactor(a) || isFactor(b)) return equal(result, times(a, b));
   const [x, y, z] = [magnitude(a), magnitude(b), magnitude(result)];
   return ite(
     or(equal(a, ZERO), equal(b, ZERO)),
@@ -23,7 +26,7 @@ const PRODUCT = theoryFunction("product", "Int", (result, a, b) => {
 });
 
 export function product(a: Term, b: Term): Term {
-  return integerOf(a) === undefined && integerOf(b) === undefined ? apply(PRODUCT, a, b) : times(a, b);
+  return isFactor(a) || isFactor(b) ? times(a, b) : apply(PRODUCT, a, b);
 }
 
 const isPositiveLiteral = (term: Term): boolean => (integerOf(term) ?? 0n) > 0n;
