@@ -1,7 +1,7 @@
 import type { Failure } from "./failure/failure.js";
 import { unusable } from "./failure/misuse.js";
-import { requestedReplay } from "./failure/replay.js";
-import { report } from "./failure/report.js";
+import { requestedReplay } from "./report/replay.js";
+import { report } from "./report/report.js";
 import { observers, probe } from "./scenario/probe.js";
 import {
   CONCURRENCY,

@@ -1,6 +1,6 @@
 import { withTimelineSaved, type Failure } from "./failure/failure.js";
 import { unusable } from "./failure/misuse.js";
-import { requestedReplay } from "./failure/replay.js";
+import { requestedReplay } from "./report/replay.js";
 import { PROPERTIES, type ProgressProperty } from "./progress/attack.js";
 import { Campaign } from "./progress/campaign.js";
 import { trackingCallers } from "./progress/siege.js";

@@ -1,5 +1,5 @@
 import { unusable } from "./failure/misuse.js";
-import { requestedReplay } from "./failure/replay.js";
+import { requestedReplay } from "./report/replay.js";
 import { exploreSubject, type Exploration } from "./search/explore-subject.js";
 import { checkExploreOptions, MAX_SCHEDULES, strategyFor, type ExploreOptions } from "./search/options.js";
 import { Search } from "./search/search.js";

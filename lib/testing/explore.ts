@@ -1,4 +1,4 @@
-import { requestedReplay } from "./failure/replay.js";
+import { requestedReplay } from "./report/replay.js";
 import { exploreSubject, type Exploration } from "./search/explore-subject.js";
 import { checkExploreOptions, type ExploreOptions } from "./search/options.js";
 import { inSession } from "./simulation/session.js";

@@ -1,7 +1,7 @@
 import type { Failure } from "../failure/failure.js";
 import { misfitReplay, nondeterministic } from "../failure/misuse.js";
-import { fits, printReplay, replayOf, type Replay } from "../failure/replay.js";
-import { failureOf, trace } from "../failure/report.js";
+import { fits, printReplay, replayOf, type Replay } from "../report/replay.js";
+import { failureOf, trace } from "../report/report.js";
 import type { Target } from "../scenario/samples.js";
 import type { Plan } from "../simulation/decisions.js";
 import type { Schedule } from "../simulation/schedule.js";

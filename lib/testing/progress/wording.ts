@@ -1,4 +1,4 @@
-import { clientName } from "../failure/trace.js";
+import { clientName } from "../report/trace.js";
 import { callText, type Operation } from "../history/operation.js";
 import { scriptText, type Target } from "../scenario/samples.js";
 import { counted, shorten } from "../support/show.js";

@@ -1,6 +1,6 @@
-import { isVerdict } from "../failure/fault.js";
+import { isVerdict } from "../simulation/fault.js";
 import { Misuse } from "../failure/misuse.js";
-import { clientName } from "../failure/trace.js";
+import { clientName } from "../report/trace.js";
 import { invoke, requireMethod } from "../history/model.js";
 import { callText, returned, threw, type Invocation, type Operation, type Outcome } from "../history/operation.js";
 import type { Simulation } from "../simulation/simulation.js";

@@ -1,4 +1,4 @@
-import { Waits } from "../failure/waits.js";
+import { Waits } from "../report/waits.js";
 import { returned } from "../history/operation.js";
 import type { Plan } from "../simulation/decisions.js";
 import { simulate } from "../simulation/simulation.js";

@@ -2,7 +2,7 @@
 // Linearizability Checker" (PLDI 2010): a scenario is first run in every order with one call at a time. Unlike there,
 // the object may be nondeterministic, and all that it does then is allowed.
 import { unusable } from "../failure/misuse.js";
-import { report } from "../failure/report.js";
+import { report } from "../report/report.js";
 import { linearize, type Linearization, type Specification } from "../history/linearize.js";
 import { callText, WAITS, type Invocation, type Operation, type Outcome } from "../history/operation.js";
 import { Search } from "../search/search.js";

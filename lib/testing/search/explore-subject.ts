@@ -1,5 +1,5 @@
-import type { Replay } from "../failure/replay.js";
-import { report, runReplay } from "../failure/report.js";
+import type { Replay } from "../report/replay.js";
+import { report, runReplay } from "../report/report.js";
 import type { Subject } from "../simulation/simulation.js";
 import { counted } from "../support/show.js";
 import { MAX_SCHEDULES, strategyFor, type ExploreOptions } from "./options.js";

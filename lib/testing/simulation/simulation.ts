@@ -5,7 +5,7 @@ import type { Task } from "../../loop/task.js";
 import { startMonitor } from "../../monitor/monitor.js";
 import { replaceNetwork } from "../../net/open.js";
 import type { Network } from "../../net/transport.js";
-import { deadlock, faultOf } from "../failure/fault.js";
+import { deadlock, faultOf } from "./fault.js";
 import { Misuse } from "../failure/misuse.js";
 import { MemoryNetwork } from "../network/memory-network.js";
 import type { NetworkOptions } from "../network/options.js";

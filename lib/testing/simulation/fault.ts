@@ -1,7 +1,7 @@
 import { describeTask } from "../../loop/describe.js";
 import type { Task } from "../../loop/task.js";
 import { Violation } from "../../monitor/violation.js";
-import type { Fault } from "../simulation/schedule.js";
+import type { Fault } from "./schedule.js";
 import { show } from "../support/show.js";
 
 const TASKS_SHOWN = 10;

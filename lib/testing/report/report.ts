@@ -2,11 +2,11 @@ import { Violation } from "../../monitor/violation.js";
 import type { Plan } from "../simulation/decisions.js";
 import type { Fault, Schedule } from "../simulation/schedule.js";
 import { simulate, type Subject } from "../simulation/simulation.js";
-import { Failure } from "./failure.js";
-import { misfitReplay, nondeterministic } from "./misuse.js";
+import { Failure } from "../failure/failure.js";
+import { misfitReplay, nondeterministic } from "../failure/misuse.js";
 import { fits, planOf, printReplay, replayOf, type Replay } from "./replay.js";
 import { placeOf } from "./stack.js";
-import type { StuckCall, TimelineStep } from "./timeline.js";
+import type { StuckCall, TimelineStep } from "../failure/timeline.js";
 import { Trace } from "./trace.js";
 import { Waits } from "./waits.js";
 

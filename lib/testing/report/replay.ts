@@ -6,7 +6,7 @@ import { STOP, type Scheduler } from "../simulation/scheduler.js";
 import type { Step } from "../simulation/step.js";
 import { OldestFirst } from "../strategies/oldest-first.js";
 import { validator } from "../support/validator.js";
-import { malformedReplay } from "./misuse.js";
+import { malformedReplay } from "../failure/misuse.js";
 
 const VERSION = 1;
 const ALPHABET = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ-_";

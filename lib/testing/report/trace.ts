@@ -5,7 +5,7 @@ import { NO_CLIENT, type Step } from "../simulation/step.js";
 import { TaskAction } from "../simulation/task-action.js";
 import type { Tracer } from "../simulation/tracer.js";
 import { captureStack, placeOf, type Stacked } from "./stack.js";
-import type { TimelineStep } from "./timeline.js";
+import type { TimelineStep } from "../failure/timeline.js";
 
 /** Reading a stack through source maps is slow, so the middle of a long schedule goes without places. */
 const PLACES_AT_EACH_END = 100;

@@ -5,9 +5,9 @@ import type { Plan } from "../simulation/decisions.js";
 import type { Schedule } from "../simulation/schedule.js";
 import { simulate, type Simulation, type Subject } from "../simulation/simulation.js";
 import type { Tracer } from "../simulation/tracer.js";
-import { uncontrolled } from "./misuse.js";
+import { uncontrolled } from "../failure/misuse.js";
 import { captureStack, framesOf, placeOf, type Stacked } from "./stack.js";
-import type { StuckCall } from "./timeline.js";
+import type { StuckCall } from "../failure/timeline.js";
 
 /** The kinds of `async_hooks` resources that end in a callback from outside the simulation. */
 const REAL_WORK =
