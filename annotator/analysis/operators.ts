@@ -127,7 +127,19 @@ type Witnesses = readonly number[];
 const signed = (positive: Witnesses): readonly [Witnesses, Witnesses] => [positive, positive.map((each) => -each)];
 const ZERO: Witnesses = [0];
 const INTEGERS = signed([1, 2, 3, 31, 32, 2 ** 31, 2 ** 32, Number.MAX_SAFE_INTEGER]);
-const FRACTIONS = signed([Number.MIN_VALUE, 0.25, 0.5, 0.75, 1.5, 2.5, 31.5, 2 ** 31 + 0.5, 2 ** 52 - 0.5]);
+const FRACTIONS = signed([
+  Number.MIN_VALUE,
+  0.25,
+  0.5,
+  0.75,
+  1 - 2 ** -53,
+  1 + 2 ** -52,
+  1.5,
+  2.5,
+  31.5,
+  2 ** 31 + 0.5,
+  2 ** 52 - 0.5,
+]);
 const HUGE = signed([2 ** 53, 2 ** 53 + 2, 2 ** 53 + 30, 2 ** 53 + 2 ** 31, 2 ** 53 + 2 ** 31 + 2, Number.MAX_VALUE]);
 
 const CLASSES: ReadonlyMap<number, readonly Witnesses[]> = new Map<number, readonly Witnesses[]>([

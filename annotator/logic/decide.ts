@@ -1,7 +1,8 @@
 import type { Solver } from "../solver/solver.js";
-import { FALSE } from "./build.js";
+import { FALSE, tagsOf, TRUE, unwrap } from "./build.js";
 import { ground, type Grounded, type Hypotheses, type Limits } from "./ground.js";
 import { Model } from "./model.js";
+import { Separator } from "./separate.js";
 import { toQuery } from "./smtlib.js";
 import type { Term } from "./term.js";
 
@@ -39,8 +40,22 @@ export async function decide(solver: Solver, formula: Term, options: DecideOptio
 async function ask(solver: Solver, grounded: Grounded, values: readonly Term[], effort?: number): Promise<Decision> {
   const { assertions, used, withProxies } = grounded;
   if (assertions.includes(FALSE)) return { verdict: "unsat", used };
-  const { literals, ...query } = toQuery(assertions, values.map(withProxies));
+  const separator = new Separator();
+  const separated = assertions.map(separator.rewrite).filter((assertion) => assertion !== TRUE);
+  separated.push(...separator.facts);
+  const hasReals = separator.facts.size > 0;
+  const probes = values.map((value) => probesOf(withProxies(value), separator, hasReals));
+  const { literals, ...query } = toQuery(separated, probes.flat());
   const answer = await solver.solve({ ...query, effort });
   if (answer.verdict !== "sat") return { ...answer, used };
-  return { verdict: "sat", used, model: new Model(values, answer.values, literals) };
+  let next = 0;
+  const answers = probes.map(({ length }) => answer.values.slice(next, (next += length)));
+  return { verdict: "sat", used, model: new Model(values, answers, literals) };
+}
+
+/** What to ask a model about a term: the term, and the floor and the rest of the Real that it is or may wrap. */
+function probesOf(term: Term, separator: Separator, hasReals: boolean): Term[] {
+  const mayBeFraction = hasReals && term.sort === "Value" && tagsOf(term).includes("fraction");
+  const real = term.sort === "Real" ? term : mayBeFraction ? unwrap("fraction", term) : undefined;
+  return [separator.rewrite(term), ...(real === undefined ? [] : separator.split(real))];
 }

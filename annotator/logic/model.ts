@@ -12,10 +12,11 @@ export class Model {
 
   constructor(
     terms: readonly Term[],
-    answers: readonly SExpression[],
+    /** For each term its value, and then any floor and rest. */
+    answers: readonly (readonly SExpression[])[],
     private readonly literals: readonly string[],
   ) {
-    this.values = new Map(terms.map((term, index) => [term, read(answers[index], term.sort)]));
+    this.values = new Map(terms.map((term, index) => [term, read(answers[index]!, term.sort)]));
   }
 
   get(term: Term): ModelValue | undefined {
@@ -28,11 +29,15 @@ export class Model {
   }
 }
 
-function read(answer: SExpression | undefined, sort: Sort): ModelValue | undefined {
+function read([answer, floor, rest]: readonly SExpression[], sort: Sort): ModelValue | undefined {
+  const joined = Number(readScalar(floor, "Int")) + Number(readScalar(rest, "Real"));
+  if (sort === "Real") return Number.isNaN(joined) ? undefined : joined;
   if (sort !== "Value") return readScalar(answer, sort);
   const [head, wrapped] = typeof answer === "object" ? answer : [answer];
   if (typeof head !== "string" || !Object.hasOwn(TAGS, head)) return undefined;
   const tag = head as Tag;
+  // A fraction that the query does not look into could be any.
+  if (tag === "fraction") return { tag, payload: Math.abs(joined % 1) > 0 ? joined : 0.5 };
   return TAGS[tag] === undefined ? { tag } : { tag, payload: readScalar(wrapped, TAGS[tag]) };
 }
 

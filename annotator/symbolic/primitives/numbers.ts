@@ -8,7 +8,7 @@ import { constantTerm } from "../value.js";
 import { approximately, cases, type Case } from "./cases.js";
 import { bitsInBoth, product, remainder, shiftRight, shiftWeight, toInt32, toUint32 } from "./integers.js";
 import { differ, isLess, magnitude, opposite, signedInteger, withSign, type Numeric } from "./numeric.js";
-import { floorOf, PRODUCT, QUOTIENT, RATIO, REMAINDER, SUM } from "./rounding.js";
+import { floorOf, QUOTIENT, RATIO, REMAINDER, roundedProduct, roundedSum } from "./rounding.js";
 
 export type Arithmetic = Exclude<BinaryOperator, "===" | "==" | "<" | "<=" | "sameValue" | "sameValueZero">;
 export type Rounding = "floor" | "ceil" | "round" | "trunc";
@@ -47,7 +47,7 @@ function add(a: Numeric, b: Numeric, subtracts: boolean): Term {
   return cases(
     when(and(a.minusZero, subtracts ? and(b.zero, not(b.minusZero)) : b.minusZero), -0),
     [areExact(a, b), () => wrap("integer", (subtracts ? minus : plus)(a.int, b.int))],
-    [and(a.finite, b.finite), () => apply(SUM, a.real, subtracts ? opposite(b.real) : b.real)],
+    [and(a.finite, b.finite), () => apply(roundedSum(a.huge || b.huge), a.real, subtracts ? opposite(b.real) : b.real)],
     when(or(a.nan, b.nan, and(rises, falls)), NaN),
     when(rises, Infinity),
     when(falls, -Infinity),
@@ -59,7 +59,10 @@ function multiply(a: Numeric, b: Numeric): Term {
   const [hasZero, hasInfinity] = [or(a.zero, b.zero), or(isInfinite(a), isInfinite(b))];
   return cases(
     [areExact(a, b), () => ite(and(hasZero, negative), constantTerm(-0), wrap("integer", product(a.int, b.int)))],
-    [and(a.finite, b.finite), () => ite(hasZero, withSign(0, negative), apply(PRODUCT, a.real, b.real))],
+    [
+      and(a.finite, b.finite),
+      () => ite(hasZero, withSign(0, negative), apply(roundedProduct(a.huge || b.huge), a.real, b.real)),
+    ],
     when(or(a.nan, b.nan, and(hasZero, hasInfinity)), NaN),
     [hasInfinity, () => withSign(Infinity, negative)],
   );

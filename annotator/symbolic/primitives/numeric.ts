@@ -1,7 +1,7 @@
 // A double, taken apart into the tests and magnitudes that arithmetic is defined by.
 import { isHuge } from "../../analysis/operators.js";
 import * as kinds from "../../analysis/shape.js";
-import type { Shape } from "../../analysis/shape.js";
+import { Shape } from "../../analysis/shape.js";
 import * as logic from "../../logic/build.js";
 import { and, atMost, equal, FALSE, int, ite, less, not, or, real, toReal, unwrap, wrap } from "../../logic/build.js";
 import type { Term } from "../../logic/term.js";
@@ -31,7 +31,9 @@ export interface Numeric extends Value {
 export function numeric(term: Term, shape: Shape): Numeric {
   const known = constantOf({ term, shape });
   const value = { term: known === undefined ? term : constantTerm(known.value), shape };
-  const has = (kind: number): Term => hasKind(value, kind);
+  // With both signs, so that a test for an integer is of the tag alone.
+  const tagged = { ...value, shape: shape.kinds & kinds.INTEGER ? shape.or(Shape.of(kinds.INTEGER)) : shape };
+  const has = (kind: number): Term => hasKind(tagged, kind);
   const [minusZero, fraction, minusInfinity] = [has(kinds.MINUS_ZERO), has(kinds.FRACTION), has(kinds.MINUS_INFINITY)];
   const whole = has(kinds.INTEGER | kinds.MINUS_ZERO);
   const asInt = has(kinds.INTEGER) === FALSE ? int(0) : ite(minusZero, int(0), unwrap("integer", value.term));
@@ -46,7 +48,7 @@ export function numeric(term: Term, shape: Shape): Numeric {
     fraction,
     finite: has(FINITE),
     zero: shape.admits(0) ? and(whole, equal(asInt, int(0))) : minusZero,
-    negative: or(has(kinds.NEGATIVE), minusZero, minusInfinity, and(fraction, less(asReal, real(0)))),
+    negative: or(hasKind(value, kinds.NEGATIVE), minusZero, minusInfinity, and(fraction, less(asReal, real(0)))),
     int: asInt,
     real: asReal,
     huge: isHuge(known?.value) || [...shape.constants].some(isHuge),

@@ -12,16 +12,18 @@ import { theoryFunction } from "./cases.js";
 import { between, differ, FINITE, magnitude, numeric, type Numeric } from "./numeric.js";
 
 const [ZERO, ONE, LIMIT] = [real(0), real(1), real(2 ** 53)];
-const NOT_NAN = kinds.NUMBER & ~kinds.NAN;
 
-function rounded(name: string, resultKinds: number, axiom: (result: Numeric, a: Term, b: Term) => Term): Fn {
+type Axiom = (result: Numeric, a: Term, b: Term) => Term;
+
+function rounded(name: string, resultKinds: number, axiom: Axiom): Fn {
   const shape = Shape.of(resultKinds);
   const fn = theoryFunction(name, "Value", (result, a, b) => axiom(numeric(result, shape), a, b));
   fn.tags = tagsOfShape(shape);
   return fn;
 }
 
-const isLiteral = (term: Term): boolean => term.operator === "number";
+/** Scaling by a longer literal, such as the exact value of 0.1, is too hard for the solver. */
+const isShortLiteral = (term: Term): boolean => term.operator === "number" && term.datum.length <= 12;
 const isSafe = (term: Term): Term => between(real(-(2 ** 53)), term, LIMIT);
 const isAbove = (result: Numeric, bound: Term): Term =>
   or(result.infinity, and(result.finite, atMost(bound, result.real)));
@@ -36,8 +38,15 @@ function isNear(result: Numeric, exact: Term): Term {
   return ite(isSafe(exact), and(result.finite, near), far);
 }
 
+/** A sum or a product overflows only from an operand beyond 2^53, so only where one is a constant. */
+function mayOverflow(name: string, finiteKinds: number, axiom: Axiom): (hasHugeOperand: boolean) => Fn {
+  const bounded = rounded(name, finiteKinds, axiom);
+  const unbounded = rounded(name, finiteKinds | kinds.INFINITY | kinds.MINUS_INFINITY, axiom);
+  return (hasHugeOperand) => (hasHugeOperand ? unbounded : bounded);
+}
+
 /** Never -0: the caller deals with the one sum that is. A sum can't underflow. */
-export const SUM = rounded("sum", NOT_NAN & ~kinds.MINUS_ZERO, (result, a, b) => {
+export const roundedSum = mayOverflow("sum", FINITE & ~kinds.MINUS_ZERO, (result, a, b) => {
   const exact = plus(a, b);
   const moves = (from: Term, by: Term): Term =>
     and(implies(atMost(ZERO, by), isAbove(result, from)), implies(atMost(by, ZERO), isBelow(result, from)));
@@ -56,7 +65,7 @@ const isNoLarger = (result: Numeric, size: Term): Term => and(result.finite, atM
 const isNoSmaller = (result: Numeric, size: Term): Term => implies(result.finite, atMost(size, magnitude(result.real)));
 
 /** Of operands that are not zero, as are the two below. */
-export const PRODUCT = rounded("product", NOT_NAN, (result, a, b) => {
+export const roundedProduct = mayOverflow("product", FINITE, (result, a, b) => {
   const scales = (size: Term, by: Term): Term =>
     and(
       implies(atMost(by, ONE), isNoLarger(result, size)),
@@ -70,13 +79,12 @@ export const PRODUCT = rounded("product", NOT_NAN, (result, a, b) => {
       hasSignOfProduct(result, a, b),
       scales(magnitude(a), magnitude(b)),
       scales(magnitude(b), magnitude(a)),
-      implies(and(isSafe(a), isSafe(b)), result.finite),
-      isLiteral(a) || isLiteral(b) ? isNear(result, times(a, b)) : TRUE,
+      isShortLiteral(a) || isShortLiteral(b) ? isNear(result, times(a, b)) : TRUE,
     ),
   );
 });
 
-export const QUOTIENT = rounded("quotient", NOT_NAN, (result, a, b) => {
+export const QUOTIENT = rounded("quotient", kinds.NUMBER & ~kinds.NAN, (result, a, b) => {
   const [x, y] = [magnitude(a), magnitude(b)];
   return implies(
     and(differ(a, ZERO), differ(b, ZERO)),
@@ -86,8 +94,8 @@ export const QUOTIENT = rounded("quotient", NOT_NAN, (result, a, b) => {
       implies(atMost(y, ONE), isNoSmaller(result, x)),
       implies(atMost(x, y), isNoLarger(result, ONE)),
       implies(atMost(y, x), isNoSmaller(result, ONE)),
-      implies(and(atMost(ONE, x), isSafe(b)), not(result.zero)),
-      isLiteral(b) && b !== ZERO ? isNear(result, divide("/", a, b)) : TRUE,
+      implies(atMost(ONE, x), not(result.zero)),
+      isShortLiteral(b) && b !== ZERO ? isNear(result, divide("/", a, b)) : TRUE,
     ),
   );
 });
