@@ -137,11 +137,9 @@ describe("checkLinearizable", () => {
   });
 
   describe("storeOnly", () => {
-    const operation = fc.tuple(fc.constantFrom("get", "set", "swap", "race"), fc.constantFrom("x", "x", "x", "y"));
-    const program = fc.array(fc.array(operation, { minLength: 1, maxLength: 2, size: "max" }), {
-      minLength: 2,
-      maxLength: 2,
-    });
+    const operation = fc.tuple(fc.constantFrom("get", "get", "set", "set", "swap"), fc.constantFrom("x", "x", "y"));
+    const lone = fc.tuple(fc.constantFrom("set", "swap", "race"), fc.constant("x"));
+    const program = fc.tuple(fc.tuple(operation, operation), fc.oneof(fc.tuple(operation, operation), fc.tuple(lone)));
 
     class Machine {
       #store = new Store<number>({ initial: { x: 0, y: 0 } });
@@ -156,8 +154,7 @@ describe("checkLinearizable", () => {
           if (kind === "get") value = 2 * value + (await store.get(key))!;
           else if (kind === "set") await store.set(key, value + method + 1);
           else if (kind === "swap") value = Number(await store.compareAndSet(key, value, value + 1));
-          else if (value === 0 && this.#methods[method].length === 1)
-            value = (await Promise.race([store.get(key), sleep(0)])) ?? -1;
+          else value = (await Promise.race([store.get(key), sleep(0)])) ?? -1;
         }
         return value;
       }
@@ -185,8 +182,8 @@ describe("checkLinearizable", () => {
         if (full) expect(reduced!.schedules).to.be.at.most(full.schedules);
         seen[full ? "passed" : "failed"] += 1;
       });
-      await fc.assert(property, { seed: 3, numRuns: 25 });
-      expect(Math.min(seen.passed, seen.failed)).to.be.above(2);
+      await fc.assert(property, { seed: 3, numRuns: 40 });
+      expect(Math.min(seen.passed, seen.failed)).to.be.above(5);
     });
 
     it("is refused of an object whose fields change", async () => {
