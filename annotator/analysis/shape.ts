@@ -126,7 +126,9 @@ export class Shape {
     const whole = this.whole | other.whole;
     const constants = new Set([...this.constants, ...other.constants].filter((each) => !(kindOf(each) & whole)));
     const sites = new Set([...this.sites, ...other.sites]);
-    return constants.size > MAX_CONSTANTS ? new Shape(this.kinds | other.kinds, NONE, sites) : new Shape(whole, constants, sites);
+    return constants.size > MAX_CONSTANTS
+      ? new Shape(this.kinds | other.kinds, NONE, sites)
+      : new Shape(whole, constants, sites);
   }
 
   /** The part that is of these kinds, or is an object of a site that passes the test. */

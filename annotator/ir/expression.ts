@@ -34,6 +34,11 @@ export type Expression =
   | { readonly kind: "constant"; readonly value: Constant }
   | { readonly kind: "variable"; readonly variable: Variable }
   | { readonly kind: "unary"; readonly operator: UnaryOperator; readonly operand: Expression }
-  | { readonly kind: "binary"; readonly operator: BinaryOperator; readonly left: Expression; readonly right: Expression }
+  | {
+      readonly kind: "binary";
+      readonly operator: BinaryOperator;
+      readonly left: Expression;
+      readonly right: Expression;
+    }
   /** Also `a && b`, as `a ? b : a`, and `a || b`, as `a ? a : b`. The test is by truthiness. */
   | { readonly kind: "conditional"; readonly test: Expression; readonly yes: Expression; readonly no: Expression };

@@ -26,7 +26,8 @@ function before(block: Block, after: Live, exits: Exits, found: Map<Statement, S
 }
 
 function step(statement: Statement, after: Live, exits: Exits, found: Map<Statement, Set<Variable>>): Live {
-  const inside = (block: Block, next: Live, changed: Partial<Exits> = {}): Live => before(block, next, { ...exits, ...changed }, found);
+  const inside = (block: Block, next: Live, changed: Partial<Exits> = {}): Live =>
+    before(block, next, { ...exits, ...changed }, found);
   const used = [...variablesOf(operandsOf(statement)), ...exits.thrown];
   switch (statement.kind) {
     case "if":

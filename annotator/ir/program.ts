@@ -213,22 +213,39 @@ interface Access {
 }
 
 /** Each throws if `subject` is nullish, and is reported as unsupported if it can be some other kind of object. */
-type Collection = { readonly subject: Expression } & (
+type Collection = { readonly subject: Expression } &
   /** Replaces `count` items from `start`. Both are integers already clamped to the array. */
-  | { readonly kind: "splice"; readonly start: Expression; readonly count: Expression; readonly items: readonly Expression[] }
-  /** A new array of `count` items from `start`, clamped likewise. */
-  | { readonly kind: "slice"; readonly target: Variable; readonly start: Expression; readonly count: Expression; readonly type: ObjectType }
-  /** Puts an array's items in an unknown order. */
-  | { readonly kind: "permute" }
-  /** The rest are for maps and sets. */
-  | { readonly kind: "has" | "lookup"; readonly target: Variable; readonly key: Expression }
-  | { readonly kind: "insert"; readonly key: Expression; readonly value?: Expression }
-  | { readonly kind: "erase"; readonly key: Expression }
-  | { readonly kind: "clear" }
-);
+  (
+    | {
+        readonly kind: "splice";
+        readonly start: Expression;
+        readonly count: Expression;
+        readonly items: readonly Expression[];
+      }
+    /** A new array of `count` items from `start`, clamped likewise. */
+    | {
+        readonly kind: "slice";
+        readonly target: Variable;
+        readonly start: Expression;
+        readonly count: Expression;
+        readonly type: ObjectType;
+      }
+    /** Puts an array's items in an unknown order. */
+    | { readonly kind: "permute" }
+    /** The rest are for maps and sets. */
+    | { readonly kind: "has" | "lookup"; readonly target: Variable; readonly key: Expression }
+    | { readonly kind: "insert"; readonly key: Expression; readonly value?: Expression }
+    | { readonly kind: "erase"; readonly key: Expression }
+    | { readonly kind: "clear" }
+  );
 
 type Invocation =
-  | { readonly kind: "closure"; readonly target: Variable; readonly procedure: Procedure; readonly captures: readonly Expression[] }
+  | {
+      readonly kind: "closure";
+      readonly target: Variable;
+      readonly procedure: Procedure;
+      readonly captures: readonly Expression[];
+    }
   | (Arguments & { readonly kind: "new"; readonly target: Variable; readonly class: ClassDefinition })
   | (Arguments & {
       readonly kind: "call";
@@ -276,16 +293,32 @@ type Scheduling =
   | (Task & { readonly kind: "post"; readonly persistent: Expression })
   | (Task & { readonly kind: "del" | "pending" | "posted"; readonly target: Variable })
   /** `allPending(h).length`, `allPosted(h).length` and `inFlight(h)`. */
-  | { readonly kind: "count"; readonly target: Variable; readonly of: "pending" | "posted" | "inFlight"; readonly handler: Expression }
+  | {
+      readonly kind: "count";
+      readonly target: Variable;
+      readonly of: "pending" | "posted" | "inFlight";
+      readonly handler: Expression;
+    }
   | { readonly kind: "await"; readonly target: Variable; readonly value: Expression }
   /** A new promise, and the functions that settle it. They run no code. */
   | { readonly kind: "promise"; readonly target: Variable; readonly resolve: Variable; readonly reject: Variable }
   /** Arranges for `procedure(...args)` to run in a later task. `target` gets the handle of a timer. */
-  | { readonly kind: "defer"; readonly target: Variable; readonly procedure: Procedure; readonly args: readonly Expression[]; readonly when: Occasion }
+  | {
+      readonly kind: "defer";
+      readonly target: Variable;
+      readonly procedure: Procedure;
+      readonly args: readonly Expression[];
+      readonly when: Occasion;
+    }
   /** `clearTimeout` and its like, which do nothing to a handle of the other family, and `timer.refresh()`. */
   | { readonly kind: "disarm" | "rearm"; readonly handle: Expression; readonly family: TimerFamily }
   /** Removes one registration of a listener. With no `listener`, all of the event's; with no `event`, all. */
-  | { readonly kind: "unlisten"; readonly emitter: Expression; readonly event?: Expression; readonly listener?: Expression };
+  | {
+      readonly kind: "unlisten";
+      readonly emitter: Expression;
+      readonly event?: Expression;
+      readonly listener?: Expression;
+    };
 
 interface Task {
   readonly handler: Expression;
@@ -301,16 +334,44 @@ export type Occasion =
    * The procedure's parameters after `args` get what is emitted. `distinct` is for an EventTarget, which ignores a
    * second registration of a listener.
    */
-  | { readonly kind: "listener"; readonly emitter: Expression; readonly event: Expression; readonly listener: Expression; readonly once: boolean; readonly distinct: boolean }
+  | {
+      readonly kind: "listener";
+      readonly emitter: Expression;
+      readonly event: Expression;
+      readonly listener: Expression;
+      readonly once: boolean;
+      readonly distinct: boolean;
+    }
   /** The function given to `run` or `explore`. */
   | { readonly kind: "main" };
 
 type Proof =
   /** `subject` completes "can break ...", as in "the assertion `x > 0`". It is assumed afterwards. */
-  | { readonly kind: "check"; readonly rule: "assert" | "call"; readonly test: Expression; readonly subject: string; readonly help?: string }
+  | {
+      readonly kind: "check";
+      readonly rule: "assert" | "call";
+      readonly test: Expression;
+      readonly subject: string;
+      readonly help?: string;
+    }
   /** The body computes `test`, and has no other effect. */
   | { readonly kind: "loopInvariant"; readonly body: Block; readonly test: Expression; readonly text: string }
   /** A fact about JavaScript or Node, unless `trust` says that it is the user's. */
-  | { readonly kind: "assume"; readonly test: Expression; readonly trust?: { readonly kind: "assume" | "trusted"; readonly text: string; readonly reason: string; readonly at: Location } }
+  | {
+      readonly kind: "assume";
+      readonly test: Expression;
+      readonly trust?: {
+        readonly kind: "assume" | "trusted";
+        readonly text: string;
+        readonly reason: string;
+        readonly at: Location;
+      };
+    }
   /** Reported if an entry point reaches it. With `always`, also if only code that no proof depends on does. */
-  | { readonly kind: "unsupported"; readonly rule: "unsupported" | "spec"; readonly message: string; readonly help: string; readonly always: boolean };
+  | {
+      readonly kind: "unsupported";
+      readonly rule: "unsupported" | "spec";
+      readonly message: string;
+      readonly help: string;
+      readonly always: boolean;
+    };

@@ -76,12 +76,16 @@ export function proceduresOf({ method, getter, setter }: Member): Procedure[] {
 export function allProcedures({ modules, classes }: Program): Set<Procedure> {
   const procedures = new Set([
     ...modules.flatMap((module) => [module.topLevel, ...module.exportedProcedures]),
-    ...classes.flatMap((definition) => [definition.initialiser, ...[...definition.members.values()].flatMap(proceduresOf)]),
+    ...classes.flatMap((definition) => [
+      definition.initialiser,
+      ...[...definition.members.values()].flatMap(proceduresOf),
+    ]),
   ]);
   for (const { body } of procedures) {
     for (const statement of statementsOf(body)) {
       if (statement.kind === "closure" || statement.kind === "defer") procedures.add(statement.procedure);
-      if (statement.kind === "call" && statement.callee.kind === "procedure") procedures.add(statement.callee.procedure);
+      if (statement.kind === "call" && statement.callee.kind === "procedure")
+        procedures.add(statement.callee.procedure);
     }
   }
   return procedures;

@@ -1,7 +1,23 @@
 import * as kinds from "../analysis/shape.js";
 import { kindOf, Shape, type Site } from "../analysis/shape.js";
 import type { Constant } from "../ir/expression.js";
-import { and, apply, atMost, bool, equal, int, is, ite, less, not, or, real, text, unwrap, wrap } from "../logic/build.js";
+import {
+  and,
+  apply,
+  atMost,
+  bool,
+  equal,
+  int,
+  is,
+  ite,
+  less,
+  not,
+  or,
+  real,
+  text,
+  unwrap,
+  wrap,
+} from "../logic/build.js";
 import { Fn, type Tag, type Term } from "../logic/term.js";
 
 /** A JavaScript value: a term of the sort Value, and a shape that it is known to have. */
@@ -96,12 +112,23 @@ export function isFrom(value: Value, test: (site: Site) => boolean): Term {
   const sites = [...value.shape.sites].filter(test);
   if (sites.length === value.shape.sites.size) return isObject(value);
   if (!sites.some((site) => site.anonymous)) return siteTest(value.term, sites);
-  return and(isObject(value), not(siteTest(value.term, [...value.shape.sites].filter((site) => !test(site)))));
+  return and(
+    isObject(value),
+    not(
+      siteTest(
+        value.term,
+        [...value.shape.sites].filter((site) => !test(site)),
+      ),
+    ),
+  );
 }
 
 export function siteTest(term: Term, sites: readonly Site[]): Term {
   if (sites.some((site) => site.anonymous)) return is("object", term);
-  return and(is("object", term), or(...sites.map((site) => equal(apply(SITE, unwrap("object", term)), siteTerm(site)))));
+  return and(
+    is("object", term),
+    or(...sites.map((site) => equal(apply(SITE, unwrap("object", term)), siteTerm(site)))),
+  );
 }
 
 /** As a literal, so that queries number it, and an edit elsewhere does not change their text. */

@@ -1,0 +1,87 @@
+// What `object[key]` means for each site. The flow analysis and the executor both ask here, so they can't disagree.
+import { unique } from "../collections.js";
+import type { Procedure } from "../ir/program.js";
+import { findMember, lineage } from "../ir/walk.js";
+import { BOOLEAN, NULLISH, type Shape, type Site } from "./shape.js";
+import type { World } from "./world.js";
+
+export type Property =
+  | { readonly kind: "field" | "item" | "length" | "size" }
+  /** Foreign code answers, with whatever it likes. */
+  | { readonly kind: "volatile" }
+  /** If it is `replaceable`, code assigns to it, and the method is found only while the field is undefined. */
+  | { readonly kind: "method"; readonly procedure: Procedure; readonly replaceable: boolean }
+  | { readonly kind: "accessor"; readonly getter?: Procedure; readonly setter?: Procedure };
+
+export function isIndex(name: string): boolean {
+  return /^(0|[1-9]\d{0,8})$/.test(name);
+}
+
+export function propertyOf(world: World, site: Site, name: string): Property {
+  switch (site.form) {
+    case "instance": {
+      const member = findMember(site.class!, name);
+      if (member?.method)
+        return {
+          kind: "method",
+          procedure: member.method,
+          replaceable: world.isMutable(site, name) || world.isStored(site, name),
+        };
+      if (member?.getter || member?.setter) return { kind: "accessor", getter: member.getter, setter: member.setter };
+      const isInherited = member === undefined && (site.class!.extendsForeign || name in Object.prototype);
+      return { kind: isInherited ? "volatile" : "field" };
+    }
+    case "record":
+    case "cell":
+      return { kind: name in Object.prototype && !world.isStored(site, name) ? "volatile" : "field" };
+    case "unknown":
+    case "array":
+      if (name === "length") return { kind: site.form === "array" ? "length" : "field" };
+      return { kind: isIndex(name) ? "item" : site.form === "array" ? "volatile" : "field" };
+    case "map":
+    case "set":
+      return { kind: name === "size" ? "size" : "volatile" };
+    case "opaque":
+      return { kind: site.type?.stability(name) === "volatile" ? "volatile" : "field" };
+    default:
+      return { kind: "volatile" };
+  }
+}
+
+/** The names that a key of this shape can have, or `undefined` if they are too many to list. */
+export function namesIn(key: Shape): string[] | undefined {
+  if (key.sites.size > 0 || key.whole & ~(BOOLEAN | NULLISH)) return undefined;
+  const units = [undefined, null, true, false].filter((unit) => key.admits(unit));
+  return unique([...key.constants, ...units].map(String));
+}
+
+/** The names that a computed key must be compared with. It finds any other property under OTHER. */
+export function knownNames(world: World, site: Site): string[] {
+  const declared = site.class ? lineage(site.class).flatMap((definition) => [...definition.members.keys()]) : [];
+  return unique([...world.namesOf(site), ...declared]).filter(
+    (name) => !name.startsWith("#") || !declared.includes(name),
+  );
+}
+
+/** The receivers that an access to one of these names may meet. */
+export function receiversOf(world: World, object: Shape, names: readonly string[] | undefined): Shape {
+  const has = (site: Site, name: string): boolean =>
+    world.isStored(site, name) ||
+    (site.class ? findMember(site.class, name) !== undefined : site.outside && world.namesOf(site).has(name)) ||
+    ["item", "length", "size"].includes(propertyOf(world, site, name).kind);
+  return world.behind(object, (site) => site.form !== "unknown" && (names?.some((name) => has(site, name)) ?? true));
+}
+
+/** The methods that JavaScript calls by itself to turn an object into a primitive, or into JSON. */
+export function conversionHooks(world: World, value: Shape, deep: boolean): { site: Site; name: string }[] {
+  const names = ["toString", "valueOf", "@@toPrimitive", ...(deep ? ["toJSON"] : [])];
+  const sites = new Set(value.sites);
+  for (const site of sites) {
+    if (!deep && site.form !== "array") continue;
+    const members = deep && site.class ? [...world.namesOf(site)] : world.contentsOf(site);
+    for (const member of members) world.storedIn(site, member).sites.forEach((inner) => sites.add(inner));
+  }
+  const hasHook = (site: Site, name: string): boolean =>
+    world.isStored(site, name) || propertyOf(world, site, name).kind === "method";
+  return [...sites].flatMap((site) => names.filter((name) => hasHook(site, name)).map((name) => ({ site, name })));
+}

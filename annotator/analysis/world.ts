@@ -1,0 +1,250 @@
+import { obtain } from "../collections.js";
+import { ITEM, KEY, OTHER, RESULT, VALUE } from "../ir/program.js";
+import type { ClassDefinition, ObjectType, OutsideType, Primitive, Procedure } from "../ir/program.js";
+import { findMember, lineage } from "../ir/walk.js";
+import { initialisedFields } from "./construction.js";
+import * as kinds from "./shape.js";
+import { Shape, type Site } from "./shape.js";
+
+/** The pseudo-members for the object of a bound handler, the promise of a settler, and why a promise was rejected. */
+export const RECEIVER = "$this";
+export const PROMISE = "$promise";
+export const REASON = "$reason";
+
+export const PRIMITIVE_KINDS: Readonly<Record<Primitive, number>> = {
+  boolean: kinds.BOOLEAN,
+  number: kinds.NUMBER,
+  integer: kinds.INTEGER,
+  natural: kinds.NATURAL,
+  string: kinds.STRING,
+  bigint: kinds.BIGINT,
+  symbol: kinds.SYMBOL,
+};
+
+const CONTENTS: Partial<Record<Site["form"], readonly string[]>> = {
+  array: [ITEM],
+  set: [KEY],
+  map: [KEY, VALUE],
+  promise: [RESULT, REASON],
+  unknown: [ITEM, KEY, VALUE, RESULT, REASON],
+};
+
+/** What the flow analysis has learnt of one site. Each part only grows. */
+interface Knowledge {
+  readonly stored: Map<string, Shape>;
+  /** The properties that code names. Any other is found by its key, under OTHER. */
+  readonly names: Set<string>;
+  /** The properties that are written after construction. */
+  readonly mutable: Set<string>;
+  /** The properties that a literal starts with. */
+  readonly present: ReadonlySet<string>;
+}
+
+/**
+ * `escaped`: outside code may hold it. `scrambled`: foreign code may change it. `holder`: foreign code keeps callbacks in
+ * it. `sparse`: an array that may have holes. `awaited`: a promise whose rejection checked code can see.
+ */
+export type Mark = "escaped" | "scrambled" | "holder" | "sparse" | "awaited";
+
+/** Every object of the program, by site, and what its members may hold. */
+export class World {
+  /** Grows whenever anything is learnt, so that a fixpoint can tell when it is reached. */
+  version = 0;
+  readonly sites: Site[] = [];
+  private readonly byKey = new Map<unknown, Map<string, Site>>();
+  private readonly knowledge = new Map<Site, Knowledge>();
+  private readonly marks = new Map<Mark, Set<Site>>();
+  private readonly instances = new Map<ClassDefinition, Site[]>();
+  private readonly admitted = new Map<ObjectType, { tried: number; shape: Shape }>();
+  private readonly escapees: Site[] = [];
+  private readonly anonymous = this.site(this, "any", { form: "unknown", outside: true, anonymous: true });
+  private readonly data = this.site(this, "data", { form: "unknown", outside: true });
+  /** Any value at all. */
+  readonly anything = Shape.of(kinds.PRIMITIVE).or(Shape.objects([this.anonymous]));
+
+  constructor(private readonly classes: readonly ClassDefinition[]) {}
+
+  /** The one site that `owner`, such as a statement, has in this role. */
+  site(owner: unknown, role: string, description: Omit<Site, "id">, present: readonly string[] = []): Site {
+    const roles = obtain(this.byKey, owner, () => new Map<string, Site>());
+    return obtain(roles, role, () => {
+      const site = { ...description, id: this.sites.length };
+      this.sites.push(site);
+      this.knowledge.set(site, {
+        stored: new Map(),
+        names: new Set(present),
+        mutable: new Set(),
+        present: new Set(present),
+      });
+      for (const definition of site.class ? lineage(site.class) : [])
+        obtain(this.instances, definition, () => []).push(site);
+      if (site.outside || site.class?.checked) this.mark("escaped", site);
+      this.version += 1;
+      return site;
+    });
+  }
+
+  instanceSite(owner: unknown, definition: ClassDefinition): Site {
+    return this.site(owner, "instance", { form: "instance", outside: false, class: definition, type: definition.type });
+  }
+
+  functionSite(form: "closure" | "bound", procedure: Procedure): Site {
+    return this.site(procedure, form, { form, outside: false, procedure });
+  }
+
+  promiseSite(owner: unknown): Site {
+    return this.site(owner, "promise", { form: "promise", outside: false });
+  }
+
+  /** Those of its subclasses too. */
+  instancesOf(definition: ClassDefinition): readonly Site[] {
+    return this.instances.get(definition) ?? [];
+  }
+
+  mark(mark: Mark, site: Site): void {
+    const marked = obtain(this.marks, mark, () => new Set<Site>());
+    if (marked.has(site)) return;
+    marked.add(site);
+    if (mark === "escaped") this.escapees.push(site);
+    this.version += 1;
+  }
+
+  is(mark: Mark, site: Site): boolean {
+    return this.marks.get(mark)?.has(site) ?? false;
+  }
+
+  escape(shape: Shape): void {
+    for (const site of shape.sites) this.mark("escaped", site);
+  }
+
+  get escaped(): readonly Site[] {
+    return this.escapees;
+  }
+
+  /** Adds to the map's shape for the key. */
+  widen<K>(shapes: Map<K, Shape>, key: K, shape: Shape): void {
+    const before = shapes.get(key) ?? Shape.EMPTY;
+    const after = before.or(shape);
+    if (after !== before) this.version += 1;
+    shapes.set(key, after);
+  }
+
+  store(site: Site, name: string, shape: Shape, mutates: boolean = false): void {
+    const { stored, mutable } = this.knowledge.get(site)!;
+    this.widen(stored, name, shape);
+    if (mutates) this.learn(mutable, name);
+  }
+
+  mention(site: Site, name: string): void {
+    this.learn(this.knowledge.get(site)!.names, name);
+  }
+
+  learn<T>(set: Set<T>, item: T): void {
+    if (!set.has(item)) this.version += 1;
+    set.add(item);
+  }
+
+  namesOf(site: Site): ReadonlySet<string> {
+    return this.knowledge.get(site)!.names;
+  }
+
+  /** Whether checked code ever writes it. */
+  isStored(site: Site, name: string): boolean {
+    return this.knowledge.get(site)!.stored.has(name);
+  }
+
+  /** Whether it can change once the object is constructed. */
+  isMutable(site: Site, name: string): boolean {
+    const { mutable } = this.knowledge.get(site)!;
+    return mutable.has(name) || mutable.has(OTHER) || (this.is("scrambled", site) && this.isExposed(site, name));
+  }
+
+  /** Whether foreign code may change this member of an object that it is given, itself or by the object's methods. */
+  isExposed(site: Site, name: string): boolean {
+    if (site.form === "opaque") return site.type?.stability(name) === "stable";
+    if (site.class === undefined) return site.form === "record" || site.form in CONTENTS;
+    const member = findMember(site.class, name);
+    if (site.class.checked || member?.method) return false;
+    return this.knowledge.get(site)!.mutable.has(name) || member === undefined || (member.public && !member.readonly);
+  }
+
+  /** Everything that reading the member may give. */
+  member(site: Site, name: string): Shape {
+    const { stored, present } = this.knowledge.get(site)!;
+    const isProperty = !name.startsWith("$") || name === OTHER || this.namesOf(site).has(name);
+    let shape = stored.get(name) ?? Shape.EMPTY;
+    if (isProperty) shape = shape.or(stored.get(OTHER) ?? Shape.EMPTY);
+    const isMethod = site.class !== undefined && findMember(site.class, name)?.method !== undefined;
+    const foreign = site.outside || (this.is("scrambled", site) && this.isExposed(site, name));
+    if (foreign && !isMethod) shape = shape.or(this.declared(site, name));
+    const isCertain = site.class ? initialisedFields(site.class).has(name) : present.has(name);
+    const mayBeAbsent = isProperty && (name === OTHER || isMethod || (!site.outside && !isCertain));
+    return mayBeAbsent ? shape.or(Shape.of(kinds.UNDEFINED)) : shape;
+  }
+
+  private declared(site: Site, name: string): Shape {
+    if (site === this.data) return Shape.of(kinds.PRIMITIVE).or(Shape.objects([this.data]));
+    return site.type === undefined || name === REASON ? this.anything : this.outside(site.type.member(name));
+  }
+
+  /** The names of the members that hold what the object contains, as far as foreign code can see them. */
+  contentsOf(site: Site): string[] {
+    if (site.form === "settler") return [PROMISE];
+    const isVisible = (name: string): boolean =>
+      site.class === undefined || findMember(site.class, name)?.public !== false;
+    const properties =
+      site.form === "cell" || kinds.isCallable(site) ? [] : [...this.namesOf(site), OTHER].filter(isVisible);
+    return [...(CONTENTS[site.form] ?? []), ...properties];
+  }
+
+  /** What checked code may have put in the member. */
+  storedIn(site: Site, name: string): Shape {
+    return this.knowledge.get(site)!.stored.get(name) ?? Shape.EMPTY;
+  }
+
+  /** The values that outside code can supply for a type. With `fresh`, their objects are new. */
+  outside(type: OutsideType, fresh: boolean = false): Shape {
+    if (type.unknown) return fresh ? this.declared(this.data, OTHER) : this.anything;
+    const objects = type.objects.map((each) => (fresh && !each.class ? this.madeOutside(each) : this.objectsOf(each)));
+    return Shape.union([primitivesOf(type), ...objects]);
+  }
+
+  private madeOutside(type: ObjectType): Shape {
+    const subclasses = type.class
+      ? this.classes.filter((each) => each.base && !each.checked && lineage(each.base).includes(type.class!))
+      : [];
+    const types = [type, ...subclasses.map((each) => each.type)];
+    return Shape.objects(
+      types.map((each) =>
+        this.site(each, "outside", { form: each.form, outside: true, type: each, class: each.class }),
+      ),
+    );
+  }
+
+  /** Besides its own, outside code can hand back any object that it has seen and that fits the type. */
+  private objectsOf(type: ObjectType): Shape {
+    if (type.class?.checked) return Shape.objects(this.instancesOf(type.class));
+    const admitted = obtain(this.admitted, type, () => ({ tried: 0, shape: this.madeOutside(type) }));
+    const fitting = this.escapees.slice(admitted.tried).filter((site) => fits(site, type));
+    admitted.tried = this.escapees.length;
+    return (admitted.shape = admitted.shape.or(Shape.objects(fitting)));
+  }
+
+  /** The sites that an operation on the shape may meet: an anonymous object may be any escaped one that passes the test. */
+  behind(shape: Shape, test: (site: Site) => boolean): Shape {
+    return shape.sites.has(this.anonymous) ? shape.or(Shape.objects(this.escapees.filter(test))) : shape;
+  }
+}
+
+export function primitivesOf(type: OutsideType): Shape {
+  const wide = type.primitives.map((primitive) => Shape.of(PRIMITIVE_KINDS[primitive]));
+  return Shape.union([...wide, ...type.constants.map((constant) => Shape.constant(constant))]);
+}
+
+function fits(site: Site, type: ObjectType): boolean {
+  // Calling an outside function already allows for all that an escaped closure can do.
+  if (site.form === "unknown" || kinds.isCallable(site)) return type.form === "function" && site.form === "function";
+  if (site.form === "timer") return type.form === "opaque" && !type.member("hasRef").unknown;
+  if (type.class && site.class && lineage(site.class).includes(type.class)) return true;
+  return site.type === undefined ? site.form === type.form : type.accepts(site.type);
+}

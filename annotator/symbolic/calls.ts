@@ -1,0 +1,101 @@
+// Finding what a call runs.
+import { untraced } from "../analysis/exposure.js";
+import { propertyOf } from "../analysis/properties.js";
+import { isCallable, NULLISH, PRIMITIVE } from "../analysis/shape.js";
+import type { ClassDefinition, Foreign, StatementOf } from "../ir/program.js";
+import { FALSE, TRUE } from "../logic/build.js";
+import { capturesOf } from "./callbacks.js";
+import { callForeign } from "./foreign.js";
+import { suspend } from "./hidden.js";
+import { invoke, type Invocation } from "./invoke.js";
+import type { Machine } from "./machine.js";
+import { getNamed, initialise, partsFor } from "./objects.js";
+import { identityOf, partsOf, type Part } from "./regions.js";
+import { receiverOf } from "./tasks.js";
+import { hasKind, UNDEFINED, type Value } from "./value.js";
+
+export function call(machine: Machine, statement: StatementOf<"call">): Value {
+  const { callee } = statement;
+  const invocation: Invocation = {
+    self: statement.receiver ? machine.evaluate(statement.receiver) : UNDEFINED,
+    args: statement.args.map((arg) => machine.evaluate(arg)),
+    spread: statement.spread && machine.evaluate(statement.spread),
+    awaitedAt: statement.awaited ? statement : undefined,
+  };
+  let value: Value;
+  if (callee.kind === "procedure") value = invoke(machine, callee.procedure, { ...invocation, viaSuper: true });
+  else if (callee.kind === "method") value = callMethod(machine, callee.name, callee.foreign, invocation);
+  else if (callee.kind === "value")
+    value = callValue(machine, machine.evaluate(callee.value), callee.foreign, invocation);
+  else value = callForeign(machine, callee.foreign, invocation);
+  // An async callee that was followed has suspended already, and left no runs here.
+  if (statement.awaited) wait(machine, statement, value);
+  return value;
+}
+
+export function wait(machine: Machine, statement: StatementOf<"call" | "await">, value: Value): void {
+  suspend(
+    machine,
+    { frame: machine.frame, statement, locals: machine.state.locals, guarded: machine.catcher.guarded },
+    { value, rejected: false },
+  );
+}
+
+export function callMethod(machine: Machine, name: string, foreign: Foreign, invocation: Invocation): Value {
+  const { self } = invocation;
+  machine.throwIf(hasKind(self, NULLISH));
+  const on = (part: Part): Value => {
+    const own = { ...invocation, self: part.value };
+    const property = propertyOf(machine.flow.world, part.site, name);
+    if (property.kind === "volatile") return callForeign(machine, foreign, own);
+    if (property.kind === "method" && !property.replaceable) return invoke(machine, property.procedure, own);
+    if (part.site.form === "unknown") return callForeign(machine, untraced(foreign), own);
+    return callValue(
+      machine,
+      getNamed(machine, part, name, () => foreign.result()),
+      foreign,
+      own,
+    );
+  };
+  const primitive = { ...self, shape: self.shape.filter(~NULLISH) };
+  return machine.cases([
+    ...partsFor(machine, self, name).map((part) => [part.test, () => on(part)] as const),
+    [hasKind(self, PRIMITIVE & ~NULLISH), () => callForeign(machine, foreign, { ...invocation, self: primitive })],
+  ]);
+}
+
+function callValue(machine: Machine, callee: Value, foreign: Foreign, invocation: Invocation): Value {
+  machine.throwIf(hasKind(callee, PRIMITIVE));
+  const run = (part: Part): Value | void => {
+    const { site } = part;
+    if (site.form === "closure")
+      return invoke(machine, site.procedure!, { ...invocation, captures: capturesOf(machine, part) });
+    if (site.form === "bound")
+      return invoke(machine, site.procedure!, { ...invocation, self: receiverOf(machine, part) });
+    if (site.form === "settler") return invocation.args.forEach((arg) => machine.publish(arg));
+    return site.outside ? callForeign(machine, untraced(foreign), invocation) : machine.throwIf(TRUE);
+  };
+  const parts = partsOf(callee, (site) =>
+    site.outside ? "outside" : isCallable(site) && site.form !== "settler" ? site : site.form,
+  );
+  return machine.cases(parts.map((part) => [part.test, () => run(part)]));
+}
+
+/** `owner` says which of the class's sites this is. `run` calls the initialiser on the new object. */
+export function construct(
+  machine: Machine,
+  definition: ClassDefinition,
+  owner: unknown,
+  run: (self: Value) => void,
+): Value {
+  const site = machine.flow.world.instanceSite(owner, definition);
+  const self = machine.allocate(site);
+  const live = machine.layout.live(definition);
+  initialise(machine, site, self, new Map());
+  machine.write(live, [identityOf(self)], FALSE);
+  machine.constructing.push({ definition, identity: identityOf(self) });
+  run(self);
+  machine.constructing.pop();
+  machine.write(live, [identityOf(self)], TRUE);
+  return self;
+}

@@ -1,0 +1,63 @@
+// Annotations, as statements about particular heaps and arguments.
+import type { Clause, Procedure } from "../ir/program.js";
+import { rewriter, substitute } from "../logic/rewrite.js";
+import type { Term } from "../logic/term.js";
+import { tablesIn, type Heap, type Table } from "./heap.js";
+import type { Frame, Machine, Model } from "./machine.js";
+import { UNDEFINED } from "./value.js";
+
+/** That the clause holds of `self` and the arguments in `heap`. It is about two states if there is an `old` one. */
+export function holds(model: Model, clause: Clause, inputs: readonly Term[], heap: Heap, old?: Heap): Term {
+  const { start, past } = model.layout;
+  const { variables, term } = model.formula(clause, old !== undefined);
+  const restated = old
+    ? rewriter((each, keys) => heap.entryFor(start, each, keys) ?? old.entryFor(past, each, keys))(term)
+    : heap.instead(start, term);
+  return substitute(restated, new Map(variables.map((variable, index) => [variable, inputs[index] ?? UNDEFINED.term])));
+}
+
+/** The tables that the clauses read through `old`. */
+export function pastTables(model: Model, clauses: readonly Clause[]): Set<Table> {
+  return new Set(clauses.flatMap((clause) => [...tablesIn(model.formula(clause, true).term, model.layout.past)]));
+}
+
+export function requirePre(machine: Machine, procedure: Procedure, inputs: readonly Term[]): void {
+  for (const clause of procedure.contract.pre) {
+    const test = holds(machine.model, clause, inputs, machine.state.heap);
+    machine.oblige({
+      rule: "call",
+      test,
+      clause,
+      target: procedure.name,
+      subject: `the precondition of ${procedure.name}, which it calls`,
+    });
+  }
+}
+
+export function assumePre(machine: Machine, procedure: Procedure, inputs: readonly Term[]): void {
+  for (const clause of procedure.contract.pre) {
+    const term = holds(machine.model, clause, inputs, machine.state.heap);
+    machine.trace.conditions.push({ term, at: clause.at });
+    machine.assume(term);
+  }
+}
+
+/** Rule 1, as a frame stops running. */
+export function requireOnExit(machine: Machine, frame: Frame, rule: "ensures" | "guarantee"): void {
+  if (machine.isPredicate || machine.state.isDead) return;
+  const { procedure, inputs, started, resumed } = frame;
+  const old = rule === "guarantee" ? (resumed ?? started) : started;
+  for (const clause of procedure.contract[rule]) {
+    const test = holds(
+      machine.model,
+      clause,
+      inputs.map(({ term }) => term),
+      machine.state.heap,
+      old,
+    );
+    const subject = `the ${rule === "ensures" ? "postcondition" : "guarantee"} of ${procedure.name}`;
+    // Not assumed afterwards: the other rules are to be judged on what the body really does.
+    machine.record({ rule, test, clause, target: procedure.name, subject, always: true });
+    machine.trace.conditions.push({ term: test, at: clause.at, needed: machine.guard });
+  }
+}

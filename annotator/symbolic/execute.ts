@@ -1,0 +1,211 @@
+// Executes every entry point, and those that they turn out to create, until all footprints are settled.
+import type { Entries } from "../analysis/entries.js";
+import { Shape } from "../analysis/shape.js";
+import { RECEIVER } from "../analysis/world.js";
+import { obtain } from "../collections.js";
+import type { Clause, Module, Procedure, Program } from "../ir/program.js";
+import { proceduresOf } from "../ir/walk.js";
+import { subterms } from "../logic/rewrite.js";
+import type { Term } from "../logic/term.js";
+import { Footprint, type Rows } from "./footprint.js";
+import { originOf, tablesIn } from "./heap.js";
+import { Layout } from "./layout.js";
+import { Machine, type Model } from "./machine.js";
+import { formulaOf } from "./predicates.js";
+import { ANYTIME, MAIN } from "./reentry.js";
+import { identityOf } from "./regions.js";
+import {
+  startCall,
+  startConstructor,
+  startHandler,
+  startHidden,
+  startModule,
+  startOutsidePost,
+  startSummary,
+} from "./starts.js";
+import { State } from "./state.js";
+import { runBlock } from "./statements.js";
+import { summaryInputs } from "./summaries.js";
+import { isGeneral } from "./symbols.js";
+import { isHidden, Trace, type Entry, type HiddenKind, type Obligation, type Write } from "./trace.js";
+
+export interface Execution {
+  readonly program: Program;
+  readonly entries: Entries;
+  readonly model: Model;
+  readonly traces: readonly Trace[];
+  /** What is wrong with an annotation itself. */
+  faultsOf(clause: Clause): readonly Obligation[];
+}
+
+interface Job {
+  readonly entry: Entry;
+  start(machine: Machine): void;
+  last?: Machine;
+}
+
+export function execute(program: Program, entries: Entries): Execution {
+  const { flow } = entries;
+  const formulas = new Map<Clause, ReturnType<typeof formulaOf>>();
+  const model: Model = {
+    flow,
+    layout: new Layout(flow),
+    hidden: [],
+    footprints: new Map(),
+    summarised: new Set(),
+    births: new WeakMap(),
+    formula: (clause, twoState) => obtain(formulas, clause, () => formulaOf(model, clause, twoState)),
+    run: runBlock,
+  };
+  const fixed = fixedJobs(program, entries);
+  const found = new Map<HiddenKind | Procedure, Job>();
+  for (;;) {
+    for (const kind of model.hidden) if (kind.occasion !== "callback") obtain(found, kind, () => hiddenJob(kind));
+    for (const procedure of model.summarised)
+      obtain(found, procedure, () =>
+        job(procedure, "function", "summary", true, (machine) => startSummary(machine, procedure)),
+      );
+    const jobs = [...fixed, ...found.values()];
+    const stale = jobs.filter(
+      ({ last }) => !last || [...last.consulted].some(([footprint, version]) => footprint.version !== version),
+    );
+    if (stale.length === 0) {
+      const traces = jobs.map(({ last }) => last!.trace).filter((trace) => !isOwnBusiness(entries, trace));
+      return { program, entries, model, traces, faultsOf: (clause) => formulas.get(clause)?.faults ?? [] };
+    }
+    for (const each of stale) {
+      const machine = (each.last = new Machine(model, new Trace(each.entry), new State(model.layout.start.heap)));
+      machine.beginStrand();
+      each.start(machine);
+      if (!isOwnBusiness(entries, machine.trace)) addToFootprint(model, machine.trace);
+    }
+  }
+}
+
+function job(
+  procedure: Procedure,
+  kind: Entry["kind"],
+  start: Entry["start"],
+  optional: boolean,
+  run: Job["start"],
+  task?: Entry["task"],
+): Job {
+  return { entry: { name: procedure.name, at: procedure.at, kind, procedure, start, optional, task }, start: run };
+}
+
+function fixedJobs(program: Program, { flow, constructors, methods, outsideHandlers }: Entries): Job[] {
+  const { world } = flow;
+  const call = (procedure: Procedure, kind: Entry["kind"], self: Shape, isHandedOut: boolean = false): Job =>
+    job(procedure, kind, "anytime", !procedure.owner?.checked, (machine) =>
+      startCall(machine, procedure, self, isHandedOut),
+    );
+  const handlers = [...flow.tasks].filter(([, shapes]) => !shapes.get(0)!.isEmpty).map(([handler]) => handler);
+  const functions = new Set(program.modules.flatMap((module) => module.exportedProcedures));
+  const handedOut = world.escaped.filter(
+    ({ form, procedure }) =>
+      form === "bound" || (form === "closure" && procedure!.captures.length === 0 && !functions.has(procedure!)),
+  );
+  return [
+    ...constructors.map((definition) =>
+      job(definition.initialiser, "constructor", "anytime", !definition.checked, (machine) =>
+        startConstructor(machine, definition),
+      ),
+    ),
+    ...[...methods].map(([method, self]) => call(method, "method", self)),
+    ...handlers.map((handler) =>
+      job(handler, "handler", "task", false, (machine) => startHandler(machine, handler), handler),
+    ),
+    ...handlers
+      .filter((handler) => outsideHandlers.has(handler))
+      .flatMap((handler) => [
+        call(handler, "handler", flow.tasks.get(handler)!.get(0)!),
+        job(handler, "handler", "outside post", false, (machine) => startOutsidePost(machine, handler)),
+      ]),
+    ...[...functions].map((procedure) => call(procedure, "function", Shape.EMPTY)),
+    ...handedOut.map((site) =>
+      call(site.procedure!, "callback", site.form === "bound" ? world.member(site, RECEIVER) : world.anything, true),
+    ),
+    ...program.modules.map((module) =>
+      job(module.topLevel, "module", "module", true, (machine) => {
+        const unborn = program.classes.filter((definition) => runsAfter(definition.module, module));
+        const members = unborn.flatMap((definition) => [...definition.members.values()].flatMap(proceduresOf));
+        startModule(
+          machine,
+          module,
+          unborn,
+          members.filter((member) => flow.tasks.has(member)),
+        );
+      }),
+    ),
+  ];
+}
+
+const reachable = new WeakMap<Module, Set<Module>>();
+
+function importsOf(root: Module): Set<Module> {
+  return obtain(reachable, root, () => {
+    const modules = new Set([root]);
+    for (const { imports } of modules) imports.forEach((imported) => modules.add(imported));
+    return modules;
+  });
+}
+
+/** Whether nothing of the module can have happened when the other starts. */
+export function runsAfter(module: Module, other: Module): boolean {
+  return module === other || (importsOf(module).has(other) && !importsOf(other).has(module));
+}
+
+function hiddenJob(kind: HiddenKind): Job {
+  const { occasion, procedure } = kind;
+  const start = occasion === "listener" || occasion === "escaped" ? "anytime" : "task";
+  const written: Entry["kind"] = procedure.handler ? "handler" : procedure.owner ? "method" : "function";
+  const label = occasion === "main" ? "main" : occasion === "await" ? written : "callback";
+  return job(
+    procedure,
+    label,
+    start,
+    occasion !== "main" && !procedure.owner?.checked,
+    (machine) => startHidden(machine, kind),
+    kind,
+  );
+}
+
+/**
+ * A method of an unchecked class that checked code calls, and that changes nothing but its own object. Outside code is
+ * assumed to change such an object only during a call that it was passed to, so this is no entry point.
+ */
+function isOwnBusiness({ flow }: Entries, { entry, inputs, writes, posts }: Trace): boolean {
+  if (entry.kind !== "method" || !entry.optional || entry.task || !flow.used.has(entry.procedure)) return false;
+  const self = identityOf(inputs[0]!);
+  const isOwn = ({ table, keys: [row], bornAfter }: Write): boolean =>
+    table.role !== "data" || bornAfter !== undefined || (row !== undefined && [...subterms(row)].includes(self));
+  return posts.every(({ kind }) => isHidden(kind)) && writes.every(isOwn);
+}
+
+function addToFootprint(model: Model, { entry, writes }: Trace): void {
+  const isMain = entry.kind === "main";
+  if (entry.start === "module" || (entry.start === "task" && !isMain)) return;
+  const footprint = obtain(
+    model.footprints,
+    entry.start === "summary" ? entry.procedure : isMain ? MAIN : ANYTIME,
+    () => new Footprint(),
+  );
+  const inputs = entry.start === "summary" ? summaryInputs(model, entry.procedure).map(({ term }) => term) : undefined;
+  const written = new Set(writes.filter(({ bornAfter }) => bornAfter === undefined).map(({ table }) => table));
+  /** A row that the caller can name too: an argument, or a field of one that the procedure leaves alone. */
+  const isNameable = (row: Term): boolean =>
+    inputs !== undefined &&
+    isGeneral(row, inputs, model.layout.start) &&
+    [...subterms(row)].filter(({ fn }) => originOf(fn)).length <= 2 &&
+    [...tablesIn(row)].every((table) => !written.has(table));
+  for (const {
+    table,
+    keys: [row],
+    bornAfter,
+  } of writes) {
+    if (table.local && !inputs) continue;
+    const rows: Rows =
+      bornAfter !== undefined ? new Set() : row && table.keys[0] === "Int" && isNameable(row) ? new Set([row]) : "all";
+    footprint.addTable(table, rows);
+  }
+}

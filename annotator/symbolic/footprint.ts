@@ -1,0 +1,33 @@
+import type { Variable } from "../ir/expression.js";
+import type { Term } from "../logic/term.js";
+import type { Table } from "./heap.js";
+import type { TaskKind } from "./trace.js";
+
+/** The rows of a table that some code may write, besides those of objects that it makes: all, or those of these objects. */
+export type Rows = "all" | ReadonlySet<Term>;
+
+/**
+ * What a loop, a procedure or a callback may change. It starts empty and grows with what execution finds, and whatever
+ * used it is executed again until it stops growing. So no separate analysis has to agree with the executor.
+ */
+export class Footprint {
+  readonly tables = new Map<Table, Rows>();
+  readonly variables = new Set<Variable>();
+  /** `reenters`: other entry points may run in the middle of it. `acts`: a loop that can't be read as a quantifier. */
+  readonly flags = new Set<"reenters" | "acts" | "throws" | "throws if guarded">();
+  readonly posts = new Set<TaskKind>();
+  version = 0;
+
+  addTable(table: Table, rows: Rows): void {
+    const before = this.tables.get(table);
+    if (before === "all" || (before !== undefined && rows !== "all" && [...rows].every((row) => before.has(row))))
+      return;
+    this.tables.set(table, rows === "all" ? rows : new Set([...(before ?? []), ...rows]));
+    this.version += 1;
+  }
+
+  add<T>(set: Set<T>, item: T): void {
+    if (!set.has(item)) this.version += 1;
+    set.add(item);
+  }
+}

@@ -1,0 +1,397 @@
+// The state of one symbolic execution, and the primitive steps that every statement is built from.
+import type { Flow } from "../analysis/flow.js";
+import { Shape, type Site } from "../analysis/shape.js";
+import { obtain } from "../collections.js";
+import type { Expression, Variable } from "../ir/expression.js";
+import type { Block, ClassDefinition, Clause, Label, Procedure, Statement } from "../ir/program.js";
+import {
+  and,
+  apply,
+  atMost,
+  equal,
+  FALSE,
+  fresh,
+  int,
+  ite,
+  less,
+  not,
+  or,
+  plus,
+  TRUE,
+  unwrap,
+  wrap,
+} from "../logic/build.js";
+import { Fn, now, type Term } from "../logic/term.js";
+import type { Location } from "../report/report.js";
+import { Footprint, type Rows } from "./footprint.js";
+import { Epoch, type Heap, type Table, type Version } from "./heap.js";
+import { CREATOR, MADE_IN, type Layout } from "./layout.js";
+import { binary, truthy, unary } from "./operators.js";
+import { merge, Path, type Arrival, type State } from "./state.js";
+import type { Checkpoint, HiddenKind, Obligation, TaskKind, Trace } from "./trace.js";
+import { choose, constant, isObject, shapedFunction, SITE, siteTerm, UNDEFINED, type Value } from "./value.js";
+
+/** An annotation as a term about the layout's `start` and `past`, with one variable for `self` and each argument. */
+export interface Formula {
+  readonly clause: Clause;
+  readonly variables: readonly Term[];
+  readonly term: Term;
+}
+
+/** What all the executions of one program share. */
+export interface Model {
+  readonly flow: Flow;
+  readonly layout: Layout;
+  readonly hidden: HiddenKind[];
+  readonly footprints: Map<unknown, Footprint>;
+  /** The procedures that some call does not inline. */
+  readonly summarised: Set<Procedure>;
+  /** The site of each new object. */
+  readonly births: WeakMap<Fn, Site>;
+  formula(clause: Clause, twoState: boolean): Formula;
+  /** Runs a block. With `resume`, it starts at that await, which is inside the block. */
+  run(machine: Machine, block: Block, resume?: Resume): void;
+}
+
+export interface Resume {
+  readonly statement: Statement;
+  readonly enclosing: ReadonlySet<Statement>;
+  carryOn(): void;
+}
+
+/** One call in progress. */
+export interface Frame {
+  readonly procedure: Procedure;
+  readonly inputs: readonly Value[];
+  /** What `old` means in its `@ensures`, and in its `@guarantee`, which is only judged on frames that have run. */
+  readonly started: Heap;
+  readonly resumed?: Heap;
+  readonly counted: boolean;
+  /** The locals of the code that called it. */
+  readonly caller: ReadonlyMap<Variable, Value>;
+  /** The call that awaits this one, with its locals. */
+  readonly awaiter?: { readonly frame: Frame; readonly statement: Statement; readonly guarded: boolean };
+  /** For an async call: where its runs go when they suspend or finish. The frames that await each other share it. */
+  readonly ends: End[];
+  readonly breaks: Map<Label, Arrival[]>;
+}
+
+export interface End {
+  readonly kind: "return" | "throw" | "await";
+  readonly state: State;
+  readonly at: Location;
+}
+
+/** A `foreign` exception is one that is modelled only because something may catch it. */
+export type Thrown = Arrival & { readonly at: Location; readonly foreign: boolean };
+
+/** A loop read as a quantifier: unless `all` elements let it go on, it `leaves` at the element with these keys. */
+export interface Quantifier {
+  readonly leaves: Term;
+  readonly keys: readonly Term[];
+  readonly all: Term;
+  /** False of the element at which it leaves. */
+  readonly passes: Term;
+}
+
+export class Machine {
+  at: Location;
+  /** The calls in progress that have run in this task, innermost last. */
+  readonly stack: Frame[] = [];
+  /** Where exceptions go. They are `guarded` if a `catch` or `finally` may see them. */
+  catcher: { readonly arrivals: Thrown[]; readonly guarded: boolean } = { arrivals: [], guarded: false };
+  readonly constructing: { readonly definition: ClassDefinition; readonly identity: Term }[] = [];
+  readonly quantifiers: Quantifier[] = [];
+  /** The footprints that it has relied on, with the version that it saw first. */
+  readonly consulted = new Map<Footprint, number>();
+  /** The statements being run, one for each frame. */
+  readonly statements: Statement[] = [];
+
+  constructor(
+    readonly model: Model,
+    readonly trace: Trace,
+    public state: State,
+    /** A predicate may have no effect and no choice. */
+    readonly isPredicate: boolean = false,
+  ) {
+    this.at = trace.entry.at;
+  }
+
+  get layout(): Layout {
+    return this.model.layout;
+  }
+
+  get flow(): Flow {
+    return this.model.flow;
+  }
+
+  get frame(): Frame {
+    return this.stack.at(-1)!;
+  }
+
+  get guard(): Term {
+    return this.state.path.term;
+  }
+
+  footprint(owner: unknown): Footprint {
+    const footprint = obtain(this.model.footprints, owner, () => new Footprint());
+    obtain(this.consulted, footprint, () => footprint.version);
+    return footprint;
+  }
+
+  evaluate(expression: Expression, seen: Map<Expression, Value> = new Map()): Value {
+    const of = (inner: Expression): Value => obtain(seen, inner, () => this.evaluate(inner, seen));
+    switch (expression.kind) {
+      case "constant":
+        return constant(expression.value);
+      case "variable":
+        return this.state.locals.get(expression.variable) ?? UNDEFINED;
+      case "unary":
+        return unary(expression.operator, of(expression.operand));
+      case "binary": {
+        const [left, right] = [of(expression.left), of(expression.right)];
+        const isCopy = (value: Value, other: Value): boolean =>
+          (value.past === "self" || value.past === "copy") && other.shape.sites.size > 0;
+        if (isCopy(left, right) || isCopy(right, left)) {
+          this.refuse(
+            "`old` and its collections are copies, so they are never === to anything",
+            "compare their lengths, sizes or elements instead",
+          );
+        }
+        return binary(expression.operator, left, right);
+      }
+      case "conditional":
+        return choose(truthy(of(expression.test)), of(expression.yes), of(expression.no));
+    }
+  }
+
+  assume(condition: Term): void {
+    this.state.path = this.state.path.and(condition);
+  }
+
+  /** Takes the runs that meet the condition out of the current state. */
+  split(condition: Term): State {
+    const taken = this.state.where(condition);
+    this.assume(not(condition));
+    return taken;
+  }
+
+  /** Runs the first option whose test holds, or else the last, and merges them. */
+  cases(options: readonly (readonly [test: Term, run: () => Value | void])[]): Value {
+    const possible = options.filter(([test]) => test !== FALSE);
+    if (possible.length <= 1) return possible[0]?.[1]() ?? UNDEFINED;
+    const rest = this.state;
+    const arrivals = possible.map(([test, run], index) => {
+      this.state = rest;
+      if (index < possible.length - 1) this.state = this.split(test);
+      const value = this.state.isDead ? UNDEFINED : (run() ?? UNDEFINED);
+      return { state: this.state, value };
+    });
+    return this.arrive(arrivals);
+  }
+
+  arrive(arrivals: readonly Arrival[]): Value {
+    const { state, value } = merge(arrivals);
+    this.state = state;
+    return value;
+  }
+
+  /** The runs that meet the condition throw: this value, or else some error. */
+  throwIf(condition: Term, value?: Value, foreign: boolean = false): void {
+    if (condition === FALSE) return;
+    const state = this.split(condition);
+    if (!state.isDead)
+      this.catcher.arrivals.push({
+        state,
+        value: value ?? shapedFunction("error", this.flow.world.anything)(),
+        at: this.at,
+        foreign,
+      });
+  }
+
+  /** Something that must hold here. From then on it is assumed, so that one fault is reported once. */
+  oblige(obligation: Omit<Obligation, "guard" | "at" | "always"> & Partial<Pick<Obligation, "at" | "always">>): void {
+    if (this.isPredicate) return this.throwIf(not(obligation.test));
+    this.record(obligation);
+    this.trace.conditions.push({ term: obligation.test, at: obligation.at ?? this.at, needed: this.guard });
+    this.assume(obligation.test);
+  }
+
+  record(obligation: Parameters<Machine["oblige"]>[0]): void {
+    const always = this.stack.some(({ procedure }) => procedure.owner?.checked);
+    if (!this.state.isDead)
+      this.trace.obligations.push({
+        guard: this.guard,
+        at: this.at,
+        ...obligation,
+        always: always || !!obligation.always,
+      });
+  }
+
+  /** The runs that get here and meet the condition can't be modelled. */
+  unsupported(subject: string, help: string, condition: Term = TRUE, always: boolean = true): void {
+    if (condition !== FALSE) this.record({ rule: "unsupported", test: not(condition), subject, help, always });
+  }
+
+  /** A fault in an annotation. */
+  refuse(subject: string, help: string): void {
+    this.record({ rule: "spec", test: FALSE, subject, help, always: true });
+  }
+
+  /** Any value of the shape that exists by now. */
+  unknown(name: string, shape: Shape): Value {
+    const value = shapedFunction(name, shape)();
+    if (value.term.fn) value.term.fn.settledAt = now();
+    this.assume(this.layout.exists(value.term, shape, this.state.heap, this.constructing.length === 0));
+    return value;
+  }
+
+  read(table: Table, ...keys: Term[]): Term {
+    return this.state.heap.read(table, ...keys);
+  }
+
+  write(table: Table, keys: readonly Term[], entry: Term): void {
+    const { layout } = this;
+    const isFlag = table.role === "data" && table.sort !== "Int" && table.keys[1] !== "Int";
+    if (isFlag && !this.isPredicate) {
+      const writer = layout.writer(table);
+      const last = ite(equal(this.read(table, ...keys), entry), this.read(writer, ...keys), this.read(layout.strand));
+      this.fill(writer, keys, () => last);
+    }
+    this.fill(table, keys, () => entry, entry);
+  }
+
+  /** Writes every entry whose keys begin with `row`. */
+  fill(table: Table, row: readonly Term[], entries: Version, entry?: Term): void {
+    const bornAfter = table.keys[0] === "Int" ? row[0]?.fn?.allocatedAt : undefined;
+    if (this.isPredicate && table.role !== "ghost" && bornAfter === undefined) {
+      this.refuse(
+        "an annotation must not change anything",
+        "move this into the method, and let the annotation only read",
+      );
+    }
+    this.state.heap = this.state.heap.update(table, row, entries);
+    this.state.touch([table]);
+    this.trace.writes.push({
+      table,
+      keys: table.keys.map((_, index) => row[index]),
+      entry,
+      bornAfter,
+      guard: this.guard,
+      at: this.at,
+    });
+  }
+
+  /** Code that is not followed has run, and may have made objects and changed these rows. */
+  forget(changes: ReadonlyMap<Table, Rows>): void {
+    const { clock, strand } = this.layout;
+    const before = this.state.heap;
+    const bornAfter = now();
+    const tables = [...changes].filter(([table]) => table !== clock && table !== strand);
+    const epoch = new Epoch(before, [clock, ...tables.map(([table]) => table)]);
+    epoch.functionOf(clock).axioms.push((later) => atMost(before.read(clock), later));
+    let { heap } = epoch;
+    for (const [table, rows] of tables) {
+      const log = (row: Term | undefined, born?: number): void =>
+        void this.trace.writes.push({
+          table,
+          keys: table.keys.map((_, index) => (index === 0 ? row : undefined)),
+          bornAfter: born,
+          guard: this.guard,
+          at: this.at,
+        });
+      if (rows === "all") {
+        log(undefined);
+        continue;
+      }
+      log(undefined, bornAfter);
+      rows.forEach((row) => log(row, row.fn?.allocatedAt));
+      const isKept = (row: Term): Term =>
+        and(this.existed(row, before, bornAfter), ...[...rows].map((other) => not(equal(row, other))));
+      const [kept, changed] = [before.version(table), epoch.version(table)];
+      heap = heap.update(table, [], (keys) => ite(isKept(keys[0]!), kept(keys), changed(keys)));
+    }
+    this.state.heap = epoch.heap = heap;
+    this.state.touch(tables.map(([table]) => table));
+  }
+
+  /** Whether the object was there in `heap`, the heap of that moment. */
+  existed(identity: Term, heap: Heap, moment: number): Term {
+    const { fn, args } = identity.operator === "unwrap" ? identity.args[0]! : identity;
+    const since = fn?.allocatedAt ?? (args.length === 0 ? fn?.settledAt : undefined) ?? Infinity;
+    return since < moment ? TRUE : less(identity, heap.read(this.layout.clock));
+  }
+
+  /** A new object with no contents yet. */
+  allocate(site: Site, name: string = site.class?.name ?? site.form): Value {
+    const { clock, keeper, strand } = this.layout;
+    const fn = new Fn(`a new ${name}`, "Int");
+    fn.allocatedAt = fn.serial;
+    const identity = apply(fn);
+    const self = this.stack.findLast(({ procedure, inputs }) => procedure.owner && inputs[0]!.shape.sites.size > 0)
+      ?.inputs[0];
+    const facts = [
+      atMost(this.read(clock), identity),
+      equal(apply(SITE, identity), siteTerm(site)),
+      equal(apply(MADE_IN, identity), this.read(strand)),
+    ];
+    if (self) facts.push(equal(apply(CREATOR, identity), unwrap("object", self.term)));
+    fn.axioms.push(() => and(...facts));
+    this.model.births.set(fn, site);
+    this.state.heap = this.state.heap.update(clock, [], () => plus(identity, int(1)));
+    this.fill(keeper, [identity], () => identity);
+    return { term: wrap("object", identity), shape: Shape.objects([site]) };
+  }
+
+  beginStrand(): void {
+    const { clock, strand } = this.layout;
+    const begun = this.read(clock);
+    this.state.heap = this.state.heap.update(clock, [], () => plus(begun, int(1))).update(strand, [], () => begun);
+  }
+
+  /** To be called when a value is put where other code can find it: in `holder`, if that is an object. */
+  publish(value: Value, holder?: Term): void {
+    if (value.shape.sites.size === 0 || this.isPredicate) return;
+    const identity = unwrap("object", value.term);
+    for (const { definition, identity: made } of this.constructing) {
+      const live = this.layout.live(definition);
+      const isIt = and(isObject(value), equal(identity, made));
+      const entry = or(isIt, this.read(live, made));
+      if (isIt !== FALSE) this.fill(live, [made], () => entry);
+    }
+    const { keeper } = this.layout;
+    if (holder !== undefined && identity.fn?.allocatedAt !== undefined) {
+      const kept = this.read(keeper, identity);
+      this.fill(keeper, [identity], () => ite(equal(kept, identity), holder, kept));
+    }
+  }
+
+  notePost(kind: TaskKind, keys: readonly Term[], slots: ReadonlyMap<Variable, Value> = new Map()): void {
+    for (const earlier of this.state.posts) this.trace.together.push([earlier, kind]);
+    this.state.posts = new Set([...this.state.posts, kind]);
+    this.trace.posts.push({ kind, keys, slots, at: this.at, guard: this.guard, heap: this.state.heap });
+  }
+
+  checkpoint(kind: Checkpoint["kind"], state: State = this.state, at: Location = this.at): void {
+    if (!state.isDead)
+      this.trace.checkpoints.push({
+        kind,
+        at,
+        guard: state.path.term,
+        heap: state.heap,
+        origin: state.origin,
+        dirty: state.dirty,
+      });
+  }
+
+  /** A new unknown that is true on the runs that get here. */
+  mark(): Term {
+    const marker = fresh("reached", "Bool");
+    this.assume(marker);
+    return marker;
+  }
+
+  halt(): void {
+    this.state.path = Path.NEVER;
+  }
+}

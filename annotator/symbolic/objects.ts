@@ -1,0 +1,272 @@
+// Reading and writing properties.
+import { initialisedFields } from "../analysis/construction.js";
+import { inheritedSite, volatileShape } from "../analysis/flow-access.js";
+import { allocationSite } from "../analysis/flow-statements.js";
+import { knownNames, namesIn, propertyOf, receiversOf } from "../analysis/properties.js";
+import * as kinds from "../analysis/shape.js";
+import { Shape, type Site } from "../analysis/shape.js";
+import { OTHER, type OutsideType, type Procedure, type StatementOf } from "../ir/program.js";
+import { and, apply, equal, FALSE, fresh, int, is, less, not, or, TRUE, wrap } from "../logic/build.js";
+import { Fn, type Term } from "../logic/term.js";
+import { integerIn, itemOf, lengthOf, resize, sizeOf, within } from "./collections.js";
+import { fromOutside, scramble } from "./foreign.js";
+import { invoke } from "./invoke.js";
+import { regionOf } from "./layout.js";
+import type { Machine } from "./machine.js";
+import { stringLength, unary } from "./operators.js";
+import { heapFor, identityOf, partsOf, reachedFrom, stored, type Part } from "./regions.js";
+import { bound } from "./tasks.js";
+import { choose, constant, hasKind, naturalValue, SITE, siteTerm, UNDEFINED, type Value } from "./value.js";
+
+type Option = readonly [Term, () => Value | void];
+const INDEX = kinds.NATURAL | kinds.MINUS_ZERO;
+
+/** Whether an object of unknown form is an array. */
+export const IS_ARRAY = new Fn("isArray", "Bool");
+
+/** Splits the receivers into groups for which the name means the same. */
+export function partsFor(machine: Machine, object: Value, name: string): Part[] {
+  const { world } = machine.flow;
+  const groups: { region: unknown; meaning: unknown }[] = [];
+  return partsOf({ ...object, shape: receiversOf(world, object.shape, [name]) }, (site) => {
+    const property = propertyOf(world, site, name);
+    const code =
+      property.kind === "method"
+        ? property.procedure
+        : property.kind === "accessor"
+          ? (property.getter ?? property.setter)
+          : undefined;
+    const [region, meaning] = [regionOf(site), code ?? property.kind];
+    return (
+      groups.find((group) => group.region === region && group.meaning === meaning) ??
+      groups[groups.push({ region, meaning }) - 1]
+    );
+  });
+}
+
+/** One option for each name that the key can have. */
+function byName(key: Value, names: readonly string[], run: (name: string) => Value | void): Option[] {
+  const text = key.shape.isOnly(kinds.STRING) ? key : unary("toString", key);
+  return names.map((name) => [equal(text.term, constant(name).term), () => run(name)]);
+}
+
+export function get(machine: Machine, object: Value, key: Value, type: () => OutsideType): Value {
+  const { world } = machine.flow;
+  machine.throwIf(hasKind(object, kinds.NULLISH));
+  const names = namesIn(key.shape);
+  const options: Option[] = [];
+  if (names?.length === 1 && names[0] === "length")
+    options.push([hasKind(object, kinds.STRING), () => naturalValue(stringLength(object))]);
+  const answered = options.length > 0 ? kinds.STRING : 0;
+  if (object.shape.kinds & ~kinds.NULLISH & ~answered) {
+    options.push([
+      hasKind(object, kinds.PRIMITIVE),
+      () => fromOutside(machine, "a property", world.outside(type()).or(UNDEFINED.shape)),
+    ]);
+  }
+  const named = (name: string): Value =>
+    machine.cases(
+      partsFor(machine, object, name).map((part) => [part.test, () => getNamed(machine, part, name, type)]),
+    );
+  if (object.shape.sites.size === 0) return machine.cases(options);
+  if (names?.length === 1) return machine.cases([...options, [TRUE, () => named(names[0]!)]]);
+  if (names) return machine.cases([...options, ...byName(key, names, named)]);
+  const parts = partsOf({ ...object, shape: receiversOf(world, object.shape, undefined) });
+  return machine.cases([
+    ...options,
+    ...parts.map((part): Option => [part.test, () => getComputed(machine, part, key, type)]),
+  ]);
+}
+
+function readField(machine: Machine, { site, sites, value }: Part, name: string): Value {
+  const { world } = machine.flow;
+  const heap = heapFor(machine, value);
+  const shape = Shape.union(sites.map((each) => world.member(each, name)));
+  const isNamed = sites.some((each) => world.namesOf(each).has(name));
+  const term = isNamed
+    ? heap.read(machine.layout.field(regionOf(site), name), identityOf(value))
+    : heap.read(machine.layout.other(regionOf(site)), identityOf(value), constant(name).term);
+  return reachedFrom(machine, value, name, stored(machine, term, shape));
+}
+
+function readItem(machine: Machine, part: Part, index: Term): Value {
+  return choose(within(index, lengthOf(machine, [part])), itemOf(machine, [part], index), UNDEFINED);
+}
+
+export function getNamed(machine: Machine, part: Part, name: string, type: () => OutsideType): Value {
+  const { site, value } = part;
+  const property = propertyOf(machine.flow.world, site, name);
+  const isArray = site.form === "unknown" ? apply(IS_ARRAY, identityOf(value)) : FALSE;
+  switch (property.kind) {
+    case "field":
+      return name === "length" && isArray !== FALSE
+        ? choose(isArray, naturalValue(lengthOf(machine, [part])), readField(machine, part, name))
+        : readField(machine, part, name);
+    case "item":
+      return readItem(machine, part, int(Number(name)));
+    case "length":
+      return naturalValue(lengthOf(machine, [part]));
+    case "size":
+      return naturalValue(sizeOf(machine, [part]));
+    case "volatile":
+      if (machine.isPredicate)
+        machine.refuse(
+          `an annotation reads \`${name}\`, which foreign code can change at any time`,
+          "keep what you need in a field of your own",
+        );
+      return fromOutside(
+        machine,
+        name,
+        Shape.union(part.sites.map((each) => volatileShape(machine.flow, each, name, type))),
+      );
+    case "accessor":
+      return property.getter ? invoke(machine, property.getter, { self: value, args: [] }) : UNDEFINED;
+    case "method": {
+      const method = property.procedure.handler
+        ? bound(machine, property.procedure, value)
+        : methodValue(machine, property.procedure);
+      const replacement = property.replaceable ? readField(machine, part, name) : UNDEFINED;
+      return choose(is("undefined", replacement.term), method, {
+        ...replacement,
+        shape: replacement.shape.without(kinds.UNDEFINED),
+      });
+    }
+  }
+}
+
+/** The one object of a site that has only one. */
+function singleton(machine: Machine, site: Site): Value {
+  const identity = machine.layout.once(site, "identity", () => {
+    const fn = new Fn("function", "Int");
+    fn.axioms.push((made) => and(less(made, int(0)), equal(apply(SITE, made), siteTerm(site))));
+    return apply(fn, int(0));
+  });
+  return { term: wrap("object", identity), shape: Shape.objects([site]) };
+}
+
+function methodValue(machine: Machine, method: Procedure): Value {
+  return singleton(machine, machine.flow.world.functionSite("closure", method));
+}
+
+const INHERITED = Object.getOwnPropertyNames(Object.prototype);
+
+function namesFor(machine: Machine, site: Site, key: Value): string[] {
+  const names = [...knownNames(machine.flow.world, site), ...(site.form === "array" ? ["length"] : [])];
+  return key.shape.isOnly(kinds.NUMBER) ? names.filter((name) => String(Number(name)) === name) : names;
+}
+
+/** A symbol or an object is its own key, so it never finds a property that a string has set. */
+function propertyKey(key: Value): Term {
+  return key.shape.isOnly(kinds.STRING)
+    ? key.term
+    : choose(hasKind(key, kinds.SYMBOL), key, unary("toString", key)).term;
+}
+
+function getComputed(machine: Machine, part: Part, key: Value, type: () => OutsideType): Value {
+  const { flow, layout } = machine;
+  const { site, value } = part;
+  if (site.form === "opaque") return fromOutside(machine, "a property", flow.world.outside(type()));
+  const options = byName(key, namesFor(machine, site, key), (name) => getNamed(machine, part, name, type));
+  if (site.form === "array" || site.form === "unknown") {
+    options.unshift([hasKind(key, INDEX), () => readItem(machine, part, integerIn(key))]);
+    // A string may spell an index.
+    if (!key.shape.isOnly(kinds.NUMBER) && site.form === "array")
+      options.push([fresh("is an index", "Bool"), () => readItem(machine, part, fresh("index", "Int"))]);
+  }
+  const other = (): Value => {
+    const table = layout.other(regionOf(site));
+    const own = reachedFrom(
+      machine,
+      value,
+      OTHER,
+      stored(machine, heapFor(machine, value).read(table, identityOf(value), propertyKey(key)), table.shape!),
+    );
+    if (key.shape.isOnly(kinds.NUMBER)) return own;
+    const isInherited = and(
+      is("undefined", own.term),
+      or(...INHERITED.map((name) => equal(key.term, constant(name).term))),
+    );
+    return choose(isInherited, singleton(machine, inheritedSite(flow)), own);
+  };
+  return machine.cases([...options, [TRUE, other]]);
+}
+
+export function set(machine: Machine, object: Value, key: Value, value: Value, define: boolean = false): void {
+  machine.throwIf(hasKind(object, kinds.PRIMITIVE));
+  const names = namesIn(key.shape);
+  const named = (name: string): Value =>
+    machine.cases(
+      partsFor(machine, object, name).map((part) => [part.test, () => setNamed(machine, part, name, value, define)]),
+    );
+  if (names?.length === 1) return void named(names[0]!);
+  if (names) return void machine.cases(byName(key, names, named));
+  const parts = partsOf({ ...object, shape: receiversOf(machine.flow.world, object.shape, undefined) });
+  machine.cases(parts.map((part) => [part.test, () => setComputed(machine, part, key, value, define)]));
+}
+
+function setNamed(machine: Machine, part: Part, name: string, value: Value, define: boolean): void {
+  const { layout, flow } = machine;
+  const property = propertyOf(flow.world, part.site, name);
+  const identity = identityOf(part.value);
+  if (property.kind === "accessor") {
+    if (define) machine.unsupported(`this replaces the accessor \`${name}\``, "give the field another name");
+    else if (property.setter) invoke(machine, property.setter, { self: part.value, args: [value] });
+    else machine.throwIf(TRUE);
+    return;
+  }
+  machine.publish(value, identity);
+  if (property.kind === "item") return resize(machine, part, int(Number(name)), value);
+  if (property.kind === "length" || (name === "length" && part.site.form === "unknown")) {
+    if (property.kind === "length") machine.throwIf(not(hasKind(value, INDEX | ~kinds.NUMBER)));
+    machine.cases([
+      [hasKind(value, INDEX), () => resize(machine, part, integerIn(value))],
+      [TRUE, () => scramble(machine, [part.value])],
+    ]);
+    if (property.kind === "length") return;
+  }
+  if (property.kind === "volatile" || property.kind === "size") return;
+  if (part.sites.some((site) => flow.world.namesOf(site).has(name)))
+    machine.write(layout.field(regionOf(part.site), name), [identity], value.term);
+  else machine.write(layout.other(regionOf(part.site)), [identity, constant(name).term], value.term);
+}
+
+function setComputed(machine: Machine, part: Part, key: Value, value: Value, define: boolean): void {
+  const { site } = part;
+  machine.publish(value, identityOf(part.value));
+  const options = byName(key, namesFor(machine, site, key), (name) => setNamed(machine, part, name, value, define));
+  if (site.form === "array" || site.form === "unknown") {
+    options.unshift([hasKind(key, INDEX), () => resize(machine, part, integerIn(key), value)]);
+    if (!key.shape.isOnly(kinds.NUMBER) && site.form === "array") {
+      options.push([
+        fresh("is an index", "Bool"),
+        () => resize(machine, part, integerIn(machine.unknown("index", Shape.of(kinds.NATURAL))), value),
+      ]);
+    }
+  }
+  const other = (): void =>
+    site.form === "opaque"
+      ? undefined
+      : machine.write(machine.layout.other(regionOf(site)), [identityOf(part.value), propertyKey(key)], value.term);
+  machine.cases([...options, [TRUE, other]]);
+}
+
+/** Gives a new object its fields. One that is certain to be assigned before it is read needs no `undefined` first. */
+export function initialise(machine: Machine, site: Site, object: Value, fields: ReadonlyMap<string, Value>): void {
+  const { layout, flow } = machine;
+  const [region, identity] = [regionOf(site), identityOf(object)];
+  const certain = site.class ? initialisedFields(site.class) : new Set<string>();
+  for (const name of new Set(layout.sitesOf(region).flatMap((each) => [...flow.world.namesOf(each)]))) {
+    const value = fields.get(name) ?? UNDEFINED;
+    machine.publish(value, identity);
+    if (!certain.has(name)) machine.fill(layout.field(region, name), [identity], () => value.term, value.term);
+  }
+  if (flow.world.isStored(site, OTHER)) machine.fill(layout.other(region), [identity], () => UNDEFINED.term);
+}
+
+export function newRecord(machine: Machine, statement: StatementOf<"allocate">): Value {
+  const site = allocationSite(machine.flow, statement);
+  const fields = new Map(statement.fields.map(([name, value]) => [name, machine.evaluate(value)]));
+  const record = machine.allocate(site, statement.form === "cell" ? statement.target.name : "object");
+  initialise(machine, site, record, fields);
+  return record;
+}

@@ -1,0 +1,98 @@
+// Code as a formula. It is run like any other code, by a machine that allows it no effect and no choice.
+import type { Shape } from "../analysis/shape.js";
+import type { Clause, StatementOf } from "../ir/program.js";
+import { and, apply, FALSE, forall, implies, or, TRUE } from "../logic/build.js";
+import { substitute } from "../logic/rewrite.js";
+import { Fn, now, type Term } from "../logic/term.js";
+import { bind, enter, runFrame } from "./invoke.js";
+import { inhabited } from "./layout.js";
+import { Machine, type Formula, type Model, type Quantifier } from "./machine.js";
+import { truthy } from "./operators.js";
+import { Path, State } from "./state.js";
+import { isGeneral, isSettled } from "./symbols.js";
+import { Trace, type Obligation } from "./trace.js";
+import { tagsOfShape, UNDEFINED, type Value } from "./value.js";
+
+/** A constant that can be bound by a quantifier. It has no axioms, since they would be lost with it. */
+export function variableOf(name: string, given: Shape): Value {
+  const shape = inhabited(given);
+  const fn = new Fn(name, "Value");
+  fn.tags = tagsOfShape(shape);
+  return { term: apply(fn), shape };
+}
+
+/** Says that `term` holds whichever way the loops go. Inner loops come first in the list. */
+export function eliminate(quantifiers: readonly Quantifier[], term: Term): Term {
+  return quantifiers.reduce((body, { leaves, keys, all, passes }) => {
+    const [left, finished] = [TRUE, FALSE].map((value) => substitute(body, new Map([[leaves, value]])));
+    return left === finished ? body : and(implies(all, finished!), forall(keys, or(passes, left!)));
+  }, term);
+}
+
+/** A predicate that throws does not hold. */
+function verdict(machine: Machine, result: Value): Term {
+  return eliminate(machine.quantifiers, and(machine.guard, truthy(result)));
+}
+
+/** An annotation that has faults is reported, and counts as `true` so that it causes no other reports. */
+export function formulaOf(
+  model: Model,
+  clause: Clause,
+  twoState: boolean,
+): Formula & { readonly faults: readonly Obligation[] } {
+  const { predicate, at } = clause;
+  const { layout, flow } = model;
+  const trace = new Trace({
+    name: predicate.name,
+    at,
+    kind: "function",
+    procedure: predicate,
+    start: "anytime",
+    optional: false,
+  });
+  const machine = new Machine(model, trace, new State(layout.start.heap), true);
+  const named = predicate.parameters.filter((_, index) => !twoState || index !== 1);
+  const inputs = named.map((parameter) => variableOf(parameter.name, flow.shapeOf(parameter)));
+  const args = twoState
+    ? [inputs[0] ?? UNDEFINED, { ...(inputs[0] ?? UNDEFINED), past: "self" as const }, ...inputs.slice(1)]
+    : inputs;
+  if (predicate.rest)
+    machine.unsupported("an annotation can't have a rest parameter", "name the arguments that it needs");
+  if (predicate.async) machine.refuse("an annotation can't be async", "let it return its answer at once");
+  const frame = enter(machine, predicate, [UNDEFINED, ...args]);
+  machine.state.locals = bind(machine, predicate, { self: UNDEFINED, args }).locals;
+  const term = predicate.async ? TRUE : verdict(machine, runFrame(machine, frame, false).value);
+  const variables = inputs.map((input) => input.term);
+  const faults = trace.obligations.filter(({ guard }) => guard !== FALSE);
+  if (faults.length === 0 && !isGeneral(term, variables, layout.start, layout.past)) {
+    const subject = `the checker can't turn \`${clause.text}\` into a formula`;
+    faults.push({
+      rule: "unsupported",
+      guard: TRUE,
+      test: FALSE,
+      at,
+      subject,
+      always: true,
+      help: "use fields, arithmetic, comparisons, `length`, `size`, `has`, `get`, `every`, `some` and `includes`",
+    });
+  }
+  return { clause, variables, term: faults.length > 0 ? TRUE : term, faults };
+}
+
+/** What a `loopInvariant` says of the machine's current state. */
+export function hintOf(outer: Machine, statement: StatementOf<"loopInvariant">): Term {
+  const moment = now();
+  const trace = new Trace(outer.trace.entry);
+  const machine = new Machine(outer.model, trace, outer.state.where(TRUE), true);
+  machine.state.path = Path.ALWAYS;
+  machine.stack.push(outer.frame);
+  outer.model.run(machine, statement.body);
+  const term = verdict(machine, machine.evaluate(statement.test));
+  outer.trace.obligations.push(...trace.obligations);
+  if (isSettled(term, moment)) return term;
+  outer.unsupported(
+    `the checker can't turn \`${statement.text}\` into a formula`,
+    "use locals, fields, arithmetic, comparisons, `every` and `some`",
+  );
+  return TRUE;
+}

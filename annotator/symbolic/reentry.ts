@@ -1,0 +1,80 @@
+// A call in the middle of which other entry points may run.
+import type { Shape } from "../analysis/shape.js";
+import { groupBy } from "../collections.js";
+import type { Variable } from "../ir/expression.js";
+import { atMost, equal, FALSE, int, ite, plus } from "../logic/build.js";
+import type { Term } from "../logic/term.js";
+import type { Rows } from "./footprint.js";
+import type { Table } from "./heap.js";
+import { defineKind, postHidden, signature, slotOf } from "./hidden.js";
+import type { Frame, Machine } from "./machine.js";
+import { identityOf } from "./regions.js";
+import { isHidden } from "./trace.js";
+import type { Value } from "./value.js";
+
+/** The owners of two footprints: that of all that outside code can call, and that of the functions given to `run`. */
+export const ANYTIME = Symbol("any entry point");
+export const MAIN = Symbol("main");
+
+/** Other entry points run now, and make these changes. All that they assume must hold before, and is all that is known after. */
+export function letOthersRun(machine: Machine, changes: ReadonlyMap<Table, Rows>): void {
+  if (machine.state.isDead) return;
+  machine.checkpoint("reentry");
+  machine.forget(changes);
+  const { state } = machine;
+  machine.trace.resumptions.push({ marker: machine.mark(), heap: state.heap, changed: state.dirty });
+  for (const kind of state.posts)
+    if (!isHidden(kind)) machine.fill(machine.layout.handler(kind).placed, [], () => FALSE);
+  assumeInFlight(machine, machine.stack);
+  state.origin = state.heap;
+  state.dirty = new Set();
+}
+
+/** Each of these calls counts in its handler's `inFlight`, and so do those that await it. */
+export function assumeInFlight(machine: Machine, frames: readonly Frame[]): void {
+  const running = new Set(frames);
+  for (const { awaiter } of running) if (awaiter) running.add(awaiter.frame);
+  for (const [procedure, calls] of groupBy(
+    [...running].filter(({ counted }) => counted),
+    (frame) => frame.procedure,
+  )) {
+    const receivers = calls.map(({ inputs }) => identityOf(inputs[0]!));
+    for (const receiver of receivers) {
+      const count = receivers.reduce(
+        (sum: Term, other) => plus(sum, ite(equal(other, receiver), int(1), int(0))),
+        int(0),
+      );
+      machine.assume(atMost(count, machine.read(machine.layout.handler(procedure).inFlight, receiver)));
+    }
+  }
+}
+
+/** While a callback runs, the rest of this task waits as a hidden one: what would survive an await survives this too. */
+export function callBack(machine: Machine): void {
+  if (machine.state.isDead) return;
+  const { model, stack, statements } = machine;
+  const values = new Map<Variable, Value>();
+  const shapes = new Map<Variable, Shape>();
+  stack.forEach(({ procedure }, depth) => {
+    for (const [variable, value] of stack[depth + 1]?.caller ?? machine.state.locals) {
+      if (variable.temporary && variable !== procedure.self) continue;
+      values.set(slotOf(model, procedure, variable), value);
+      shapes.set(slotOf(model, procedure, variable), machine.flow.shapeOf(variable));
+    }
+  });
+  const statement = statements.at(-1)!;
+  // Saving an object that is under construction would publish it, and a recursive call has two values for one slot.
+  const isPlain =
+    machine.constructing.length === 0 && new Set(stack.map(({ procedure }) => procedure)).size === stack.length;
+  if (!isPlain) return letOthersRun(machine, machine.footprint(ANYTIME).tables);
+
+  const name = signature(model, [...statements, ...values.keys()]);
+  const kind = model.layout.once(statement, name, () =>
+    defineKind(model, { occasion: "callback", procedure: machine.frame.procedure, statement }, shapes),
+  );
+  const { posts } = machine.state;
+  const task = identityOf(postHidden(machine, kind, values, true));
+  machine.state.posts = posts;
+  letOthersRun(machine, machine.footprint(ANYTIME).tables);
+  machine.write(kind.pending, [task], FALSE);
+}

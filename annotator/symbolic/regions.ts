@@ -1,0 +1,82 @@
+// Reading and writing through a reference whose object may be in one of several regions.
+import { Shape, type Site } from "../analysis/shape.js";
+import { groupBy } from "../collections.js";
+import { integerOf, ite, unwrap } from "../logic/build.js";
+import type { Term } from "../logic/term.js";
+import type { Heap } from "./heap.js";
+import { inhabited } from "./layout.js";
+import type { Machine } from "./machine.js";
+import { choose, constant, isFrom, UNDEFINED, type Value } from "./value.js";
+
+export interface Part {
+  /** Whether the object is from one of `sites`. */
+  readonly test: Term;
+  readonly sites: readonly Site[];
+  /** The first of them. */
+  readonly site: Site;
+  /** The value, known to be such an object. */
+  readonly value: Value;
+}
+
+/** Splits a value's objects into groups that are to be treated alike. Those whose key is `undefined` are left out. */
+export function partsOf(value: Value, keyOf: (site: Site) => unknown = (site) => site): Part[] {
+  const groups = [...groupBy(value.shape.sites, keyOf)].filter(([key]) => key !== undefined);
+  return groups.map(([, sites]) => ({
+    test: isFrom(value, (site) => sites.includes(site)),
+    sites,
+    site: sites[0]!,
+    value: { ...value, shape: Shape.objects(sites) },
+  }));
+}
+
+export function identityOf(value: Value): Term {
+  return unwrap("object", value.term);
+}
+
+/** The term for whichever part the object is in. */
+export function selectTerm(parts: readonly Part[], none: Term, read: (part: Part) => Term): Term {
+  if (parts.length === 0) return none;
+  return parts.slice(0, -1).reduceRight((rest, part) => ite(part.test, read(part), rest), read(parts.at(-1)!));
+}
+
+export function selectValue(parts: readonly Part[], read: (part: Part) => Value): Value {
+  if (parts.length === 0) return UNDEFINED;
+  return parts.slice(0, -1).reduceRight((rest, part) => choose(part.test, read(part), rest), read(parts.at(-1)!));
+}
+
+/** The heap in which an object's contents are to be read. */
+export function heapFor(machine: Machine, object: Value, now: Heap = machine.state.heap): Heap {
+  return object.past === "self" || object.past === "copy" ? machine.layout.past.heap : now;
+}
+
+/** An entry of a table as a value, with as narrow a shape as its term shows. */
+export function stored(machine: Machine, term: Term, given: Shape): Value {
+  const shape = inhabited(given);
+  if (shape.sites.size === 0 && shape.whole === 0 && shape.constants.size === 1)
+    return constant([...shape.constants][0]);
+  const payload = term.operator === "wrap" ? term.args[0] : undefined;
+  const site = payload?.fn && machine.model.births.get(payload.fn);
+  if (site) return { term, shape: Shape.objects([site]) };
+  if (term === UNDEFINED.term) return UNDEFINED;
+  if (payload?.operator === "text") return constant(payload.datum);
+  if (term.datum === "integer" && payload && integerOf(payload) !== undefined) return constant(Number(payload.datum));
+  return { term, shape };
+}
+
+/** What a two-state predicate finds inside an object that it reached through `old`. */
+export function reachedFrom(machine: Machine, object: Value, member: string, found: Value): Value {
+  if (object.past === undefined) return found;
+  const { world } = machine.flow;
+  if (object.past === "reached" && [...object.shape.sites].some((site) => world.isMutable(site, member))) {
+    machine.refuse(
+      "`old` copies only the object's own fields, so it can't show how another object has changed",
+      "keep what you need in a field of this object",
+    );
+  }
+  if (object.past === "self" && member.startsWith("#")) {
+    machine.refuse("`old` is a copy, and has no #private fields", "declare the field `private` instead");
+  }
+  const isCollection = ({ form }: Site): boolean => form === "array" || form === "map" || form === "set";
+  if (found.shape.sites.size === 0) return found;
+  return { ...found, past: object.past === "self" && [...found.shape.sites].every(isCollection) ? "copy" : "reached" };
+}

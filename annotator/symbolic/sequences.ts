@@ -1,0 +1,107 @@
+// What an `each` runs over, with arrays, sets, maps and task lists behind one interface.
+import { elementShape } from "../analysis/flow-statements.js";
+import { propertyOf } from "../analysis/properties.js";
+import { NATURAL, NULLISH, Shape, type Site } from "../analysis/shape.js";
+import { KEY, type StatementOf } from "../ir/program.js";
+import { and, FALSE, fresh, int, is, less, TRUE } from "../logic/build.js";
+import type { Term } from "../logic/term.js";
+import { collectionParts, hasKey, integerIn, itemOf, lengthOf, sizeOf, valueOf, within } from "./collections.js";
+import { fromOutside } from "./foreign.js";
+import type { Heap } from "./heap.js";
+import type { Family } from "./layout.js";
+import type { Machine } from "./machine.js";
+import { variableOf } from "./predicates.js";
+import { heapFor, identityOf, reachedFrom, selectTerm } from "./regions.js";
+import { handlerParts, receiverOf } from "./tasks.js";
+import { hasKind, isFrom, UNDEFINED, type Value } from "./value.js";
+
+export interface Sequence {
+  /** An array's elements are keyed by their indexes, and come in that order. */
+  readonly indexed: boolean;
+  /** A callback is not called for a hole. */
+  readonly skipsHoles: boolean;
+  /** New unknowns for the keys of one element. */
+  newKeys(): Term[];
+  size(heap: Heap): Term;
+  contains(keys: readonly Term[], heap: Heap): Term;
+  element(keys: readonly Term[], heap: Heap): Value[];
+}
+
+/** `frozen` is the heap in which the loop began. */
+export function sequenceOf(machine: Machine, statement: StatementOf<"each">, frozen: Heap): Sequence {
+  const { flow, layout } = machine;
+  const { over, mode, bindings } = statement;
+  const subject = machine.evaluate(statement.subject);
+  const at = (heap: Heap): Heap => (mode === "copy" ? frozen : heap);
+  const nameOf = (index: number): string => bindings[index]?.name || "an element";
+  const unordered = { indexed: false, skipsHoles: false };
+
+  if (over === "array") {
+    const parts = collectionParts(machine, subject, "array");
+    const size = (heap: Heap): Term => lengthOf(machine, parts, at(heap));
+    return {
+      indexed: true,
+      skipsHoles: mode === "callback" && parts.some(({ site }) => flow.world.is("sparse", site)),
+      newKeys: () => [fresh("index", "Int")],
+      size,
+      contains: ([index], heap) =>
+        and(within(index!, size(heap)), mode === "callback" ? less(index!, size(frozen)) : TRUE),
+      element: ([index], heap) => [itemOf(machine, parts, index!, at(heap))],
+    };
+  }
+  if (over === "set" || over === "map") {
+    const parts = collectionParts(machine, subject, over);
+    const shape = Shape.union(parts.map(({ site }) => flow.world.member(site, KEY)));
+    return {
+      ...unordered,
+      newKeys: () => [variableOf(nameOf(0), shape).term],
+      size: (heap) => sizeOf(machine, parts, at(heap)),
+      contains: ([key], heap) => hasKey(machine, parts, key!, at(heap)),
+      element: ([key], heap) => [
+        reachedFrom(machine, subject, KEY, { term: key!, shape }),
+        over === "map" ? valueOf(machine, parts, key!, at(heap)) : UNDEFINED,
+      ],
+    };
+  }
+  if (over === "pending" || over === "posted") {
+    const parts = handlerParts(machine, subject);
+    const family = (site: Site): Family => layout.handler(site.procedure!)[over];
+    const arity = Math.max(0, ...parts.map(({ site }) => family(site).shapes.length));
+    const shapes = Array.from({ length: arity }, (_, index) => elementShape(flow, statement, subject.shape, index));
+    const listed = heapFor(machine, subject, frozen);
+    return {
+      ...unordered,
+      newKeys: () => shapes.map((shape, index) => variableOf(nameOf(index), shape).term),
+      size: () =>
+        selectTerm(parts, int(0), (part) => listed.read(family(part.site).size, identityOf(receiverOf(machine, part)))),
+      contains: (keys) =>
+        selectTerm(parts, FALSE, (part) => {
+          const { has, shapes: own } = family(part.site);
+          return and(
+            listed.read(has, identityOf(receiverOf(machine, part)), ...keys.slice(0, own.length)),
+            ...keys.slice(own.length).map((key) => is("undefined", key)),
+          );
+        }),
+      element: (keys) => keys.map((term, index) => ({ term, shape: shapes[index]!, past: subject.past && "reached" })),
+    };
+  }
+  machine.throwIf(hasKind(subject, NULLISH));
+  const isCustom = (site: Site): boolean =>
+    site.form === "map" ||
+    (!site.outside &&
+      (propertyOf(flow.world, site, "@@iterator").kind === "method" || flow.world.isStored(site, "@@iterator")));
+  machine.unsupported(
+    "the checker can't follow this iterator",
+    "loop over an array, or over a value whose type is Map or Set",
+    isFrom(subject, isCustom),
+  );
+  const count = integerIn(machine.unknown("the number of elements", Shape.of(NATURAL)));
+  return {
+    indexed: true,
+    skipsHoles: false,
+    newKeys: () => [fresh("index", "Int")],
+    size: () => count,
+    contains: ([index]) => within(index!, count),
+    element: () => [fromOutside(machine, nameOf(0), elementShape(flow, statement, subject.shape, 0))],
+  };
+}

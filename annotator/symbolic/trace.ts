@@ -1,0 +1,181 @@
+// What symbolic execution finds out about one entry point. It does not depend on which facts are assumed or inferred:
+// the rules turn it into goals afterwards.
+import type { Site } from "../analysis/shape.js";
+import type { Variable } from "../ir/expression.js";
+import type { Clause, Procedure, Statement } from "../ir/program.js";
+import type { Term } from "../logic/term.js";
+import type { Assumption, EntryResult, Location, Rule } from "../report/report.js";
+import type { Epoch, Heap, Table } from "./heap.js";
+import type { Value } from "./value.js";
+
+/** A handler, or a place where hidden tasks are made. */
+export type TaskKind = Procedure | HiddenKind;
+
+export function isHidden(kind: TaskKind): kind is HiddenKind {
+  return "occasion" in kind;
+}
+
+/** The tasks that carry on after one await, or run one callback. Each has an identity, which keys its tables. */
+export interface HiddenKind {
+  /** An `escaped` closure is one that foreign code holds. A `callback` is the rest of a task that is waiting for one. */
+  readonly occasion: "await" | "timer" | "listener" | "escaped" | "main" | "callback";
+  readonly at: Location;
+  /** The procedure whose code it runs first. */
+  readonly procedure: Procedure;
+  readonly statement: Statement;
+  readonly site: Site;
+  readonly pending: Table;
+  /** The locals that it carries. Those of the calls that await this one are among them. */
+  readonly slots: ReadonlyMap<Variable, Table>;
+  readonly strand: Table;
+  /** For an await: the calls that are suspended, outermost first. */
+  readonly chain: readonly SuspendedCall[];
+  /** For an await: it resumes by throwing what it carries. */
+  readonly rejected: boolean;
+}
+
+export interface SuspendedCall {
+  readonly procedure: Procedure;
+  readonly statement: Statement;
+  /** Whether it counts in `inFlight`, and whether a `catch` or `finally` may see an exception from it. */
+  readonly counted: boolean;
+  readonly guarded: boolean;
+  /** Copies of the tables that `old` reads, as they were at the call's start and when it was suspended. */
+  readonly atStart: ReadonlyMap<Table, Table>;
+  readonly atSuspension: ReadonlyMap<Table, Table>;
+}
+
+/** A place on the paths that meet `guard`, with the heap there. */
+export interface Point {
+  readonly guard: Term;
+  readonly heap: Heap;
+}
+
+/** A point at which other tasks can run, so all that they assume must hold. */
+export interface Checkpoint extends Point {
+  /** A `boundary` is the head of a loop that has such points. Only relies are judged there. */
+  readonly kind: "return" | "throw" | "await" | "reentry" | "boundary";
+  readonly at: Location;
+  readonly origin: Heap;
+  readonly dirty: ReadonlySet<Table>;
+}
+
+/** Something that the code must establish on the spot. */
+export interface Obligation {
+  readonly rule: Rule;
+  readonly guard: Term;
+  readonly test: Term;
+  readonly at: Location;
+  /** Completes "can break ...", or for `unsupported` and `spec` is the whole message. */
+  readonly subject: string;
+  readonly clause?: Clause;
+  readonly target?: string;
+  readonly help?: string;
+  /** It counts even in an entry point that no proof depends on. */
+  readonly always: boolean;
+}
+
+export interface Write {
+  readonly table: Table;
+  /** `undefined` stands for any key. */
+  readonly keys: readonly (Term | undefined)[];
+  readonly entry?: Term;
+  /** Set if it only touches objects that were made after this moment. */
+  readonly bornAfter?: number;
+  readonly guard: Term;
+  readonly at: Location;
+}
+
+export interface Post {
+  readonly kind: TaskKind;
+  readonly at: Location;
+  readonly guard: Term;
+  /** The task's keys in its `pending` table. */
+  readonly keys: readonly Term[];
+  /** What a hidden task was given, and the heap at that moment. */
+  readonly slots: ReadonlyMap<Variable, Value>;
+  readonly heap: Heap;
+}
+
+/** The head of a loop, at which what the loop changes is forgotten but for its invariants. */
+export interface Cut {
+  readonly at: Location;
+  /** Part of every guard after the head. The invariants are assumed only where it is true. */
+  readonly marker: Term;
+  readonly epoch: Epoch;
+  readonly changed: readonly Table[];
+  /** The locals that the loop changes, with the unknowns that stand for them at the head. */
+  readonly locals: ReadonlyMap<Variable, Value>;
+  /** For a loop over a collection: the current element's keys, and whether an element is in it and has had its turn. */
+  readonly iteration?: {
+    readonly keys: readonly Term[];
+    contains(keys: readonly Term[]): Term;
+    visited(keys: readonly Term[]): Term;
+  };
+  /** The ways into the head. Each can restate a term about the head as one about itself. The first is from before the loop. */
+  readonly edges: readonly { readonly guard: Term; restate(term: Term): Term }[];
+  readonly declared: readonly { readonly term: Term; readonly text: string; readonly at: Location }[];
+  /** Of one iteration. */
+  readonly writes: readonly Write[];
+  readonly conditions: readonly Condition[];
+  readonly serial: number;
+}
+
+/** A point after which the facts are assumed again, because other entry points have run. */
+export interface Resumption {
+  readonly marker: Term;
+  readonly heap: Heap;
+  readonly changed: ReadonlySet<Table>;
+  /** For a call that is not inlined: its procedure, and the point before it. Only what the procedure keeps is assumed. */
+  readonly summary?: { readonly procedure: Procedure; readonly before: Point };
+}
+
+/** Something that the code tests or needs. These are where guesses at invariants come from. */
+export interface Condition {
+  readonly term: Term;
+  readonly at: Location;
+  /** For an assertion or a precondition: the paths on which it is needed. */
+  readonly needed?: Term;
+}
+
+export interface Entry {
+  readonly name: string;
+  readonly at: Location;
+  readonly kind: EntryResult["kind"];
+  readonly procedure: Procedure;
+  /** The kind of task that it dispatches, if it does. */
+  readonly task?: TaskKind;
+  /**
+   * `anytime` is called by outside code, even in the middle of a callback. A `summary` is no real entry point: it
+   * verifies a procedure on behalf of the calls that are not inlined. An `outside post` is one of a handler.
+   */
+  readonly start: "task" | "anytime" | "module" | "summary" | "outside post";
+  /** It is an entry point only if it posts, or writes what a proof depends on. */
+  readonly optional: boolean;
+}
+
+export class Trace {
+  readonly checkpoints: Checkpoint[] = [];
+  readonly obligations: Obligation[] = [];
+  readonly writes: Write[] = [];
+  readonly posts: Post[] = [];
+  readonly deletes = new Set<Procedure>();
+  /** The kinds of task that one run may post together. */
+  readonly together: (readonly [TaskKind, TaskKind])[] = [];
+  readonly cuts: Cut[] = [];
+  readonly resumptions: Resumption[] = [];
+  readonly conditions: Condition[] = [];
+  readonly assumptions: (Assumption & { readonly test: Term; readonly guard: Term })[] = [];
+  /** The user's names for what it starts with, for counterexamples. */
+  readonly names = new Map<Term, string>();
+  /** `this` and the arguments of its procedure. */
+  inputs: readonly Value[] = [];
+  /** The keys of the running task. */
+  running: readonly Term[] = [];
+  /** The heap once the running task has left the set. */
+  dispatched?: Heap;
+  /** For a summary of a procedure that lets no other entry point in: where it returns or throws. */
+  readonly exits: Point[] = [];
+
+  constructor(readonly entry: Entry) {}
+}
