@@ -51,7 +51,14 @@ const groups: Record<string, () => void> = {
     compare(workloads("setImmediate, one object", "post, one object", "post, one object, two handlers"));
   },
   timers() {
-    compare(workloads("setTimeout, one delay", "setTimeout, one delay, refresh()", "postAfter, one delay"));
+    compare(
+      workloads(
+        "setTimeout, one delay",
+        "setTimeout, one delay, refresh()",
+        "postAfter, one delay",
+        "postAfter, one delay, number argument",
+      ),
+    );
     compare(workloads("setTimeout, many delays", "postAfter, many delays"));
   },
   scale() {

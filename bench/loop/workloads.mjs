@@ -3,7 +3,8 @@ import { del, handler, post, postAfter, run } from "relyloop";
 
 const [name, size] = [process.argv[2], Number(process.argv[3] ?? 100_000)];
 const CHAINS = 1000;
-const objects = (count) => Array.from({ length: count }, (_, id) => ({ id, timer: undefined }));
+let lastId = 0;
+const objects = (count) => Array.from({ length: count }, () => ({ id: ++lastId, timer: undefined }));
 
 /** What a compiler makes of `class { @handler work() {} }`, so that this file needs none. */
 function classWith(work) {
@@ -27,7 +28,7 @@ async function rate(operations, work) {
 /** Each round arms every timer, moves each to a new deadline, and deletes each, with `size` others pending. */
 async function timerRate(delayOf, arm, rearm, clear) {
   const [resident, moving] = [objects(size), objects(10_000)];
-  const rounds = 60;
+  const rounds = 40;
   let count = 0;
   for (const client of resident) arm(client, delayOf(count++));
   return rate(rounds * moving.length * 3, () => {
@@ -39,10 +40,10 @@ async function timerRate(delayOf, arm, rearm, clear) {
   });
 }
 
-function ourTimers(delayOf) {
+function ourTimers(delayOf, keyOf = (client) => client) {
   const { work } = new (classWith(() => {}))();
-  const arm = (client, delay) => postAfter(delay, work, client);
-  return timerRate(delayOf, arm, arm, (client) => del(work, client));
+  const arm = (client, delay) => postAfter(delay, work, keyOf(client));
+  return timerRate(delayOf, arm, arm, (client) => del(work, keyOf(client)));
 }
 
 function nodeTimers(delayOf, rearm) {
@@ -94,6 +95,7 @@ const workloads = {
   "setTimeout, one delay, refresh()": () => nodeTimers(oneDelay, (client) => client.timer.refresh()),
   "setTimeout, many delays": () => nodeTimers(manyDelays),
   "postAfter, one delay": () => ourTimers(oneDelay),
+  "postAfter, one delay, number argument": () => ourTimers(oneDelay, (client) => client.id),
   "postAfter, many delays": () => ourTimers(manyDelays),
   // `size` tasks are posted and then all run, over and over.
   "post, many pending": () => {

@@ -48,7 +48,7 @@ export abstract class BaseMonitor implements Enforcer, AwaitListener {
 
   /** Whether calls of an async method must be followed across their awaits. */
   protected follows(contract: Contract): boolean {
-    return contract.ensures.length > 0 || contract.guarantee.length > 0;
+    return hasExitClauses(contract);
   }
 
   protected get awaits(): Awaits {
@@ -106,6 +106,7 @@ export abstract class BaseMonitor implements Enforcer, AwaitListener {
     const { dispatching, blamed } = this;
     this.dispatching = false;
     if (isObject(object)) this.touched(object);
+    if (dispatching && !contract.isAsync && !hasExitClauses(contract)) return contract.body.apply(object, args);
     const call = new Call(this.judge, this.loop, contract, object, args);
     if (!dispatching && contract.pre.length > 0) this.raise(call.brokenPre(() => this.blame.text));
     if (!blamed) this.blame.add(call);
@@ -182,6 +183,10 @@ export function contractOf(task: Task): Contract | undefined {
 
 export function asTarget(task: Task): { target: string; postedAt: string | undefined } {
   return { target: describeCall(task.binding.label, task.args), postedAt: postedAt(task) };
+}
+
+function hasExitClauses({ ensures, guarantee }: Contract): boolean {
+  return ensures.length > 0 || guarantee.length > 0;
 }
 
 function isObject(value: unknown): value is object {
