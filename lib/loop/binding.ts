@@ -7,21 +7,27 @@ export type Method = (this: unknown, ...args: unknown[]) => unknown;
 
 /** One handler of one object: the first two parts of a task's identity. */
 export class Binding {
+  // What a dispatch reads comes first, to share a cache line.
+  readonly object: object;
+  /** What a loop with no monitor calls. */
+  readonly body: Method;
+  /** The function that stands for it. */
+  handler: object | undefined = undefined;
   /** Its pending tasks, as a chain with one table for each loop that has any. */
   tables: TaskTable | undefined = undefined;
   inFlight = 0;
-  /** The function that stands for it. */
-  handler: object | undefined = undefined;
+  readonly name: string | symbol;
+  /** The method with its contract, which a monitored loop calls. */
+  readonly method: Method;
+  readonly isAsync: boolean;
 
-  constructor(
-    readonly object: object,
-    readonly name: string | symbol,
-    /** The method with its contract, which a monitored loop calls. */
-    readonly method: Method,
-    /** What a loop with no monitor calls. */
-    readonly body: Method,
-    readonly isAsync: boolean,
-  ) {}
+  constructor(object: object, name: string | symbol, method: Method, body: Method, isAsync: boolean) {
+    this.object = object;
+    this.body = body;
+    this.name = name;
+    this.method = method;
+    this.isAsync = isAsync;
+  }
 
   get label(): string {
     return methodLabel(this.object, this.name);

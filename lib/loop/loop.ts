@@ -182,7 +182,10 @@ export abstract class Loop extends TaskSet {
         this.fail(error, binding);
         pause = true;
       }
-      if (task.list === undefined) task.table.forget(task);
+      if (task.list === undefined) {
+        task.table.forget(task);
+        task.recycle();
+      }
       if (pause) break;
     }
     this.unobserved = false;

@@ -91,7 +91,7 @@ export class TaskTable extends PinnedTasks {
   }
 
   private createOn(argument: object): Task {
-    const task = new Task(this, argument, NO_ARGUMENTS);
+    const task = Task.on(this, argument);
     if (!this.pin(task, argument)) this.addToTrie(task, [argument]);
     return task;
   }

@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { transformSync } from "esbuild";
 import { handler } from "relyloop";
 
-const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+const ROOT = fileURLToPath(new URL("../../..", import.meta.url));
 
 /** An object whose one handler calls `body`. */
 export class Job {

@@ -210,7 +210,7 @@ describe("the full monitor", () => {
       "Server.flicker broke the precondition of a pending Server.write  [sibling]",
       "  clause     (_, client) => client.open",
       "  needed by  Server.write(Client { open: false })",
-      "  posted at  test/monitor/tasks.test.ts",
+      "  posted at  test/lib/monitor/tasks.test.ts",
       "  broken by  Server.flicker(Client { open: false })",
     ]);
   });
