@@ -1,0 +1,104 @@
+// A function that a model calls. An arrow function runs in place, with no closure, so that its locals stay locals.
+import type { Expression } from "../../ir/expression.js";
+import type { Arguments, Procedure } from "../../ir/program.js";
+import { ts } from "../compiler.js";
+import type { Frame, Signature } from "../emit/frame.js";
+import type { Item } from "../emit/locals.js";
+import { UNDEFINED } from "../emit/terms.js";
+import { isAsync, parametersOf, textOf, unwrap } from "../syntax/nodes.js";
+import { materialise } from "./iteration.js";
+import { someFunction } from "./model.js";
+
+export interface Callback {
+  readonly node: ts.Expression;
+  readonly arrow?: ts.ArrowFunction;
+  /** Present if it is known only when the program runs. */
+  readonly value?: Expression;
+  /** `frame` may be a procedure that was made inside the one that evaluated the callback. */
+  call(frame: Frame, args: readonly Item[], receiver?: Expression): Expression;
+}
+
+/** How many arguments it can look at. */
+export function arityOf({ context: { references } }: Frame, expression: ts.Expression): number {
+  const node = unwrap(expression);
+  const reference = references.of(node);
+  if (reference?.kind === "foreign" && /^(Boolean|Number|String|Number\.is\w+)$/.test(reference.origin.key)) return 1;
+  const known = ts.isArrowFunction(node) ? node : reference?.kind === "function" ? reference.node : undefined;
+  return known && !ts.hasRestParameter(known) ? parametersOf(known).length : Infinity;
+}
+
+export function callbackOf(owner: Frame, expression: ts.Expression): Callback {
+  const node = unwrap(expression);
+  if (ts.isArrowFunction(node)) return { node, arrow: node, call: (frame, args) => callArrow(frame, node, args) };
+  const reference = owner.context.references.of(node);
+  const arity = arityOf(owner, node);
+  const given = (frame: Frame, items: readonly Item[]): Arguments => ({
+    args: items.slice(0, arity).map((item) => materialise(frame, item)),
+  });
+  if (reference?.kind === "function") {
+    const procedure = owner.context.procedureOf(reference.node);
+    return {
+      node,
+      call: (frame, args, receiver) => frame.call({ kind: "procedure", procedure }, given(frame, args), receiver),
+    };
+  }
+  if (reference?.kind === "foreign")
+    return { node, call: (frame, args) => frame.grammar.apply(frame, reference, given(frame, args)) };
+  return valueCallback(owner, node, owner.snapshot(owner.value(node)));
+}
+
+export function valueCallback(owner: Frame, node: ts.Expression, value: Expression): Callback {
+  const call: Callback["call"] = (frame, items, receiver) => {
+    const args = items.map((item) => materialise(frame, item));
+    return frame.call(
+      { kind: "value", value: frame.borrow(owner, value), foreign: someFunction(textOf(node)) },
+      { args },
+      receiver,
+    );
+  };
+  return { node, value, call };
+}
+
+function callArrow(frame: Frame, node: ts.ArrowFunction, items: readonly Item[]): Expression {
+  if (!isAsync(node)) return frame.grammar.inline(frame, node, items);
+  const args = items.slice(0, arityOf(frame, node)).map((item) => materialise(frame, item));
+  return frame.at(node, () =>
+    frame.spawn(`the callback in ${frame.home}`, (inner) =>
+      inner.grammar.inline(
+        inner,
+        node,
+        args.map((each) => inner.borrow(frame, each)),
+      ),
+    ),
+  );
+}
+
+export interface Deferral {
+  readonly name?: string;
+  /** What the callback is given first. */
+  readonly values?: readonly Expression[];
+  /** What it is given after that, when it runs. */
+  readonly types?: Signature["types"];
+  readonly receiver?: Expression;
+}
+
+/** The procedure of a later task that runs the callback. */
+export function deferred(
+  frame: Frame,
+  callback: Callback,
+  { name, values = [], types, receiver }: Deferral,
+): { procedure: Procedure; args: Expression[] } {
+  const { arrow, node } = callback;
+  const signature = {
+    name: name ?? `the callback in ${frame.home}`,
+    at: arrow?.getFirstToken() ?? node,
+    types,
+    async: !!arrow && isAsync(arrow),
+  };
+  return frame.lift(signature, (inner, given) => {
+    const args = [...values.map((each) => inner.borrow(frame, each)), ...given.args];
+    return arrow
+      ? inner.grammar.inline(inner, arrow, args)
+      : callback.call(inner, args, inner.borrow(frame, receiver ?? UNDEFINED));
+  });
+}

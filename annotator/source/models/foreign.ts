@@ -1,0 +1,120 @@
+// Foreign code that has no model of its own.
+import type { Expression } from "../../ir/expression.js";
+import type { Foreign, OutsideType } from "../../ir/program.js";
+import { ts } from "../compiler.js";
+import type { Frame } from "../emit/frame.js";
+import { ANYTHING, type Behaviour, behaviourOf, DEFERRING, ERRORS, isHarmless } from "../semantics/effects.js";
+import type { Origin } from "../semantics/origins.js";
+import { onlyReads } from "../semantics/purity.js";
+import type { ForeignReference } from "../semantics/references.js";
+import { lazy, UNKNOWN } from "../semantics/types.js";
+import { core, isAccess, isConst, isFunction, textOf, unwrap } from "../syntax/nodes.js";
+import { assumeFacts, refinedResult } from "./facts.js";
+import { argumentsOf } from "./iteration.js";
+import { type Call, callHarmless } from "./model.js";
+import { underSocketContract } from "./sockets.js";
+
+export function describeForeign(
+  name: string,
+  origin: Origin | undefined,
+  result: () => OutsideType,
+  behaviour = behaviourOf(origin),
+): Foreign {
+  const { effect, throws, fresh } = behaviour;
+  return {
+    name,
+    effect,
+    throws,
+    fresh,
+    result: lazy(() => (origin && refinedResult(origin)) ?? result()),
+    ...(origin?.kind === "package" && { library: origin.module }),
+    ...(origin?.member === "emit" && { emits: true }),
+  };
+}
+
+/** The declared result, unless only a cast says what is called. */
+export function resultOf({ context: { types, checker } }: Frame, { node }: Call): () => OutsideType {
+  return lazy(() => {
+    const callee = core(node.expression);
+    const parts = isAccess(callee) ? [node.expression, callee.expression] : [node.expression];
+    const isCast = parts.some(
+      (part) =>
+        checker.getNonNullableType(checker.getTypeAtLocation(core(part))) !==
+        checker.getNonNullableType(checker.getTypeAtLocation(part)),
+    );
+    return isCast ? UNKNOWN : types.returned(checker.getResolvedSignature(node));
+  });
+}
+
+export interface Target {
+  readonly origin: Origin | undefined;
+  readonly receiver?: Expression;
+  /** The name to look up in the receiver, which may turn out to be a checked object. */
+  readonly method?: string;
+}
+
+export function callForeign(frame: Frame, call: Call, { origin, receiver, method }: Target): Expression {
+  const given = argumentsOf(frame, call.args);
+  const behaviour = behaviourAt(frame, call, origin);
+  if (behaviour.converts) {
+    for (const value of [...given.args, ...(given.spread ? [given.spread] : [])])
+      frame.convert(value, behaviour.converts === "deep");
+  }
+  const name = origin && behaviour.effect === "pure" ? origin.key : textOf(call.node.expression);
+  const described = describeForeign(name, origin, resultOf(frame, call), behaviour);
+  const invoke = (changes: Partial<Foreign> = {}): Expression => {
+    const foreign = { ...described, ...(ts.isNewExpression(call.node) && { fresh: true }), ...changes };
+    return frame.call(
+      method === undefined ? { kind: "foreign", foreign } : { kind: "method", name: method, foreign },
+      given,
+      receiver,
+    );
+  };
+  if (origin?.kind === "relyloop") return underSocketContract(frame, call, receiver ?? given.args[0], invoke);
+  const result = invoke();
+  if (origin && !given.spread) assumeFacts(frame, origin, { call, result, receiver, args: given.args });
+  return result;
+}
+
+/** The functions that are harmless unless they are given a callback, and the first place where one can be. */
+const CALLBACK_POSITIONS: readonly (readonly [RegExp, number])[] = [
+  [/^(replace|replaceAll|from|parse|stringify|randomBytes|randomInt)$/, 1],
+  [/^(forEach|map|filter|every|some|find\w*|reduce\w*|sort|toSorted)$/, 0],
+];
+
+function behaviourAt({ context }: Frame, { args }: Call, origin: Origin | undefined): Behaviour {
+  const behaviour = behaviourOf(origin);
+  if (!origin || !isHarmless(behaviour)) return behaviour;
+  // An error keeps its `cause`.
+  if (ERRORS.has(origin.key) && args.length > 1) return DEFERRING;
+  const first = CALLBACK_POSITIONS.find(([names]) => names.test(origin.member))?.[1] ?? args.length;
+  const callbacks = args.slice(first).filter((each) => context.types.mayBeCallable(each));
+  if (callbacks.length === 0) return behaviour;
+  const onlyRead = callbacks.every((each) => isFunction(unwrap(each)) && onlyReads(context, each));
+  return onlyRead ? { ...behaviour, effect: "harmless", throws: true } : ANYTHING;
+}
+
+/** A foreign variable, function or class, as a value. */
+export function foreignValue(frame: Frame, { symbol, origin }: ForeignReference): Expression {
+  const { checker, types } = frame.context;
+  const isCode = (symbol.flags & (ts.SymbolFlags.Function | ts.SymbolFlags.ValueModule)) !== 0;
+  if ((isCode && origin.kind === "relyloop") || origin.key === "eval" || origin.module.startsWith("assert")) {
+    return frame.unsupported(
+      `\`${textOf(frame.node)}\` is used as a value`,
+      "Call it by its name, from an arrow function if need be.",
+      true,
+    );
+  }
+  const type = origin.key === "globalThis" ? UNKNOWN : types.outside(checker.getTypeOfSymbol(symbol));
+  const declaration = symbol.valueDeclaration;
+  const isFixed =
+    declaration && (isConst(declaration) || origin.owner === "Symbol") && type.objects.length === 0 && !type.unknown;
+  if (!isFixed) return frame.havoc(type);
+  return callHarmless(
+    frame,
+    `${origin.member} (${declaration.getSourceFile().fileName}:${declaration.pos})`,
+    [],
+    type,
+    { effect: "pure" },
+  );
+}

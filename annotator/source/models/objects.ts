@@ -1,0 +1,145 @@
+// `Object`, the methods of functions, and the reflection that is refused.
+import type { Expression } from "../../ir/expression.js";
+import { ts } from "../compiler.js";
+import type { Frame } from "../emit/frame.js";
+import { and, binary, constant, isNullish, UNDEFINED } from "../emit/terms.js";
+import { ANY_ARRAY, ANY_RECORD, objectOf, STRINGS } from "../semantics/types.js";
+import { textOf } from "../syntax/nodes.js";
+import { argumentsOf, arraySource, collect, iterate, materialise, NO_STAGES, partOf, sourceOf } from "./iteration.js";
+import {
+  callHarmless,
+  hasSpread,
+  type MethodCall,
+  type Model,
+  type Models,
+  type Operation,
+  type Operations,
+  someFunction,
+} from "./model.js";
+
+/** A new array of strings. The heap does not record which properties an object has. */
+export function keysOf(frame: Frame, object: Expression): Expression {
+  return callHarmless(frame, "Object.keys", [object], objectOf(STRINGS), { fresh: true });
+}
+
+const listing =
+  (entry: (frame: Frame, key: Expression, value: Expression) => Expression): Operation =>
+  (frame, [object = UNDEFINED]) =>
+    collect(frame, arraySource(keysOf(frame, object)), ANY_ARRAY, {}, (item) => {
+      const key = materialise(frame, item);
+      frame.emit({ kind: "yield", value: entry(frame, key, frame.get(object, key)) });
+    });
+
+export const OBJECT_OPERATIONS: Operations = {
+  "Object.is": (_, [left = UNDEFINED, right = UNDEFINED]) => binary(left, "sameValue", right),
+  "Object.values": listing((_frame, _key, value) => value),
+  "Object.entries": listing((frame, key, value) => frame.array([key, value], ANY_ARRAY)),
+  "Object.freeze": (_, [object = UNDEFINED]) => object,
+  "Object.hasOwn": (frame, [object = UNDEFINED, key = UNDEFINED]) =>
+    and(frame.produce({ kind: "in", object, key: frame.convert(key) }), frame.either()),
+  "Object.assign": (frame, [object = UNDEFINED, ...sources]) => {
+    for (const source of sources) frame.emit({ kind: "copy", object, source });
+    return object;
+  },
+  "Array.isArray": (frame, [value = UNDEFINED]) => frame.produce({ kind: "is", value, of: "array" }),
+  "Process.exit": (frame) => {
+    frame.emit({ kind: "halt" });
+    return UNDEFINED;
+  },
+};
+
+const refusing =
+  (help: string): Model =>
+  (frame, { node, args }) => {
+    argumentsOf(frame, args);
+    return frame.unsupported(
+      `\`${textOf(node.expression)}\` can change objects in ways that the checker does not follow`,
+      help,
+      true,
+    );
+  };
+
+export const reflective = refusing("Use plain fields, assignments and calls.");
+
+const REFLECTIVE = [
+  ...[
+    "assign",
+    "defineProperty",
+    "defineProperties",
+    "setPrototypeOf",
+    "getPrototypeOf",
+    "getOwnPropertyDescriptor",
+    "getOwnPropertyDescriptors",
+  ].map((name) => `Object.${name}`),
+  ...["set", "get", "defineProperty", "deleteProperty", "setPrototypeOf", "getPrototypeOf", "apply", "construct"].map(
+    (name) => `Reflect.${name}`,
+  ),
+  ...["eval", "Function", "Proxy.revocable"],
+];
+
+export const OBJECT_FUNCTIONS: Models = {
+  ...Object.fromEntries(REFLECTIVE.map((key) => [key, reflective])),
+  "Object.create": (frame, call) => {
+    const [prototype, more] = call.args;
+    const isBare = prototype && !more && frame.context.references.constantOf(prototype)?.value === null;
+    return isBare ? frame.record([], ANY_RECORD) : reflective(frame, call);
+  },
+  "Object.fromEntries": (frame, { args: [entries] }) => {
+    if (!entries || ts.isSpreadElement(entries)) return undefined;
+    const source = sourceOf(frame, entries, NO_STAGES);
+    const object = frame.record([], ANY_RECORD);
+    iterate(frame, source, {}, (item) =>
+      frame.set(object, frame.convert(partOf(frame, item, 0)), partOf(frame, item, 1), true),
+    );
+    return object;
+  },
+};
+
+/** Evaluates the function and the `this` of `f.call(self, ...)` and its like. */
+function onFunction(
+  model: (frame: Frame, callee: Expression, self: Expression, call: MethodCall) => Expression,
+): Model<MethodCall> {
+  return (frame, call) => {
+    const [self, ...args] = call.args;
+    if (self && ts.isSpreadElement(self)) return reflective(frame, call);
+    return model(
+      frame,
+      frame.snapshot(frame.objectOf(call.access)),
+      self ? frame.snapshot(frame.value(self)) : UNDEFINED,
+      { ...call, args },
+    );
+  };
+}
+
+const calleeOf = (value: Expression, { access }: MethodCall): Parameters<Frame["call"]>[0] => ({
+  kind: "value",
+  value,
+  foreign: someFunction(textOf(access.expression)),
+});
+
+export const FUNCTION_METHODS: Models<MethodCall> = {
+  call: onFunction((frame, callee, self, call) =>
+    frame.call(calleeOf(callee, call), argumentsOf(frame, call.args), self),
+  ),
+  apply: onFunction((frame, callee, self, call) => {
+    const [list = constant(null)] = argumentsOf(frame, call.args).args;
+    const spread = frame.select(
+      isNullish(list),
+      () => frame.array([], ANY_ARRAY),
+      () => list,
+    );
+    return frame.call(calleeOf(callee, call), { args: [], spread }, self);
+  }),
+  bind: onFunction((frame, callee, self, call) => {
+    if (hasSpread(call.args)) return reflective(frame, call) ?? UNDEFINED;
+    const fixed = frame.values(call.args);
+    const types = frame.context.types.parametersOf(call.access.expression).types.slice(fixed.length);
+    return frame.closure(
+      { name: `${textOf(call.access.expression)} bound in ${frame.home}`, types, rest: true },
+      (inner, { args, spread }) => {
+        const given = { args: [...fixed.map((each) => inner.borrow(frame, each)), ...args], spread };
+        return inner.call(calleeOf(inner.borrow(frame, callee), call), given, inner.borrow(frame, self));
+      },
+    );
+  }),
+};

@@ -1,0 +1,201 @@
+// Promises. A continuation is an async procedure that awaits, so `await` is the only way to wait that the IR needs.
+import type { Expression } from "../../ir/expression.js";
+import { ts } from "../compiler.js";
+import type { Frame } from "../emit/frame.js";
+import { constant, hasType, read, UNDEFINED } from "../emit/terms.js";
+import { ANY_ARRAY, ANY_RECORD, UNKNOWN } from "../semantics/types.js";
+import { contains, isAsync, unwrap } from "../syntax/nodes.js";
+import { type Callback, callbackOf } from "./callbacks.js";
+import { arraySource, collect, iterate, materialise, NO_STAGES, sourceOf, toArray } from "./iteration.js";
+import {
+  callValue,
+  hasSpread,
+  type MethodCall,
+  type Model,
+  modelIn,
+  type Models,
+  type Operations,
+  receiverOf,
+} from "./model.js";
+
+function newPromise(frame: Frame): Record<"promise" | "resolve" | "reject", Expression> {
+  const [resolve, reject] = [frame.temporary("resolve"), frame.temporary("reject")];
+  return { promise: frame.produce({ kind: "promise", resolve, reject }), resolve: read(resolve), reject: read(reject) };
+}
+
+export function settledPromise(frame: Frame, how: "resolve" | "reject", value: Expression): Expression {
+  const made = newPromise(frame);
+  callValue(frame, made[how], [value]);
+  return made.promise;
+}
+
+export const constructPromise: Model = (frame, { args: [written] }) => {
+  if (!written || ts.isSpreadElement(written)) return undefined;
+  const executor = callbackOf(frame, written);
+  const { promise, resolve, reject } = newPromise(frame);
+  frame.try(
+    () => executor.call(frame, [resolve, reject]),
+    (error) => callValue(frame, reject, [error]),
+  );
+  return promise;
+};
+
+export const PROMISE_OPERATIONS: Operations = {
+  "Promise.resolve": (frame, [value = UNDEFINED]) => {
+    const made = (): Expression => settledPromise(frame, "resolve", value);
+    return value.kind === "constant"
+      ? made()
+      : frame.select(frame.produce({ kind: "is", value, of: { foreign: "Promise" } }, ""), () => value, made);
+  },
+  "Promise.reject": (frame, [reason = UNDEFINED]) => settledPromise(frame, "reject", reason),
+  "Promise.withResolvers": (frame) => frame.record(Object.entries(newPromise(frame)), ANY_RECORD),
+};
+
+/** Waits for one operand of a combinator, and gives its place in the result. */
+type Join = (frame: Frame, operand: Expression) => Expression;
+
+const JOINS: Readonly<Record<string, Join>> = {
+  // Awaiting a promise tells nothing of the call behind it, so this covers a rejection that comes while others still run.
+  "Promise.all": (frame, value) => frame.produce({ kind: "await", value }),
+  "Promise.allSettled": (frame, value) => {
+    const outcome = frame.temporary();
+    const settle = (status: string, name: string, result: Expression): void =>
+      frame.assign(
+        outcome,
+        frame.record(
+          [
+            ["status", constant(status)],
+            [name, result],
+          ],
+          ANY_RECORD,
+        ),
+      );
+    frame.try(
+      () => settle("fulfilled", "value", frame.produce({ kind: "await", value })),
+      (error) => settle("rejected", "reason", error),
+    );
+    return read(outcome);
+  },
+};
+
+/** `await Promise.all([a, b])` waits in the caller itself, so that each result keeps its place. */
+export function awaitJoined(frame: Frame, operand: ts.Expression): Expression | undefined {
+  const call = unwrap(operand);
+  if (!ts.isCallExpression(call) || call.arguments.length !== 1) return undefined;
+  const list = call.arguments[0] && unwrap(call.arguments[0]);
+  if (!list || !ts.isArrayLiteralExpression(list) || list.elements.length === 0 || hasSpread(list.elements))
+    return undefined;
+  const join = modelIn(JOINS, frame.context.references.keyOf(call.expression) ?? "");
+  return (
+    join &&
+    frame.array(
+      frame
+        .values(list.elements)
+        .map((each) => frame.snapshot(each))
+        .map((each) => join(frame, each)),
+      ANY_ARRAY,
+    )
+  );
+}
+
+const joining =
+  (name: string, join: Join): Model =>
+  (frame, { args: [written] }) => {
+    if (!written || ts.isSpreadElement(written)) return undefined;
+    const operands = toArray(frame, sourceOf(frame, written, NO_STAGES), ANY_ARRAY);
+    return frame.spawn(`${name} in ${frame.home}`, (inner) =>
+      collect(inner, arraySource(inner.borrow(frame, operands)), ANY_ARRAY, {}, (item) =>
+        inner.emit({ kind: "yield", value: join(inner, materialise(inner, item)) }),
+      ),
+    );
+  };
+
+const racing =
+  (mayAllFail: boolean): Model =>
+  (frame, { args: [written] }) => {
+    if (!written || ts.isSpreadElement(written)) return undefined;
+    const source = sourceOf(frame, written, NO_STAGES);
+    const { promise, resolve, reject } = newPromise(frame);
+    iterate(frame, source, {}, (item) =>
+      frame.if(frame.either(), () => callValue(frame, resolve, [materialise(frame, item)])),
+    );
+    if (mayAllFail) frame.if(frame.either(), () => callValue(frame, reject, [frame.havoc(UNKNOWN)]));
+    return promise;
+  };
+
+export const COMBINATORS: Models = {
+  ...Object.fromEntries(Object.entries(JOINS).map(([name, join]) => [name, joining(name, join)])),
+  "Promise.race": racing(false),
+  "Promise.any": racing(true),
+};
+
+type Reaction = (frame: Frame, args: readonly Expression[], otherwise: () => Expression) => Expression;
+
+/** A reaction that is not a function is passed over. */
+function reactionOf(owner: Frame, callback: Callback): Reaction {
+  return (frame, args, otherwise) => {
+    const call = (): Expression => callback.call(frame, args);
+    return callback.value
+      ? frame.select(hasType(frame.borrow(owner, callback.value), "function"), call, otherwise)
+      : call();
+  };
+}
+
+function continuing(
+  build: (frame: Frame, wait: () => Expression, reactions: readonly Reaction[], call: MethodCall) => Expression,
+): Model<MethodCall> {
+  return (frame, call) => {
+    if (hasSpread(call.args)) return undefined;
+    const promise = frame.snapshot(receiverOf(frame, call));
+    const reactions = call.args.map((each) => reactionOf(frame, callbackOf(frame, each)));
+    return frame.spawn(`the callback in ${frame.home}`, (inner) =>
+      build(inner, () => inner.produce({ kind: "await", value: inner.borrow(frame, promise) }), reactions, call),
+    );
+  };
+}
+
+function react(
+  frame: Frame,
+  wait: () => Expression,
+  fulfilled: Reaction | undefined,
+  rejected: Reaction | undefined,
+): Expression {
+  let value = UNDEFINED;
+  const rethrow = (error: Expression): Expression => {
+    frame.emit({ kind: "throw", value: error });
+    return UNDEFINED;
+  };
+  if (!rejected) value = wait();
+  else
+    frame.try(
+      () => (value = wait()),
+      (error) => frame.return(rejected(frame, [error], () => rethrow(error))),
+    );
+  return fulfilled ? fulfilled(frame, [value], () => value) : value;
+}
+
+function returnsNothing(written: ts.Expression | undefined): boolean {
+  const node = written && unwrap(written);
+  return (
+    !!node &&
+    ts.isArrowFunction(node) &&
+    !isAsync(node) &&
+    ts.isBlock(node.body) &&
+    !contains(node, ts.isReturnStatement)
+  );
+}
+
+export const PROMISE_METHODS: Models<MethodCall> = {
+  then: continuing((frame, wait, [fulfilled, rejected]) => react(frame, wait, fulfilled, rejected)),
+  catch: continuing((frame, wait, [rejected]) => react(frame, wait, undefined, rejected)),
+  finally: continuing((frame, wait, [finaliser], { args }) => {
+    frame.finally(
+      () => frame.return(wait()),
+      () => {
+        const value = finaliser?.(frame, [], () => UNDEFINED) ?? UNDEFINED;
+        if (!returnsNothing(args[0])) frame.await(value);
+      },
+    );
+    return UNDEFINED;
+  }),
+};
