@@ -30,7 +30,7 @@ function compare(commands: Commands): void {
   const rows = medians(commands);
   for (const [name, rate] of rows) {
     const [millions, ratio] = [(rate / 1e6).toFixed(1), (rate / rows[0]![1]).toFixed(2)];
-    console.log(`${name.padEnd(40)}${millions.padStart(6)} M/s${ratio.padStart(8)} ×`);
+    console.log(`${name.padEnd(44)}${millions.padStart(6)} M/s${ratio.padStart(8)} ×`);
   }
   console.log();
 }
@@ -59,6 +59,7 @@ const groups: Record<string, () => void> = {
         "postAfter, one delay, number argument",
       ),
     );
+    compare(workloads("setTimeout, one delay, in a Map by string", "postAfter, one delay, string argument"));
     compare(workloads("setTimeout, many delays", "postAfter, many delays"));
   },
   scale() {
@@ -76,7 +77,7 @@ const groups: Record<string, () => void> = {
       `const start = performance.now(); await import("${specifier}"); console.log(performance.now() - start);`,
     ];
     const rows = medians({ "an empty module": timed(pathToFileURL(empty).href), relyloop: timed("relyloop") }, 31);
-    for (const [name, ms] of rows) console.log(`import ${name.padEnd(33)}${ms.toFixed(1).padStart(6)} ms`);
+    for (const [name, ms] of rows) console.log(`import ${name.padEnd(37)}${ms.toFixed(1).padStart(6)} ms`);
   },
 };
 

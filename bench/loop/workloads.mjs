@@ -4,7 +4,7 @@ import { del, handler, post, postAfter, run } from "relyloop";
 const [name, size] = [process.argv[2], Number(process.argv[3] ?? 100_000)];
 const CHAINS = 1000;
 let lastId = 0;
-const objects = (count) => Array.from({ length: count }, () => ({ id: ++lastId, timer: undefined }));
+const objects = (count) => Array.from({ length: count }, () => ({ id: ++lastId, key: undefined, timer: undefined }));
 
 /** What a compiler makes of `class { @handler work() {} }`, so that this file needs none. */
 function classWith(work) {
@@ -93,9 +93,18 @@ const workloads = {
   },
   "setTimeout, one delay": () => nodeTimers(oneDelay),
   "setTimeout, one delay, refresh()": () => nodeTimers(oneDelay, (client) => client.timer.refresh()),
+  "setTimeout, one delay, in a Map by string": () => {
+    const [timers, expire] = [new Map(), () => {}];
+    const keyOf = (client) => (client.key ??= `key ${client.id}`);
+    const arm = (client, delay) => timers.set(keyOf(client), setTimeout(expire, delay, keyOf(client)));
+    const cancel = (client) => clearTimeout(timers.get(keyOf(client)));
+    const rearm = (client, delay) => (cancel(client), arm(client, delay));
+    return timerRate(oneDelay, arm, rearm, (client) => (cancel(client), timers.delete(keyOf(client))));
+  },
   "setTimeout, many delays": () => nodeTimers(manyDelays),
   "postAfter, one delay": () => ourTimers(oneDelay),
   "postAfter, one delay, number argument": () => ourTimers(oneDelay, (client) => client.id),
+  "postAfter, one delay, string argument": () => ourTimers(oneDelay, (client) => (client.key ??= `key ${client.id}`)),
   "postAfter, many delays": () => ourTimers(manyDelays),
   // `size` tasks are posted and then all run, over and over.
   "post, many pending": () => {

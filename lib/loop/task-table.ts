@@ -1,4 +1,5 @@
 import type { Binding } from "./binding.js";
+import { isOneInteger, NumberedTasks } from "./numbered-tasks.js";
 import { PinnedTasks } from "./pinned-tasks.js";
 import { NO_ARGUMENTS, Task } from "./task.js";
 
@@ -26,7 +27,8 @@ export class TaskTable extends PinnedTasks {
   next: TaskTable | undefined = undefined;
   /** The task with no arguments is kept for reuse, since it retains nothing. */
   private bare: Task | undefined = undefined;
-  /** One trie for each number of arguments. */
+  private numbered: NumberedTasks | undefined = undefined;
+  /** For all other tasks, one trie for each number of arguments. */
   private tries: (Level | undefined)[] | undefined = undefined;
 
   private constructor(
@@ -58,21 +60,22 @@ export class TaskTable extends PinnedTasks {
   }
 
   private isUnused(): boolean {
-    if (this.bare?.list !== undefined || this.newestPinned !== undefined) return false;
+    if (this.bare?.list !== undefined || this.newestPinned !== undefined || this.numbered?.isEmpty === false)
+      return false;
     return (this.tries ?? []).every((trie) => trie === undefined || trie.size === 0);
   }
 
   find(args: readonly unknown[]): Task | undefined {
     if (args.length === 0) return this.bare;
-    return isOneObject(args) ? this.findOn(args[0]) : this.findInTrie(args);
+    return isOneObject(args) ? this.findOn(args[0]) : this.findByValue(args);
   }
 
   /** The task with these arguments. If it is new, the caller must post it. */
   taskFor(args: readonly unknown[]): Task {
     if (args.length === 0) return this.bareTask();
     if (isOneObject(args)) return this.taskOn(args[0]);
-    let task = this.findInTrie(args);
-    if (task === undefined) this.addToTrie((task = new Task(this, undefined, args)), args);
+    let task = this.findByValue(args);
+    if (task === undefined) this.addByValue((task = new Task(this, undefined, args)), args);
     // Equal as keys is not identical: 0 and -0.
     else if (task.list === undefined) task.several = args;
     return task;
@@ -92,18 +95,20 @@ export class TaskTable extends PinnedTasks {
 
   private createOn(argument: object): Task {
     const task = Task.on(this, argument);
-    if (!this.pin(task, argument)) this.addToTrie(task, [argument]);
+    if (!this.pin(task, argument)) this.addByValue(task, [argument]);
     return task;
   }
 
-  private findInTrie(args: readonly unknown[]): Task | undefined {
+  private findByValue(args: readonly unknown[]): Task | undefined {
+    if (isOneInteger(args)) return this.numbered?.find(args[0]);
     let found = this.tries?.[args.length]?.get(args[0]);
     if (args.length === 1) return found as Task | undefined;
     for (let depth = 1; found instanceof Map; depth += 1) found = found.get(args[depth]);
     return found !== undefined && sameArguments(found.args, args) ? found : undefined;
   }
 
-  private addToTrie(task: Task, args: readonly unknown[]): void {
+  private addByValue(task: Task, args: readonly unknown[]): void {
+    if (isOneInteger(args)) return (this.numbered ??= new NumberedTasks()).add(args[0], task);
     let level = ((this.tries ??= [])[args.length] ??= new Map() as Level);
     let depth = 0;
     for (; depth < args.length - 1; depth += 1) {
@@ -117,13 +122,16 @@ export class TaskTable extends PinnedTasks {
 
   forget(task: Task): void {
     if (task === this.bare || this.unpin(task)) return;
-    const trie = this.tries?.[task.args.length];
-    if (trie !== undefined) prune(trie, task.args, 0);
+    const { args } = task;
+    if (isOneInteger(args)) return this.numbered?.delete(args[0]);
+    const trie = this.tries?.[args.length];
+    if (trie !== undefined) prune(trie, args, 0);
   }
 
   pending(): Task[] {
     const tasks = this.allPinned();
     if (this.bare !== undefined) tasks.push(this.bare);
+    this.numbered?.appendTo(tasks);
     for (const trie of this.tries ?? []) if (trie !== undefined) collect(trie, tasks);
     return tasks.filter((task) => task.list !== undefined);
   }

@@ -20,7 +20,7 @@ import { handlerOf, Job } from "./support.js";
 
 // More handlers than one object has room to pin, and values on which === and Map keys differ.
 const HANDLERS = 6;
-const VALUES = [{}, {}, Object.freeze({}), () => {}, 0, -0, NaN, 1, "1", null, undefined];
+const VALUES = [{}, {}, Object.freeze({}), () => {}, 0, -0, NaN, 1, -1, 16, 0.5, 2 ** 32, "1", null, undefined];
 const ZERO = VALUES.indexOf(0);
 const UNDEFINED = VALUES.length - 1;
 
@@ -37,6 +37,7 @@ const operation = fc.record({
   handler: fc.nat(HANDLERS - 1),
   args: fc.oneof(
     fc.array(fc.nat(1), { minLength: 1, maxLength: 1 }),
+    fc.array(fc.nat(UNDEFINED), { minLength: 1, maxLength: 1 }),
     fc.array(fc.nat(UNDEFINED), { maxLength: 3 }),
     fc.array(fc.constantFrom(0, 4, 5), { maxLength: 3 }),
   ),
