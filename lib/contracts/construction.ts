@@ -47,8 +47,8 @@ function mustStay(target: Constructor): boolean {
   );
 }
 
-/** For a class that can't be replaced: the monitor learns of an object when one of its methods is first called. */
-function watchMethods(target: Constructor): Constructor {
+/** Has each method tell the monitor of its calls. For a class that can't be replaced, that is how it finds the objects. */
+export function watchMethods(target: Constructor): Constructor {
   const prototype = target.prototype as Record<string, unknown>;
   for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
     if (name !== "constructor" && typeof value === "function") prototype[name] = wrap(value as Method, name);

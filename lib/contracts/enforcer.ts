@@ -7,6 +7,8 @@ export type HintKind = "loopInvariant" | "assume" | "trusted pre" | "trusted ens
 
 /** The monitor, as decorators and hints see it. */
 export interface Enforcer extends Observer {
+  /** Whether it spends time on saying where a task was posted and which call came back from an `await`. */
+  readonly explains: boolean;
   /** Calls a method under its contract. `counted` is the async handler whose `inFlight` this call adds to. */
   call(contract: Contract, object: unknown, args: unknown[], counted: Binding | undefined): unknown;
   /** The constructor of a class with invariants has returned. */

@@ -1,4 +1,4 @@
-import { isConstructing, watchConstruction, type Constructor } from "./construction.js";
+import { isConstructing, watchConstruction, watchMethods, type Constructor } from "./construction.js";
 import type { Predicate } from "./contract.js";
 import { currentEnforcer } from "./enforcer.js";
 import { checkPredicate, checkUse } from "./usage.js";
@@ -50,6 +50,8 @@ export function invariant<C extends abstract new (...args: any[]) => unknown>(
     const all = [...invariantsOf(Reflect.getPrototypeOf(prototype) ?? {}), ...ownInvariants.get(prototype)!];
     Object.defineProperty(prototype, INVARIANTS, { value: all, configurable: true });
     if (own !== undefined) return original;
+    // So that a violation can name a method that has no decorator. With the monitor off, such a method costs nothing.
+    if (currentEnforcer()?.explains === true) watchMethods(original);
     return watchConstruction(original, (object) => {
       // A subclass with invariants of its own is not finished yet, and will say when it is.
       if (invariantsOf(object) === prototype[INVARIANTS]) currentEnforcer()?.constructed(object);

@@ -24,6 +24,7 @@ const HINTS: Record<HintKind, readonly [Rule, string]> = {
 /** What both modes do: assert the contract of each call and each hint, and put breaches into words. */
 export abstract class BaseMonitor implements Enforcer, AwaitListener {
   abstract readonly looksBetweenTasks: boolean;
+  abstract readonly explains: boolean;
   protected readonly judge: Judge;
   protected readonly blame = new Blame();
   private lazyAwaits: Awaits | undefined = undefined;

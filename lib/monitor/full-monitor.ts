@@ -26,10 +26,9 @@ export class FullMonitor extends BaseMonitor {
   private objects: WatchedObjects | undefined = undefined;
   private brokenObjects: WeakSet<object> | undefined = undefined;
 
-  /** `explains` spends time on saying where a task was posted and which call came back from an `await`. */
   constructor(
     loop: Loop,
-    private readonly explains: boolean,
+    readonly explains: boolean,
   ) {
     super(loop);
     this.relies = new Relies(this.judge, loop, (holder, breach) => this.reportRely(holder, breach));

@@ -10,6 +10,7 @@ import { violationOf } from "./judge.js";
  */
 export class LightMonitor extends BaseMonitor {
   readonly looksBetweenTasks = false;
+  readonly explains = false;
   private readonly posts: Task[] = [];
   private readonly objects = new Set<object>();
   /** The tasks and objects that were reported, and have not been seen mended. */

@@ -143,12 +143,13 @@ describe("the monitor in a plain process", () => {
        @invariant((self) => self.balance >= 0)
        class Account {
          balance = 100;
+         busy = false;
          async withdraw(cents) {
            if (cents > this.balance) return;
            await readFile("package.json");
            this.balance -= cents;
          }
-         @rely((self, old) => self.balance >= old.balance) async audit() { await delay(200); }
+         @rely((self, old) => self.balance >= old.balance) async audit() { await delay(1); while (this.busy) await delay(1); }
          @guarantee((self, old) => self.balance >= old.balance) async refund(cents) { await delay(1); this.balance += cents; }
          @pre((_, cents) => cents > 0) deposit(cents) {}
        }
@@ -172,7 +173,7 @@ describe("the monitor in a plain process", () => {
 
   const faults = {
     invariant: RACE,
-    sibling: "const audit = account.audit(); await delay(1); account.balance -= 1; await audit",
+    sibling: "account.busy = true; account.audit(); await delay(1); account.balance -= 1",
     guarantee: "await account.refund(-1)",
     call: "account.deposit(0)",
   };
@@ -183,6 +184,17 @@ describe("the monitor in a plain process", () => {
       expect(stderr).to.contain(`rule: '${rule}'`);
     });
   }
+
+  it("names the method that broke a clause, although it has no decorator", () => {
+    expect(program(RACE).stderr).to.match(/broken by {2}Account.withdraw\((60|70)\) after an await\n/);
+    const { stderr } = program("account.busy = true; account.audit(); await account.withdraw(1)");
+    expect(stderr).to.contain("Account.withdraw broke the rely of a suspended Account.audit");
+  });
+
+  it("leaves such a method as it is while it is off", () => {
+    const body = "console.log(account.withdraw.constructor.name)";
+    expect(program(body, "").stdout).to.equal("AsyncFunction\nfinished");
+  });
 
   it("leaves an ignored rejection unhandled", () => {
     expect(program("void account.refund(1n)").stderr).to.contain("Cannot mix BigInt");
