@@ -117,6 +117,8 @@ export abstract class NodeLoop extends Loop {
     const alive = !this.stopped && this.keptAlive;
     if (runnable && (alive || this.lastTasks !== undefined)) return this.changedFromOutside();
     const wakeAt = runnable ? this.now() : this.waiting.wakeAt;
+    // An alarm takes at least a millisecond, which a delay of 0 should not.
+    if (alive && wakeAt < Infinity && wakeAt <= this.now()) return this.changedFromOutside();
     this.setAlarm(this.stopped ? Infinity : wakeAt, alive);
     if (!alive) this.rested();
   }

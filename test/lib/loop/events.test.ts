@@ -48,6 +48,18 @@ describe("events", () => {
     expect(log).to.deep.equal([0.5, 12, 12.5, 30].map((ms) => [ms, true]));
   });
 
+  it("runs a delay of 0 in the next turn, without waiting for one of Node's timers", () =>
+    run(async () => {
+      let turns = 0;
+      let immediate = setImmediate(function count() {
+        turns += 1;
+        immediate = setImmediate(count);
+      });
+      for (let i = 0; i < 100; i++) await sleep(0);
+      clearImmediate(immediate);
+      expect(turns).to.be.within(50, 200);
+    }));
+
   it("wakes for a timer that is earlier than the one it sleeps for", () =>
     run(async () => {
       postAfter(600_000, note, "far");
