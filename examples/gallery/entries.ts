@@ -31,22 +31,21 @@ function entry<T extends object>(
   Correct: new () => T,
   Twin: new () => NoInfer<T>,
   calls: LinearizabilityOptions<T>["calls"],
-  Model?: new () => object,
+  model?: new () => object,
   maxSchedules = 10_000,
 ): Entry {
-  const options = { calls, model: Model && (() => new Model()), concurrency: 3, storeOnly: true };
+  const options = { calls, model, concurrency: 3, storeOnly: true };
   return {
-    check: (overrides) => checkLinearizable({ create: () => new Correct(), ...options, maxSchedules, ...overrides }),
-    checkTwin: (overrides) => checkLinearizable({ create: () => new Twin(), ...options, maxSchedules, ...overrides }),
-    classify: (overrides) =>
-      checkProgress({ create: () => new Correct(), ...options, maxSchedules: 600, ...overrides }),
+    check: (overrides) => checkLinearizable({ create: Correct, ...options, maxSchedules, ...overrides }),
+    checkTwin: (overrides) => checkLinearizable({ create: Twin, ...options, maxSchedules, ...overrides }),
+    classify: (overrides) => checkProgress({ create: Correct, ...options, maxSchedules: 600, ...overrides }),
   };
 }
 
 /** A loop that spins has no end of schedules, and they are long. */
 const SPINNING = 5000;
 /** The stacks' twins need one call held back at just the right step while two others run. */
-const DEEP = 20_000;
+const DEEP = 30_000;
 const STACK_CALLS = [["push", 1], ["push", 2], ["pop"]] as const;
 const LOCK_CALLS = [[["acquire"], ["release"]]] as const;
 // prettier-ignore

@@ -5,17 +5,18 @@ import { operationsOf, type History, type RecordedCall } from "./history/history
 import type { Mismatch } from "./history/linearize.js";
 import { Model } from "./history/model.js";
 import type { Operation } from "./history/operation.js";
+import type { Maker } from "./support/maker.js";
 import { checkOptions, COUNT, FUNCTION, required, TEXT } from "./support/options.js";
 import { counted, shorten } from "./support/show.js";
 import { literal } from "./values/literal.js";
 
 /**
  * @example
- * checkHistory(history, { model: () => new PlainCache(), keyOf: (call) => call.args[0] });
+ * checkHistory(history, { model: PlainCache, keyOf: (call) => call.args[0] });
  */
 export interface HistoryOptions {
-  /** Makes a synchronous object with the same methods, in the state in which the history starts. */
-  readonly model: () => object;
+  /** A class, or a function that makes an object, with the same methods, synchronous, and the history's first state. */
+  readonly model: Maker<object>;
   /**
    * The part of the model that a call touches, if calls with different keys can't affect each other. Each key is then
    * checked alone, which is far faster. If any call's key is `undefined`, the history is checked whole.
@@ -51,7 +52,7 @@ interface Part {
  *
  * @throws TypeError if `history` is malformed.
  * @example
- * const { verdict, message } = checkHistory(recorder.history, { model: () => new PlainCounter() });
+ * const { verdict, message } = checkHistory(recorder.history, { model: PlainCounter });
  */
 export function checkHistory(history: History, options: HistoryOptions): HistoryVerdict {
   checkOptions("checkHistory", options, { model: required(FUNCTION), keyOf: FUNCTION, timeout: COUNT, timeline: TEXT });

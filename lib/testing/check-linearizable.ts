@@ -2,7 +2,7 @@ import type { Failure } from "./failure/failure.js";
 import { unusable } from "./failure/misuse.js";
 import { requestedReplay } from "./report/replay.js";
 import { report } from "./report/report.js";
-import { observers, probe } from "./scenario/probe.js";
+import { observers, probe, type Probed } from "./scenario/probe.js";
 import {
   CONCURRENCY,
   OBJECT_OPTIONS,
@@ -28,12 +28,13 @@ const DEFAULTS = { setup: 1, maxSchedules: MAX_SCHEDULES, maxSteps: 500, seed: 0
 const FIRST_ROUND = 8;
 /** How many schedules a smaller scenario gets to fail in, at least. */
 const SCHEDULES_PER_SHRINK = 1000;
+const BLIND = "No call returns a value, so a lost update could not show: add one that reads the state.";
 
 /**
  * By default at most 10,000 schedules run in all, each of at most 500 steps.
  *
  * @example
- * const options = { create: () => new Stack(), model: () => new PlainStack(), calls: [["push", 1], ["pop"]] };
+ * const options = { create: Stack, model: PlainStack, calls: [["push", 1], ["pop"]] };
  */
 export interface LinearizabilityOptions<T> extends ObjectOptions<T>, Pick<SearchOptions, "maxSteps"> {
   /** How many samples run one at a time before the concurrent ones, at most. Default: 1. */
@@ -81,18 +82,22 @@ export async function checkLinearizable<T extends object>(
   const target = targetOf(options, [...options.calls, ...(options.after ?? [])]);
   const trials = new Trials(target, maxSteps, seed);
   return inSession("checkLinearizable", options.timeline, async () => {
-    if (replay === undefined) return searchScenarios(await generate(target, options), trials, options);
+    if (replay === undefined) {
+      const probed = await probe(target, maxSteps);
+      const result = await searchScenarios(generate(target, probed, options), trials, options);
+      const isBlind = target.model === undefined && !probed.habits.some(({ tells }) => tells);
+      return isBlind ? { ...result, bounds: `${result.bounds} ${BLIND}` } : result;
+    }
     const { subject } = await trials.searchOf(scenarioOf(replay.subject, target.scripts.length));
     const result = await exploreSubject(subject, { maxSteps }, replay);
     return { ...result, scenarios: 1, bounds: "No violation in the one schedule that was replayed." };
   });
 }
 
-async function generate<T>(target: Target, options: LinearizabilityOptions<T>): Promise<Scenario[]> {
+function generate<T>(target: Target, { habits, anyEnds }: Probed, options: LinearizabilityOptions<T>): Scenario[] {
   const { calls, concurrency = CONCURRENCY, setup = DEFAULTS.setup } = options;
-  const { maxSchedules = DEFAULTS.maxSchedules, maxSteps = DEFAULTS.maxSteps } = options;
+  const { maxSchedules = DEFAULTS.maxSchedules } = options;
   const given = options.after?.map((_, index) => calls.length + index);
-  const { habits, anyEnds } = await probe(target, maxSteps);
   if (!anyEnds && target.model === undefined) {
     throw unusable("None of the calls returns when it runs alone, so the object can't be its own model. Give a model.");
   }

@@ -18,7 +18,7 @@ const SCHEDULES_PER_SAMPLE = 500;
  * By default at most 500 schedules run for each sample. Without a `model`, every call is expected to return.
  *
  * @example
- * await checkProgress({ create: () => new Lock(), model: () => new PlainLock(), calls: [[["lock"], ["unlock"]]] });
+ * await checkProgress({ create: Lock, model: PlainLock, calls: [[["lock"], ["unlock"]]] });
  */
 export interface ProgressOptions<T> extends ObjectOptions<T> {
   /**

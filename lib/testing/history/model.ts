@@ -1,4 +1,5 @@
 import { unusable } from "../failure/misuse.js";
+import { asFunction, type Maker } from "../support/maker.js";
 import { copy, copyIfPlain, Opaque, stateKey } from "../values/snapshot.js";
 import { linearize, type Linearization, type Specification, type State } from "./linearize.js";
 import {
@@ -18,12 +19,11 @@ type Methods = Record<string, (...args: unknown[]) => unknown>;
 export class Model {
   /** Why its states can't be copied and compared, if they can't. The search is then far slower. */
   hiddenState: string | undefined;
+  private readonly create: () => object;
 
-  constructor(
-    private readonly create: () => object,
-    methods: Iterable<string>,
-  ) {
-    const [sample, another] = [create(), create()];
+  constructor(maker: Maker<object>, methods: Iterable<string>) {
+    this.create = asFunction(maker);
+    const [sample, another] = [this.create(), this.create()];
     if (sample === another) throw unusable("The model function must make a new object each time that it is called.");
     for (const method of methods) requireMethod(sample, method, "The model");
     if (Reflect.getPrototypeOf(sample) !== Reflect.getPrototypeOf(another)) this.hiddenState = "a class of its own";

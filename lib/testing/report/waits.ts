@@ -6,12 +6,12 @@ import type { Schedule } from "../simulation/schedule.js";
 import { simulate, type Simulation, type Subject } from "../simulation/simulation.js";
 import type { Tracer } from "../simulation/tracer.js";
 import { uncontrolled } from "../failure/misuse.js";
-import { captureStack, framesOf, placeOf, type Stacked } from "./stack.js";
+import { captureStack, framesOf, placeOf, type Frame, type Stacked } from "./stack.js";
 import type { StuckCall } from "../failure/timeline.js";
 
 /** The kinds of `async_hooks` resources that end in a callback from outside the simulation. */
 const REAL_WORK =
-  /^(Timeout|Immediate|FS|FILEHANDLE|GET\w+REQ|QUERY|\w+CONNECTWRAP|TCP|UDP|PROCESS|ZLIB|WORKER|\w+REQUEST$)/;
+  /^(Timeout|Immediate|FS|FILEHANDLE|GET\w+REQ|QUERY|\w+CONNECTWRAP|TCP|UDP|PROCESS|ZLIB|WORKER|MESSAGEPORT|\w+REQUEST$)/;
 
 /** Finds out what the calls of one schedule wait for. It takes a stack for each `await`, so it is slow. */
 export class Waits {
@@ -49,15 +49,23 @@ export class Waits {
 
   /** The program's suspended calls, in the order in which they were suspended. */
   stuckCalls(): StuckCall[] {
-    return [...this.#awaits.values()].flatMap((stack) => {
-      // For `then`, the frame on top is a built-in.
-      const top = framesOf(stack).find((frame) => !frame.place.startsWith("node:internal/promise_hooks"));
-      return top?.own ? [{ call: top.name || "an anonymous function", at: top.place }] : [];
-    });
+    const own = this.#waitingFrames().filter((frame) => frame.own);
+    return own.map(({ name, place }) => ({ call: name || "an anonymous function", at: place }));
+  }
+
+  /** For `then`, the frame is a built-in's. */
+  #waitingFrames(): Frame[] {
+    return [...this.#awaits.values()].flatMap(
+      (stack) => framesOf(stack).find((frame) => !frame.place.startsWith("node:internal/promise_hooks")) ?? [],
+    );
   }
 
   /** Throws if the schedule started real I/O or a real timer, which may be all that its calls wait for. */
   refuseRealWork(): void {
+    // The loader may have started its reading in an earlier schedule.
+    if (this.#waitingFrames().some(({ place }) => place.startsWith("node:internal/modules/"))) {
+      throw uncontrolled("an import()");
+    }
     if (this.#realWork === undefined) return;
     const { type, stack } = this.#realWork;
     throw uncontrolled(`a ${type} of Node's, started at ${placeOf(stack) ?? "an unknown place"}`);

@@ -1,6 +1,7 @@
 import { Model } from "../history/model.js";
 import { callText, type Invocation } from "../history/operation.js";
 import { SEARCH_OPTIONS, type SearchOptions } from "../search/options.js";
+import { asFunction, type Maker } from "../support/maker.js";
 import { FLAG, FUNCTION, integer, required, type Kind } from "../support/options.js";
 
 /** A method's name, and then its arguments: `["push", 1]`. */
@@ -13,12 +14,12 @@ export type Sample<T> = Call<T> | readonly Call<T>[];
 
 /** An object with async methods, and what to call on it. */
 export interface ObjectOptions<T> extends Omit<SearchOptions, "maxSteps"> {
-  /** Makes the object and all its state, anew for each schedule. */
-  readonly create: () => T | Promise<T>;
+  /** A class, or a function that makes the object and all its state anew for each schedule. */
+  readonly create: Maker<T | Promise<T>>;
   /** The calls that scenarios are made of. Two or three are usually enough. */
   readonly calls: readonly Sample<NoInfer<T>>[];
-  /** Makes a synchronous object whose methods of the same names say what each call should do. */
-  readonly model?: (() => object) | undefined;
+  /** A class, or a function that makes an object, whose synchronous methods say what each call should do. */
+  readonly model?: Maker<object> | undefined;
   /** How many clients call at once, at most. Default: 3. */
   readonly concurrency?: number | undefined;
   /**
@@ -69,7 +70,7 @@ export function targetOf<T>(
     (isCall(sample) ? [sample] : (sample as [string][])).map(([method, ...args]): Invocation => ({ method, args })),
   );
   const methods = [...new Set(scripts.flat().map(({ method }) => method))];
-  return { create, scripts, methods, model: model && new Model(model, methods), storeOnly };
+  return { create: asFunction(create), scripts, methods, model: model && new Model(model, methods), storeOnly };
 }
 
 export function scriptText(script: Script): string {

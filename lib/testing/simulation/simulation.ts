@@ -95,7 +95,8 @@ export class Simulation implements Pumped, SetListener {
     const lane = birth === 0 ? parent.lane : ++this.#lanes;
     const step = new Step(action, ++this.#scheduled, id, lane, client);
     this.#agenda.add(step);
-    this.tracer?.scheduled(step);
+    // Node itself sets an immediate after an uncaught exception, which is no part of the story.
+    if (this.record.fault === undefined) this.tracer?.scheduled(step);
     return step;
   }
 

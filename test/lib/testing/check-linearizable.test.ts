@@ -52,6 +52,21 @@ describe("checkLinearizable", () => {
     expect(cutShort.bounds).to.include("cover 1 of them");
   });
 
+  it("says so if no call could show a lost update", async () => {
+    const { bounds } = await checkLinearizable({ create: Racy, calls: [["increment"]], concurrency: 2 });
+    expect(bounds).to.include("No call returns a value");
+  });
+
+  it("takes classes, as well as functions that make objects", async () => {
+    class PlainCounter {
+      count = 0;
+      increment = () => void this.count++;
+      read = () => this.count;
+    }
+    const failure = await failing({ create: Racy, model: PlainCounter, calls: [["increment"], ["read"]] });
+    expect(failure.message).to.include("returned 1, where the model returned 2");
+  });
+
   it("finds with a model what the object does wrong even alone", async () => {
     class Backwards extends Mailbox {
       override async put(item: number) {

@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { expect } from "chai";
 import { acceptable, del, handler, listen, post, postWhen, pre, run, sleep } from "relyloop";
 import { choose, explore } from "relyloop/testing";
+import { runJavaScript } from "../loop/support.js";
 import { failureOf, rejectionOf, tasksOf } from "./support.js";
 
 class Client {
@@ -100,7 +101,7 @@ describe("a failure", () => {
     for (const test of tests) {
       const failure = await failing(test);
       expect(failure).to.include({ rule: "assert", cause: boom });
-      expect(failure.message).to.include("Nothing caught RangeError: boom");
+      expect(failure.message).to.include("Nothing caught RangeError: boom").and.not.include("setImmediate");
     }
     expect((await failing(() => Promise.reject(undefined))).message).to.include("Nothing caught undefined");
   });
@@ -163,6 +164,20 @@ describe("a deadlock", () => {
     const error = await rejectionOf(explore(() => stat(".")));
     expect(error.code).to.equal("ERR_RELYLOOP_UNCONTROLLED");
     expect(withoutPlaces(error.message)).to.include("started at HERE");
+  });
+
+  it("is not a wait for a message, or for a module that is still loading", async () => {
+    let port;
+    const message = () =>
+      new Promise((resolve) => (port = new MessageChannel().port1).once("message", resolve).unref());
+    expect((await rejectionOf(explore(message))).message).to.include("MESSAGEPORT");
+    port.close();
+    const source = `
+      import { explore } from "relyloop/testing";
+      await explore(() => import("fast-check")).catch((error) => console.log(error.code));`;
+    for (const flags of [[], ["--import=tsx"]]) {
+      expect(runJavaScript(source, {}, flags).stdout).to.equal("ERR_RELYLOOP_UNCONTROLLED");
+    }
   });
 });
 
