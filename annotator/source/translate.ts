@@ -3,6 +3,7 @@ import type { Program } from "../ir/program.js";
 import { Context } from "./emit/context.js";
 import type { Grammar } from "./emit/frame.js";
 import { applyForeign } from "./language/calls.js";
+import { defineFactories } from "./language/classes.js";
 import { expression } from "./language/expressions.js";
 import { closure, inline } from "./language/functions.js";
 import { declareModule, defineModule, storeFunctionValues } from "./language/modules.js";
@@ -19,6 +20,7 @@ export function translate(sources: Sources): Program {
   const context = new Context(sources);
   for (const file of checked) declareModule(context, file);
   for (const file of checked) defineModule(context, GRAMMAR, file);
+  defineFactories(context, GRAMMAR);
   storeFunctionValues(context);
   return { modules: checked.map((file) => context.moduleOf(file)), classes: [...context.classes.values()] };
 }

@@ -1,4 +1,5 @@
 // What the whole translation shares: the program's meaning, and the IR's declarations.
+import { obtain } from "../../collections.js";
 import type { Variable } from "../../ir/expression.js";
 import type { ClassDefinition, Contract, Global, Member, Module, ObjectType, Procedure } from "../../ir/program.js";
 import { ts } from "../compiler.js";
@@ -38,6 +39,8 @@ export class Context {
   readonly classes = new Map<ts.ClassDeclaration, Draft<ClassDefinition> & { members: Map<string, Member> }>();
   /** The functions that are used as values. Their module stores them first. */
   readonly functionValues = new Map<Procedure, Global>();
+  /** What stands for each class that is used as a value. */
+  readonly factories = new Map<ts.ClassDeclaration, Draft<Procedure>>();
   private readonly modules = new Map<ts.SourceFile, Draft<Module>>();
   private readonly procedures = new Map<ts.Node, Draft<Procedure>>();
   private readonly globals = new Map<ts.Node, Global>();
@@ -121,6 +124,10 @@ export class Context {
     let global = this.functionValues.get(procedure);
     if (!global) this.functionValues.set(procedure, (global = { name: procedure.name, module: procedure.module }));
     return global;
+  }
+
+  factoryOf(node: ts.ClassDeclaration): Procedure {
+    return obtain(this.factories, node, () => this.draft(`new ${classNameOf(node)}`, node.name ?? node));
   }
 
   classOf(node: ts.ClassDeclaration): Draft<ClassDefinition> & { members: Map<string, Member> } {

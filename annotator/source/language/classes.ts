@@ -12,7 +12,7 @@ import { ANY_ARRAY, NOTHING } from "../semantics/types.js";
 import { contains, hasModifier, isFunction, isStatic, parametersOf, textOf, thisOwner } from "../syntax/nodes.js";
 import { clausesOf, contractOf, predicateOf } from "./contracts.js";
 import { defineFunction, receiveParameters, runBody } from "./functions.js";
-import { checkedBaseOf, decoratorsOf, parameterProperties } from "./members.js";
+import { decoratorsOf, parameterProperties } from "./members.js";
 import { hoistVars } from "./scopes.js";
 
 export function defineClass(context: Context, grammar: Grammar, node: ts.ClassDeclaration): void {
@@ -64,12 +64,24 @@ function construct(frame: Frame, node: ts.ClassDeclaration): void {
   runBody(frame, written);
 }
 
-/** A class with no constructor takes what its base takes. */
+/** The nearest class that has a constructor, or else the topmost. */
+function constructingClass(context: Context, node: ts.ClassDeclaration): ts.ClassDeclaration {
+  const base = constructorOf(node) ? undefined : context.references.checkedBaseOf(node);
+  return base ? constructingClass(context, base) : node;
+}
+
+export function defineFactories(context: Context, grammar: Grammar): void {
+  for (const [node, procedure] of context.factories) {
+    defineOutermost(context, grammar, procedure, node, (frame) =>
+      frame.return(frame.produce({ kind: "new", class: context.classOf(node), ...inheritParameters(frame, node) })),
+    );
+  }
+}
+
+/** Takes the arguments of the constructor that the class has or inherits. */
 function inheritParameters(frame: Frame, node: ts.ClassDeclaration): Arguments {
   const { context, procedure } = frame;
-  let root = node;
-  for (let next = checkedBaseOf(context, root); next && !constructorOf(root); next = checkedBaseOf(context, root))
-    root = next;
+  const root = constructingClass(context, node);
   const written = constructorOf(root);
   const parameters = written ? parametersOf(written) : [];
   const rest = parameters.find((each) => each.dotDotDotToken);

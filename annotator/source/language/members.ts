@@ -21,19 +21,13 @@ export function parameterProperties(node: ts.ClassDeclaration): ts.ParameterProp
   );
 }
 
-export function checkedBaseOf({ references }: Context, node: ts.ClassDeclaration): ts.ClassDeclaration | undefined {
-  const written = references.baseOf(node);
-  const reference = written && references.of(written);
-  return reference?.kind === "class" ? reference.node : undefined;
-}
-
 const declared = new WeakSet<ClassDefinition>();
 
 export function declareClass(context: Context, node: ts.ClassDeclaration): ClassDefinition {
   const definition = context.classOf(node);
   if (declared.has(definition)) return definition;
   declared.add(definition);
-  const baseNode = checkedBaseOf(context, node);
+  const baseNode = context.references.checkedBaseOf(node);
   const written = context.references.baseOf(node);
   const base = baseNode && declareClass(context, baseNode);
   if (base) definition.base = base;
@@ -47,8 +41,7 @@ export function declareClass(context: Context, node: ts.ClassDeclaration): Class
     !!written &&
     !!context.origins.ofSymbol(context.checker.getTypeAtLocation(written).getProperty(name));
   for (const member of [...parameterProperties(node), ...node.members]) {
-    const name =
-      member.name && !isStatic(member) ? context.references.memberName(member.name as ts.PropertyName) : undefined;
+    const name = member.name && !isStatic(member) ? context.references.memberName(member.name) : undefined;
     const parts = name === undefined ? undefined : partsOf(context, member, base && findMember(base, name));
     if (name === undefined || !parts) continue;
     const isVisible = isPublic(member) || (isFunction(member) && isCalledByBase(name));

@@ -42,11 +42,7 @@ export function readReference(frame: Frame, reference: Reference): Expression {
         ? frame.call({ kind: "procedure", procedure: context.procedureOf(reference.getter) }, { args: [] })
         : UNDEFINED;
     case "class":
-      return frame.unsupported(
-        `the class \`${textOf(frame.node)}\` is used as a value`,
-        "Pass a function that makes the object, as in `() => new Thing()`.",
-        true,
-      );
+      return classValue(frame, reference.node);
     case "namespace":
       return frame.unsupported(
         `the namespace \`${textOf(frame.node)}\` is used as a value`,
@@ -56,6 +52,23 @@ export function readReference(frame: Frame, reference: Reference): Expression {
     case "foreign":
       return foreignValue(frame, reference);
   }
+}
+
+/** With no static members, a class is only a function that makes objects. */
+function classValue(frame: Frame, node: ts.ClassDeclaration): Expression {
+  const { context } = frame;
+  const hasStatics = (each: ts.ClassDeclaration | undefined): boolean =>
+    !!each &&
+    (each.members.some(isStatic) ||
+      !!context.references.mergedWith(each) ||
+      hasStatics(context.references.checkedBaseOf(each)));
+  if (!hasStatics(node)) return frame.produce({ kind: "load", global: context.functionValue(context.factoryOf(node)) });
+  const help = "Pass a function that makes the object, as in `() => new Thing()`.";
+  return frame.unsupported(
+    `the class \`${textOf(frame.node)}\` has static members, and is used as a value`,
+    help,
+    true,
+  );
 }
 
 /** Evaluates the object and the key, once. */

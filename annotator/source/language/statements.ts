@@ -146,7 +146,7 @@ function tryStatement(frame: Frame, { tryBlock, catchClause, finallyBlock }: ts.
 
 /** Each clause's code follows a block, and the innermost block leaves the right one. So a clause can fall through. */
 function switchStatement(frame: Frame, node: ts.SwitchStatement): void {
-  const subject = frame.value(node.expression);
+  const subject = frame.snapshot(frame.value(node.expression));
   const { clauses } = node.caseBlock;
   const labels = new Map<ts.Node, Label>();
   const dispatch = (end: Label): void => {

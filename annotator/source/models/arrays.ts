@@ -16,7 +16,7 @@ import {
   onReceiver,
   receiverOf,
 } from "./model.js";
-import { clamp, endOf, fromEitherEnd, lengthOfRange, startOf, toInteger } from "./ranges.js";
+import { clamp, fromEitherEnd, rangeOf, startOf, toInteger } from "./ranges.js";
 
 export const madeBy = ({ context }: Frame, { node }: Call): ObjectType => context.types.allocated(node, "array");
 
@@ -57,7 +57,7 @@ const adding =
       if (end === "back") pushAll(frame, list, added);
       else
         iterate(frame, added, {}, (item, index) =>
-          splice(frame, list, clamp(index, frame.get(list, "length")), ZERO, [materialise(frame, item)]),
+          splice(frame, list, clamp(frame, index, frame.get(list, "length")), ZERO, [materialise(frame, item)]),
         );
     }
     return isUnused(call) ? UNDEFINED : frame.get(list, "length");
@@ -105,24 +105,17 @@ export const ARRAY_METHODS: Models<MethodCall> = {
     frame.context.isOverridden("at")
       ? undefined
       : onReceiver((_, list, [position = ZERO]) =>
-          frame.get(list, fromEitherEnd(frame.convert(position), frame.get(list, "length"))),
+          frame.get(list, fromEitherEnd(frame, position, frame.get(list, "length"))),
         )(frame, call),
   slice: onReceiver((frame, subject, values, call) => {
-    const length = frame.get(subject, "length");
-    values.forEach((value) => frame.convert(value));
-    return frame.produce({
-      kind: "slice",
-      subject,
-      start: startOf(length, values[0]),
-      count: lengthOfRange(length, values),
-      type: madeBy(frame, call),
-    });
+    const { start, count } = rangeOf(frame, frame.get(subject, "length"), values);
+    return frame.produce({ kind: "slice", subject, start, count, type: madeBy(frame, call) });
   }),
   splice: onReceiver((frame, subject, [from, many, ...items], call) => {
     const length = frame.get(subject, "length");
-    const start = frame.snapshot(startOf(length, from && frame.convert(from)), "");
+    const start = startOf(frame, length, from);
     const left = binary(length, "-", start);
-    const count = frame.snapshot(!from ? ZERO : many ? clamp(toInteger(frame.convert(many)), left) : left, "");
+    const count = !from ? ZERO : many ? clamp(frame, toInteger(frame, many), left) : left;
     const removed = isUnused(call)
       ? UNDEFINED
       : frame.produce({ kind: "slice", subject, start, count, type: madeBy(frame, call) });
@@ -141,9 +134,10 @@ export const ARRAY_METHODS: Models<MethodCall> = {
     iterate(frame, source, { callback: true }, (item) => flatten(frame, list, materialise(frame, item)));
     return list;
   },
-  fill: onReceiver((frame, list, [value = UNDEFINED, from, to]) => {
+  fill: onReceiver((frame, list, [value = UNDEFINED, ...bounds]) => {
     const length = frame.get(list, "length");
-    countUp(frame, startOf(length, from), endOf(length, to), (index) => frame.set(list, index, value));
+    const { start, end } = rangeOf(frame, length, bounds);
+    countUp(frame, start, end, (index) => frame.set(list, index, value));
     splice(frame, list, ZERO, ZERO);
     frame.assume(binary(frame.get(list, "length"), "===", length));
     return list;

@@ -12,6 +12,7 @@ import { type MethodCall, type Model, modelIn, type Models, type Operations } fr
 import { NUMBERS, testPattern } from "./numbers.js";
 import { FUNCTION_METHODS, OBJECT_FUNCTIONS, OBJECT_OPERATIONS, reflective } from "./objects.js";
 import { COMBINATORS, constructPromise, PROMISE_METHODS, PROMISE_OPERATIONS } from "./promises.js";
+import { AJV_METHODS } from "./schemas.js";
 import { TASKS } from "./tasks.js";
 import { TIMER_METHODS, TIMER_OPERATIONS, TIMERS } from "./timers.js";
 import { ARRAY_TRAVERSALS, arrayFrom } from "./traversals.js";
@@ -53,6 +54,7 @@ export function methodModel({ context }: Frame, { access }: MethodCall, origin: 
   const { owner, member, key } = origin;
   // As in `loop.post(...)`, where `loop` is a variable that holds the module.
   if (origin.kind === "relyloop" || origin.module.startsWith("assert")) return modelIn(FUNCTIONS, key) && reflective;
+  if (origin.module === "ajv") return modelIn(AJV_METHODS, member);
   if (!isBuiltIn(origin)) return undefined;
   const methods = modelIn(BY_FORM, context.types.formHint(access.expression) ?? "");
   if (methods) return modelIn(methods, member);

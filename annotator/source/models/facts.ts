@@ -8,7 +8,7 @@ import { isBuiltIn, type Origin } from "../semantics/origins.js";
 import { BYTES, primitive } from "../semantics/types.js";
 import { unwrap } from "../syntax/nodes.js";
 import { type Call, hasSpread, modelIn } from "./model.js";
-import { lengthOfRange } from "./ranges.js";
+import { rangeOf } from "./ranges.js";
 
 const NATURAL =
   /^(Date\.now|Buffer\.(byteLength|readUInt\w*|readUint\w*|copy|write)|DataView\.getUint\d+|Math\.clz32|EventEmitter\.listenerCount)$/;
@@ -33,7 +33,8 @@ const lengthIs = (frame: Frame, value: Expression, length: Expression): Expressi
   binary(frame.get(value, "length"), "===", length);
 const isFound: Fact = (_, { result, length }) => between(constant(-1), result, length());
 const isShorter: Fact = (frame, { result, length }) => binary(frame.get(result, "length"), "<=", length());
-const isRange: Fact = (frame, { result, length, args }) => lengthIs(frame, result, lengthOfRange(length(), args));
+const isRange: Fact = (frame, { result, length, args }) =>
+  lengthIs(frame, result, rangeOf(frame, length(), args).count);
 const isContained: Fact = (frame, { result, length, args: [part] }) =>
   part?.kind === "constant" && typeof part.value === "string"
     ? or(not(result), binary(constant(part.value.length), "<=", length()))

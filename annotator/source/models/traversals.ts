@@ -127,7 +127,7 @@ const locating =
     if (hasSpread(call.args)) return undefined;
     const source = sourceFor(frame, call, call.args.length > 1 ? 3 : gives === "index" ? 2 : 1);
     const [wanted = UNDEFINED, from] = frame.values(call.args);
-    const start = from && startOf(frame.get(source.subject, "length"), frame.convert(from));
+    const start = from && startOf(frame, frame.get(source.subject, "length"), from);
     return search(
       frame,
       source,
@@ -240,7 +240,7 @@ export const arrayFrom: Model = (frame, call) => {
     const properties = literalProperties(unwrap(given));
     const size = properties?.size === 1 ? properties.get("length") : undefined;
     if (!size) return undefined;
-    const [length, blank] = [toInteger(frame.convert(frame.value(size))), frame.array([], ANY_ARRAY)];
+    const [length, blank] = [toInteger(frame, frame.value(size)), frame.array([], ANY_ARRAY)];
     frame.if(binary(ZERO, "<", length), () => frame.set(blank, "length", length));
     source = arraySource(blank);
   }

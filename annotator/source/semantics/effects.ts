@@ -49,6 +49,7 @@ const BY_KEY: readonly (readonly [Behaviour, ReadonlySet<string>])[] = [
   [CREATES, words("crypto.randomBytes crypto.createHash crypto.createHmac")],
   [HARMLESS, words("crypto.randomInt crypto.timingSafeEqual url.fileURLToPath url.pathToFileURL Process.emitWarning")],
   [WALKS, words("JSON.stringify structuredClone util.format util.inspect")],
+  [DEFERRING, words("Process.on Process.once Process.off Process.removeListener")],
   [REENTRANT, words("AbortController.abort")],
 ];
 

@@ -124,6 +124,17 @@ export class References {
     return node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0];
   }
 
+  checkedBaseOf(node: ts.ClassDeclaration): ts.ClassDeclaration | undefined {
+    const written = this.baseOf(node);
+    const reference = written && this.of(written);
+    return reference?.kind === "class" ? reference.node : undefined;
+  }
+
+  /** The namespace that has the class's name. */
+  mergedWith({ name }: ts.ClassDeclaration): ts.Declaration | undefined {
+    return name && this.checker.getSymbolAtLocation(name)?.declarations?.find(ts.isModuleDeclaration);
+  }
+
   private symbolOf(name: ts.Identifier): ts.Symbol | undefined {
     return ts.isShorthandPropertyAssignment(name.parent) && name.parent.name === name
       ? this.checker.getShorthandAssignmentValueSymbol(name.parent)
