@@ -28,3 +28,8 @@ export function overlaps<T>(items: Iterable<T>, set: { has(item: T): boolean }):
 export function pairsOf<T>(items: readonly T[]): (readonly [T, T])[] {
   return items.flatMap((first, index) => items.slice(index + 1).map((second) => [first, second] as const));
 }
+
+export function chunks<T>(items: readonly T[], size: number): T[][] {
+  const count = items.length === 0 ? 0 : Math.ceil(items.length / size);
+  return Array.from({ length: count }, (_, index) => items.slice(index * size, (index + 1) * size));
+}

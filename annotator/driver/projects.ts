@@ -2,27 +2,18 @@
 import { relative } from "node:path";
 import type { FileSystem } from "../files/file-system.js";
 import { InputError, NothingToCheck } from "../input-error.js";
-import type { Explanation, Report } from "../report/report.js";
+import type { Explanation } from "../report/report.js";
 import { type CheckResult, merge } from "../report/result.js";
 import type { Solver } from "../solver/solver.js";
 import { compile, discover, type ParsedFiles, type Project } from "../source/project/index.js";
 import type { Sources } from "../source/sources.js";
+import type { Progress } from "../verification.js";
+import { explain, verify } from "../verify.js";
 import { type Scope, scopeOf } from "./scope.js";
 
 export { saveCompiledCode } from "../source/project/index.js";
 
-export type Progress = (done: number, total: number) => void;
-
-interface Core {
-  verify(
-    sources: Sources,
-    solver: Solver,
-    options: { focus?: readonly string[]; onProgress?: Progress },
-  ): Promise<Report>;
-  explain(sources: Sources, solver: Solver, name: string): Promise<readonly Explanation[]>;
-}
-const CORE = "../verify.js";
-const { verify, explain } = (await import(CORE)) as Core;
+export type { Progress };
 
 export interface Request {
   readonly cwd: string;

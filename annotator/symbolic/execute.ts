@@ -142,7 +142,7 @@ function fixedJobs(program: Program, { flow, constructors, methods, outsideHandl
 
 const reachable = new WeakMap<Module, Set<Module>>();
 
-function importsOf(root: Module): Set<Module> {
+export function importsOf(root: Module): Set<Module> {
   return obtain(reachable, root, () => {
     const modules = new Set([root]);
     for (const { imports } of modules) imports.forEach((imported) => modules.add(imported));

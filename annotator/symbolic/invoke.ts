@@ -155,6 +155,7 @@ export function runFrame(
   const thrown: Thrown[] = [];
   machine.catcher = { arrivals: thrown, guarded };
   machine.stack.push(frame);
+  machine.trace.procedures.add(frame.procedure);
   machine.model.run(machine, frame.procedure.body, resume);
   machine.catcher = outer;
 

@@ -31,6 +31,11 @@ export function regionOf(site: Site): Region {
   return site.class ? lineage(site.class).at(-1)! : site;
 }
 
+/** Whether the `live` table knows of the site's objects, so that a fact can be about all of them. */
+export function hasLifetime({ form, outside }: Site): boolean {
+  return (form === "instance" || form === "record") && !outside;
+}
+
 /** A set for each object, with its size: the keys of a Map or Set, or the argument lists of a handler's tasks. */
 export interface Family {
   readonly has: Table;
@@ -110,12 +115,12 @@ export class Layout {
     if (shape.sites.size === 0) return TRUE;
     const identity = unwrap("object", term);
     const sites = constructed ? this.flow.world.behind(shape, (site) => site.class?.checked === true).sites : [];
-    const instances = [...sites].filter((site) => site.class && !site.outside);
+    const instances = [...sites].filter(hasLifetime);
     const known = Shape.union([shape, Shape.objects(instances)]);
     const live = [...groupBy(instances, regionOf)].map(([region, sites]) =>
       implies(
         isFrom({ term, shape: known }, (site) => sites.includes(site)),
-        heap.read(this.live(region as ClassDefinition), identity),
+        heap.read(this.live(region), identity),
       ),
     );
     return implies(is("object", term), and(less(identity, heap.read(this.clock)), ...live));
@@ -227,12 +232,13 @@ export class Layout {
   }
 
   /** Constructed, or reachable by other code while its constructor still runs. Facts about objects are about these. */
-  live(definition: ClassDefinition): Table {
-    const root = lineage(definition).at(-1)!;
+  live(region: Region): Table {
+    const root = "form" in region ? region : lineage(region).at(-1)!;
     const axiom: Table["axiom"] = (entry, [identity], heap) => implies(entry, this.isRow(root, identity!, heap));
     return this.once(root, "live", () => ({
       name: "live",
-      role: "task",
+      // An instance may have an invariant, so that making one matters even if nothing refers to it.
+      role: "form" in root ? "ghost" : "task",
       keys: ["Int"],
       sort: "Bool",
       axiom,

@@ -11,7 +11,7 @@ import { Fn, type Term } from "../logic/term.js";
 import { integerIn, itemOf, lengthOf, resize, sizeOf, within } from "./collections.js";
 import { fromOutside, scramble } from "./foreign.js";
 import { invoke } from "./invoke.js";
-import { regionOf } from "./layout.js";
+import { hasLifetime, regionOf } from "./layout.js";
 import type { Machine } from "./machine.js";
 import { stringLength, unary } from "./operators.js";
 import { heapFor, identityOf, partsOf, reachedFrom, stored, type Part } from "./regions.js";
@@ -268,5 +268,6 @@ export function newRecord(machine: Machine, statement: StatementOf<"allocate">):
   const fields = new Map(statement.fields.map(([name, value]) => [name, machine.evaluate(value)]));
   const record = machine.allocate(site, statement.form === "cell" ? statement.target.name : "object");
   initialise(machine, site, record, fields);
+  if (hasLifetime(site) && !machine.isPredicate) machine.write(machine.layout.live(site), [identityOf(record)], TRUE);
   return record;
 }

@@ -38,6 +38,7 @@ function runEntry(
     procedure,
     inputs.map(({ term }) => term),
   );
+  machine.trace.entered = { guard: machine.guard, heap: machine.state.heap };
   const frame = enter(machine, procedure, inputs);
   machine.state.locals = locals;
   if (procedure.async) {
@@ -89,11 +90,10 @@ export function startCall(
 
 export function startConstructor(machine: Machine, definition: ClassDefinition): void {
   const invocation = outsideInvocation(machine, definition.initialiser, UNDEFINED);
-  const self = construct(machine, definition, definition, (made) => {
+  construct(machine, definition, definition, (made) => {
     const [, ...thrown] = runEntry(machine, definition.initialiser, { ...invocation, self: made });
     finish(machine, thrown);
   });
-  machine.trace.names.set(self.term, "this");
   machine.checkpoint("return");
 }
 
@@ -149,7 +149,7 @@ export function startHandler(machine: Machine, handler: Procedure): void {
     ],
     [not(persists), () => void setMember(machine, pending, keys, false)],
   ]);
-  trace.dispatched = machine.state.origin = machine.state.heap;
+  machine.state.origin = machine.state.heap;
   finish(machine, runEntry(machine, handler, invocation));
 }
 
@@ -176,7 +176,7 @@ export function startSummary(machine: Machine, procedure: Procedure): void {
   const ends = runEntry(machine, procedure, { self: self!, args, captures, spread }, assumePre, true).filter(
     ({ state }) => !state.isDead,
   );
-  if (trace.resumptions.some(({ summary }) => !summary)) footprint.add(footprint.flags, "reenters");
+  if (trace.reenters) footprint.add(footprint.flags, "reenters");
   for (const { kind, state, foreign } of ends) {
     if (kind === "throw") footprint.add(footprint.flags, foreign ? "throws if guarded" : "throws");
     state.posts.forEach((posted) => footprint.add(footprint.posts, posted));
@@ -208,7 +208,7 @@ export function startHidden(machine: Machine, kind: HiddenKind): void {
     machine.write(layout.listeners, registration, oneFewer(machine.read(layout.listeners, ...registration)));
   }
   if (when?.kind === "main") machine.state.posts = new Set();
-  trace.dispatched = machine.state.origin = machine.state.heap;
+  machine.state.origin = machine.state.heap;
 
   if (kind.occasion === "await") return resume(machine, kind, task, slots);
   if (kind.occasion === "escaped") {
@@ -257,6 +257,7 @@ function resume(machine: Machine, kind: HiddenKind, task: Term, slots: ReadonlyM
   machine.trace.inputs = frame.inputs;
   machine.state.locals = locals;
   assumeInFlight(machine, [frame]);
+  machine.trace.entered = { guard: machine.guard, heap };
 
   const { statement } = kind;
   const awaited = slots.get(slotOf(model, statement, AWAITED))!;

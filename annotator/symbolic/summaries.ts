@@ -51,6 +51,7 @@ export function callBySummary(machine: Machine, procedure: Procedure, inputs: re
     return UNDEFINED;
   }
   model.summarised.add(procedure);
+  trace.summarised.add(procedure);
   const footprint = machine.footprint(procedure);
   inputs.forEach((input) => machine.publish(input));
   const before = { guard: machine.guard, heap: machine.state.heap };

@@ -128,6 +128,8 @@ export interface Resumption {
   readonly changed: ReadonlySet<Table>;
   /** For a call that is not inlined: its procedure, and the point before it. Only what the procedure keeps is assumed. */
   readonly summary?: { readonly procedure: Procedure; readonly before: Point };
+  /** The annotations are not assumed here, only what is inferred. */
+  readonly inferredOnly?: boolean;
 }
 
 /** Something that the code tests or needs. These are where guesses at invariants come from. */
@@ -166,16 +168,22 @@ export class Trace {
   readonly resumptions: Resumption[] = [];
   readonly conditions: Condition[] = [];
   readonly assumptions: (Assumption & { readonly test: Term; readonly guard: Term })[] = [];
-  /** The user's names for what it starts with, for counterexamples. */
-  readonly names = new Map<Term, string>();
+  /** The procedures that it runs, and those that it calls without inlining them. */
+  readonly procedures = new Set<Procedure>();
+  readonly summarised = new Set<Procedure>();
   /** `this` and the arguments of its procedure. */
   inputs: readonly Value[] = [];
   /** The keys of the running task. */
   running: readonly Term[] = [];
-  /** The heap once the running task has left the set. */
-  dispatched?: Heap;
+  /** Where its procedure's code starts or resumes. The running task has left the set by then. */
+  entered?: Point;
   /** For a summary of a procedure that lets no other entry point in: where it returns or throws. */
   readonly exits: Point[] = [];
 
   constructor(readonly entry: Entry) {}
+
+  /** Whether other entry points can run in the middle of it. */
+  get reenters(): boolean {
+    return this.resumptions.some(({ summary }) => !summary);
+  }
 }

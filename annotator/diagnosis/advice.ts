@@ -1,0 +1,113 @@
+// The `help` line of a diagnostic.
+import { unique } from "../collections.js";
+import { conjunctsOf, eitherWay } from "../inference/terms.js";
+import type { Procedure } from "../ir/program.js";
+import { and } from "../logic/build.js";
+import { substitute } from "../logic/rewrite.js";
+import type { Term } from "../logic/term.js";
+import { Fact, tasksOf } from "../proof/fact.js";
+import { violationOf } from "../proof/goal.js";
+import { everywhere } from "../proof/lemmas.js";
+import type { Duty } from "../rules/duty.js";
+import { isGeneral, unknownsIn } from "../symbolic/symbols.js";
+import { isHidden } from "../symbolic/trace.js";
+import type { Verification } from "../verification.js";
+import { Printer } from "./show.js";
+import { inputNames, type Witness } from "./witness.js";
+
+const MAX_TRIED = 8;
+
+export function shortName({ name }: Pick<Procedure, "name">): string {
+  return name.replace(/^[^ ]*\./, "");
+}
+
+/** The task that the duty is about, as the arguments of `del` or `pending`. */
+export function taskText({ about }: Duty, witness: Witness): { call: string; operands: string } | undefined {
+  const kind = about?.subject.kind;
+  if (!kind || isHidden(kind)) return undefined;
+  const [receiver, ...args] = about.subject.variables.map((variable) => witness.show(variable));
+  const method = `${receiver}.${shortName(kind)}`;
+  return {
+    call: `${receiver === "this" ? shortName(kind) : method}(${args.join(", ")})`,
+    operands: [method, ...args].join(", "),
+  };
+}
+
+export async function adviceOn(verification: Verification, duty: Duty, witness: Witness | undefined): Promise<string> {
+  const { rule, trace, point, clause, target = "" } = duty;
+  const [entry, victim, needed] = [shortName(trace.entry), shortName({ name: target }), `\`${clause?.text}\``];
+  const deadline = deadlineOf(duty);
+  const lostInLoop = trace.cuts.some(({ marker }) => unknownsIn(duty.guard).includes(marker));
+  const loopHint = lostInLoop ? "; if a loop on the way keeps it true, say so there with loopInvariant" : "";
+  if (rule === "stability")
+    return `strengthen the @rely until it keeps ${needed} true, or remove it to get the generic one`;
+  if (duty.guarantee) return `add ${needed} to the @guarantee of ${entry}, which is all that is known of it here`;
+  if (rule === "sibling") {
+    const task = witness && taskText(duty, witness);
+    if (!task) return `keep ${needed} true in ${entry}, or weaken the @rely`;
+    if (witness.isNameable) return `del(${task.operands}) ${deadline}, or move the test into ${victim}${loopHint}`;
+    return `delete each pending ${victim} that this affects ${deadline}, or move the test into ${victim}${loopHint}`;
+  }
+  const precondition = await workingPrecondition(verification, duty);
+  const otherwise = precondition ? `${precondition}, or ` : "";
+  if (rule === "parent") return `${otherwise}post ${victim} only if ${needed} is true ${deadline}${loopHint}`;
+  if (rule === "invariant" && point) return `${otherwise}make ${needed} true again ${deadline}${loopHint}`;
+  if (duty.help) return `${otherwise}${duty.help}`;
+  if (rule === "call") return `${otherwise}test ${needed} before the call${loopHint}`;
+  if (rule === "assert")
+    return `${otherwise}handle the case in which it fails, or state why it can't in an @invariant${loopHint}`;
+  if (rule === "invariant") return "weaken it, or add the loopInvariant that it depends on";
+  return `${otherwise}make ${needed} true on every way out, or weaken it${loopHint}`;
+}
+
+function deadlineOf({ trace, point }: Duty): string {
+  const { kind, at } = trace.checkpoints.find((each) => each === point) ?? {};
+  if (kind === "await") return `before the await on line ${at!.line}`;
+  if (kind === "reentry") return `before the call on line ${at!.line}, which may run other entry points`;
+  return kind === "throw" ? `before line ${at!.line} throws` : `before ${shortName(trace.entry)} returns`;
+}
+
+/** A `@pre` with which the duty is proved. For a handler, every post and every sibling must be shown to keep it too. */
+async function workingPrecondition(
+  { context, prover, knowledge }: Verification,
+  duty: Duty,
+): Promise<string | undefined> {
+  const { model } = context;
+  const { trace } = duty;
+  const { entry, entered, inputs } = trace;
+  const { procedure, task } = entry;
+  if (!entered || !procedure.owner?.checked || entry.kind === "constructor" || (task && isHidden(task)))
+    return undefined;
+  const names = new Map([...inputNames(model, trace)].map(([term, name]) => [term, name === "this" ? "self" : name]));
+  const textOf = (term: Term): string | undefined => {
+    const printer = new Printer(model.layout, names);
+    const text = printer.show(term);
+    return printer.isExact && !text.includes("ending(") ? text : undefined;
+  };
+  const tests = trace.conditions.flatMap(({ term }) => eitherWay(term));
+  const candidates = unique([...conjunctsOf(duty.claim), ...tests.toReversed()])
+    .filter((term) => isGeneral(term, [...names.keys()], model.layout.start) && textOf(term) !== undefined)
+    .slice(0, MAX_TRIED);
+  for (const candidate of candidates) {
+    const [breaks, reaches] = [violationOf(duty), and(duty.guard, duty.claim)].map((formula) =>
+      prover.ask(trace, and(formula, candidate)),
+    );
+    if ((await breaks!).verdict !== "unsat" || (await reaches!).verdict !== "sat") continue;
+    const used = unknownsIn(candidate);
+    const parameters = inputs.slice(0, inputs.findLastIndex(({ term }) => used.includes(term)) + 1);
+    const list = parameters.map(({ term }, index) => (used.includes(term) ? names.get(term) : `_${index || ""}`));
+    const advice = `add @pre((${list.join(", ")}) => ${textOf(candidate)}) to ${shortName(procedure)}`;
+    if (!task) return model.flow.used.has(procedure) ? `${advice} and meet it where you call that` : advice;
+    const subject = tasksOf(model, task);
+    const claim = substitute(candidate, new Map(inputs.map(({ term }, index) => [term, subject.inputs[index]!.term])));
+    const fact = new Fact(model, subject, claim);
+    fact.lemma = everywhere(context, fact);
+    knowledge.add(fact);
+    await prover.settle([fact.lemma]);
+    const isKept = fact.lemma.isProved;
+    // It is only advice: nothing else may assume it.
+    fact.lemma.refutation ??= duty;
+    if (isKept) return advice;
+  }
+  return undefined;
+}

@@ -1,0 +1,27 @@
+// Everything that is guessed. No guess has to be right: the prover drops those that it can't prove.
+import { obtain } from "../collections.js";
+import { TRUE } from "../logic/build.js";
+import type { Term } from "../logic/term.js";
+import type { Context } from "../proof/context.js";
+import { Fact, type Subject } from "../proof/fact.js";
+import type { Knowledge } from "../proof/knowledge.js";
+import { everywhere } from "../proof/lemmas.js";
+import { isGeneral } from "../symbolic/symbols.js";
+import { hiddenGuesses } from "./hidden.js";
+import { loopGuesses } from "./loops.js";
+import { objectGuesses } from "./objects.js";
+
+export function addGuesses(context: Context, knowledge: Knowledge): void {
+  const { model } = context;
+  const claimed = new Map<Subject, Set<Term>>();
+  const claimsOf = (subject: Subject): Set<Term> => obtain(claimed, subject, () => new Set([TRUE]));
+  for (const { subject, claim } of knowledge.facts) claimsOf(subject).add(claim);
+  for (const { subject, claim, at } of [...objectGuesses(context), ...hiddenGuesses(context)]) {
+    if (claimsOf(subject).has(claim) || !isGeneral(claim, subject.variables, model.layout.start)) continue;
+    claimsOf(subject).add(claim);
+    const fact = new Fact(model, subject, claim, at);
+    fact.lemma = everywhere(context, fact);
+    knowledge.add(fact);
+  }
+  knowledge.startGuessing(loopGuesses);
+}

@@ -1,0 +1,221 @@
+// Guesses at a loop's invariants, besides the facts themselves: bounds on counters, what only grows or shrinks, and "every
+// element visited so far was treated so".
+import { pairsOf, unique } from "../collections.js";
+import {
+  allEqual,
+  and,
+  atMost,
+  equal,
+  exists,
+  FALSE,
+  forall,
+  fresh,
+  implies,
+  int,
+  less,
+  minus,
+  not,
+  or,
+  plus,
+  TRUE,
+  wrap,
+} from "../logic/build.js";
+import { functionsIn, substitute, subterms } from "../logic/rewrite.js";
+import type { Term } from "../logic/term.js";
+import { originOf, tablesIn, type Table } from "../symbolic/heap.js";
+import { unknownsIn } from "../symbolic/symbols.js";
+import type { Cut, Trace, Write } from "../symbolic/trace.js";
+import { comparisons, conjunctsOf, eitherWay, isSmall, quantityOf } from "./terms.js";
+import { refinementsOf } from "./types.js";
+
+const MAX_GUESSES = 120;
+const MAX_RELATED = 5;
+
+/** One way to tell the iterations apart: by the element of a collection, or by a counter. */
+interface Turn {
+  /** New variables for any iteration, with the restatement of a term about this iteration as one about that. */
+  any(): { readonly keys: readonly Term[]; readonly isPast: Term; about(term: Term): Term };
+}
+
+export function loopGuesses(trace: Trace, cut: Cut): Term[] {
+  return new LoopSurvey(trace, cut).guesses();
+}
+
+class LoopSurvey {
+  private readonly locals: readonly Term[];
+  /** The writes to the user's state and the pending set, other than to objects made in the loop. */
+  private readonly writes: readonly Write[];
+
+  constructor(
+    private readonly trace: Trace,
+    private readonly cut: Cut,
+  ) {
+    this.locals = [...cut.locals.values()].map(({ term }) => term).filter(({ fn }) => fn);
+    this.writes = cut.writes.filter(
+      ({ table, bornAfter = 0 }) => table.role !== "ghost" && bornAfter < cut.serial && cut.changed.includes(table),
+    );
+  }
+
+  guesses(): Term[] {
+    const all = [
+      ...this.ofQuantities(),
+      ...this.ofConditions(),
+      ...this.ofTables(),
+      ...this.turns().flatMap((turn) => this.ofTurns(turn)),
+    ];
+    const isUseful = (term: Term): boolean => term !== TRUE && term !== FALSE && this.isAtHead(term);
+    return unique(all).filter(isUseful).slice(0, MAX_GUESSES);
+  }
+
+  /** Whether the term means one thing at the head. One that mentions a choice made in the body must never be assumed. */
+  private isAtHead(term: Term): boolean {
+    const { serial, epoch, iteration } = this.cut;
+    if (!isSmall(term)) return false;
+    const visited = iteration?.visited(iteration.keys).fn;
+    const isKnown = (unknown: Term): boolean =>
+      unknown.fn!.serial < serial || this.locals.includes(unknown) || unknown.fn === visited;
+    const epochs = [...functionsIn(term)].map((fn) => originOf(fn)?.epoch.serial ?? 0);
+    return epochs.every((each) => each <= epoch.serial) && unknownsIn(term).every(isKnown);
+  }
+
+  private varies(term: Term): boolean {
+    return this.atEntry(term) !== term;
+  }
+
+  private atEntry(term: Term): Term {
+    return this.cut.edges[0]!.restate(term);
+  }
+
+  private ofQuantities(): Term[] {
+    const { epoch, locals } = this.cut;
+    const isFixed = (key: Term | undefined): key is Term => key !== undefined && this.isAtHead(key);
+    const entries = this.writes.flatMap(({ table, keys }) =>
+      keys.every(isFixed) ? [epoch.heap.read(table, ...keys)] : [],
+    );
+    const values = unique([...this.locals, ...entries]);
+    const counts = values.flatMap((value) => quantityOf(value) ?? []).slice(0, MAX_RELATED);
+    const related = pairsOf(counts).flatMap(([a, b]) => [minus(a, b), plus(a, b)]);
+    const fields = this.writes.flatMap(({ table, keys }) =>
+      table.shape && keys.every(isFixed) ? [{ term: epoch.heap.read(table, ...keys), shape: table.shape }] : [],
+    );
+    return [
+      ...[...locals.values(), ...fields].flatMap((value) => refinementsOf(value)),
+      ...[...values, ...related].flatMap((value) => comparisons(value, this.atEntry(value))),
+    ];
+  }
+
+  /** The tests and assertions in and after the loop. A counter that must be below its limit to go on may equal it at the end. */
+  private ofConditions(): Term[] {
+    const conditions = this.trace.conditions.filter(({ term }) => term.newest > this.cut.serial && isSmall(term));
+    const parts = conditions
+      .flatMap(({ term, needed }) => (needed ? conjunctsOf(term) : eitherWay(term)))
+      .filter((part) => this.isAtHead(part) && this.varies(part));
+    const bounds = unique(parts.flatMap((part) => [...subterms(part)]))
+      .filter(
+        ({ operator, args, level }) =>
+          (operator === "<" || operator === "<=" || operator === "=") && args[0]!.sort === "Int" && level === 0,
+      )
+      .flatMap(({ operator, args }) => {
+        const [low, high] = args as [Term, Term];
+        return operator === "="
+          ? [atMost(low, high), atMost(high, low)]
+          : [atMost(low, operator === "<" ? high : plus(high, int(1)))];
+      });
+    return [
+      ...parts,
+      ...bounds.filter((bound) => this.varies(bound)).map((bound) => implies(this.atEntry(bound), bound)),
+    ];
+  }
+
+  private anyRow(table: Table): { row: Term[]; now: Term } {
+    const row = table.keys.map((sort) => fresh("key", sort));
+    return { row, now: this.cut.epoch.heap.read(table, ...row) };
+  }
+
+  /** That a set only grows or only shrinks, and that a flag is only ever given one value. */
+  private ofTables(): Term[] {
+    return this.writes.flatMap(({ table, entry }) => {
+      if (entry === undefined || entry.newest !== 0 || table.sort === "Int") return [];
+      const { row, now } = this.anyRow(table);
+      return [forall(row, or(equal(now, entry), equal(now, this.atEntry(now))))];
+    });
+  }
+
+  private turns(): Turn[] {
+    const { iteration, edges, locals } = this.cut;
+    const counters = [...locals.values()].flatMap(({ term }): Turn[] => {
+      const count = quantityOf(term);
+      if (count === undefined || term.fn === undefined) return [];
+      const [first, next] = edges.map((edge) => edge.restate(count)) as [Term, Term];
+      const step = [1, -1].find((each) => next === plus(count, int(each)));
+      if (step === undefined) return [];
+      const any: Turn["any"] = () => {
+        const key = fresh("i", "Int");
+        const isPast = step > 0 ? and(atMost(first, key), less(key, count)) : and(less(count, key), atMost(key, first));
+        return { keys: [key], isPast, about: (each) => substitute(each, new Map([[term, wrap("integer", key)]])) };
+      };
+      return [{ any }];
+    });
+    if (iteration === undefined || iteration.keys.some(({ sort }) => sort === "Int")) return counters;
+    const any: Turn["any"] = () => {
+      const keys = iteration.keys.map(({ fn, sort }) => {
+        const key = fresh(fn!.name, sort);
+        key.fn!.tags = fn!.tags;
+        return key;
+      });
+      const renaming = new Map(iteration.keys.map((key, index) => [key, keys[index]!]));
+      return { keys, isPast: iteration.visited(keys), about: (term) => substitute(term, renaming) };
+    };
+    return [{ any }];
+  }
+
+  private ofTurns(turn: Turn): Term[] {
+    const { epoch, iteration, conditions, marker } = this.cut;
+    const { keys, isPast, about } = turn.any();
+    const close = (body: Term): Term => forall(keys, implies(isPast, body));
+    const isOfTurn = (term: Term): boolean =>
+      isSmall(term) && about(term) !== term && this.isAtHead(close(about(term)));
+    const tests = conditions.flatMap(({ term }) => (isSmall(term) ? eitherWay(term) : [])).filter(isOfTurn);
+    const own = this.writes.filter(
+      ({ keys: row }) => row.every((key) => key) && row.some((key) => about(key!) !== key),
+    );
+    const treated = own.flatMap(({ table, keys: row, entry, guard }) => {
+      if (entry === undefined) return [];
+      const isDone = equal(epoch.heap.read(table, ...(row as Term[])), entry);
+      const premise = and(...conjunctsOf(guard).filter((part) => part !== marker && tests.includes(part)));
+      return [isDone, implies(premise, isDone), implies(this.withEntryHeap(premise), isDone)].map((body) =>
+        close(about(body)),
+      );
+    });
+    const untouched = unique(own.map(({ table }) => table)).map((table) => {
+      const { row, now } = this.anyRow(table);
+      const hits = this.writes.filter((write) => write.table === table).map((write) => this.hits(write, row, about));
+      return forall(row, or(equal(now, this.atEntry(now)), exists(keys, and(isPast, or(...hits)))));
+    });
+    const contained =
+      iteration?.keys.length === keys.length && keys[0]!.sort !== "Int" ? iteration.contains(keys) : TRUE;
+    return [
+      ...treated,
+      ...untouched,
+      ...tests.map((test) => close(about(test))),
+      close(contained),
+      close(this.atEntry(contained)),
+      close(not(contained)),
+    ];
+  }
+
+  private hits({ keys }: Write, row: readonly Term[], about: (term: Term) => Term): Term {
+    return allEqual(
+      row,
+      keys.map((key, index) => (key ? about(key) : row[index]!)),
+    );
+  }
+
+  /** The term with the tables as they were before the loop, and the locals as they are. */
+  private withEntryHeap(term: Term): Term {
+    if (tablesIn(term, this.cut.epoch).size === 0) return term;
+    const stand = new Map(this.locals.map((local) => [local, fresh("local", local.sort)]));
+    const back = new Map([...stand].map(([local, standIn]) => [standIn, local]));
+    return substitute(this.atEntry(substitute(term, stand)), back);
+  }
+}

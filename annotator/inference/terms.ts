@@ -1,0 +1,58 @@
+// Taking conditions apart, to make guesses of them.
+import { and, atMost, equal, not, tagsOf, unwrap } from "../logic/build.js";
+import { subterms } from "../logic/rewrite.js";
+import type { Term } from "../logic/term.js";
+
+/** A guess of more subterms than this costs more than it is likely to bring. */
+const MAX_SIZE = 300;
+
+export function isSmall(term: Term): boolean {
+  const seen = new Set([term]);
+  for (const { args } of seen) {
+    for (const arg of args) seen.add(arg);
+    if (seen.size > MAX_SIZE) return false;
+  }
+  return true;
+}
+
+function flatten(term: Term): Term[] {
+  if (term.operator === "and") return term.args.flatMap(flatten);
+  const negated = term.operator === "not" ? term.args[0]! : undefined;
+  return negated?.operator === "or" ? negated.args.flatMap((arg) => flatten(not(arg))) : [term];
+}
+
+/** The parts of a conjunction. The test of a value's type stays with the parts that look inside the value. */
+export function conjunctsOf(term: Term): Term[] {
+  const parts = [...new Set(flatten(term))];
+  const tests = parts.filter(({ operator }) => operator === "is");
+  if (tests.length === 0) return parts;
+  const attached = new Set<Term>();
+  const others = parts
+    .filter((part) => !tests.includes(part))
+    .map((part) => {
+      const opened = isSmall(part) ? [...subterms(part)].filter(({ operator }) => operator === "unwrap") : [];
+      const own = tests.filter((test) =>
+        opened.some(({ args, datum }) => args[0] === test.args[0] && datum === test.datum),
+      );
+      own.forEach((test) => attached.add(test));
+      return and(...own, part);
+    });
+  return [...others, ...tests.filter((test) => !attached.has(test))];
+}
+
+/** What is known where the condition is true, and what is known where it is false. */
+export function eitherWay(condition: Term): Term[] {
+  return [...conjunctsOf(condition), ...conjunctsOf(not(condition))];
+}
+
+/** The Int in a term that can be an integer. */
+export function quantityOf(term: Term): Term | undefined {
+  if (term.sort === "Int") return term;
+  return term.sort === "Value" && tagsOf(term).includes("integer") ? unwrap("integer", term) : undefined;
+}
+
+/** That the two are equal, and if they count something, that one is at most the other. */
+export function comparisons(left: Term, right: Term): Term[] {
+  const [a, b] = [quantityOf(left), quantityOf(right)];
+  return [equal(left, right), ...(a && b ? [atMost(a, b), atMost(b, a)] : [])];
+}

@@ -1,0 +1,22 @@
+// Rule 2: when a task ends, each task that it has posted and not deleted has its precondition.
+import type { Procedure } from "../ir/program.js";
+import type { Context } from "../proof/context.js";
+import { goalAt } from "../proof/lemmas.js";
+import type { Declared } from "./declared.js";
+import type { Duty } from "./duty.js";
+
+export function parentDuties(context: Context, { fact, clause, owner: handler }: Declared<Procedure>): Duty[] {
+  const { placed } = context.model.layout.handler(handler);
+  return context
+    .exposures(fact)
+    .filter(({ trace }) => context.posts(trace, handler) && trace.entry.start !== "outside post")
+    .map(({ trace, checkpoint }) => ({
+      ...goalAt(trace, checkpoint, fact, checkpoint.heap.read(placed, ...fact.subject.variables)),
+      rule: "parent",
+      what: `the precondition of a ${handler.name} that it posts`,
+      at: checkpoint.at,
+      clause,
+      target: handler.name,
+      about: fact,
+    }));
+}

@@ -1,0 +1,32 @@
+// Rule 3: a declared rely preserves its handler's precondition, given what the handler's siblings never write.
+import type { Procedure } from "../ir/program.js";
+import { and, fresh } from "../logic/build.js";
+import type { Context } from "../proof/context.js";
+import { goalAt } from "../proof/lemmas.js";
+import { holds } from "../symbolic/contracts.js";
+import { termsOf, withBothZeros, type Declared } from "./declared.js";
+import type { Duty } from "./duty.js";
+import { afterWrites } from "./frame.js";
+import { scenarioFor } from "./scenario.js";
+
+export function stabilityDuty(context: Context, { fact, clause, owner: handler }: Declared<Procedure>): Duty {
+  const { model, traces } = context;
+  const { subject } = fact;
+  const old = model.layout.start.heap;
+  const writes = traces.filter((trace) => context.meets(trace, handler)).flatMap((trace) => trace.writes);
+  const heap = afterWrites(model.layout, old, writes);
+  const relies = handler.contract.rely.map((rely) => holds(model, rely, termsOf(subject), heap, old));
+  const trace = scenarioFor(handler);
+  const marker = fresh("a sibling has run", "Bool");
+  trace.resumptions.push({ marker, heap, changed: new Set(heap.differences(old)), inferredOnly: true });
+  const guard = and(marker, subject.premise, withBothZeros(subject, and(...relies)));
+  return {
+    ...goalAt(trace, { guard, heap }, fact),
+    rule: "stability",
+    what: "its own precondition",
+    at: handler.contract.rely[0]!.at,
+    clause,
+    target: handler.name,
+    about: fact,
+  };
+}
