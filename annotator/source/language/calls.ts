@@ -8,6 +8,7 @@ import { CONSTRUCTORS, FUNCTIONS, methodModel, OPERATIONS } from "../models/cata
 import { callForeign, describeForeign, resultOf } from "../models/foreign.js";
 import { argumentsOf } from "../models/iteration.js";
 import { type Call, giveAway, hasSpread, type MethodCall, modelIn, receiverOf, someFunction } from "../models/model.js";
+import { completing } from "../models/timers.js";
 import { isInert } from "../semantics/purity.js";
 import type { ForeignReference } from "../semantics/references.js";
 import { ANY_ARRAY, madeUp, NOTHING, objectOf, union } from "../semantics/types.js";
@@ -60,7 +61,8 @@ function loadModule(frame: Frame, node: ts.CallExpression): Expression {
 function namedForeignCall(frame: Frame, { origin }: ForeignReference, call: Call): Expression {
   const operation = modelIn(OPERATIONS, origin.key);
   if (operation && !hasSpread(call.args)) return operation(frame, frame.values(call.args));
-  return modelIn(FUNCTIONS, origin.key)?.(frame, call) ?? callForeign(frame, call, { origin });
+  const model = modelIn(FUNCTIONS, origin.key) ?? completing(origin);
+  return model?.(frame, call) ?? callForeign(frame, call, { origin });
 }
 
 export function applyForeign(frame: Frame, { origin, symbol }: ForeignReference, given: Arguments): Expression {

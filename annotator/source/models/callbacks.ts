@@ -1,8 +1,8 @@
 // A function that a model calls. An arrow function runs in place, with no closure, so that its locals stay locals.
 import type { Expression } from "../../ir/expression.js";
-import type { Arguments, Procedure } from "../../ir/program.js";
+import type { Arguments, OutsideType, Procedure } from "../../ir/program.js";
 import { ts } from "../compiler.js";
-import type { Frame, Signature } from "../emit/frame.js";
+import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
 import { UNDEFINED } from "../emit/terms.js";
 import { isAsync, parametersOf, textOf, unwrap } from "../syntax/nodes.js";
@@ -77,8 +77,10 @@ export interface Deferral {
   readonly name?: string;
   /** What the callback is given first. */
   readonly values?: readonly Expression[];
-  /** What it is given after that, when it runs. */
-  readonly types?: Signature["types"];
+  /** The types of what foreign code gives it after that. */
+  readonly results?: readonly OutsideType[];
+  /** The types of what is emitted to it. */
+  readonly types?: readonly OutsideType[];
   readonly receiver?: Expression;
 }
 
@@ -86,7 +88,7 @@ export interface Deferral {
 export function deferred(
   frame: Frame,
   callback: Callback,
-  { name, values = [], types, receiver }: Deferral,
+  { name, values = [], results = [], types, receiver }: Deferral,
 ): { procedure: Procedure; args: Expression[] } {
   const { arrow, node } = callback;
   const signature = {
@@ -96,7 +98,11 @@ export function deferred(
     async: !!arrow && isAsync(arrow),
   };
   return frame.lift(signature, (inner, given) => {
-    const args = [...values.map((each) => inner.borrow(frame, each)), ...given.args];
+    const args = [
+      ...values.map((each) => inner.borrow(frame, each)),
+      ...results.map((type) => inner.havoc(type)),
+      ...given.args,
+    ];
     return arrow
       ? inner.grammar.inline(inner, arrow, args)
       : callback.call(inner, args, inner.borrow(frame, receiver ?? UNDEFINED));

@@ -1,8 +1,13 @@
 // Node's timers and microtasks: each posts a hidden task.
 import type { TimerFamily } from "../../ir/program.js";
+import { ts } from "../compiler.js";
 import { isNullish, UNDEFINED } from "../emit/terms.js";
+import type { Origin } from "../semantics/origins.js";
+import { NOTHING } from "../semantics/types.js";
+import { textOf, unwrap } from "../syntax/nodes.js";
 import { callbackOf, deferred } from "./callbacks.js";
 import {
+  callHarmless,
   hasSpread,
   type MethodCall,
   type Model,
@@ -33,6 +38,27 @@ const arming =
     });
     return hasHandle ? handle : UNDEFINED;
   };
+
+const CALLS_BACK_ONCE =
+  /^(fs\.(?!watch|unwatch|create|\w*Sync$)\w+|dns\.(lookup|resolve|reverse)\w*|crypto\.(pbkdf2|scrypt|randomBytes)|zlib\.(g(un)?zip|unzip|(de|in)flate(Raw)?))$/;
+
+/** A function such as `fs.readFile` runs its last argument once, in a later task. */
+export function completing(origin: Origin): Model | undefined {
+  if (origin.kind !== "node" || !CALLS_BACK_ONCE.test(origin.key)) return undefined;
+  return (frame, call) => {
+    const last = call.args.at(-1);
+    if (!last || hasSpread(call.args) || !ts.isArrowFunction(unwrap(last))) return undefined;
+    const { types, rest } = frame.context.types.parametersOf(last);
+    if (rest) return undefined;
+    callHarmless(frame, textOf(call.node.expression), frame.values(call.args.slice(0, -1)), NOTHING, {
+      effect: "deferring",
+      throws: true,
+    });
+    const task = deferred(frame, callbackOf(frame, last), { results: types });
+    frame.produce({ kind: "defer", ...task, when: { kind: "timer", family: "immediate", repeats: false } });
+    return UNDEFINED;
+  };
+}
 
 const clearing =
   (family: TimerFamily): Operation =>

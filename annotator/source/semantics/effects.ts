@@ -60,6 +60,8 @@ const HARMLESS_OWNERS = words(
 const DEFERRING_MODULES = words(
   "fs fs/promises dns dns/promises net tls http https http2 dgram child_process crypto zlib timers timers/promises",
 );
+/** They can emit an event before they return. */
+const EMITTING_METHODS = words("pause resume read pipe kill abort destroy disconnect end");
 const PARTIAL_METHODS = words(
   "repeat normalize padStart padEnd toFixed toPrecision toExponential toString replaceAll localeCompare",
 );
@@ -81,6 +83,7 @@ export function behaviourOf(origin: Origin | undefined): Behaviour {
   if (BYTES.test(owner) || HARMLESS_OWNERS.has(owner) || HARMLESS_OWNERS.has(key)) return HARMLESS;
   if (module === "events" && /^(listenerCount|[gs]etMaxListeners|eventNames)$/.test(member)) return QUIET;
   if (member === "throwIfAborted") return DEFERRING;
+  if (EMITTING_METHODS.has(member) && owner !== module) return ANYTHING;
   return DEFERRING_MODULES.has(module) || key === "fetch" ? DEFERRING : ANYTHING;
 }
 
