@@ -1,0 +1,89 @@
+// Small programs for the library models. `<<good ~ bad>>` marks a place where a broken twin differs.
+const HEAD = `
+  import assert from "node:assert";
+  import { EventEmitter } from "node:events";
+  import { activate, allPending, assume, connect, deadline, del, firedBy, handler, invariant, listen, loopInvariant, pending, post, postAfter, postEvery, postWhen, postWith, pre, readable, run, signal, sleep, trusted, type Socket } from "relyloop";
+`;
+
+const method = (parameters, body, declarations = "") => `${declarations}
+  export class A { @handler ${body.includes("await") ? "async " : ""}m(${parameters}) { ${body} } }`;
+const AJV = `import { Ajv } from "ajv"; const ajv = new Ajv();`;
+
+const PROGRAMS = {
+  "push and pop": method("n: number", `const a = [1]; a.push(n, 3); a.pop(); assert(a.length === <<2 ~ 3>>); assert(a.shift() === <<1 ~ n>>);`),
+  "splice by index": method("a: string[], s: string", `const n = a.length; const i = a.indexOf(s); <<if (i < 0) return; ~ >> assert(a[i] === s); a.splice(i, 1); assert(a.length === n - 1);`),
+  slice: method("a: number[]", `assert(a.slice(1, 3).length <= <<2 ~ 1>>); if (a.length > 0) assert(Object.is(a.slice(-1)[0], a.at(<<-1 ~ 0>>)));`),
+  "filter and every": method("a: number[]", `const b = a.filter((x) => x > <<0 ~ -1>>); assert(b.length <= a.length); assert(b.every((x) => x > 0));`),
+  find: method("a: { id: number }[]", `const x = a.find((o) => o.id === 3); if (x) assert(x.id === <<3 ~ 4>>); else assert(!a.some((o) => o.id === <<3 ~ 4>>));`),
+  map: method("a: number[]", `assert(a.map((x) => x + 1).length === a.length<< ~ + 1>>);`),
+  "spread and concat": method("a: number[], b: number[]", `assert([...a, 1, ...b].length === a.length + b.length + <<1 ~ 0>>); assert(a.concat(b).length >= <<a.length ~ 1>>);`),
+  sort: method("a: number[]", `const n = a.length, x = a[0]; a.sort((p, q) => p - q); assert(<<a.length === n ~ Object.is(a[0], x)>>);`),
+  reduce: method("a: string[]", `assert(a.reduce((sum, s) => sum + s.length, 0) >= <<0 ~ 1>>);`),
+  "the oldest key": method("m: Map<string, number>", `<<if (m.size === 0) return; ~ >> const n = m.size; m.delete(m.keys().next().value!); assert(m.size === n - 1);`),
+  "a set from a list": method("", `const s = new Set(["a", "b"]); assert(s.has(<<"a" ~ "c">>)); const m = new Map([["k", 1]]); assert(m.get("k") === <<1 ~ 2>>);`),
+  destructuring: method("p: { a?: number; b: [string, number] }", `const { a = 0, b: [s] } = p; assert(typeof s === "string"); assert(<<a ~ p.a>> !== undefined);`),
+  "object spread": method("p: { a: number; b: number }", `const q = { <<...p, a: 1 ~ a: 1, ...(p as object)>> }; assert(q.a === 1);`),
+  "a table": method("t: Record<string, number>", `for (const [k, v] of Object.entries(t)) assert(typeof <<k ~ v>> === "string");`),
+  strings: method("s: string", `const i = s.indexOf(":"); assert(i >= <<-1 ~ 0>>); assert(s.split(",").length >= <<1 ~ 2>>); assert(s.slice(0, 4).length <= <<4 ~ 3>>); if (/^a/.test(s)) assert(<</^a/ ~ /^b/>>.test(s));`),
+  buffers: method("b: Buffer", `if (b.length < <<4 ~ 3>>) return; const n = b.readUInt8(0); assert(n >= 0); assert(b.subarray(0, 4).length === 4); assert(Buffer.concat([b, b]).length >= 8);`),
+  "clocks and chance": method("", `assert(Number.isInteger(<<Date.now() ~ performance.now()>>)); assert(Math.random() < <<1 ~ 0.5>>);`),
+  bigint: method("n: bigint", `let k = n; k++; assert(k > n<< ~ + 1n>>);`),
+  "a switch over an enum": method("k: K", `switch (k) { case K.A: return; <<case K.B: return; ~ >> default: assert.fail(); }`, `export enum K { A, B }`),
+  "logging changes nothing": method("o: { n: number }", `o.n = 1; console.log(o, JSON.stringify(o), \`\${o.n}\`); <<new Error("x") ~ touch(o)>>; assert(o.n === 1);`, `declare function touch(o: object): void;`),
+  "a captured counter": method("", `let n = 0; const bump = () => { n++; }; bump(); <<bump(); ~ >> assert(n === 2);`),
+  "a class as a value": method("", `assert(make(<<One ~ Two>>).n === 1);`, `class One { n = 1; } class Two { n = 2; } const make = (kind: new () => { n: number }) => new kind();`),
+  "a declared loop invariant": method("n: number", `let a = 0, b = 0; for (let i = 0; i < n; i++) { loopInvariant(() => b === <<2 ~ 3>> * a && a >= 0); a += 1; b += 2; } assert(b === 2 * a);`),
+  assume: method("n: number", `assume(() => n > <<1 ~ -1>>, "validated"); assert(n > 0);`),
+  trusted: method("n: number", `if (n >= <<0 ~ -1>>) assert(root(n) >= <<0 ~ 1>>);`, `const root = trusted(Math.sqrt, { reason: "arithmetic", pre: (x) => x >= 0, ensures: (r) => r >= 0 });`),
+  "a schema as a guard": method("text: string", `const v: unknown = JSON.parse(text); if (!valid(v)) return; assert(Number.isInteger(v.n) && v.n > 0); assert(v.kind === "a" || v.kind === "b");`,
+    `${AJV} const valid = ajv.compile<{ n: number; kind: string }>({ type: "object", additionalProperties: false, required: [<<"n", ~ >> "kind"], properties: { n: { type: <<"integer" ~ "number">>, minimum: <<1 ~ 0>> }, kind: { enum: ["a", "b"<< ~ , "c">>] } } });`),
+  "a schema in a precondition": `${AJV}
+    const schema = { type: "object", required: ["ids"], properties: { ids: { type: "array", minItems: <<1 ~ 0>>, items: { type: "integer" } } } } as const;
+    const valid = ajv.compile<{ ids: number[] }>(schema);
+    export class A {
+      receive(text: string) { const v = JSON.parse(text); <<if (valid(v)) ~ >> post(this.use, v); }
+      @handler @pre((_, v) => valid(v)) use(v: { ids: number[] }) { assert(Number.isInteger(v.ids[0])); }
+    }`,
+  "an ajv that changes the data": method("v: unknown", `if (valid(v)) assert(typeof v === "number");`, `import { Ajv } from "ajv"; const valid = new Ajv({ <<allErrors ~ coerceTypes>>: true }).compile({ type: "number" });`),
+  "a closed socket": method("", `const s = connect({ host: "localhost", port: 1 }); s.write("a"); <<s.end() ~ s.close()>>; postWhen(readable(s), this.m);`),
+  "a new listener": method("", `const l = await listen({ host: "localhost", port: 1 }); << ~ l.close();>> l.accept()?.write("a");`),
+  "a periodic task": `export class A { private on = false;
+    start() { this.on = true; <<postAfter(5, this.tick) ~ postEvery(5, this.tick)>>; }
+    @handler @pre((self) => self.on) tick() { this.on = false; } }`,
+  "a persistent task": `export class A { private on = false;
+    start() { this.on = true; postWith({ when: signal("SIGHUP"), after: 5, priority: 1, persistent: true }, this.tick); }
+    hurry() { if (activate(this.tick) || deadline(this.tick) !== undefined) assert(this.on); }
+    @handler @pre((self) => self.on) tick() { if (firedBy() !== "timeout") return; <<del(this.tick); ~ >> this.on = false; } }`,
+  "deleting listed tasks": `export class A { private on = true;
+    add(n: string) { if (this.on) post(this.work, n); }
+    stop() { for (const args of allPending(this.work)) <<del ~ pending>>(this.work, ...args); this.on = false; }
+    @handler @pre((self) => self.on) work(_n: string) {} }`,
+  "a cleared timer": `@invariant(() => true) export class A { private open = true; private timer?: NodeJS.Timeout;
+    arm() { if (!this.open) return; clearTimeout(this.timer); this.timer = setTimeout(() => assert(this.open), 5).unref(); }
+    close() { <<clearTimeout(this.timer); ~ >> this.open = false; } }`,
+  "a cleared interval": `@invariant(() => true) export class A { private open = true; private readonly timer = setInterval(this.beat.bind(this), 5);
+    private beat() { assert(this.open); }
+    close() { <<clearInterval(this.timer); ~ >> this.open = false; } }`,
+  "a removed listener": `@invariant(() => true) export class A { private open = true; private readonly events = new EventEmitter();
+    private readonly hear = () => { assert(this.open); };
+    constructor() { this.events.on("data", this.hear); }
+    close() { this.events.off(<<"data" ~ "end">>, this.hear); this.open = false; } }`,
+  "a continuation": `declare function load(): Promise<string>;
+    @invariant((self) => self.busy >= 0 && self.busy <= 1) export class A { busy = 0;
+    go() { <<if (this.busy > 0) return; ~ >> this.busy++; void load().then((s) => s.length).catch(() => 0).finally(() => { this.busy--; }); } }`,
+  "a completion callback": `import { readFile } from "node:fs";
+    @invariant(() => true) export class A { private busy = false;
+    go() { <<if (this.busy) return; ~ >> this.busy = true; readFile("a", () => { assert(this.busy); this.busy = false; }); } }`,
+  "joined results": method("", `const [a, b] = await Promise.all([one(), sleep(1).then(() => "b")]); assert(typeof <<a ~ b>> === "number");`, `const one = async () => 1;`),
+  "a sleep that can't reject": method("", `try { await <<sleep(1) ~ load()>>; } catch { assert.fail(); }`, `declare function load(): Promise<void>;`),
+  "a race": method("", `const r = await Promise.race([Promise.resolve(1), <<Promise.resolve(2) ~ sleep(1)>>]); assert(r !== undefined);`),
+  "the function given to run": `class A { on = false; @handler @pre((self) => self.on) go() {} }
+    await run(() => { const a = new A(); <<a.on = true; ~ >> post(a.go); });`,
+};
+
+const MARK = /<<(.*?) ~ (.*?)>>(?!>)/g;
+
+export const EVERYDAY = Object.entries(PROGRAMS).map(([name, text]) => {
+  const sourceWith = (broken) => HEAD + text.replace(MARK, (_, good, bad, at) => (at === broken ? bad : good));
+  return { name, correct: sourceWith(), twins: [...text.matchAll(MARK)].map(({ index }) => sourceWith(index)) };
+});
