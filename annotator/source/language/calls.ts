@@ -6,7 +6,7 @@ import type { Frame } from "../emit/frame.js";
 import { UNDEFINED } from "../emit/terms.js";
 import { CONSTRUCTORS, FUNCTIONS, methodModel, OPERATIONS } from "../models/catalogue.js";
 import { callForeign, describeForeign, resultOf } from "../models/foreign.js";
-import { argumentsOf } from "../models/iteration.js";
+import { argumentsOf } from "../models/lists.js";
 import { type Call, giveAway, hasSpread, type MethodCall, modelIn, receiverOf, someFunction } from "../models/model.js";
 import { completing } from "../models/timers.js";
 import { isInert } from "../semantics/purity.js";

@@ -5,7 +5,7 @@ import { constructorOf, type Context } from "../emit/context.js";
 import { defineOutermost, type Frame, type Grammar } from "../emit/frame.js";
 import { read, temporary, UNDEFINED } from "../emit/terms.js";
 import { describeForeign } from "../models/foreign.js";
-import { argumentsOf } from "../models/iteration.js";
+import { argumentsOf } from "../models/lists.js";
 import { annotationOf } from "../semantics/decorators.js";
 import { isHarmless } from "../semantics/effects.js";
 import { ANY_ARRAY, NOTHING } from "../semantics/types.js";

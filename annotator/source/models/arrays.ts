@@ -5,7 +5,8 @@ import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { binary, hasType, not, ONE, read, UNDEFINED, ZERO } from "../emit/terms.js";
 import { ANY_ARRAY, primitive } from "../semantics/types.js";
-import { arraySource, copyArray, gather, iterate, materialise, pushAll } from "./iteration.js";
+import { arraySource, copyArray, iterate, materialise, pushAll } from "./iteration.js";
+import { gather } from "./lists.js";
 import {
   type Call,
   callHarmless,

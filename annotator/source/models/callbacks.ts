@@ -5,9 +5,9 @@ import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
 import { UNDEFINED } from "../emit/terms.js";
-import { isAsync, parametersOf, textOf, unwrap } from "../syntax/nodes.js";
+import { accessedName, isAccess, isAsync, parametersOf, textOf, unwrap } from "../syntax/nodes.js";
 import { materialise } from "./iteration.js";
-import { someFunction } from "./model.js";
+import { hasSpread, someFunction } from "./model.js";
 
 export interface Callback {
   readonly node: ts.Expression;
@@ -44,7 +44,24 @@ export function callbackOf(owner: Frame, expression: ts.Expression): Callback {
   }
   if (reference?.kind === "foreign")
     return { node, call: (frame, args) => frame.grammar.apply(frame, reference, given(frame, args)) };
-  return valueCallback(owner, node, owner.snapshot(owner.value(node)));
+  return boundCallback(owner, node) ?? valueCallback(owner, node, owner.snapshot(owner.value(node)));
+}
+
+/** `f.bind(object)` needs no closure either. */
+function boundCallback(owner: Frame, node: ts.Expression): Callback | undefined {
+  if (!ts.isCallExpression(node) || ts.isOptionalChain(node) || hasSpread(node.arguments)) return undefined;
+  const callee = unwrap(node.expression);
+  if (!isAccess(callee) || accessedName(callee) !== "bind") return undefined;
+  if (owner.context.types.formHint(callee.expression) !== "function") return undefined;
+  const { call } = valueCallback(owner, callee.expression, owner.snapshot(owner.value(callee.expression)));
+  const bound = node.arguments.map((each) => owner.snapshot(owner.value(each)));
+  return {
+    node,
+    call: (frame, items) => {
+      const [self, ...fixed] = bound.map((each) => frame.borrow(owner, each));
+      return call(frame, [...fixed, ...items], self);
+    },
+  };
 }
 
 export function valueCallback(owner: Frame, node: ts.Expression, value: Expression): Callback {

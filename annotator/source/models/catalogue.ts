@@ -6,7 +6,7 @@ import { ARRAY_METHODS, newArray } from "./arrays.js";
 import { ASSERTIONS } from "./assertions.js";
 import { firstOf, MAP_METHODS, newCollection, SET_METHODS } from "./collections.js";
 import { HINTS } from "./hints.js";
-import { gather } from "./iteration.js";
+import { gather } from "./lists.js";
 import { LISTENER_METHODS } from "./listeners.js";
 import { type MethodCall, type Model, modelIn, type Models, type Operations } from "./model.js";
 import { NUMBERS, testPattern } from "./numbers.js";

@@ -6,7 +6,8 @@ import { FALSE, isNullish, not, read, TRUE, UNDEFINED } from "../emit/terms.js";
 import { ANY_RECORD } from "../semantics/types.js";
 import { unwrap } from "../syntax/nodes.js";
 import { callbackOf } from "./callbacks.js";
-import { iterate, materialise, NO_STAGES, partOf, sourceOf, viewOf } from "./iteration.js";
+import { iterate, materialise, partOf } from "./iteration.js";
+import { NO_STAGES, sourceOf, viewOf } from "./lists.js";
 import { hasSpread, type MethodCall, type Model, type Models, onReceiver, receiverOf } from "./model.js";
 
 function methodsOf(form: "map" | "set"): Models<MethodCall> {

@@ -10,7 +10,7 @@ import type { ForeignReference } from "../semantics/references.js";
 import { lazy, UNKNOWN } from "../semantics/types.js";
 import { core, isAccess, isConst, isFunction, textOf, unwrap } from "../syntax/nodes.js";
 import { assumeFacts, refinedResult } from "./facts.js";
-import { argumentsOf } from "./iteration.js";
+import { argumentsOf } from "./lists.js";
 import { type Call, callHarmless } from "./model.js";
 import { underSocketContract } from "./sockets.js";
 

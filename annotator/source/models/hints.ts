@@ -6,7 +6,7 @@ import type { Frame } from "../emit/frame.js";
 import { UNDEFINED } from "../emit/terms.js";
 import { conjunctsOf, isFunction, literalProperties, locate, soleExpression, textOf, unwrap } from "../syntax/nodes.js";
 import { type Callback, callbackOf } from "./callbacks.js";
-import { inlinable } from "./iteration.js";
+import { inlinable } from "./lists.js";
 import { hasSpread, type Model, type Models } from "./model.js";
 
 function conditionOf(predicate: ts.Expression): ts.Node {

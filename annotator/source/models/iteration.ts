@@ -1,22 +1,11 @@
-// Loops over collections. Copies and views such as `[...map.keys()]` are not made where a loop can do without them,
-// since a predicate's quantifier has to range over the collection itself.
+// Loops over collections.
 import type { Expression, Variable } from "../../ir/expression.js";
-import type { Arguments, Block, ObjectType, OutsideType, StatementOf } from "../../ir/program.js";
-import { ts } from "../compiler.js";
+import type { Block, ObjectType, OutsideType, StatementOf } from "../../ir/program.js";
 import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
 import { binary, constant, equals, read, temporary, UNDEFINED, ZERO } from "../emit/terms.js";
-import { onlyReads } from "../semantics/purity.js";
 import { ANY_ARRAY } from "../semantics/types.js";
-import {
-  type AccessNode,
-  accessedName,
-  type FunctionNode,
-  isAccess,
-  isAsync,
-  textOf,
-  unwrap,
-} from "../syntax/nodes.js";
+import { type FunctionNode, textOf } from "../syntax/nodes.js";
 
 type Each = StatementOf<"each">;
 
@@ -26,6 +15,8 @@ export interface Source {
   /** True if the program iterates over a copy of the subject. */
   readonly copied: boolean;
   readonly view?: "keys" | "values" | "entries";
+  /** For `Object.entries`, whose subject is the keys: an array of the values. */
+  readonly values?: Expression;
   /** The number of a task's arguments. */
   readonly arity?: number;
   readonly itemType?: OutsideType;
@@ -33,90 +24,7 @@ export interface Source {
   readonly stages: readonly { readonly kind: "filter" | "map"; readonly callback: FunctionNode }[];
 }
 
-/** Says whether a `filter` or `map` callback gives the same results inside the loop as before it. */
-export type Fusion = (callback: FunctionNode) => boolean;
-export const NO_STAGES: Fusion = () => false;
-
 export const arraySource = (subject: Expression): Source => ({ over: "array", subject, copied: false, stages: [] });
-
-export function inlinable(node: ts.Expression | undefined): FunctionNode | undefined {
-  const inner = node && unwrap(node);
-  return inner && ts.isArrowFunction(inner) && !isAsync(inner) ? inner : undefined;
-}
-
-/** Evaluates what is to be iterated. */
-export function sourceOf(frame: Frame, expression: ts.Expression, fusion: Fusion): Source {
-  const node = unwrap(expression);
-  return frame.at(node, () => fused(frame, node, fusion)) ?? plain(frame, expression, frame.value(expression));
-}
-
-/** The same, for the object of `a.b` or `a?.b`. */
-export function sourceOfObject(frame: Frame, access: AccessNode, fusion: Fusion): Source {
-  return ts.isOptionalChain(access)
-    ? plain(frame, access.expression, frame.objectOf(access))
-    : sourceOf(frame, access.expression, fusion);
-}
-
-export function plain(frame: Frame, node: ts.Expression, subject: Expression): Source {
-  const { types } = frame.context;
-  const form = types.formHint(node);
-  if (form === "array" || form === "map" || form === "set") return { over: form, subject, copied: false, stages: [] };
-  return { over: "foreign", subject, copied: false, itemType: types.iterated(node), stages: [] };
-}
-
-function fused(frame: Frame, node: ts.Expression, fusion: Fusion): Source | undefined {
-  const { references, types } = frame.context;
-  const copyOf = (inner: ts.Expression): Source => ({ ...sourceOf(frame, inner, fusion), copied: true });
-  if (ts.isArrayLiteralExpression(node)) {
-    const [only] = node.elements;
-    return only && node.elements.length === 1 && ts.isSpreadElement(only) ? copyOf(only.expression) : undefined;
-  }
-  if (!ts.isCallExpression(node) || ts.isOptionalChain(node) || node.arguments.length > 1) return undefined;
-  const [argument] = node.arguments;
-  if (argument && ts.isSpreadElement(argument)) return undefined;
-  const key = references.keyOf(node.expression);
-  if (argument && key === "Array.from" && isIterable(frame, argument)) return copyOf(argument);
-  if (argument && (key === "relyloop:allPending" || key === "relyloop:allPosted"))
-    return tasksOf(frame, argument, key === "relyloop:allPending" ? "pending" : "posted");
-  const callee = unwrap(node.expression);
-  if (key !== undefined || !isAccess(callee)) return undefined;
-  const name = accessedName(callee);
-  if (!argument) return viewOf(frame, node);
-  if (name !== "filter" && name !== "map") return undefined;
-  const callback = inlinable(argument);
-  if (!callback || callback.parameters.length > 1 || callback.parameters[0]?.dotDotDotToken) return undefined;
-  if (types.formHint(callee.expression) !== "array" || !onlyReads(frame.context, callback) || !fusion(callback))
-    return undefined;
-  const source = copyOf(callee.expression);
-  return { ...source, stages: [...source.stages, { kind: name, callback }] };
-}
-
-/** For `keys()`, `values()` and `entries()` of a collection. */
-export function viewOf(frame: Frame, node: ts.Expression): Source | undefined {
-  const callee =
-    ts.isCallExpression(node) && node.arguments.length === 0 && !ts.isOptionalChain(node) && unwrap(node.expression);
-  if (!callee || !isAccess(callee)) return undefined;
-  const view = accessedName(callee);
-  if (view !== "keys" && view !== "values" && view !== "entries") return undefined;
-  const over = frame.context.types.formHint(callee.expression);
-  if (over !== "array" && over !== "map" && over !== "set") return undefined;
-  return { over, subject: frame.value(callee.expression), copied: false, view, stages: [] };
-}
-
-export function isIterable(frame: Frame, node: ts.Expression): boolean {
-  const { checker, types } = frame.context;
-  return checker
-    .getApparentType(types.hint(node))
-    .getProperties()
-    .some(({ escapedName }) => String(escapedName).startsWith("__@iterator"));
-}
-
-export function tasksOf(frame: Frame, handler: ts.Expression, over: "pending" | "posted"): Source {
-  const [signature] = frame.context.types.hint(handler).getCallSignatures();
-  const subject = frame.value(handler);
-  const isOpen = !signature?.declaration || ts.hasRestParameter(signature.declaration);
-  return { over, subject, copied: true, stages: [], ...(!isOpen && { arity: signature.parameters.length }) };
-}
 
 export interface Loop {
   /** `forEach` and its like skip holes, and don't visit what is added. */
@@ -155,7 +63,10 @@ export function iterate(
   const mode = source.copied ? "copy" : loop.callback && over === "array" ? "callback" : "live";
   const statements = frame.block(() =>
     frame.labelled("skip", (skip) => {
-      let item = itemOf(source, bindings.map(read), read(index));
+      const parts = bindings.map(read);
+      let item: Item = source.values
+        ? { kind: "tuple", parts: [...parts, frame.get(source.values, read(index))] }
+        : itemOf(source, parts, read(index));
       for (const { kind, callback } of stages) {
         const result = frame.grammar.inline(frame, callback, [item]);
         if (kind === "map") item = result;
@@ -250,41 +161,10 @@ export function lengthOf(frame: Frame, source: Source): Expression {
   return frame.get(subject, over === "array" ? "length" : "size", undefined, textOf(frame.node));
 }
 
-/** An array literal or an argument list, which may have spreads in it. */
-export function gather(frame: Frame, elements: readonly ts.Expression[], type: ObjectType): Expression {
-  const [first] = elements;
-  const leading = elements.findIndex(ts.isSpreadElement);
-  if (leading === -1) return frame.array(frame.values(elements), type);
-  const list =
-    first && ts.isSpreadElement(first)
-      ? toArray(
-          frame,
-          sourceOf(frame, first.expression, () => true),
-          type,
-        )
-      : frame.array(frame.values(elements.slice(0, leading)), type);
-  for (const element of elements.slice(Math.max(leading, 1))) {
-    if (ts.isSpreadElement(element))
-      pushAll(
-        frame,
-        list,
-        sourceOf(frame, element.expression, () => true),
-      );
-    else frame.push(list, [frame.value(element)]);
-  }
-  return list;
-}
-
 export function pushAll(frame: Frame, list: Expression, source: Source): void {
   const before = isPlainArray(source) && [frame.get(list, "length"), frame.get(source.subject, "length")];
   iterate(frame, source, {}, (item) => frame.push(list, [materialise(frame, item)]));
   if (!before) return;
   const [left = ZERO, right = ZERO] = before;
   frame.assume(binary(frame.get(list, "length"), "===", binary(left, "+", right)));
-}
-
-export function argumentsOf(frame: Frame, nodes: readonly ts.Expression[]): Arguments {
-  const leading = nodes.findIndex(ts.isSpreadElement);
-  if (leading === -1) return { args: frame.values(nodes) };
-  return { args: frame.values(nodes.slice(0, leading)), spread: gather(frame, nodes.slice(leading), ANY_ARRAY) };
 }

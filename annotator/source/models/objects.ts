@@ -3,37 +3,16 @@ import type { Expression } from "../../ir/expression.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { and, binary, constant, isNullish, UNDEFINED } from "../emit/terms.js";
-import { ANY_ARRAY, ANY_RECORD, objectOf, STRINGS } from "../semantics/types.js";
+import { ANY_ARRAY, ANY_RECORD } from "../semantics/types.js";
 import { textOf } from "../syntax/nodes.js";
-import { argumentsOf, arraySource, collect, iterate, materialise, NO_STAGES, partOf, sourceOf } from "./iteration.js";
-import {
-  callHarmless,
-  hasSpread,
-  type MethodCall,
-  type Model,
-  type Models,
-  type Operation,
-  type Operations,
-  someFunction,
-} from "./model.js";
-
-/** A new array of strings. The heap does not record which properties an object has. */
-export function keysOf(frame: Frame, object: Expression): Expression {
-  return callHarmless(frame, "Object.keys", [object], objectOf(STRINGS), { fresh: true });
-}
-
-const listing =
-  (entry: (frame: Frame, key: Expression, value: Expression) => Expression): Operation =>
-  (frame, [object = UNDEFINED]) =>
-    collect(frame, arraySource(keysOf(frame, object)), ANY_ARRAY, {}, (item) => {
-      const key = materialise(frame, item);
-      frame.emit({ kind: "yield", value: entry(frame, key, frame.get(object, key)) });
-    });
+import { iterate, partOf, toArray } from "./iteration.js";
+import { argumentsOf, entriesOf, NO_STAGES, sourceOf } from "./lists.js";
+import { hasSpread, type MethodCall, type Model, type Models, type Operations, someFunction } from "./model.js";
 
 export const OBJECT_OPERATIONS: Operations = {
   "Object.is": (_, [left = UNDEFINED, right = UNDEFINED]) => binary(left, "sameValue", right),
-  "Object.values": listing((_frame, _key, value) => value),
-  "Object.entries": listing((frame, key, value) => frame.array([key, value], ANY_ARRAY)),
+  "Object.values": (frame, [object = UNDEFINED]) => entriesOf(frame, object).values,
+  "Object.entries": (frame, [object = UNDEFINED]) => toArray(frame, entriesOf(frame, object), ANY_ARRAY),
   "Object.freeze": (_, [object = UNDEFINED]) => object,
   "Object.hasOwn": (frame, [object = UNDEFINED, key = UNDEFINED]) =>
     and(frame.produce({ kind: "in", object, key: frame.convert(key) }), frame.either()),

@@ -6,7 +6,8 @@ import { constant, hasType, read, UNDEFINED } from "../emit/terms.js";
 import { ANY_ARRAY, ANY_RECORD, UNKNOWN } from "../semantics/types.js";
 import { contains, isAsync, unwrap } from "../syntax/nodes.js";
 import { type Callback, callbackOf } from "./callbacks.js";
-import { arraySource, collect, iterate, materialise, NO_STAGES, sourceOf, toArray } from "./iteration.js";
+import { arraySource, collect, iterate, materialise, toArray } from "./iteration.js";
+import { NO_STAGES, sourceOf } from "./lists.js";
 import {
   callValue,
   hasSpread,

@@ -7,7 +7,8 @@ import { ANY_ARRAY, madeUp, NOTHING, objectOf, primitive, union } from "../seman
 import { literalProperties, textOf, unwrap } from "../syntax/nodes.js";
 import { callbackOf, deferred } from "./callbacks.js";
 import { resultOf } from "./foreign.js";
-import { argumentsOf, gather, tasksOf, toArray } from "./iteration.js";
+import { toArray } from "./iteration.js";
+import { argumentsOf, gather, tasksOf } from "./lists.js";
 import { callHarmless, hasSpread, type Model, type Models } from "./model.js";
 import { settledPromise } from "./promises.js";
 

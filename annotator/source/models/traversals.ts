@@ -9,20 +9,8 @@ import { ANY_ARRAY, primitive } from "../semantics/types.js";
 import { contains, isFunction, literalProperties, unwrap } from "../syntax/nodes.js";
 import { countUp, flatten, madeBy, permute } from "./arrays.js";
 import { arityOf, callbackOf } from "./callbacks.js";
-import {
-  arraySource,
-  collect,
-  copyArray,
-  isIterable,
-  iterate,
-  type Loop,
-  materialise,
-  NO_STAGES,
-  type Source,
-  sourceOf,
-  sourceOfObject,
-  toArray,
-} from "./iteration.js";
+import { arraySource, collect, copyArray, iterate, type Loop, materialise, type Source, toArray } from "./iteration.js";
+import { isIterable, NO_STAGES, sourceOf, sourceOfObject } from "./lists.js";
 import { hasSpread, type MethodCall, type Model, type Models, receiverOf } from "./model.js";
 import { startOf, toInteger } from "./ranges.js";
 

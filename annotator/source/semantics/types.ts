@@ -120,14 +120,17 @@ export class Types {
   parametersOf(callee: ts.Expression): { types: OutsideType[]; rest: boolean } {
     const [signature, overload] = this.hint(callee).getCallSignatures();
     if (!signature?.declaration || overload) return { types: [], rest: true };
-    const rest = ts.hasRestParameter(signature.declaration);
-    const named = rest ? signature.parameters.slice(0, -1) : signature.parameters;
-    const types = named.map((each) => {
-      const declaration = each.valueDeclaration;
+    const typeOf = (symbol: ts.Symbol): OutsideType => {
+      const declaration = symbol.valueDeclaration;
       const isOptional = declaration && ts.isParameter(declaration) && this.checker.isOptionalParameter(declaration);
-      return union([this.outside(this.checker.getTypeOfSymbol(each)), isOptional ? NOTHING : NEVER]);
-    });
-    return { types, rest };
+      return union([this.outside(this.checker.getTypeOfSymbol(symbol)), isOptional ? NOTHING : NEVER]);
+    };
+    const last = ts.hasRestParameter(signature.declaration) ? signature.parameters.at(-1) : undefined;
+    const types = signature.parameters.filter((each) => each !== last).map(typeOf);
+    const others = last && this.checker.getTypeOfSymbol(last);
+    const tuple = others && this.checker.isTupleType(others) ? (others as ts.TupleTypeReference) : undefined;
+    if (!tuple || tuple.target.combinedFlags & ts.ElementFlags.Variable) return { types, rest: last !== undefined };
+    return { types: [...types, ...this.argumentsOf(tuple).map((each) => this.outside(each))], rest: false };
   }
 
   /** Whether a value could be a function, as far as its type tells. */
