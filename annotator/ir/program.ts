@@ -204,6 +204,8 @@ type Data =
       readonly value: Expression;
       readonly of: ClassDefinition | "array" | "map" | "set" | { readonly foreign: string };
     }
+  /** `Object.freeze` and its like. A later write would throw, so it is unsupported if checked code can write the object. */
+  | { readonly kind: "freeze"; readonly value: Expression }
   /** JavaScript may turn the value into a primitive here. With `deep`, it may also walk it, as `JSON.stringify` does. */
   | { readonly kind: "convert"; readonly value: Expression; readonly deep: boolean };
 

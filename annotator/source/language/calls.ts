@@ -8,6 +8,7 @@ import { CONSTRUCTORS, FUNCTIONS, methodModel, OPERATIONS } from "../models/cata
 import { callForeign, describeForeign, resultOf } from "../models/foreign.js";
 import { argumentsOf } from "../models/lists.js";
 import { type Call, giveAway, hasSpread, type MethodCall, modelIn, receiverOf, someFunction } from "../models/model.js";
+import { underSocketContract } from "../models/sockets.js";
 import { completing } from "../models/timers.js";
 import { isInert } from "../semantics/purity.js";
 import type { ForeignReference } from "../semantics/references.js";
@@ -74,7 +75,11 @@ export function applyForeign(frame: Frame, { origin, symbol }: ForeignReference,
   }
   const [signature, overload] = checker.getTypeOfSymbol(symbol).getCallSignatures();
   const foreign = describeForeign(origin.key, origin, () => types.returned(overload ? undefined : signature));
-  return frame.call({ kind: "foreign", foreign }, given);
+  const invoke = (changes: Partial<Foreign> = {}): Expression =>
+    frame.call({ kind: "foreign", foreign: { ...foreign, ...changes } }, given);
+  return origin.kind === "relyloop"
+    ? underSocketContract(frame, origin, { value: given.args[0], text: "socket" }, invoke)
+    : invoke();
 }
 
 function methodCall(frame: Frame, node: ts.CallExpression, access: AccessNode): Expression {
@@ -82,9 +87,10 @@ function methodCall(frame: Frame, node: ts.CallExpression, access: AccessNode): 
   const call = { node, args: node.arguments, access };
   const name = accessedName(access);
   const asserted = unwrap(node.expression);
-  const isLookedUpFirst =
-    name === undefined || node.questionDotToken || asserted !== access || mayBeReplaced(frame, name, call);
-  if (isLookedUpFirst) {
+  const symbol = name === undefined ? undefined : context.types.method(access.expression, name);
+  const origin = context.origins.ofSymbol(symbol);
+  const mayBeMissing = (node.questionDotToken !== undefined || asserted !== access) && origin?.kind !== "relyloop";
+  if (name === undefined || mayBeMissing || (!origin && mayBeReplaced(frame, name, call))) {
     const receiver = frame.objectOf(access);
     const value = frame.get(
       receiver,
@@ -100,8 +106,6 @@ function methodCall(frame: Frame, node: ts.CallExpression, access: AccessNode): 
       receiver,
     );
   }
-  const symbol = context.types.method(access.expression, name);
-  const origin = context.origins.ofSymbol(symbol);
   if (!origin) {
     const receiver = receiverOf(frame, call);
     return frame.call(
@@ -119,13 +123,9 @@ function methodCall(frame: Frame, node: ts.CallExpression, access: AccessNode): 
 const SOME_FUNCTION = madeUp("function");
 
 /** Whether the arguments could change which function the property holds. */
-function mayBeReplaced({ context }: Frame, name: string, { args, access }: MethodCall): boolean {
+function mayBeReplaced({ context }: Frame, name: string, { args }: MethodCall): boolean {
   const { writtenNames, accessorNames } = context.usage;
-  if (!writtenNames.has(name) && !accessorNames.has(name)) return false;
-  return (
-    !args.every((each) => isInert(context, each)) &&
-    !context.origins.ofSymbol(context.types.method(access.expression, name))
-  );
+  return (writtenNames.has(name) || accessorNames.has(name)) && !args.every((each) => isInert(context, each));
 }
 
 function superCall(frame: Frame, call: MethodCall): Expression {

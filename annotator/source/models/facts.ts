@@ -4,6 +4,7 @@ import type { OutsideType } from "../../ir/program.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { and, between, binary, constant, hasType, not, ONE, or, unary, ZERO } from "../emit/terms.js";
+import { ERRORS } from "../semantics/effects.js";
 import { isBuiltIn, type Origin } from "../semantics/origins.js";
 import { BYTES, primitive } from "../semantics/types.js";
 import { unwrap } from "../syntax/nodes.js";
@@ -94,6 +95,10 @@ export function assumeFacts(frame: Frame, origin: Origin, outcome: Outcome): voi
     const test = fact?.(frame, { ...outcome, length: () => frame.get(receiver ?? outcome.result, "length") });
     if (test) frame.assume(test);
   };
+  if (ERRORS.has(origin.key)) {
+    for (const foreign of new Set([origin.key, "Error"]))
+      frame.assume(frame.produce({ kind: "is", value: outcome.result, of: { foreign } }, ""));
+  }
   if (!receiver) return assume(modelIn(OF_FUNCTIONS, origin.key));
   if (origin.owner === "String")
     frame.if(hasType(receiver, "string"), () => assume(modelIn(OF_STRINGS, origin.member)));

@@ -70,7 +70,16 @@ export function callForeign(frame: Frame, call: Call, { origin, receiver, method
       receiver,
     );
   };
-  if (origin?.kind === "relyloop") return underSocketContract(frame, call, receiver ?? given.args[0], invoke);
+  if (origin?.kind === "relyloop") {
+    const callee = core(call.node.expression);
+    const written = receiver && isAccess(callee) ? callee.expression : call.args[0];
+    return underSocketContract(
+      frame,
+      origin,
+      { value: receiver ?? given.args[0], text: written ? textOf(written) : "" },
+      invoke,
+    );
+  }
   const result = invoke();
   if (origin && !given.spread) assumeFacts(frame, origin, { call, result, receiver, args: given.args });
   return result;

@@ -7,13 +7,28 @@ import { ANY_ARRAY, ANY_RECORD } from "../semantics/types.js";
 import { textOf } from "../syntax/nodes.js";
 import { iterate, partOf, toArray } from "./iteration.js";
 import { argumentsOf, entriesOf, NO_STAGES, sourceOf } from "./lists.js";
-import { hasSpread, type MethodCall, type Model, type Models, type Operations, someFunction } from "./model.js";
+import {
+  hasSpread,
+  type MethodCall,
+  type Model,
+  type Models,
+  type Operation,
+  type Operations,
+  someFunction,
+} from "./model.js";
+
+const freezing: Operation = (frame, [value = UNDEFINED]) => {
+  frame.emit({ kind: "freeze", value });
+  return value;
+};
 
 export const OBJECT_OPERATIONS: Operations = {
   "Object.is": (_, [left = UNDEFINED, right = UNDEFINED]) => binary(left, "sameValue", right),
   "Object.values": (frame, [object = UNDEFINED]) => entriesOf(frame, object).values,
   "Object.entries": (frame, [object = UNDEFINED]) => toArray(frame, entriesOf(frame, object), ANY_ARRAY),
-  "Object.freeze": (_, [object = UNDEFINED]) => object,
+  "Object.freeze": freezing,
+  "Object.seal": freezing,
+  "Object.preventExtensions": freezing,
   "Object.hasOwn": (frame, [object = UNDEFINED, key = UNDEFINED]) =>
     and(frame.produce({ kind: "in", object, key: frame.convert(key) }), frame.either()),
   "Object.assign": (frame, [object = UNDEFINED, ...sources]) => {

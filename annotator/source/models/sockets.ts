@@ -4,38 +4,35 @@ import type { Foreign } from "../../ir/program.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { isNullish, not, TRUE } from "../emit/terms.js";
-import { core, isAccess, textOf, unwrap } from "../syntax/nodes.js";
-import { type Call, callHarmless } from "./model.js";
+import type { Origin } from "../semantics/origins.js";
+import { unwrap } from "../syntax/nodes.js";
+import { callHarmless } from "./model.js";
 
-/** `subject` is a method's receiver, or a function's first argument. */
+/** A method's receiver, or a function's first argument. */
+interface Subject {
+  readonly value: Expression | undefined;
+  readonly text: string;
+}
+
 export function underSocketContract(
   frame: Frame,
-  { node, args }: Call,
-  subject: Expression | undefined,
-  invoke: (changes?: Partial<Foreign>) => Expression,
+  { declaration, member }: Origin,
+  { value: subject, text }: Subject,
+  invoke: (changes: Partial<Foreign>) => Expression,
 ): Expression {
-  const declaration = frame.context.checker.getResolvedSignature(node)?.declaration;
-  const callee = core(node.expression);
-  const isMethod = isAccess(callee) && !frame.context.references.of(callee);
-  const declared = isMethod
-    ? frame.context.types.method(callee.expression, callee.getLastToken()?.getText() ?? "")?.valueDeclaration
-    : undefined;
-  const tags = [declared ?? declaration]
-    .flatMap((each) => (each ? ts.getJSDocTags(each) : []))
-    .map(({ tagName }) => tagName.text);
-  const written = isMethod ? callee.expression : args[0];
-  if (subject && written && tags.includes("requiresOpen")) {
-    const closed = `${textOf(written)}.closed`;
+  const tags = (declaration ? ts.getJSDocTags(declaration) : []).map(({ tagName }) => tagName.text);
+  if (subject && tags.includes("requiresOpen")) {
+    const closed = `${text}.closed`;
     frame.emit({
       kind: "check",
       rule: "call",
       test: not(frame.get(subject, "closed", undefined, closed)),
-      subject: `the precondition \`!${closed}\` of \`${textOf(callee)}\``,
+      subject: `the precondition \`!${closed}\` of \`${member}\``,
       help: `Test \`${closed}\` first, or state \`!${closed}\` in a @pre and delete the task wherever it is closed.`,
     });
   }
   const fresh = tags.includes("returnsFresh");
-  const result = invoke({ fresh });
+  const result = invoke(fresh ? { fresh } : {});
   if (subject && tags.includes("closes")) frame.set(subject, "closed", TRUE);
   if (fresh) assumeOpen(frame, result);
   return result;

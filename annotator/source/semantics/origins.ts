@@ -14,6 +14,7 @@ export interface Origin {
   readonly member: string;
   /** Such as "Math.floor", "setTimeout" or "relyloop:post". The models are listed under these. */
   readonly key: string;
+  readonly declaration?: ts.Declaration;
 }
 
 const RUNTIME = "/dist/lib/";
@@ -68,7 +69,7 @@ export class Origins {
     const prefix = kind === "language" || kind === "node" ? "" : `${kind}:`;
     const shown = kind === "relyloop" && holder === ambient ? "" : owner;
     const module = kind === "package" ? packageOf(file.fileName) : declared;
-    return { kind, module, owner: shown, member, key: prefix + (shown ? `${shown}.${member}` : member) };
+    return { kind, module, owner: shown, member, declaration, key: prefix + (shown ? `${shown}.${member}` : member) };
   }
 
   private kindOf(file: ts.SourceFile): Origin["kind"] {
