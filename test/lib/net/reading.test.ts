@@ -1,5 +1,6 @@
 import { expect } from "chai";
-import { del, handler, postWhen, postWith, readable, sleep, writable, type Socket } from "relyloop";
+import { del, firedBy, handler, postWhen, postWith, readable, sleep, writable, type Socket } from "relyloop";
+import { handlerOf } from "../loop/support.js";
 import { clog, deliver, eventually, fires, onBothNetworks, pattern, readBytes, readText, until } from "./support.js";
 
 describe("reading from a socket", () => {
@@ -102,6 +103,18 @@ describe("reading from a socket", () => {
     await deliver(client, server, "x");
     await sleep(5);
     expect(woken).to.have.members(["b", "c"]);
+  });
+
+  onBothNetworks("tells a task whether input or its time-out came, and survives the time-out", async (net) => {
+    const { client, server } = await net.pair();
+    const causes: unknown[] = [];
+    const read = handlerOf(() => causes.push(`${firedBy()} ${server.read()}`));
+    postWith({ when: readable(server), after: 5 }, read);
+    await eventually(() => causes.length === 1);
+    postWith({ when: readable(server), after: 600_000 }, read);
+    client.write("x");
+    await eventually(() => causes.length === 2);
+    expect(causes).to.deep.equal(["timeout null", "trigger x"]);
   });
 
   onBothNetworks("feeds a persistent task", async (net) => {
