@@ -168,7 +168,12 @@ interface Each {
   /** `live` is `for...of`. `copy` is `for...of [...x]`. `callback` is `forEach` and the like, which skip holes. */
   readonly mode: "live" | "copy" | "callback";
   /** When the elements run out, `target` gets a new array of what was yielded. */
-  readonly collect?: { readonly target: Variable; readonly type: ObjectType };
+  readonly collect?: {
+    readonly target: Variable;
+    readonly type: ObjectType;
+    /** True for `map`, whose result has a hole wherever one was skipped. */
+    readonly keepsHoles?: boolean;
+  };
   /** Evaluated before each iteration and after the last. It holds only `loopInvariant` checks. */
   readonly invariants: Block;
   readonly body: Block;

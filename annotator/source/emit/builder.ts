@@ -155,8 +155,14 @@ export class Builder {
   }
 
   convert(value: Expression, deep = false): Expression {
-    if (!isPrimitive(value)) this.emit({ kind: "convert", value, deep });
+    const mayThrow = value.kind === "constant" ? typeof value.value === "bigint" : !isPrimitive(value);
+    if (mayThrow) this.emit({ kind: "convert", value, deep });
     return value;
+  }
+
+  /** Throws as JavaScript does for an operand of the wrong kind. */
+  failIf(test: Expression): void {
+    this.if(test, () => this.get(UNDEFINED, "a property"));
   }
 
   assume(test: Expression): void {

@@ -1,15 +1,15 @@
 // The translation of one procedure: its statements, and its variables.
 import { obtain } from "../../collections.js";
 import type { Expression, Variable } from "../../ir/expression.js";
-import type { Arguments, Label, OutsideType, Procedure } from "../../ir/program.js";
+import type { Arguments, Foreign, Label, OutsideType, Procedure } from "../../ir/program.js";
 import { ts } from "../compiler.js";
 import type { ForeignReference } from "../semantics/references.js";
-import { ANY_ARRAY, UNKNOWN } from "../semantics/types.js";
-import { type AccessNode, type FunctionNode, isWithin } from "../syntax/nodes.js";
+import { ANY_ARRAY, NOTHING, UNKNOWN } from "../semantics/types.js";
+import { type AccessNode, type FunctionNode, isVar, isWithin } from "../syntax/nodes.js";
 import { Builder, type Exit } from "./builder.js";
 import type { Context, Draft } from "./context.js";
 import type { Binding, Item } from "./locals.js";
-import { isNullish, read, temporary, UNDEFINED, variable } from "./terms.js";
+import { equals, isNullish, read, temporary, UNDEFINED, variable } from "./terms.js";
 
 /** The language's constructs contain each other. They meet through this, so that their files need no cycle. */
 export interface Grammar {
@@ -33,6 +33,14 @@ export interface Signature {
 
 /** Makes the body of a procedure that has no source, and gives its result. */
 type Synthesis = (frame: Frame, given: Arguments) => Expression | void;
+
+const EARLY_READ: Foreign = {
+  name: "an early read",
+  effect: "pure",
+  throws: true,
+  fresh: false,
+  result: () => NOTHING,
+};
 
 export class Frame extends Builder {
   /** Where `return` goes. An inlined function has its own. */
@@ -134,7 +142,7 @@ export class Frame extends Builder {
     const binding = this.find(declaration, this.node);
     if (!binding) return this.unplaced(declaration);
     const value = read(binding.variable);
-    if (binding.inCell) return this.get(value, "value", undefined, binding.variable.name);
+    if (binding.inCell) return this.readCell(declaration, binding.variable);
     return this.context.usage.changesNear(this.node, declaration) ? this.snapshot(value) : value;
   }
 
@@ -239,6 +247,15 @@ export class Frame extends Builder {
       "Pass it as an argument.",
       true,
     );
+  }
+
+  private readCell(declaration: ts.Declaration, cell: Variable): Expression {
+    const value = this.get(read(cell), "value", undefined, cell.name);
+    // Reading a `let` or `const` before its declaration has run throws.
+    const mayBeUnset = !isVar(declaration) && this.context.placement.isEarly(declaration);
+    if (mayBeUnset)
+      this.if(equals(value, undefined), () => this.call({ kind: "foreign", foreign: EARLY_READ }, { args: [] }));
+    return value;
   }
 
   private bindCell(declaration: ts.Declaration, value: Expression): void {

@@ -50,7 +50,10 @@ export function operate(frame: Frame, left: Expression, operator: string, right:
 
 function logical(frame: Frame, operator: string, left: Expression, right: () => Expression): Expression {
   if (operator === "||") return frame.select(left, () => left, right);
-  return frame.select(operator === "&&" ? left : isNullish(left), right, () => left);
+  if (operator === "&&") return frame.select(left, right, () => left);
+  // It is mentioned twice, so a chain would double at each step.
+  const given = left.kind === "conditional" ? frame.snapshot(left) : left;
+  return frame.select(isNullish(given), right, () => given);
 }
 
 function assignment(frame: Frame, node: ts.BinaryExpression, operator: string): Expression {

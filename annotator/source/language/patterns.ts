@@ -3,7 +3,7 @@ import type { Expression } from "../../ir/expression.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
-import { binary, constant, equals, read } from "../emit/terms.js";
+import { binary, constant, equals, isNullish, read } from "../emit/terms.js";
 import { materialise, partOf, toArray } from "../models/iteration.js";
 import { ANY_ARRAY, ANY_RECORD, lazy, UNKNOWN } from "../semantics/types.js";
 import { isOperation, isVar, textOf, unwrap } from "../syntax/nodes.js";
@@ -144,6 +144,7 @@ function bindObject(
   const { parent } = pattern;
   const given = ts.isVariableDeclaration(parent) && parent.initializer ? unwrap(parent.initializer) : undefined;
   const taken: Expression[] = [];
+  if (nodes.every((node) => elementOf(node).rest)) frame.failIf(isNullish(object));
   for (const { node, target, key: name, fallback, rest } of nodes.map(elementOf)) {
     frame.at(node, () => {
       if (!target) return;

@@ -180,6 +180,14 @@ function superPlace(frame: Frame, access: AccessNode): Place {
   };
 }
 
+/** Only the objects of the class that declares a `#private` name have it. */
+function requireBrand(frame: Frame, access: AccessNode, value: Expression, name: string): void {
+  const { classes } = frame.context;
+  const node = ts.findAncestor(access, ts.isClassDeclaration);
+  const of = node && classes.get(node);
+  if (of?.members.has(name)) frame.failIf(not(frame.produce({ kind: "is", value, of }, "")));
+}
+
 function propertyPlace(frame: Frame, access: AccessNode): Place {
   const { references, types, checker, origins } = frame.context;
   const name = accessedName(access);
@@ -201,6 +209,7 @@ function propertyPlace(frame: Frame, access: AccessNode): Place {
   }
   const object = frame.objectOf(access);
   const key = keyOf(frame, access);
+  if (name?.startsWith("#") && holder.kind !== ts.SyntaxKind.ThisKeyword) requireBrand(frame, access, object, name);
   const type = lazy(() => types.foreignMember(access.expression, name));
   // An ajv validator is modelled as a checked function, but ajv writes its properties.
   const isAjvs =

@@ -2,7 +2,7 @@
 import type { Expression } from "../../ir/expression.js";
 import { ts } from "../compiler.js";
 import type { Item } from "../emit/locals.js";
-import { FALSE, isNullish, not, read, TRUE, UNDEFINED } from "../emit/terms.js";
+import { and, any, equals, FALSE, hasType, isNullish, not, or, read, TRUE, UNDEFINED } from "../emit/terms.js";
 import { ANY_RECORD } from "../semantics/types.js";
 import { unwrap } from "../syntax/nodes.js";
 import { callbackOf } from "./callbacks.js";
@@ -13,7 +13,12 @@ import { hasSpread, type MethodCall, type Model, type Models, onReceiver, receiv
 function methodsOf(form: "map" | "set"): Models<MethodCall> {
   return {
     has: onReceiver((frame, subject, [key = UNDEFINED]) => frame.produce({ kind: "has", subject, key })),
-    [form === "map" ? "set" : "add"]: onReceiver((frame, subject, [key = UNDEFINED, value = UNDEFINED]) => {
+    [form === "map" ? "set" : "add"]: onReceiver((frame, subject, [key = UNDEFINED, value = UNDEFINED], { access }) => {
+      const isWeak = frame.context.types.hint(access.expression).getSymbol()?.name.startsWith("Weak");
+      // Some symbols can be held weakly, and others can't.
+      const isHeld = (): Expression =>
+        any([hasType(key, "object"), hasType(key, "function"), and(hasType(key, "symbol"), frame.either())]);
+      if (isWeak) frame.failIf(or(equals(key, null), not(isHeld())));
       frame.emit({ kind: "insert", subject, key, ...(form === "map" && { value }) });
       return subject;
     }),

@@ -29,6 +29,7 @@ export const arraySource = (subject: Expression): Source => ({ over: "array", su
 export interface Loop {
   /** `forEach` and its like skip holes, and don't visit what is added. */
   readonly callback?: boolean;
+  readonly keepsHoles?: boolean;
   readonly collect?: Each["collect"];
   readonly invariants?: Block;
   /** What to call the parts of an element. */
@@ -60,7 +61,7 @@ export function iterate(
         : (loop.names ?? []);
   const bindings = Array.from({ length }, (_, position) => temporary(names[position] || "an element"));
   const index = temporary("the index");
-  const mode = source.copied ? "copy" : loop.callback && over === "array" ? "callback" : "live";
+  const mode = source.copied ? "copy" : (loop.callback || stages.length > 0) && over === "array" ? "callback" : "live";
   const statements = frame.block(() =>
     frame.labelled("skip", (skip) => {
       const parts = bindings.map(read);
@@ -136,7 +137,7 @@ export function collect(
   body: (item: Item, index: Expression) => unknown,
 ): Expression {
   const target: Variable = frame.temporary();
-  iterate(frame, source, { ...loop, collect: { target, type } }, body);
+  iterate(frame, source, { ...loop, collect: { target, type, ...(loop.keepsHoles && { keepsHoles: true }) } }, body);
   return read(target);
 }
 

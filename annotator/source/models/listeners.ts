@@ -13,8 +13,7 @@ const MIN_ARGUMENTS = 4;
 
 function emitterOf(frame: Frame, { access }: MethodCall): Expression {
   const emitter = frame.snapshot(frame.objectOf(access));
-  if (access.expression.kind !== ts.SyntaxKind.ThisKeyword)
-    frame.if(isNullish(emitter), () => frame.get(emitter, "on"));
+  if (access.expression.kind !== ts.SyntaxKind.ThisKeyword) frame.failIf(isNullish(emitter));
   return emitter;
 }
 

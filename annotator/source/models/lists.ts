@@ -4,6 +4,7 @@ import type { Expression } from "../../ir/expression.js";
 import type { Arguments, ObjectType } from "../../ir/program.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
+import type { Item } from "../emit/locals.js";
 import { onlyReads } from "../semantics/purity.js";
 import { ANY_ARRAY, objectOf, STRINGS } from "../semantics/types.js";
 import { type AccessNode, accessedName, type FunctionNode, isAccess, isAsync, unwrap } from "../syntax/nodes.js";
@@ -41,7 +42,10 @@ export function plain(frame: Frame, node: ts.Expression, subject: Expression): S
 
 function fused(frame: Frame, node: ts.Expression, fusion: Fusion): Source | undefined {
   const { references, types } = frame.context;
-  const copyOf = (inner: ts.Expression): Source => ({ ...sourceOf(frame, inner, fusion), copied: true });
+  const copyOf = (inner: ts.Expression): Source => {
+    const source = sourceOf(frame, inner, fusion);
+    return source.stages.length > 0 ? source : { ...source, copied: true };
+  };
   if (ts.isArrayLiteralExpression(node)) {
     const [only] = node.elements;
     return only && node.elements.length === 1 && ts.isSpreadElement(only) ? copyOf(only.expression) : undefined;
@@ -63,7 +67,15 @@ function fused(frame: Frame, node: ts.Expression, fusion: Fusion): Source | unde
   if (!callback || callback.parameters.length > 1 || callback.parameters[0]?.dotDotDotToken) return undefined;
   if (types.formHint(callee.expression) !== "array" || !onlyReads(frame.context, callback) || !fusion(callback))
     return undefined;
-  const source = copyOf(callee.expression);
+  const source = sourceOf(frame, callee.expression, fusion);
+  // `map` keeps holes, so it runs inside the loop only where there are none.
+  if (name === "map" && !source.copied && source.stages.length === 0) {
+    const visit = (item: Item): void =>
+      frame.emit({ kind: "yield", value: frame.grammar.inline(frame, callback, [item]) });
+    return arraySource(
+      collect(frame, source, types.allocated(node, "array"), { callback: true, keepsHoles: true }, visit),
+    );
+  }
   return { ...source, stages: [...source.stages, { kind: name, callback }] };
 }
 

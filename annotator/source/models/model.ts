@@ -7,7 +7,7 @@ import { isNullish } from "../emit/terms.js";
 import { DEFERRING } from "../semantics/effects.js";
 import { isInert } from "../semantics/purity.js";
 import { NOTHING, UNKNOWN } from "../semantics/types.js";
-import { type AccessNode, accessedName } from "../syntax/nodes.js";
+import { type AccessNode } from "../syntax/nodes.js";
 
 export interface Call {
   readonly node: ts.CallExpression | ts.NewExpression;
@@ -45,7 +45,7 @@ export function receiverOf(frame: Frame, { access, args }: MethodCall): Expressi
   const receiver = frame.objectOf(access);
   const isLate =
     access.expression.kind !== ts.SyntaxKind.ThisKeyword && !args.every((each) => isInert(frame.context, each));
-  if (isLate) frame.if(isNullish(receiver), () => frame.get(receiver, accessedName(access) ?? ""));
+  if (isLate) frame.failIf(isNullish(receiver));
   return receiver;
 }
 

@@ -138,7 +138,7 @@ export const TASKS: Models = {
     if (hasSpread(args)) {
       const [list, index] = [gather(frame, args, ANY_ARRAY), frame.havoc(primitive("natural"))];
       const length = frame.get(list, "length");
-      frame.if(binary(length, "===", constant(0)), () => frame.emit({ kind: "throw", value: UNDEFINED }));
+      frame.failIf(binary(length, "===", constant(0)));
       frame.assume(binary(index, "<", length));
       return frame.get(list, index);
     }

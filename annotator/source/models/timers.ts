@@ -105,7 +105,7 @@ export const TIMER_OPERATIONS: Operations = alsoInModule({
 
 const setting = (kind?: "disarm" | "rearm"): Model<MethodCall> =>
   onReceiver((frame, handle) => {
-    frame.if(isNullish(handle), () => frame.get(handle, "ref"));
+    frame.failIf(isNullish(handle));
     if (kind) frame.emit({ kind, handle, family: "timeout" });
     return handle;
   });

@@ -143,7 +143,7 @@ const reduce: Model<MethodCall> = (frame, call) => {
     frame.assign(total, initial ? step() : frame.select(read(begun), step, () => materialise(frame, item)));
     if (!initial) frame.assign(begun, TRUE);
   });
-  if (!initial) frame.if(not(read(begun)), () => frame.get(UNDEFINED, "reduce"));
+  if (!initial) frame.failIf(not(read(begun)));
   return read(total);
 };
 
@@ -199,7 +199,7 @@ export const ARRAY_TRAVERSALS: Models<MethodCall> = {
     return UNDEFINED;
   }),
   map: traversing((frame, { call, source, loop, visit }) =>
-    collect(frame, source, madeBy(frame, call), loop, (item, index) =>
+    collect(frame, source, madeBy(frame, call), { ...loop, keepsHoles: true }, (item, index) =>
       frame.emit({ kind: "yield", value: visit(item, index) }),
     ),
   ),
