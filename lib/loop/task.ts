@@ -99,7 +99,7 @@ export class Task implements Waiter {
   /** Offers a task that its table has forgotten to `on`. Nothing else may refer to it, so no monitor may have seen it run. */
   recycle(): void {
     if (!this.isPlain || this.sole === undefined) return;
-    const vacant: Partial<Task> = this;
+    const vacant = this as Partial<Task>;
     vacant.binding = vacant.sole = vacant.table = undefined;
     pool.spare = this;
   }
