@@ -3,7 +3,7 @@ import type { Expression, Variable } from "../../ir/expression.js";
 import type { Arguments, Block, Callee, Label, ObjectType, OutsideType, Statement } from "../../ir/program.js";
 import type { Location } from "../../report/report.js";
 import type { ts } from "../compiler.js";
-import { UNKNOWN } from "../semantics/types.js";
+import { UNKNOWN } from "../semantics/outside.js";
 import { locate, textOf } from "../syntax/nodes.js";
 import { conditional, constant, equals, isPrimitive, not, read, temporary, UNDEFINED, ZERO } from "./terms.js";
 

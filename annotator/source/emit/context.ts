@@ -5,7 +5,9 @@ import type { ClassDefinition, Contract, Global, Member, Module, ObjectType, Pro
 import { ts } from "../compiler.js";
 import { Origins } from "../semantics/origins.js";
 import { References } from "../semantics/references.js";
-import { lazy, Types, UNKNOWN } from "../semantics/types.js";
+import { lazy } from "../semantics/lazy.js";
+import { UNKNOWN } from "../semantics/outside.js";
+import { Types } from "../semantics/types.js";
 import { Usage } from "../semantics/usage.js";
 import type { Sources } from "../sources.js";
 import {

@@ -4,7 +4,7 @@ import type { Expression, Variable } from "../../ir/expression.js";
 import type { Arguments, Foreign, Label, OutsideType, Procedure } from "../../ir/program.js";
 import { ts } from "../compiler.js";
 import type { ForeignReference } from "../semantics/references.js";
-import { ANY_ARRAY, NOTHING, UNKNOWN } from "../semantics/types.js";
+import { ANY_ARRAY, NOTHING, UNKNOWN } from "../semantics/outside.js";
 import { type AccessNode, type FunctionNode, isVar, isWithin } from "../syntax/nodes.js";
 import { Builder, type Exit } from "./builder.js";
 import type { Context, Draft } from "./context.js";

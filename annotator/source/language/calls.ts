@@ -12,7 +12,7 @@ import { underSocketContract } from "../models/sockets.js";
 import { completing } from "../models/timers.js";
 import { isInert } from "../semantics/purity.js";
 import type { ForeignReference } from "../semantics/references.js";
-import { ANY_ARRAY, madeUp, NOTHING, objectOf, union } from "../semantics/types.js";
+import { ANY_ARRAY, madeUp, NOTHING, objectOf, union } from "../semantics/outside.js";
 import { type AccessNode, accessedName, core, isAccess, textOf, unwrap } from "../syntax/nodes.js";
 import { checkPresent, keyOf, superMember } from "./places.js";
 

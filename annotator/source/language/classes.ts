@@ -8,8 +8,8 @@ import { describeForeign } from "../models/foreign.js";
 import { argumentsOf } from "../models/lists.js";
 import { annotationOf } from "../semantics/decorators.js";
 import { isHarmless } from "../semantics/effects.js";
-import { ANY_ARRAY, NOTHING } from "../semantics/types.js";
-import { contains, hasModifier, isFunction, isStatic, parametersOf, textOf, thisOwner } from "../syntax/nodes.js";
+import { ANY_ARRAY, NOTHING } from "../semantics/outside.js";
+import { hasModifier, isFunction, isStatic, parametersOf, textOf, usesThis } from "../syntax/nodes.js";
 import { clausesOf, contractOf, predicateOf } from "./contracts.js";
 import { defineFunction, receiveParameters, runBody } from "./functions.js";
 import { decoratorsOf, parameterProperties } from "./members.js";
@@ -37,7 +37,7 @@ export function defineClass(context: Context, grammar: Grammar, node: ts.ClassDe
 function refuseInheritedThis(frame: Frame, node: ts.ClassDeclaration, member: ts.Node): void {
   const base = frame.context.classOf(node);
   if (![...frame.context.classes.values()].some((each) => each.base === base)) return;
-  if (!contains(member, (each) => each.kind === ts.SyntaxKind.ThisKeyword && thisOwner(each) === member)) return;
+  if (!usesThis(member)) return;
   frame.unsupported(
     "a static method uses `this`, which may be a subclass",
     `Write \`${base.name}\` in its place.`,

@@ -8,7 +8,7 @@ import { callHarmless, giveAway } from "../models/model.js";
 import { awaitJoined } from "../models/promises.js";
 import { afterAwait } from "../models/sockets.js";
 import { onlyReads } from "../semantics/purity.js";
-import { UNKNOWN } from "../semantics/types.js";
+import { UNKNOWN } from "../semantics/outside.js";
 import { accessedName, isAccess, isFunction, isWrapper, textOf, unwrap } from "../syntax/nodes.js";
 import { callExpression, newExpression, taggedTemplate } from "./calls.js";
 import { binaryExpression, deleteExpression, unaryExpression } from "./operators.js";

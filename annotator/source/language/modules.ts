@@ -6,7 +6,7 @@ import type { Context } from "../emit/context.js";
 import { defineOutermost, type Grammar } from "../emit/frame.js";
 import { read, temporary } from "../emit/terms.js";
 import type { Reference } from "../semantics/references.js";
-import { type FunctionNode, isAmbient, isFunction, isPublic, isStatic, unwrap } from "../syntax/nodes.js";
+import { contains, type FunctionNode, isAmbient, isFunction, isPublic, isStatic, unwrap } from "../syntax/nodes.js";
 import { defineClass } from "./classes.js";
 import { defineFunction } from "./functions.js";
 import { declareClass } from "./members.js";
@@ -98,7 +98,24 @@ export function defineModule(context: Context, grammar: Grammar, file: ts.Source
       defineOutermost(context, grammar, context.procedureOf(node), node, (frame) => defineFunction(frame, node));
     }
   }
-  defineOutermost(context, grammar, context.moduleOf(file).topLevel, file, (frame) => sequence(frame, file));
+  defineOutermost(context, grammar, context.moduleOf(file).topLevel, file, (frame) => {
+    if (exportsByAssignment(file)) {
+      frame.unsupported(
+        "this JavaScript file exports code through `exports`",
+        "Write it with `import` and `export`, or exclude it.",
+        true,
+      );
+    }
+    sequence(frame, file);
+  });
+}
+
+function exportsByAssignment(file: ts.SourceFile): boolean {
+  if (!/\.c?jsx?$/.test(file.fileName) || ts.isExternalModule(file)) return false;
+  return (
+    contains(file, (node) => ts.isIdentifier(node) && node.text === "exports") &&
+    contains(file, (node) => isFunction(node) || ts.isClassLike(node))
+  );
 }
 
 /** The functions that a statement declares, also as `const f = () => ...`. */

@@ -5,7 +5,8 @@ import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
 import { binary, constant, equals, isNullish, read } from "../emit/terms.js";
 import { materialise, partOf, toArray } from "../models/iteration.js";
-import { ANY_ARRAY, ANY_RECORD, lazy, UNKNOWN } from "../semantics/types.js";
+import { lazy } from "../semantics/lazy.js";
+import { ANY_ARRAY, ANY_RECORD, UNKNOWN } from "../semantics/outside.js";
 import { isOperation, isVar, textOf, unwrap } from "../syntax/nodes.js";
 import { keyOfName, placeOf } from "./places.js";
 

@@ -8,7 +8,7 @@ import { foreignValue } from "../models/foreign.js";
 import { giveAway } from "../models/model.js";
 import { isBuiltIn } from "../semantics/origins.js";
 import type { Reference } from "../semantics/references.js";
-import { lazy } from "../semantics/types.js";
+import { lazy } from "../semantics/lazy.js";
 import {
   type AccessNode,
   accessedName,

@@ -3,7 +3,7 @@ import type { Label } from "../../ir/program.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { binary, constant, UNDEFINED } from "../emit/terms.js";
-import { ANY_RECORD } from "../semantics/types.js";
+import { ANY_RECORD } from "../semantics/outside.js";
 import { isAmbient, isFunction, isModuleScope, textOf } from "../syntax/nodes.js";
 import { classStatement } from "./classes.js";
 import { refuseLocalClass } from "./expressions.js";

@@ -4,7 +4,7 @@ import type { ObjectType } from "../../ir/program.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { binary, hasType, not, ONE, read, UNDEFINED, ZERO } from "../emit/terms.js";
-import { ANY_ARRAY, primitive } from "../semantics/types.js";
+import { ANY_ARRAY, primitive } from "../semantics/outside.js";
 import { arraySource, copyArray, iterate, materialise, pushAll } from "./iteration.js";
 import { gather } from "./lists.js";
 import {

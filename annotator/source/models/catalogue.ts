@@ -1,10 +1,10 @@
 // Every model, under the key of the function that it stands for.
 import type { Frame } from "../emit/frame.js";
 import { isBuiltIn, type Origin } from "../semantics/origins.js";
-import { ANY_ARRAY } from "../semantics/types.js";
+import { ANY_ARRAY } from "../semantics/outside.js";
 import { ARRAY_METHODS, newArray } from "./arrays.js";
 import { ASSERTIONS } from "./assertions.js";
-import { firstOf, MAP_METHODS, newCollection, SET_METHODS } from "./collections.js";
+import { firstOf, iteratorOf, MAP_METHODS, newCollection, SET_METHODS } from "./collections.js";
 import { HINTS } from "./hints.js";
 import { gather } from "./lists.js";
 import { LISTENER_METHODS } from "./listeners.js";
@@ -42,10 +42,12 @@ export const CONSTRUCTORS: Models = {
   Proxy: reflective,
 };
 
+const VIEWS: Models<MethodCall> = { keys: iteratorOf, values: iteratorOf, entries: iteratorOf };
+
 const BY_FORM: Readonly<Record<string, Models<MethodCall>>> = {
-  array: { ...ARRAY_METHODS, ...ARRAY_TRAVERSALS },
-  map: MAP_METHODS,
-  set: SET_METHODS,
+  array: { ...ARRAY_METHODS, ...ARRAY_TRAVERSALS, ...VIEWS },
+  map: { ...MAP_METHODS, ...VIEWS },
+  set: { ...SET_METHODS, ...VIEWS },
   promise: PROMISE_METHODS,
   function: FUNCTION_METHODS,
 };

@@ -3,12 +3,13 @@ import type { Expression } from "../../ir/expression.js";
 import { ts } from "../compiler.js";
 import type { Item } from "../emit/locals.js";
 import { and, any, equals, FALSE, hasType, isNullish, not, or, read, TRUE, UNDEFINED } from "../emit/terms.js";
-import { ANY_RECORD } from "../semantics/types.js";
-import { unwrap } from "../syntax/nodes.js";
+import { ANY_ARRAY, ANY_RECORD } from "../semantics/outside.js";
+import { textOf, unwrap } from "../syntax/nodes.js";
 import { callbackOf } from "./callbacks.js";
-import { iterate, materialise, partOf } from "./iteration.js";
+import { resultOf } from "./foreign.js";
+import { iterate, materialise, partOf, toArray } from "./iteration.js";
 import { NO_STAGES, sourceOf, viewOf } from "./lists.js";
-import { hasSpread, type MethodCall, type Model, type Models, onReceiver, receiverOf } from "./model.js";
+import { giveAway, hasSpread, type MethodCall, type Model, type Models, onReceiver, receiverOf } from "./model.js";
 
 function methodsOf(form: "map" | "set"): Models<MethodCall> {
   return {
@@ -49,6 +50,12 @@ export const SET_METHODS = methodsOf("set");
 export const MAP_METHODS: Models<MethodCall> = {
   ...methodsOf("map"),
   get: onReceiver((frame, subject, [key = UNDEFINED]) => frame.produce({ kind: "lookup", subject, key })),
+};
+
+/** An iterator that no loop takes at once is foreign code that knows the elements, but can't change the collection. */
+export const iteratorOf: Model<MethodCall> = (frame, call) => {
+  const source = viewOf(frame, call.node);
+  return source && giveAway(frame, textOf(call.access), [toArray(frame, source, ANY_ARRAY)], resultOf(frame, call)());
 };
 
 /** `map.keys().next()` and its like. */

@@ -7,7 +7,8 @@ import { ANYTHING, type Behaviour, behaviourOf, DEFERRING, ERRORS, isHarmless } 
 import type { Origin } from "../semantics/origins.js";
 import { onlyReads } from "../semantics/purity.js";
 import type { ForeignReference } from "../semantics/references.js";
-import { lazy, UNKNOWN } from "../semantics/types.js";
+import { lazy } from "../semantics/lazy.js";
+import { UNKNOWN } from "../semantics/outside.js";
 import { core, isAccess, isConst, isFunction, textOf, unwrap } from "../syntax/nodes.js";
 import { assumeFacts, refinedResult } from "./facts.js";
 import { argumentsOf } from "./lists.js";

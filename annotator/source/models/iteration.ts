@@ -4,7 +4,7 @@ import type { Block, ObjectType, OutsideType, StatementOf } from "../../ir/progr
 import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
 import { binary, constant, equals, read, temporary, UNDEFINED, ZERO } from "../emit/terms.js";
-import { ANY_ARRAY } from "../semantics/types.js";
+import { ANY_ARRAY } from "../semantics/outside.js";
 import { type FunctionNode, textOf } from "../syntax/nodes.js";
 
 type Each = StatementOf<"each">;

@@ -3,7 +3,7 @@ import type { Expression } from "../../ir/expression.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { isNullish, UNDEFINED } from "../emit/terms.js";
-import { ANY_RECORD, UNKNOWN } from "../semantics/types.js";
+import { ANY_RECORD, UNKNOWN } from "../semantics/outside.js";
 import { literalProperties, unwrap } from "../syntax/nodes.js";
 import { callbackOf, deferred, valueCallback } from "./callbacks.js";
 import { hasSpread, type MethodCall, type Model, type Models } from "./model.js";

@@ -6,7 +6,7 @@ import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
 import { onlyReads } from "../semantics/purity.js";
-import { ANY_ARRAY, objectOf, STRINGS } from "../semantics/types.js";
+import { ANY_ARRAY, objectOf, STRINGS } from "../semantics/outside.js";
 import { type AccessNode, accessedName, type FunctionNode, isAccess, isAsync, unwrap } from "../syntax/nodes.js";
 import { arraySource, collect, materialise, pushAll, type Source, toArray } from "./iteration.js";
 import { callHarmless } from "./model.js";

@@ -6,7 +6,7 @@ import type { Frame } from "../emit/frame.js";
 import { isNullish } from "../emit/terms.js";
 import { DEFERRING } from "../semantics/effects.js";
 import { isInert } from "../semantics/purity.js";
-import { NOTHING, UNKNOWN } from "../semantics/types.js";
+import { NOTHING, UNKNOWN } from "../semantics/outside.js";
 import { type AccessNode } from "../syntax/nodes.js";
 
 export interface Call {

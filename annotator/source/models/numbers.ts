@@ -3,7 +3,7 @@ import type { Expression, UnaryOperator } from "../../ir/expression.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { binary, constant, truthOf, unary, UNDEFINED, ZERO } from "../emit/terms.js";
-import { primitive } from "../semantics/types.js";
+import { primitive } from "../semantics/outside.js";
 import { callHarmless, type MethodCall, type Model, type Operation, type Operations } from "./model.js";
 
 const toNumber = (frame: Frame, value: Expression): Expression => unary("toNumber", frame.convert(value));

@@ -3,7 +3,7 @@ import type { Expression } from "../../ir/expression.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { and, binary, constant, isNullish, UNDEFINED } from "../emit/terms.js";
-import { ANY_ARRAY, ANY_RECORD } from "../semantics/types.js";
+import { ANY_ARRAY, ANY_RECORD } from "../semantics/outside.js";
 import { textOf } from "../syntax/nodes.js";
 import { iterate, partOf, toArray } from "./iteration.js";
 import { argumentsOf, entriesOf, NO_STAGES, sourceOf } from "./lists.js";

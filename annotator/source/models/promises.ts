@@ -3,7 +3,7 @@ import type { Expression } from "../../ir/expression.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { constant, hasType, read, UNDEFINED } from "../emit/terms.js";
-import { ANY_ARRAY, ANY_RECORD, UNKNOWN } from "../semantics/types.js";
+import { ANY_ARRAY, ANY_RECORD, UNKNOWN } from "../semantics/outside.js";
 import { contains, isAsync, unwrap } from "../syntax/nodes.js";
 import { type Callback, callbackOf } from "./callbacks.js";
 import { arraySource, collect, iterate, materialise, toArray } from "./iteration.js";

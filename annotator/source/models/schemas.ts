@@ -21,7 +21,7 @@ import {
   ZERO,
 } from "../emit/terms.js";
 import { isLiteralList, isLiteralObject, type Literal, type LiteralObject, literalOf } from "../semantics/literals.js";
-import { primitive, UNKNOWN } from "../semantics/types.js";
+import { primitive, UNKNOWN } from "../semantics/outside.js";
 import { literalProperties, locate } from "../syntax/nodes.js";
 import { arraySource, materialise } from "./iteration.js";
 import { callHarmless, hasSpread, type MethodCall, type Model, type Models } from "./model.js";

@@ -3,7 +3,7 @@ import type { Expression } from "../../ir/expression.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { binary, conditional, constant, FALSE, TRUE, UNDEFINED } from "../emit/terms.js";
-import { ANY_ARRAY, madeUp, NOTHING, objectOf, primitive, union } from "../semantics/types.js";
+import { ANY_ARRAY, madeUp, NOTHING, objectOf, primitive, union } from "../semantics/outside.js";
 import { literalProperties, textOf, unwrap } from "../syntax/nodes.js";
 import { callbackOf, deferred } from "./callbacks.js";
 import { resultOf } from "./foreign.js";

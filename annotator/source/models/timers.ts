@@ -3,8 +3,8 @@ import type { TimerFamily } from "../../ir/program.js";
 import { ts } from "../compiler.js";
 import { isNullish, UNDEFINED } from "../emit/terms.js";
 import type { Origin } from "../semantics/origins.js";
-import { NOTHING } from "../semantics/types.js";
-import { textOf, unwrap } from "../syntax/nodes.js";
+import { NOTHING } from "../semantics/outside.js";
+import { textOf, unwrap, usesThis } from "../syntax/nodes.js";
 import { callbackOf, deferred } from "./callbacks.js";
 import {
   callHarmless,
@@ -29,6 +29,10 @@ const arming =
   (frame, { args }) => {
     const [written, ...rest] = args;
     if (!written || hasSpread(args)) return undefined;
+    const node = unwrap(written);
+    if (ts.isFunctionExpression(node) && usesThis(node)) {
+      frame.unsupported("a timer's callback uses `this`, which is the timer", "Use an arrow function.", true);
+    }
     const callback = callbackOf(frame, written);
     const values = frame.values(rest).slice(family === "timeout" ? 1 : 0);
     const handle = frame.produce({

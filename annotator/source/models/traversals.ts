@@ -5,7 +5,7 @@ import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
 import { and, binary, constant, FALSE, not, ONE, read, TRUE, UNDEFINED, ZERO } from "../emit/terms.js";
 import { isInert, onlyReads } from "../semantics/purity.js";
-import { ANY_ARRAY, primitive } from "../semantics/types.js";
+import { ANY_ARRAY, primitive } from "../semantics/outside.js";
 import { contains, isFunction, literalProperties, unwrap } from "../syntax/nodes.js";
 import { countUp, flatten, madeBy, permute } from "./arrays.js";
 import { arityOf, callbackOf } from "./callbacks.js";

@@ -14,48 +14,19 @@ import {
 import { ts } from "../compiler.js";
 import { core, privateName } from "../syntax/nodes.js";
 import { isBuiltIn, type Origins } from "./origins.js";
-
-type Form = ObjectType["form"];
-
-export const NEVER: OutsideType = { unknown: false, primitives: [], constants: [], objects: [] };
-export const UNKNOWN: OutsideType = { ...NEVER, unknown: true };
-export const NOTHING: OutsideType = { ...NEVER, constants: [undefined] };
-export const primitive = (kind: Primitive): OutsideType => ({ ...NEVER, primitives: [kind] });
-export const objectOf = (type: ObjectType): OutsideType => ({ ...NEVER, objects: [type] });
-
-export function union(types: readonly OutsideType[]): OutsideType {
-  if (types.some((type) => type.unknown)) return UNKNOWN;
-  return {
-    unknown: false,
-    primitives: [...new Set(types.flatMap((type) => type.primitives))],
-    constants: [...new Set(types.flatMap((type) => type.constants))],
-    objects: [...new Set(types.flatMap((type) => type.objects))],
-  };
-}
-
-export function lazy<T>(compute: () => T): () => T {
-  let known: { value: T } | undefined;
-  return () => (known ??= { value: compute() }).value;
-}
-
-/** A record type describes any object that has its members. */
-const formsFit = (wanted: Form, given: Form): boolean =>
-  wanted === given || wanted === "record" || given === "record" || wanted === "opaque" || given === "opaque";
-
-/** A type that no declaration has, with the same type for every member. */
-export function madeUp(form: Form, members: OutsideType = UNKNOWN): ObjectType {
-  return {
-    form,
-    member: (name) => (form === "array" && name === "length" ? primitive("natural") : members),
-    stability: () => "volatile",
-    accepts: (other) => formsFit(form, other.form),
-  };
-}
-
-export const ANY_ARRAY = madeUp("array");
-export const ANY_RECORD = madeUp("record");
-export const ANY_OPAQUE = madeUp("opaque");
-export const STRINGS = madeUp("array", primitive("string"));
+import {
+  ANY_ARRAY,
+  ANY_RECORD,
+  type Form,
+  formsFit,
+  madeUp,
+  NEVER,
+  NOTHING,
+  objectOf,
+  primitive,
+  union,
+  UNKNOWN,
+} from "./outside.js";
 
 const FORMS: ReadonlyMap<string, Form> = new Map([
   ...["Array", "ReadonlyArray", "RegExpMatchArray", "RegExpExecArray", "TemplateStringsArray"].map(

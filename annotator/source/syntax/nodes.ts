@@ -119,6 +119,10 @@ export function thisOwner(node: ts.Node): ts.Node {
   return ts.findAncestor(node.parent, binds) ?? node.getSourceFile();
 }
 
+export function usesThis(owner: ts.Node): boolean {
+  return contains(owner, (node) => node.kind === ts.SyntaxKind.ThisKeyword && thisOwner(node) === owner);
+}
+
 /** Without the `this` parameter, which is only a type. */
 export function parametersOf(node: ts.SignatureDeclarationBase): readonly ts.ParameterDeclaration[] {
   return node.parameters.filter(({ name }) => !ts.isIdentifier(name) || name.text !== "this");

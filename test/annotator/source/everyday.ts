@@ -10,33 +10,100 @@ const method = (parameters, body, declarations = "") => `${declarations}
 const AJV = `import { Ajv } from "ajv"; const ajv = new Ajv();`;
 
 const PROGRAMS = {
-  "push and pop": method("n: number", `const a = [1]; a.push(n, 3); a.pop(); assert(a.length === <<2 ~ 3>>); assert(a.shift() === <<1 ~ n>>);`),
-  "splice by index": method("a: string[], s: string", `const n = a.length; const i = a.indexOf(s); <<if (i < 0) return; ~ >> assert(a[i] === s); a.splice(i, 1); assert(a.length === n - 1);`),
-  slice: method("a: number[]", `assert(a.slice(1, 3).length <= <<2 ~ 1>>); if (a.length > 0) assert(Object.is(a.slice(-1)[0], a.at(<<-1 ~ 0>>)));`),
-  "filter and every": method("a: number[]", `const b = a.filter((x) => x > <<0 ~ -1>>); assert(b.length <= a.length); assert(b.every((x) => x > 0));`),
-  find: method("a: { id: number }[]", `const x = a.find((o) => o.id === 3); if (x) assert(x.id === <<3 ~ 4>>); else assert(!a.some((o) => o.id === <<3 ~ 4>>));`),
+  "push and pop": method(
+    "n: number",
+    `const a = [1]; a.push(n, 3); a.pop(); assert(a.length === <<2 ~ 3>>); assert(a.shift() === <<1 ~ n>>);`,
+  ),
+  "splice by index": method(
+    "a: string[], s: string",
+    `const n = a.length; const i = a.indexOf(s); <<if (i < 0) return; ~ >> assert(a[i] === s); a.splice(i, 1); assert(a.length === n - 1);`,
+  ),
+  slice: method(
+    "a: number[]",
+    `assert(a.slice(1, 3).length <= <<2 ~ 1>>); if (a.length > 0) assert(Object.is(a.slice(-1)[0], a.at(<<-1 ~ 0>>)));`,
+  ),
+  "filter and every": method(
+    "a: number[]",
+    `const b = a.filter((x) => x > <<0 ~ -1>>); assert(b.length <= a.length); assert(b.every((x) => x > 0));`,
+  ),
+  find: method(
+    "a: { id: number }[]",
+    `const x = a.find((o) => o.id === 3); if (x) assert(x.id === <<3 ~ 4>>); else assert(!a.some((o) => o.id === <<3 ~ 4>>));`,
+  ),
   map: method("a: number[]", `assert(a.map((x) => x + 1).length === a.length<< ~ + 1>>);`),
-  "spread and concat": method("a: number[], b: number[]", `assert([...a, 1, ...b].length === a.length + b.length + <<1 ~ 0>>); assert(a.concat(b).length >= <<a.length ~ 1>>);`),
-  sort: method("a: number[]", `const n = a.length, x = a[0]; a.sort((p, q) => p - q); assert(<<a.length === n ~ Object.is(a[0], x)>>);`),
+  "spread and concat": method(
+    "a: number[], b: number[]",
+    `assert([...a, 1, ...b].length === a.length + b.length + <<1 ~ 0>>); assert(a.concat(b).length >= <<a.length ~ 1>>);`,
+  ),
+  sort: method(
+    "a: number[]",
+    `const n = a.length, x = a[0]; a.sort((p, q) => p - q); assert(<<a.length === n ~ Object.is(a[0], x)>>);`,
+  ),
   reduce: method("a: string[]", `assert(a.reduce((sum, s) => sum + s.length, 0) >= <<0 ~ 1>>);`),
-  "the oldest key": method("m: Map<string, number>", `<<if (m.size === 0) return; ~ >> const n = m.size; m.delete(m.keys().next().value!); assert(m.size === n - 1);`),
-  "a set from a list": method("", `const s = new Set(["a", "b"]); assert(s.has(<<"a" ~ "c">>)); const m = new Map([["k", 1]]); assert(m.get("k") === <<1 ~ 2>>);`),
-  destructuring: method("p: { a?: number; b: [string, number] }", `const { a = 0, b: [s] } = p; assert(typeof s === "string"); assert(<<a ~ p.a>> !== undefined);`),
-  "object spread": method("p: { a: number; b: number }", `const q = { <<...p, a: 1 ~ a: 1, ...(p as object)>> }; assert(q.a === 1);`),
-  "a table": method("t: Record<string, number>", `for (const [k, v] of Object.entries(t)) assert(typeof <<k ~ v>> === "string");`),
-  strings: method("s: string", `const i = s.indexOf(":"); assert(i >= <<-1 ~ 0>>); assert(s.split(",").length >= <<1 ~ 2>>); assert(s.slice(0, 4).length <= <<4 ~ 3>>); if (/^a/.test(s)) assert(<</^a/ ~ /^b/>>.test(s));`),
-  buffers: method("b: Buffer", `if (b.length < <<4 ~ 3>>) return; const n = b.readUInt8(0); assert(n >= 0); assert(b.subarray(0, 4).length === 4); assert(Buffer.concat([b, b]).length >= 8);`),
-  "clocks and chance": method("", `assert(Number.isInteger(<<Date.now() ~ performance.now()>>)); assert(Math.random() < <<1 ~ 0.5>>);`),
+  "the oldest key": method(
+    "m: Map<string, number>",
+    `<<if (m.size === 0) return; ~ >> const n = m.size; m.delete(m.keys().next().value!); assert(m.size === n - 1);`,
+  ),
+  "a set from a list": method(
+    "",
+    `const s = new Set(["a", "b"]); assert(s.has(<<"a" ~ "c">>)); const m = new Map([["k", 1]]); assert(m.get("k") === <<1 ~ 2>>);`,
+  ),
+  destructuring: method(
+    "p: { a?: number; b: [string, number] }",
+    `const { a = 0, b: [s] } = p; assert(typeof s === "string"); assert(<<a ~ p.a>> !== undefined);`,
+  ),
+  "object spread": method(
+    "p: { a: number; b: number }",
+    `const q = { <<...p, a: 1 ~ a: 1, ...(p as object)>> }; assert(q.a === 1);`,
+  ),
+  "a table": method(
+    "t: Record<string, number>",
+    `for (const [k, v] of Object.entries(t)) assert(typeof <<k ~ v>> === "string");`,
+  ),
+  strings: method(
+    "s: string",
+    `const i = s.indexOf(":"); assert(i >= <<-1 ~ 0>>); assert(s.split(",").length >= <<1 ~ 2>>); assert(s.slice(0, 4).length <= <<4 ~ 3>>); if (/^a/.test(s)) assert(<</^a/ ~ /^b/>>.test(s));`,
+  ),
+  buffers: method(
+    "b: Buffer",
+    `if (b.length < <<4 ~ 3>>) return; const n = b.readUInt8(0); assert(n >= 0); assert(b.subarray(0, 4).length === 4); assert(Buffer.concat([b, b]).length >= 8);`,
+  ),
+  "clocks and chance": method(
+    "",
+    `assert(Number.isInteger(<<Date.now() ~ performance.now()>>)); assert(Math.random() < <<1 ~ 0.5>>);`,
+  ),
   bigint: method("n: bigint", `let k = n; k++; assert(k > n<< ~ + 1n>>);`),
-  "a switch over an enum": method("k: K", `switch (k) { case K.A: return; <<case K.B: return; ~ >> default: assert.fail(); }`, `export enum K { A, B }`),
-  "logging changes nothing": method("o: { n: number }", `o.n = 1; console.log(o, JSON.stringify(o), \`\${o.n}\`); <<new Error("x") ~ touch(o)>>; assert(o.n === 1);`, `declare function touch(o: object): void;`),
+  "a switch over an enum": method(
+    "k: K",
+    `switch (k) { case K.A: return; <<case K.B: return; ~ >> default: assert.fail(); }`,
+    `export enum K { A, B }`,
+  ),
+  "logging changes nothing": method(
+    "o: { n: number }",
+    `o.n = 1; console.log(o, JSON.stringify(o), \`\${o.n}\`); <<new Error("x") ~ touch(o)>>; assert(o.n === 1);`,
+    `declare function touch(o: object): void;`,
+  ),
   "a captured counter": method("", `let n = 0; const bump = () => { n++; }; bump(); <<bump(); ~ >> assert(n === 2);`),
-  "a class as a value": method("", `assert(make(<<One ~ Two>>).n === 1);`, `class One { n = 1; } class Two { n = 2; } const make = (kind: new () => { n: number }) => new kind();`),
-  "a declared loop invariant": method("n: number", `let a = 0, b = 0; for (let i = 0; i < n; i++) { loopInvariant(() => b === <<2 ~ 3>> * a && a >= 0); a += 1; b += 2; } assert(b === 2 * a);`),
+  "a class as a value": method(
+    "",
+    `assert(make(<<One ~ Two>>).n === 1);`,
+    `class One { n = 1; } class Two { n = 2; } const make = (kind: new () => { n: number }) => new kind();`,
+  ),
+  "a declared loop invariant": method(
+    "n: number",
+    `let a = 0, b = 0; for (let i = 0; i < n; i++) { loopInvariant(() => b === <<2 ~ 3>> * a && a >= 0); a += 1; b += 2; } assert(b === 2 * a);`,
+  ),
   assume: method("n: number", `assume(() => n > <<1 ~ -1>>, "validated"); assert(n > 0);`),
-  trusted: method("n: number", `if (n >= <<0 ~ -1>>) assert(root(n) >= <<0 ~ 1>>);`, `const root = trusted(Math.sqrt, { reason: "arithmetic", pre: (x) => x >= 0, ensures: (r) => r >= 0 });`),
-  "a schema as a guard": method("text: string", `const v: unknown = JSON.parse(text); if (!valid(v)) return; assert(Number.isInteger(v.n) && v.n > 0); assert(v.kind === "a" || v.kind === "b");`,
-    `${AJV} const valid = ajv.compile<{ n: number; kind: string }>({ type: "object", additionalProperties: false, required: [<<"n", ~ >> "kind"], properties: { n: { type: <<"integer" ~ "number">>, minimum: <<1 ~ 0>> }, kind: { enum: ["a", "b"<< ~ , "c">>] } } });`),
+  trusted: method(
+    "n: number",
+    `if (n >= <<0 ~ -1>>) assert(root(n) >= <<0 ~ 1>>);`,
+    `const root = trusted(Math.sqrt, { reason: "arithmetic", pre: (x) => x >= 0, ensures: (r) => r >= 0 });`,
+  ),
+  "a schema as a guard": method(
+    "text: string",
+    `const v: unknown = JSON.parse(text); if (!valid(v)) return; assert(Number.isInteger(v.n) && v.n > 0); assert(v.kind === "a" || v.kind === "b");`,
+    `${AJV} const valid = ajv.compile<{ n: number; kind: string }>({ type: "object", additionalProperties: false, required: [<<"n", ~ >> "kind"], properties: { n: { type: <<"integer" ~ "number">>, minimum: <<1 ~ 0>> }, kind: { enum: ["a", "b"<< ~ , "c">>] } } });`,
+  ),
   "a schema in a precondition": `${AJV}
     const schema = { type: "object", required: ["ids"], properties: { ids: { type: "array", minItems: <<1 ~ 0>>, items: { type: "integer" } } } } as const;
     const valid = ajv.compile<{ ids: number[] }>(schema);
@@ -44,9 +111,19 @@ const PROGRAMS = {
       receive(text: string) { const v = JSON.parse(text); <<if (valid(v)) ~ >> post(this.use, v); }
       @handler @pre((_, v) => valid(v)) use(v: { ids: number[] }) { assert(Number.isInteger(v.ids[0])); }
     }`,
-  "an ajv that changes the data": method("v: unknown", `if (valid(v)) assert(typeof v === "number");`, `import { Ajv } from "ajv"; const valid = new Ajv({ <<allErrors ~ coerceTypes>>: true }).compile({ type: "number" });`),
-  "a closed socket": method("", `const s = connect({ host: "localhost", port: 1 }); s.write("a"); <<s.end() ~ s.close()>>; postWhen(readable(s), this.m);`),
-  "a new listener": method("", `const l = await listen({ host: "localhost", port: 1 }); << ~ l.close();>> l.accept()?.write("a");`),
+  "an ajv that changes the data": method(
+    "v: unknown",
+    `if (valid(v)) assert(typeof v === "number");`,
+    `import { Ajv } from "ajv"; const valid = new Ajv({ <<allErrors ~ coerceTypes>>: true }).compile({ type: "number" });`,
+  ),
+  "a closed socket": method(
+    "",
+    `const s = connect({ host: "localhost", port: 1 }); s.write("a"); <<s.end() ~ s.close()>>; postWhen(readable(s), this.m);`,
+  ),
+  "a new listener": method(
+    "",
+    `const l = await listen({ host: "localhost", port: 1 }); << ~ l.close();>> l.accept()?.write("a");`,
+  ),
   "a periodic task": `export class A { private on = false;
     start() { this.on = true; <<postAfter(5, this.tick) ~ postEvery(5, this.tick)>>; }
     @handler @pre((self) => self.on) tick() { this.on = false; } }`,
@@ -74,9 +151,52 @@ const PROGRAMS = {
   "a completion callback": `import { readFile } from "node:fs";
     @invariant(() => true) export class A { private busy = false;
     go() { <<if (this.busy) return; ~ >> this.busy = true; readFile("a", () => { assert(this.busy); this.busy = false; }); } }`,
-  "joined results": method("", `const [a, b] = await Promise.all([one(), sleep(1).then(() => "b")]); assert(typeof <<a ~ b>> === "number");`, `const one = async () => 1;`),
-  "a sleep that can't reject": method("", `try { await <<sleep(1) ~ load()>>; } catch { assert.fail(); }`, `declare function load(): Promise<void>;`),
-  "a race": method("", `const r = await Promise.race([Promise.resolve(1), <<Promise.resolve(2) ~ sleep(1)>>]); assert(r !== undefined);`),
+  "joined results": method(
+    "",
+    `const [a, b] = await Promise.all([one(), sleep(1).then(() => "b")]); assert(typeof <<a ~ b>> === "number");`,
+    `const one = async () => 1;`,
+  ),
+  "a sleep that can't reject": method(
+    "",
+    `try { await <<sleep(1) ~ load()>>; } catch { assert.fail(); }`,
+    `declare function load(): Promise<void>;`,
+  ),
+  "a race": method(
+    "",
+    `const r = await Promise.race([Promise.resolve(1), <<Promise.resolve(2) ~ sleep(1)>>]); assert(r !== undefined);`,
+  ),
+  "an iterator that is handed on": method(
+    "m: Map<string, number>",
+    `const n = m.size; <<m.keys() ~ m.clear()>>; assert(m.size === n);`,
+  ),
+  "a write through an iterator": method(
+    "",
+    `const o = { n: 1 }, s = new Set([o]); << ~ zero(s.values());>> assert(o.n === 1);`,
+    `function zero(xs: Iterable<{ n: number }>) { for (const x of xs) x.n = 0; }`,
+  ),
+  "a socket in a callback": method("all: Socket[]", `all<<.filter((s) => !s.closed) ~ >>.map(readable);`),
+  "a callback of replace": method(
+    "s: string",
+    `let n = 0; s.replace(/a/g, <<"b" ~ () => String(n++)>>); assert(n === 0);`,
+  ),
+  "a pattern that keeps its place": method(
+    "s: string",
+    `if (word.test(s)) assert(word.test(s));`,
+    `const word = /a/<< ~ g>>;`,
+  ),
+  "an error's cause": method(
+    "",
+    `const o = { n: 0 }; const e = new Error("a"<< ~ , { cause: o }>>); assert(e instanceof Error); const c = e.cause as any; if (c) c.n = 1; assert(o.n === 0);`,
+  ),
+  "errors that JavaScript throws": method(
+    "k: any",
+    `try { new WeakSet().add(<<{} ~ k>>); K.read(<<new K() ~ k>>); const {} = <<1 ~ k>>; << ~ early();>> } catch { assert.fail(); } const late = [1]; function early() { return late; }`,
+    `class K { #x = 1; static read(k: K) { return k.#x; } }`,
+  ),
+  "a rejection beside a promise that never settles": method(
+    "",
+    `try { await Promise.all([new Promise(() => {}), <<sleep(1) ~ Promise.reject(1)>>]); } catch { assert.fail(); }`,
+  ),
   "the function given to run": `class A { on = false; @handler @pre((self) => self.on) go() {} }
     await run(() => { const a = new A(); <<a.on = true; ~ >> post(a.go); });`,
 };

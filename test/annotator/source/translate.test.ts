@@ -174,6 +174,15 @@ describe("translate", () => {
       it(source, () => expect(refusals(translated(`${source}; export {};`)).join()).to.include(message));
     }
 
+    it("CommonJS exports in JavaScript, but not in TypeScript", () => {
+      const config = JSON.stringify({
+        compilerOptions: { allowJs: true, module: "nodenext", lib: ["es2023"], types: ["node"] },
+      });
+      const of = (name, text) => translated({ "tsconfig.json": config, [name]: text });
+      expect(refusals(of("a.cjs", "exports.f = () => 1;")).join()).to.include("through `exports`");
+      expect(of("a.cts", "export = { f: () => 1 };").modules[0].exportedGlobals).to.have.length(1);
+    });
+
     it("nothing in the cases and the examples", () => {
       for (const name of ["core", "language", "async"].flatMap(casesIn)) {
         expect(refusals(translated(variantsOf(name)[0].source)), name).to.deep.equal([]);
