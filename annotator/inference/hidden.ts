@@ -7,16 +7,16 @@ import { substitute } from "../logic/rewrite.js";
 import type { Term } from "../logic/term.js";
 import type { Context } from "../proof/context.js";
 import { tasksOf } from "../proof/fact.js";
-import type { Location } from "../report/report.js";
 import { tablesIn, type Table } from "../symbolic/heap.js";
 import { REGISTRATION } from "../symbolic/hidden.js";
-import { hasLifetime, MADE_IN } from "../symbolic/layout.js";
+import { MADE_IN } from "../symbolic/layout.js";
 import type { Model } from "../symbolic/machine.js";
 import { truthy } from "../symbolic/operators.js";
-import { identityOf } from "../symbolic/regions.js";
 import { isHidden, type HiddenKind, type Post, type Trace, type Write } from "../symbolic/trace.js";
-import type { Guess } from "./objects.js";
+import type { Guess, Hunch } from "./guess.js";
 import { ownershipOf } from "./ownership.js";
+import { stakesOf } from "./stakes.js";
+import { identityOf, isMutable } from "../symbolic/regions.js";
 import { comparisons, conjunctsOf, eitherWay } from "./terms.js";
 import { refinementsOf } from "./types.js";
 import { isAbout, Vocabulary } from "./vocabulary.js";
@@ -26,7 +26,9 @@ const MAX_GUESSES = 160;
 const MAX_TESTS = 4;
 const MAX_CONSEQUENCES = 10;
 
-type Pool = Map<Term, Location | undefined>;
+type Source = Omit<Hunch, "claim">;
+type Pool = Map<Term, Source>;
+type Know = (terms: readonly Term[], source?: Source) => void;
 
 interface Posting {
   readonly trace: Trace;
@@ -64,14 +66,16 @@ class Harvest {
     return model.hidden.flatMap((kind) => {
       const pools = [this.needed.get(kind), this.known.get(kind), conditional.get(kind)];
       const all = new Map(pools.flatMap((pool) => [...(pool ?? [])]));
-      return [...all].slice(0, MAX_GUESSES).map(([claim, at]) => ({ subject: tasksOf(model, kind), claim, at }));
+      return [...all]
+        .slice(0, MAX_GUESSES)
+        .map(([claim, source]) => ({ ...source, subject: tasksOf(model, kind), claim }));
     });
   }
 
-  private add(pools: Map<HiddenKind, Pool>, kind: HiddenKind, terms: readonly Term[], at?: Location): void {
+  private add(pools: Map<HiddenKind, Pool>, kind: HiddenKind, terms: readonly Term[], source: Source = {}): void {
     const pool = obtain(pools, kind, (): Pool => new Map());
     for (const term of terms)
-      if (!pool.has(term) && term !== FALSE && isAbout(this.model, kind, term)) pool.set(term, at);
+      if (!pool.has(term) && term !== FALSE && isAbout(this.model, kind, term)) pool.set(term, source);
   }
 
   /** A term about the running task, as one about any of its kind. */
@@ -79,26 +83,26 @@ class Harvest {
     return substitute(term, new Map([[trace.running[0]!, tasksOf(this.model, kindOf(trace)!).variables[0]!]]));
   }
 
-  private need(trace: Trace, guard: Term, test: Term, at: Location | undefined): void {
+  private need(trace: Trace, guard: Term, test: Term, source: Source): void {
     const kind = kindOf(trace)!;
     const sayable = (term: Term): Term[] =>
       conjunctsOf(term)
         .map((part) => this.generalise(trace, part))
         .filter((part) => isAbout(this.model, kind, part));
     const [parts, premise] = [sayable(test), and(...sayable(guard))];
-    this.add(this.needed, kind, [...parts, ...parts.map((part) => implies(premise, part))], at);
+    this.add(this.needed, kind, [...parts, ...parts.map((part) => implies(premise, part))], source);
   }
 
   private noteNeeds(trace: Trace): void {
-    for (const { term, needed, at } of trace.conditions) if (needed) this.need(trace, needed, term, at);
+    for (const { term, needed, at } of trace.conditions) if (needed) this.need(trace, needed, term, { at });
   }
 
   private carryBack({ trace, post, kind }: Posting): void {
     if (!kindOf(trace)) return;
     const { start } = this.model.layout;
     const identity = new Map([[tasksOf(this.model, kind).variables[0]!, post.keys[0]!]]);
-    for (const [claim, at] of [...(this.needed.get(kind) ?? [])])
-      this.need(trace, post.guard, substitute(post.heap.instead(start, claim), identity), at);
+    for (const [claim, source] of [...(this.needed.get(kind) ?? [])])
+      this.need(trace, post.guard, substitute(post.heap.instead(start, claim), identity), source);
   }
 
   private carryForward({ trace, post, kind }: Posting): void {
@@ -121,24 +125,27 @@ class Harvest {
         : [],
     );
     const vocabulary = new Vocabulary(model, kind, post, aliases, inherited);
-    const know = (terms: readonly Term[], at?: Location): void => this.add(this.known, kind, terms, at);
+    const know: Know = (terms, source) => this.add(this.known, kind, terms, source);
 
     this.guessAtLocals(vocabulary, know);
-    for (const write of trace.writes) know(this.fromWrite(vocabulary, write), write.at);
-    for (const { term, needed, at } of trace.conditions)
-      know(
-        (needed ? conjunctsOf(term) : eitherWay(term)).flatMap((part) => vocabulary.restate(part)),
-        at,
-      );
-    for (const [claim, at] of parent ? [...(this.known.get(parent) ?? [])] : [])
-      know(vocabulary.restate(asRunning(claim)), at);
+    for (const write of trace.writes.slice(0, post.after.writes))
+      if (and(write.guard, post.guard) !== FALSE) this.guessAtEntry(vocabulary, write, know);
+    const passed = new Set(conjunctsOf(post.guard));
+    trace.conditions.forEach(({ term, needed, at }, index) => {
+      // The rest of a task that waits for a callback is in this same trace.
+      const isToCome = needed && kind.occasion === "callback" && index >= post.after.conditions;
+      const parts = isToCome ? conjunctsOf(term) : eitherWay(term).filter((part) => passed.has(part));
+      for (const part of parts) know(vocabulary.restate(part), { at });
+    });
+    for (const [claim, source] of parent ? [...(this.known.get(parent) ?? [])] : [])
+      know(vocabulary.restate(asRunning(claim)), source);
     if (kind.occasion === "listener") {
       const registration = REGISTRATION.map((slot) => heap.read(kind.slots.get(slot)!, task));
       know([atMost(heap.read(model.layout.listeners, ...registration), int(1))]);
     }
   }
 
-  private guessAtLocals(vocabulary: Vocabulary, know: (terms: readonly Term[], at?: Location) => void): void {
+  private guessAtLocals(vocabulary: Vocabulary, know: Know): void {
     const { model } = this;
     const { kind, names } = vocabulary;
     const self = names.find(({ label }) => label === "this")?.read;
@@ -151,15 +158,15 @@ class Harvest {
       else
         know(
           vocabulary.sourcesOf(name).flatMap((source) => comparisons(read.term, source)),
-          kind.at,
+          { at: kind.at },
         );
       if (aliases.has(read.term)) continue;
-      know(refinementsOf(read));
+      const hunches = [...refinementsOf(read), ...(self && self !== read ? ownershipOf(model, read, self) : [])];
+      for (const { claim, concerns } of hunches) know([claim], { concerns });
       if (read.shape.kinds === BOOLEAN) know([truthy(read), not(truthy(read))]);
-      if (self && self !== read) know(ownershipOf(model, read, self));
       const isOwn = value.operator === "wrap" && value.args[0]?.fn?.allocatedAt !== undefined;
-      if (isOwn && [...read.shape.sites].every((site) => hasLifetime(site) || site.form !== "closure"))
-        know([this.bears(kind, apply(MADE_IN, identityOf(read)))]);
+      const concerns = stakesOf(model, read.shape);
+      if (isOwn && concerns.size > 0) know([this.bears(kind, apply(MADE_IN, identityOf(read)))], { concerns });
     }
     know([...aliases].map(([alias, first]) => equal(alias, first)));
     obtain(this.aliases, kind, () => aliases);
@@ -173,19 +180,20 @@ class Harvest {
   }
 
   /** That the entry is still what the poster wrote, and that nobody else has written it since. */
-  private fromWrite(vocabulary: Vocabulary, { table, keys, entry }: Write): Term[] {
-    const { layout } = this.model;
-    const { heap } = layout.start;
-    if (table.role !== "data" || entry === undefined || keys.includes(undefined) || !vocabulary.isMutable(table))
-      return [];
+  private guessAtEntry(vocabulary: Vocabulary, { table, keys, entry, at }: Write, know: Know): void {
+    const { start, bearer } = this.model.layout;
+    const { kind } = vocabulary;
+    if (table.role !== "data" || entry === undefined || keys.includes(undefined) || !isMutable(this.model, table))
+      return;
     const row = keys.map((key) => vocabulary.restate(key!).at(-1));
-    if (!row.every((key) => key !== undefined)) return [];
-    const entries = vocabulary.restate(entry).filter((term) => !tablesIn(term).has(table));
-    const values = entries.flatMap((term) =>
-      comparisons(heap.read(table, ...row), term).slice(0, term.newest === 0 ? 1 : 3),
-    );
-    const isFlag = table.sort !== "Int" && table.keys[1] !== "Int" && vocabulary.kind.occasion !== "listener";
-    return isFlag ? [...values, this.bears(vocabulary.kind, heap.read(layout.writer(table), ...row))] : values;
+    if (!row.every((key) => key !== undefined)) return;
+    for (const term of vocabulary.restate(entry).filter((each) => !tablesIn(each).has(table))) {
+      const stored = start.heap.read(table, ...row);
+      know(term.newest === 0 ? [equal(stored, term)] : comparisons(stored, term), { at });
+    }
+    if (table.sort === "Int" || table.keys[1] === "Int" || kind.occasion === "listener") return;
+    const writer = start.heap.read(this.model.layout.writer(table), ...row);
+    know([this.bears(kind, writer)], { at, concerns: new Set([bearer]) });
   }
 
   /** A task that checks one of its locals, such as a token, may know something only if the check passes. */
@@ -206,7 +214,7 @@ class Harvest {
       .slice(0, MAX_CONSEQUENCES);
     const pairs = [...new Set(tests)]
       .slice(0, MAX_TESTS)
-      .flatMap((test) => consequences.map(([claim, at]) => [implies(test, claim), at] as const));
+      .flatMap((test) => consequences.map(([claim, source]) => [implies(test, claim), source] as const));
     return new Map(pairs.filter(([claim]) => isAbout(this.model, kind, claim)));
   }
 }

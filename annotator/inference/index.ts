@@ -7,6 +7,7 @@ import { Fact, type Subject } from "../proof/fact.js";
 import type { Knowledge } from "../proof/knowledge.js";
 import { everywhere } from "../proof/lemmas.js";
 import { isGeneral } from "../symbolic/symbols.js";
+import { isHidden } from "../symbolic/trace.js";
 import { hiddenGuesses } from "./hidden.js";
 import { loopGuesses } from "./loops.js";
 import { objectGuesses } from "./objects.js";
@@ -16,11 +17,11 @@ export function addGuesses(context: Context, knowledge: Knowledge): void {
   const claimed = new Map<Subject, Set<Term>>();
   const claimsOf = (subject: Subject): Set<Term> => obtain(claimed, subject, () => new Set([TRUE]));
   for (const { subject, claim } of knowledge.facts) claimsOf(subject).add(claim);
-  for (const { subject, claim, at } of [...objectGuesses(context), ...hiddenGuesses(context)]) {
+  for (const { subject, claim, at, concerns } of [...objectGuesses(context), ...hiddenGuesses(context)]) {
     if (claimsOf(subject).has(claim) || !isGeneral(claim, subject.variables, model.layout.start)) continue;
     claimsOf(subject).add(claim);
-    const fact = new Fact(model, subject, claim, at);
-    fact.lemma = everywhere(context, fact);
+    const fact = new Fact(model, subject, claim, at, concerns);
+    fact.lemma = everywhere(context, fact, subject.kind && isHidden(subject.kind) ? 2 : 1);
     knowledge.add(fact);
   }
   knowledge.startGuessing(loopGuesses);

@@ -12,12 +12,15 @@ import {
   fresh,
   implies,
   int,
+  integerOf,
   less,
   minus,
   not,
   or,
   plus,
+  times,
   TRUE,
+  unwrap,
   wrap,
 } from "../logic/build.js";
 import { functionsIn, substitute, subterms } from "../logic/rewrite.js";
@@ -94,14 +97,30 @@ class LoopSurvey {
     );
     const values = unique([...this.locals, ...entries]);
     const counts = values.flatMap((value) => quantityOf(value) ?? []).slice(0, MAX_RELATED);
-    const related = pairsOf(counts).flatMap(([a, b]) => [minus(a, b), plus(a, b)]);
+    const related = pairsOf(counts).flatMap(([a, b]) => {
+      const [first, second] = [this.stepOf(a), this.stepOf(b)];
+      if (first === undefined || second === undefined) return [minus(a, b), plus(a, b)];
+      return [minus(times(int(second), a), times(int(first), b))];
+    });
     const fields = this.writes.flatMap(({ table, keys }) =>
       table.shape && keys.every(isFixed) ? [{ term: epoch.heap.read(table, ...keys), shape: table.shape }] : [],
     );
     return [
-      ...[...locals.values(), ...fields].flatMap((value) => refinementsOf(value)),
-      ...[...values, ...related].flatMap((value) => comparisons(value, this.atEntry(value))),
+      ...[...locals.values(), ...fields].flatMap((value) => refinementsOf(value).map(({ claim }) => claim)),
+      ...[...values, ...related].flatMap((value) => this.trendsOf(value)),
     ];
+  }
+
+  /** That the value stays as it was, or only grows, or only shrinks. */
+  private trendsOf(value: Term): Term[] {
+    const all = comparisons(value, this.atEntry(value));
+    const step = all.length > 1 ? this.stepOf(quantityOf(value)!) : undefined;
+    return step === undefined ? all : [all[step === 0n ? 0 : step < 0n ? 1 : 2]!];
+  }
+
+  /** What each iteration adds, if that is a constant. */
+  private stepOf(count: Term): bigint | undefined {
+    return integerOf(minus(this.cut.edges[1]!.restate(count), count));
   }
 
   /** The tests and assertions in and after the loop. A counter that must be below its limit to go on may equal it at the end. */
@@ -142,13 +161,12 @@ class LoopSurvey {
   }
 
   private turns(): Turn[] {
-    const { iteration, edges, locals } = this.cut;
+    const { iteration, locals } = this.cut;
     const counters = [...locals.values()].flatMap(({ term }): Turn[] => {
       const count = quantityOf(term);
       if (count === undefined || term.fn === undefined) return [];
-      const [first, next] = edges.map((edge) => edge.restate(count)) as [Term, Term];
-      const step = [1, -1].find((each) => next === plus(count, int(each)));
-      if (step === undefined) return [];
+      const [first, step] = [this.atEntry(count), this.stepOf(count)];
+      if (step !== 1n && step !== -1n) return [];
       const any: Turn["any"] = () => {
         const key = fresh("i", "Int");
         const isPast = step > 0 ? and(atMost(first, key), less(key, count)) : and(less(count, key), atMost(key, first));
@@ -187,10 +205,18 @@ class LoopSurvey {
         close(about(body)),
       );
     });
+    /** Whether a past turn's write can have landed on the row. If the row tells which turn, no quantifier is needed. */
+    const hits = (write: Write, row: readonly Term[]): Term => {
+      const written = write.keys.map((key, index) => (key ? about(key) : row[index]!));
+      const landed = and(isPast, allEqual(row, written));
+      const told = keys.map((key) => keyFrom(key, written, row));
+      if (told.includes(undefined)) return exists(keys, landed);
+      return substitute(landed, new Map(keys.map((key, index) => [key, told[index]!])));
+    };
     const untouched = unique(own.map(({ table }) => table)).map((table) => {
       const { row, now } = this.anyRow(table);
-      const hits = this.writes.filter((write) => write.table === table).map((write) => this.hits(write, row, about));
-      return forall(row, or(equal(now, this.atEntry(now)), exists(keys, and(isPast, or(...hits)))));
+      const changes = this.writes.filter((write) => write.table === table).map((write) => hits(write, row));
+      return forall(row, or(equal(now, this.atEntry(now)), ...changes));
     });
     const contained =
       iteration?.keys.length === keys.length && keys[0]!.sort !== "Int" ? iteration.contains(keys) : TRUE;
@@ -204,13 +230,6 @@ class LoopSurvey {
     ];
   }
 
-  private hits({ keys }: Write, row: readonly Term[], about: (term: Term) => Term): Term {
-    return allEqual(
-      row,
-      keys.map((key, index) => (key ? about(key) : row[index]!)),
-    );
-  }
-
   /** The term with the tables as they were before the loop, and the locals as they are. */
   private withEntryHeap(term: Term): Term {
     if (tablesIn(term, this.cut.epoch).size === 0) return term;
@@ -218,4 +237,11 @@ class LoopSurvey {
     const back = new Map([...stand].map(([local, standIn]) => [standIn, local]));
     return substitute(this.atEntry(substitute(term, stand)), back);
   }
+}
+
+/** The key, in terms of the row, if one of the written keys is that key or the identity in it. */
+function keyFrom(key: Term, written: readonly Term[], row: readonly Term[]): Term | undefined {
+  if (written.includes(key)) return row[written.indexOf(key)];
+  const place = key.sort === "Value" ? written.indexOf(unwrap("object", key)) : -1;
+  return place < 0 ? undefined : wrap("object", row[place]);
 }

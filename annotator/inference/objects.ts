@@ -3,21 +3,13 @@
 import type { Site } from "../analysis/shape.js";
 import { groupBy } from "../collections.js";
 import type { Procedure } from "../ir/program.js";
-import type { Term } from "../logic/term.js";
 import type { Context } from "../proof/context.js";
-import { objectsOf, tasksOf, WHOLE_PROGRAM, type Subject } from "../proof/fact.js";
-import type { Location } from "../report/report.js";
+import { objectsOf, tasksOf, WHOLE_PROGRAM } from "../proof/fact.js";
 import { hasLifetime, regionOf, type Region } from "../symbolic/layout.js";
 import type { Model } from "../symbolic/machine.js";
+import type { Guess } from "./guess.js";
 import { elementGuesses, ownershipOf, separationOf } from "./ownership.js";
 import { refinementsOf } from "./types.js";
-
-export interface Guess {
-  readonly subject: Subject;
-  readonly claim: Term;
-  /** The code that suggested it. */
-  readonly at?: Location;
-}
 
 export function objectGuesses({ model, handlers }: Context): Guess[] {
   const { flow, layout } = model;
@@ -28,7 +20,7 @@ export function objectGuesses({ model, handlers }: Context): Guess[] {
   return [
     ...[...regions].flatMap(([region, sites]) => fieldGuesses(model, region, sites)),
     ...handlers.flatMap((handler) => argumentGuesses(model, handler)),
-    ...globals.map((claim) => ({ subject: WHOLE_PROGRAM, claim })),
+    ...globals.map((hunch) => ({ subject: WHOLE_PROGRAM, ...hunch })),
   ];
 }
 
@@ -40,20 +32,20 @@ function fieldGuesses(model: Model, region: Region, sites: readonly Site[]): Gue
     const table = layout.field(region, name);
     return { name, term: layout.start.heap.read(table, subject.variables[0]!), shape: table.shape! };
   });
-  const claims = fields.flatMap((field) => [
+  const hunches = fields.flatMap((field) => [
     ...refinementsOf(field, () => sites[0]!.type?.member(field.name)),
     ...ownershipOf(model, field, self),
     ...elementGuesses(model, field, self),
   ]);
-  return [...claims, ...separationOf(model, fields)].map((claim) => ({ subject, claim }));
+  return [...hunches, ...separationOf(model, fields)].map((hunch) => ({ subject, ...hunch }));
 }
 
 function argumentGuesses(model: Model, handler: Procedure): Guess[] {
   const subject = tasksOf(model, handler);
   const [self, ...args] = subject.inputs;
-  const claims = args.flatMap((arg, index) => [
+  const hunches = args.flatMap((arg, index) => [
     ...refinementsOf(arg, () => handler.parameterTypes()[index]),
     ...ownershipOf(model, arg, self!),
   ]);
-  return claims.map((claim) => ({ subject, claim }));
+  return hunches.map((hunch) => ({ subject, ...hunch }));
 }

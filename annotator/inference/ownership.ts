@@ -10,33 +10,31 @@ import type { Model } from "../symbolic/machine.js";
 import { variableOf } from "../symbolic/predicates.js";
 import { identityOf, partsOf } from "../symbolic/regions.js";
 import { isFrom, isObject, type Value } from "../symbolic/value.js";
+import type { Hunch } from "./guess.js";
+import { stakesOf } from "./stakes.js";
 import { refinementsOf } from "./types.js";
 
-/** Whether it can matter to a proof that two references to such an object are the same. */
-function isShareable({ flow: { world } }: Model, site: Site): boolean {
-  if (site.form === "timer") return true;
-  const members = [...world.contentsOf(site), ...world.namesOf(site)];
-  const holdsObjects = site.form !== "opaque" && members.some((name) => world.member(site, name).sites.size > 0);
-  return !site.anonymous && (holdsObjects || members.some((name) => world.isMutable(site, name)));
-}
-
 /** That the value belongs to `owner`, or to the collection that it is in. */
-export function ownershipOf(model: Model, value: Value, owner: Value, container: Term = identityOf(owner)): Term[] {
+export function ownershipOf(model: Model, value: Value, owner: Value, container: Term = identityOf(owner)): Hunch[] {
   const { layout, flow } = model;
   const { heap } = layout.start;
-  if (![...value.shape.sites].some((site) => isShareable(model, site))) return [];
   const identity = identityOf(value);
-  const pointersBack = partsOf(value, (site) => (hasLifetime(site) ? regionOf(site) : undefined)).flatMap(
-    ({ site, test }) =>
-      [...flow.world.namesOf(site)]
-        .filter((name) => overlaps(flow.world.member(site, name).sites, owner.shape.sites))
-        .map((name) => implies(test, equal(heap.read(layout.field(regionOf(site), name), identity), owner.term))),
+  const concerns = stakesOf(model, value.shape);
+  const parts = partsOf(value, (site) => (hasLifetime(site) ? regionOf(site) : undefined));
+  const pointersBack = parts.flatMap(({ site, test }) =>
+    [...flow.world.namesOf(site)]
+      .filter((name) => overlaps(flow.world.member(site, name).sites, owner.shape.sites))
+      .map((name) => layout.field(regionOf(site), name))
+      .map((table) => ({
+        claim: implies(test, equal(heap.read(table, identity), owner.term)),
+        concerns: new Set([table, ...concerns]),
+      })),
   );
-  const marks = [
-    equal(apply(CREATOR, identity), identityOf(owner)),
-    equal(heap.read(layout.keeper, identity), container),
-  ];
-  return [...marks.map((mark) => implies(isObject(value), mark)), ...pointersBack];
+  const isMade = equal(apply(CREATOR, identity), identityOf(owner));
+  // An object is its own keeper until it is stored, and from then on its keeper never changes.
+  const isKept = and(equal(heap.read(layout.keeper, identity), container), not(equal(identity, container)));
+  const marks = concerns.size > 0 ? [isMade, isKept] : [];
+  return [...marks.map((mark) => ({ claim: implies(isObject(value), mark), concerns })), ...pointersBack];
 }
 
 /** The elements of a collection: new variables for one, whether it is there, and its value. */
@@ -72,31 +70,32 @@ function elementsOf({ layout }: Model, site: Site, collection: Term): Elements[]
 }
 
 /** What may be true of every element of a collection that `owner` holds. */
-export function elementGuesses(model: Model, collection: Value, owner: Value): Term[] {
+export function elementGuesses(model: Model, collection: Value, owner: Value): Hunch[] {
   const identity = identityOf(collection);
   return [...collection.shape.sites].flatMap((site) =>
     elementsOf(model, site, identity).flatMap((element) => {
-      const [first, second] = [element(), element()];
-      const { key, isThere, value } = first;
-      const owned = ownershipOf(model, value, owner, identity);
-      const each = [...owned, ...refinementsOf(value)].map((guess) => forall([key], implies(isThere, guess)));
+      const [{ key, isThere, value }, second] = [element(), element()];
+      const isIt = isFrom(collection, (other) => other === site);
+      const each = [...ownershipOf(model, value, owner, identity), ...refinementsOf(value)].map((hunch) => ({
+        ...hunch,
+        claim: implies(isIt, forall([key], implies(isThere, hunch.claim))),
+      }));
+      const concerns = stakesOf(model, value.shape);
+      if (key === value.term || concerns.size === 0) return each;
       const areSame = and(isThere, second.isThere, isObject(value), equal(value.term, second.value.term));
-      const distinct = owned.length > 0 ? [forall([key, second.key], implies(areSame, equal(key, second.key)))] : [];
-      return [...each, ...distinct].map((guess) =>
-        implies(
-          isFrom(collection, (other) => other === site),
-          guess,
-        ),
-      );
+      const areDistinct = forall([key, second.key], implies(areSame, equal(key, second.key)));
+      return [...each, { claim: implies(isIt, areDistinct), concerns }];
     }),
   );
 }
 
 /** That no two of the values are one object. */
-export function separationOf(model: Model, values: readonly Value[]): Term[] {
-  const mayShare = (first: Value, second: Value): boolean =>
-    [...first.shape.sites].some((site) => second.shape.sites.has(site) && isShareable(model, site));
-  return pairsOf(values)
-    .filter(([first, second]) => mayShare(first, second))
-    .map(([first, second]) => not(and(isObject(first), equal(first.term, second.term))));
+export function separationOf(model: Model, values: readonly Value[]): Hunch[] {
+  return pairsOf(values.filter(({ shape }) => shape.sites.size > 0)).flatMap(([first, second]) => {
+    const concerns = stakesOf(
+      model,
+      first.shape.filter(0, (site) => second.shape.sites.has(site)),
+    );
+    return concerns.size > 0 ? [{ claim: not(and(isObject(first), equal(first.term, second.term))), concerns }] : [];
+  });
 }

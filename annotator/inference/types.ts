@@ -2,18 +2,18 @@
 import * as kinds from "../analysis/shape.js";
 import type { OutsideType } from "../ir/program.js";
 import { not } from "../logic/build.js";
-import type { Term } from "../logic/term.js";
 import { hasKind, type Value } from "../symbolic/value.js";
+import type { Hunch } from "./guess.js";
 
 const NOT_WHOLE = kinds.FRACTION | kinds.NAN | kinds.INFINITY | kinds.MINUS_INFINITY;
 
 /** Only the declared type can rule out `undefined`: what a handler needs beyond its types belongs in `@pre`. */
-export function refinementsOf(value: Value, declared?: () => OutsideType | undefined): Term[] {
+export function refinementsOf(value: Value, declared?: () => OutsideType | undefined): Hunch[] {
   const { kinds: has } = value.shape;
   const unwanted = has & kinds.INTEGER ? [NOT_WHOLE, kinds.NAN, kinds.MINUS_ZERO] : [];
   if (has & kinds.UNDEFINED && !value.shape.isOnly(kinds.UNDEFINED)) {
     const type = declared?.();
     if (type && !type.unknown && !type.constants.includes(undefined)) unwanted.push(kinds.UNDEFINED);
   }
-  return unwanted.filter((kind) => has & kind).map((kind) => not(hasKind(value, kind)));
+  return unwanted.filter((kind) => has & kind).map((kind) => ({ claim: not(hasKind(value, kind)) }));
 }

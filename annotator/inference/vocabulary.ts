@@ -5,7 +5,7 @@ import type { Tag, Term } from "../logic/term.js";
 import { tasksOf } from "../proof/fact.js";
 import { originOf, tablesIn, type Table } from "../symbolic/heap.js";
 import type { Model } from "../symbolic/machine.js";
-import { identityOf } from "../symbolic/regions.js";
+import { identityOf, isMutable } from "../symbolic/regions.js";
 import { isGeneral } from "../symbolic/symbols.js";
 import type { HiddenKind, Post } from "../symbolic/trace.js";
 import type { Value } from "../symbolic/value.js";
@@ -69,7 +69,7 @@ export class Vocabulary {
     });
     for (const [term, name] of [[post.keys[0]!, this.task] as const, ...inherited]) this.define(term, name, true);
     for (const { value, read } of this.names) {
-      const isPlain = ![...tablesIn(value)].some((table) => this.isMutable(table));
+      const isPlain = ![...tablesIn(value)].some((table) => isMutable(model, table));
       this.define(value, read.term, isPlain);
       const [payload] = value.operator === "wrap" ? value.args : [];
       if (payload) this.define(payload, unwrap(value.datum as Tag, read.term), isPlain);
@@ -93,13 +93,6 @@ export class Vocabulary {
     );
     const source = isSmall(value) ? this.atPresent(substitute(value, others)) : TRUE;
     return isAbout(this.model, this.kind, source) ? [source] : [];
-  }
-
-  isMutable(table: Table): boolean {
-    const { layout, flow } = this.model;
-    const home = layout.homes.get(table);
-    if (home === undefined) return table.role !== "ghost";
-    return layout.sitesOf(home.region).some((site) => flow.world.isMutable(site, home.member));
   }
 
   private define(term: Term, name: Term, isPlain: boolean): void {

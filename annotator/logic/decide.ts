@@ -1,5 +1,5 @@
 import type { Solver } from "../solver/solver.js";
-import { FALSE, tagsOf, TRUE, unwrap } from "./build.js";
+import { FALSE, or, tagsOf, TRUE, unwrap } from "./build.js";
 import { ground, type Grounded, type Hypotheses, type Limits } from "./ground.js";
 import { Model } from "./model.js";
 import { Separator } from "./separate.js";
@@ -21,8 +21,11 @@ export interface DecideOptions {
 /** `used` has the hypotheses that were in the query. */
 export type Decision =
   | { readonly verdict: "unsat"; readonly used: ReadonlySet<Term> }
-  | { readonly verdict: "sat"; readonly used: ReadonlySet<Term>; readonly model: Model }
+  | { readonly verdict: "sat"; readonly used: ReadonlySet<Term>; readonly model: Model; readonly narrow: Narrow }
   | { readonly verdict: "unknown"; readonly used: ReadonlySet<Term>; readonly reason: string };
+
+/** Asks again, with the instances that were found before, whether one of these disjuncts of the formula can be true. */
+export type Narrow = (disjuncts: readonly Term[]) => Promise<Decision>;
 
 const THOROUGH_LIMITS: Limits = { generations: 6, instances: 5000 };
 const THOROUGH_EFFORT = 0.25;
@@ -50,7 +53,9 @@ async function ask(solver: Solver, grounded: Grounded, values: readonly Term[], 
   if (answer.verdict !== "sat") return { ...answer, used };
   let next = 0;
   const answers = probes.map(({ length }) => answer.values.slice(next, (next += length)));
-  return { verdict: "sat", used, model: new Model(values, answers, literals) };
+  const narrow: Narrow = (disjuncts) =>
+    ask(solver, { ...grounded, assertions: [...assertions, withProxies(or(...disjuncts))] }, disjuncts, effort);
+  return { verdict: "sat", used, model: new Model(values, answers, literals), narrow };
 }
 
 /** What to ask a model about a term: the term, and the floor and the rest of the Real that it is or may wrap. */

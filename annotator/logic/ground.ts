@@ -4,7 +4,7 @@
 // be false, the body fails for new constants. Give each proxy its quantifier's truth value, and a model of the formula
 // is one of the assertions. So "unsat" can be trusted whichever instances are left out, and "sat" may be spurious.
 import { open, type Opened } from "./binding.js";
-import { and, FALSE, forall, fresh, implies, is, not, or, TRUE } from "./build.js";
+import { and, equal, FALSE, forall, fresh, implies, is, not, or, TRUE } from "./build.js";
 import { substitute, transformer } from "./rewrite.js";
 import type { Fn, Term } from "./term.js";
 import { backgroundFacts, tagRestriction } from "./theory.js";
@@ -251,7 +251,9 @@ class Grounding {
 
   private instantiate(universal: Universal, binding: Binding, generation: number): void {
     const { quantifier, variables, body, origin } = universal;
-    const inRange = and(...[...binding].map(([variable, value]) => isInRange(variable, value)));
+    const fits = ([key, value]: readonly [Term, Term]): Term =>
+      variables.includes(key) ? isInRange(key, value) : equal(key, value);
+    const inRange = and(...[...binding].map(fits));
     if (inRange === FALSE) return;
     const rest = variables.filter((variable) => !binding.has(variable));
     const instance = implies(inRange, forall(rest, substitute(body, binding)));
@@ -273,7 +275,8 @@ function polarityOfArgument({ operator, sort }: Term, index: number, polarity: n
 }
 
 function keyOf({ variables }: Universal, binding: Binding): string {
-  return variables.map((variable) => binding.get(variable)?.id).join();
+  const supposed = [...binding].flatMap(([key, value]) => (variables.includes(key) ? [] : [key.id, value.id]));
+  return [...variables.map((variable) => binding.get(variable)?.id), ...supposed].join();
 }
 
 function isInRange(variable: Term, value: Term): Term {

@@ -1,10 +1,10 @@
 // Chooses the terms to instantiate a quantifier with. Any choice is sound: a poor one only costs a proof, or time.
 import type { Opened } from "./binding.js";
-import { int, minus, plus, tagsOf, unwrap, wrap } from "./build.js";
+import { equal, FALSE, int, minus, plus, tagsOf, unwrap, wrap } from "./build.js";
 import { subterms } from "./rewrite.js";
 import type { Tag, Term } from "./term.js";
 
-/** Terms for some or all of a quantifier's variables. */
+/** Terms for some or all of a quantifier's variables. Any other key is a term that is supposed to equal its value. */
 export type Binding = ReadonlyMap<Term, Term>;
 
 /** An application to match against the query's, or a binding that the body itself suggests. */
@@ -41,13 +41,19 @@ export class Triggers {
     this.bindings = [...(guards ?? []), ...others].flatMap(({ binding }) => (binding ? [binding] : []));
   }
 
-  /** The variables that make the pattern's arguments the application's. Its other arguments may be equal unseen. */
+  /**
+   * The variables that make the pattern's arguments the application's. Its other arguments may be equal unseen, so the
+   * instance supposes that they are. It then speaks of the application itself, and brings in no new one to match.
+   */
   match(pattern: Term, application: Term): Binding | undefined {
     const binding = new Map<Term, Term>();
     for (const [index, arg] of pattern.args.entries()) {
       const actual = application.args[index];
       if (actual?.sort !== arg.sort) return undefined;
       if (this.variableIn(arg) !== undefined && !this.solve(arg, actual, binding)) return undefined;
+      if (!this.isGround(arg) || arg === actual) continue;
+      if (equal(arg, actual) === FALSE) return undefined;
+      if (arg.newest > 0) binding.set(arg, actual);
     }
     return binding;
   }

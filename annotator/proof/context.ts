@@ -52,12 +52,16 @@ export class Context {
 
   /** The checkpoints at which the fact may have stopped being true. At all others, its frame proves it. */
   exposures({ tables, subject: { kind } }: Fact): Exposure[] {
-    const traces = new Set([...tables].flatMap((table) => [...(this.touching.get(table) ?? [])]));
+    // An object's keeper is set once, and a strand is handed on only by its bearer, so others can't undo either.
+    const { keeper, bearer } = this.model.layout;
+    const fragile = [...tables].filter((table) => table !== keeper && table !== bearer);
+    const traces = new Set(fragile.flatMap((table) => [...(this.touching.get(table) ?? [])]));
+    const atRisk = (trace: Trace): Iterable<Table> => (kind && this.posts(trace, kind) ? tables : fragile);
     return [...traces]
       .filter((trace) => kind === undefined || this.posts(trace, kind) || this.meets(trace, kind))
       .flatMap((trace) =>
         trace.checkpoints
-          .filter(({ kind: reason, dirty }) => reason !== "boundary" && overlaps(tables, dirty))
+          .filter(({ kind: reason, dirty }) => reason !== "boundary" && overlaps(atRisk(trace), dirty))
           .map((checkpoint) => ({ trace, checkpoint })),
       );
   }

@@ -3,6 +3,7 @@
 import { Shape } from "../analysis/shape.js";
 import type { Procedure } from "../ir/program.js";
 import { and, forall, fresh, implies, TRUE, wrap } from "../logic/build.js";
+import { subterms } from "../logic/rewrite.js";
 import type { Term } from "../logic/term.js";
 import type { Location } from "../report/report.js";
 import { tablesIn, type Heap, type Table } from "../symbolic/heap.js";
@@ -10,6 +11,7 @@ import { isPending } from "../symbolic/hidden.js";
 import type { Region } from "../symbolic/layout.js";
 import type { Model } from "../symbolic/machine.js";
 import { variableOf } from "../symbolic/predicates.js";
+import { isMutable } from "../symbolic/regions.js";
 import { isHidden, type TaskKind } from "../symbolic/trace.js";
 import { siteTest, type Value } from "../symbolic/value.js";
 import type { Lemma } from "./goal.js";
@@ -61,6 +63,8 @@ export class Fact {
   /** The tables of the claim, and all that it depends on. */
   readonly reads: ReadonlySet<Table>;
   readonly tables: ReadonlySet<Table>;
+  /** A guess about a hidden task is of use only to a query that mentions all of these. */
+  readonly needs: readonly Table[];
   /** Set if it is a guess. */
   lemma?: Lemma;
   private closed?: Term;
@@ -72,9 +76,20 @@ export class Fact {
     readonly claim: Term,
     /** The code that it comes from. */
     readonly at?: Location,
+    /** If it is set, the fact is of use only to a goal that mentions one of these tables. */
+    readonly concerns?: ReadonlySet<Table>,
   ) {
     this.reads = tablesIn(claim);
     this.tables = new Set([...tablesIn(subject.premise), ...this.reads]);
+    const isHandle = subject.kind && isHidden(subject.kind) && namesTask(claim, subject.variables[0]!);
+    const isOptional = subject.kind && isHidden(subject.kind) && !isHandle;
+    this.needs = isOptional ? [...this.reads].filter((table) => isMutable(model, table)) : [];
+  }
+
+  /** The concerns of the facts that may help to prove this one. A hidden task may have to be the only one of its kind. */
+  get interests(): ReadonlySet<Table> {
+    const { kind } = this.subject;
+    return new Set([...(this.concerns ?? []), ...(kind && isHidden(kind) ? [this.model.layout.bearer] : [])]);
   }
 
   premiseIn(heap: Heap): Term {
@@ -90,4 +105,9 @@ export class Fact {
     this.closed ??= forall(this.subject.variables, implies(this.subject.premise, this.claim));
     return heap.instead(this.model.layout.start, this.closed);
   }
+}
+
+/** Such as "this field holds this timer's handle", which tells the task from all others wherever it is known. */
+function namesTask(claim: Term, task: Term): boolean {
+  return [...subterms(claim)].some(({ operator, args }) => operator === "=" && args.includes(task));
 }

@@ -1,5 +1,6 @@
 import { and, not } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
+import type { Table } from "../symbolic/heap.js";
 import type { Point, Trace } from "../symbolic/trace.js";
 
 /** Something to prove in one trace: that `claim` is true wherever `guard` is. */
@@ -10,11 +11,16 @@ export interface Goal {
   readonly point?: Point;
   /** For a lemma's goal: whether the lemma starts to hold here, or must go on holding. */
   readonly role?: "establish" | "preserve";
+  /** Those of the fact that it is to prove. */
+  readonly concerns?: ReadonlySet<Table>;
 }
 
 export function violationOf({ guard, claim }: Goal): Term {
   return and(guard, not(claim));
 }
+
+/** A goal is tried with no guesses, then with the few that most proofs need, and only then with all. */
+export type Tier = 0 | 1 | 2;
 
 /** A guess. Proofs may assume it until one of its own goals fails, and then they are done again. */
 export class Lemma {
@@ -22,7 +28,10 @@ export class Lemma {
   examined = false;
   refutation?: Goal;
 
-  constructor(readonly goals: () => readonly Goal[]) {}
+  constructor(
+    readonly goals: () => readonly Goal[],
+    readonly tier: Tier = 1,
+  ) {}
 
   get isDropped(): boolean {
     return this.refutation !== undefined;
@@ -37,4 +46,6 @@ export class Lemma {
 export interface Hypothesis {
   readonly term: Term;
   readonly lemma?: Lemma;
+  /** It is of no use to a query that does not mention all of these. */
+  readonly needs?: readonly Table[];
 }

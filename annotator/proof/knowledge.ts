@@ -4,7 +4,7 @@ import { obtain, overlaps } from "../collections.js";
 import { implies } from "../logic/build.js";
 import type { Hypotheses } from "../logic/ground.js";
 import type { Fn, Term } from "../logic/term.js";
-import { originOf, type Heap, type Table } from "../symbolic/heap.js";
+import { originOf, tablesIn, type Heap, type Table } from "../symbolic/heap.js";
 import type { Cut, Resumption, TaskKind, Trace } from "../symbolic/trace.js";
 import { startFacts } from "./by-construction.js";
 import type { Context } from "./context.js";
@@ -61,22 +61,27 @@ export class Knowledge {
     return this.loopGuesses.get(cut) ?? [];
   }
 
-  offer(trace: Trace, accepts: (lemma: Lemma) => boolean): Offer {
+  /** `interests` are the tables that the goal itself is about. */
+  offer(trace: Trace, interests: ReadonlySet<Table>, accepts: (lemma: Lemma) => boolean): Offer {
     const lemmas = new Map<Term, Lemma | undefined>();
-    const [reached, tables] = [new Set<Station>(), new Set<Table>()];
+    const [reached, met] = [new Set<Station>(), new Set<Table>()];
+    const isMet = (table: Table): boolean => met.has(table);
+    const isUseful = ({ lemma, concerns, needs }: Fact): boolean =>
+      !lemma || ((!concerns || overlaps(concerns, interests)) && needs.every(isMet) && !lemma.isDropped);
+    const about = (table: Table, poster?: Trace): Fact[] => this.factsAbout(table, met, poster).filter(isUseful);
+    const at = (station: Station, tables: readonly Table[]): Hypothesis[] => [
+      ...station.own().filter(({ needs = [] }) => needs.every(isMet)),
+      ...tables.flatMap((table) => this.atStation(station, about(table, trace))),
+    ];
     const candidates = (fn: Fn): readonly Hypothesis[] => {
       const station = this.stationsOf(trace).get(fn);
-      if (station) {
-        reached.add(station);
-        return [...station.own(), ...[...tables].flatMap((table) => this.atStation(trace, station, table))];
-      }
+      if (station) reached.add(station);
       const origin = originOf(fn);
-      if (origin === undefined) return [];
-      tables.add(origin.table);
-      const later = [...reached].flatMap((each) => this.atStation(trace, each, origin.table));
-      return origin.epoch === this.context.model.layout.start
-        ? [...this.atStart(trace, origin.table), ...later]
-        : later;
+      if (origin === undefined) return station ? at(station, [...met]) : [];
+      const { table, epoch } = origin;
+      met.add(table);
+      const first = epoch === this.context.model.layout.start ? this.atStart(trace, table, about(table)) : [];
+      return [...first, ...[...reached].flatMap((each) => at(each, [table]))];
     };
     const hypotheses: Hypotheses = (fn) =>
       candidates(fn)
@@ -94,31 +99,35 @@ export class Knowledge {
   }
 
   /** A task's fact can matter only if the query asks whether such a task is pending, or the trace posts one. */
-  private factsAbout(table: Table, poster?: Trace): Fact[] {
+  private factsAbout(table: Table, met: ReadonlySet<Table>, poster?: Trace): Fact[] {
+    const isAround = (kind: TaskKind): boolean =>
+      met.has(pendingTable(this.context.model, kind)) || (poster !== undefined && this.context.posts(poster, kind));
     const others = (this.byClaim.get(table) ?? []).filter(
-      ({ subject: { kind } }) => kind === undefined || (poster !== undefined && this.context.posts(poster, kind)),
+      ({ subject: { kind } }) => kind === undefined || isAround(kind),
     );
-    return [...(this.byPending.get(table) ?? []), ...others].filter(({ lemma }) => !lemma?.isDropped);
+    return [...(this.byPending.get(table) ?? []), ...others];
   }
 
-  private atStart(trace: Trace, table: Table): Hypothesis[] {
+  private atStart(trace: Trace, table: Table, facts: readonly Fact[]): Hypothesis[] {
     const { context } = this;
     const { heap } = context.model.layout.start;
     const { procedure } = trace.entry;
     if (context.isMidTask(trace)) {
-      return (this.guessAtLoop ? this.factsAbout(table) : []).map((fact) => ({
+      return (this.guessAtLoop ? facts : []).map((fact) => ({
         term: fact.holdsIn(heap),
         lemma: this.memo(trace, fact, () => beforeCalls(context, procedure, fact)),
       }));
     }
     const kind = this.kinds.get(table);
+    const isThere = ({ subject }: Fact): boolean =>
+      !subject.kind || subject.kind === trace.entry.task || context.siblings.mayBePending(subject.kind, trace.entry);
     const given = kind ? this.memo(trace, kind, () => startFacts(context, trace, kind)) : [];
-    const facts = this.factsAbout(table).map((fact) => ({ term: fact.holdsIn(heap), lemma: fact.lemma }));
-    return [...given.map((term) => ({ term })), ...facts];
+    const held = facts.filter(isThere).map((fact) => ({ term: fact.holdsIn(heap), lemma: fact.lemma }));
+    return [...given.map((term) => ({ term })), ...held];
   }
 
-  private atStation(trace: Trace, station: Station, table: Table): Hypothesis[] {
-    return this.factsAbout(table, trace).flatMap((fact) => {
+  private atStation(station: Station, facts: readonly Fact[]): Hypothesis[] {
+    return facts.flatMap((fact) => {
       const lemma = overlaps(fact.tables, station.changed) && station.support(fact);
       if (lemma === false) return [];
       return this.memo(station, fact, () => ({ term: implies(station.marker, fact.holdsIn(station.heap)), lemma }));
@@ -148,7 +157,8 @@ export class Knowledge {
     const { marker, epoch, changed, declared } = cut;
     const guess = (term: Term): Hypothesis => ({
       term: implies(marker, term),
-      lemma: new Lemma(() => loopGoals(trace, cut, term)),
+      lemma: new Lemma(() => loopGoals(trace, cut, term), 2),
+      needs: [...tablesIn(term, epoch)],
     });
     const guesses = (): readonly Hypothesis[] =>
       this.guessAtLoop ? obtain(this.loopGuesses, cut, () => this.guessAtLoop!(trace, cut).map(guess)) : [];

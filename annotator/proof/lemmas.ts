@@ -5,16 +5,17 @@ import type { Procedure } from "../ir/program.js";
 import { isHidden, type Cut, type Point, type Trace } from "../symbolic/trace.js";
 import type { Context } from "./context.js";
 import type { Fact } from "./fact.js";
-import { Lemma, type Goal } from "./goal.js";
+import { Lemma, type Goal, type Tier } from "./goal.js";
 
 export function goalAt(trace: Trace, point: Point, fact: Fact, only: Term = TRUE): Goal {
-  return { trace, point, guard: and(point.guard, fact.premiseIn(point.heap), only), claim: fact.claimIn(point.heap) };
+  const guard = and(point.guard, fact.premiseIn(point.heap), only);
+  return { trace, point, guard, claim: fact.claimIn(point.heap), concerns: fact.interests };
 }
 
 /** At every schedule point. */
-export function everywhere(context: Context, fact: Fact): Lemma {
+export function everywhere(context: Context, fact: Fact, tier?: Tier): Lemma {
   const { kind } = fact.subject;
-  return new Lemma(() =>
+  const goals = (): Goal[] =>
     context.exposures(fact).flatMap(({ trace, checkpoint }): Goal[] => {
       if (!kind || !isHidden(kind)) return [{ ...goalAt(trace, checkpoint, fact), role: "establish" }];
       if (!context.posts(trace, kind)) return [{ ...goalAt(trace, checkpoint, fact), role: "preserve" }];
@@ -23,8 +24,8 @@ export function everywhere(context: Context, fact: Fact): Lemma {
         { ...goalAt(trace, checkpoint, fact, not(wasPending)), role: "establish" },
         { ...goalAt(trace, checkpoint, fact, wasPending), role: "preserve" },
       ];
-    }),
-  );
+    });
+  return new Lemma(goals, tier);
 }
 
 /** The goals that make a term about a loop's head an invariant of the loop. */
@@ -39,7 +40,8 @@ export function loopGoals(trace: Trace, cut: Cut, term: Term): Goal[] {
 
 export function throughLoop(trace: Trace, cut: Cut, fact: Fact): Lemma {
   const { heap } = cut.epoch;
-  return new Lemma(() => loopGoals(trace, cut, implies(fact.premiseIn(heap), fact.claimIn(heap))));
+  const goals = (): Goal[] => loopGoals(trace, cut, implies(fact.premiseIn(heap), fact.claimIn(heap)));
+  return new Lemma(() => goals().map((goal) => ({ ...goal, concerns: fact.interests })), fact.lemma?.tier);
 }
 
 /** Before each call of a procedure that is not inlined. */

@@ -8,8 +8,9 @@ import { FALSE, or } from "../logic/build.js";
 import { decide, type DecideOptions, type Decision } from "../logic/decide.js";
 import type { Term } from "../logic/term.js";
 import type { Solver } from "../solver/solver.js";
-import type { Trace } from "../symbolic/trace.js";
-import { violationOf, type Goal, type Lemma } from "./goal.js";
+import { tablesIn } from "../symbolic/heap.js";
+import { isHidden, type Trace } from "../symbolic/trace.js";
+import { violationOf, type Goal, type Lemma, type Tier } from "./goal.js";
 import type { Knowledge } from "./knowledge.js";
 
 /** How many goals share a query. */
@@ -29,6 +30,8 @@ export class Prover {
   readonly failures = new Map<Goal, Failure>();
   private readonly open = new Set<Goal>();
   private readonly owners = new Map<Goal, Lemma>();
+  /** The highest tier of lemma that each open goal may assume. */
+  private readonly tiers = new Map<Goal, Tier>();
   /** The goals whose proofs assume each lemma. */
   private readonly dependents = new Map<Lemma, Set<Goal>>();
   private isGuessing = false;
@@ -42,9 +45,19 @@ export class Prover {
   ) {}
 
   async prove(goals: readonly Goal[]): Promise<void> {
-    const outcomes = await this.round(goals, () => false, this.onAttempted);
-    for (const { goal, failure } of outcomes) if (failure) this.open.add(goal);
-    if (this.open.size > 0) await this.settle([]);
+    let failed = (await this.round(goals, () => 0, this.onAttempted))
+      .filter(({ failure }) => failure)
+      .map(({ goal }) => goal);
+    for (const tier of [1, 2] as const) {
+      if (failed.length === 0) return;
+      for (const goal of failed) {
+        this.failures.delete(goal);
+        this.tiers.set(goal, tier);
+        this.open.add(goal);
+      }
+      await this.settle([]);
+      failed = failed.filter((goal) => this.failures.has(goal));
+    }
   }
 
   /** Finds out which of the lemmas hold. */
@@ -57,7 +70,7 @@ export class Prover {
       const goals = byRole.get("establish") ?? byRole.get("preserve") ?? byRole.get(undefined)!;
       for (const goal of goals) this.open.delete(goal);
       const wanted = goals.filter((goal) => !this.owners.get(goal)?.isDropped);
-      this.apply(await this.round(wanted, (lemma) => !lemma.isDropped));
+      this.apply(await this.round(wanted, (goal) => this.tiers.get(goal)!));
     }
   }
 
@@ -68,7 +81,7 @@ export class Prover {
 
   /** One query, with the declared facts and the lemmas that are proved. */
   ask(trace: Trace, formula: Term, options: Omit<DecideOptions, "hypotheses"> = {}): Promise<Decision> {
-    const { hypotheses } = this.knowledge.offer(trace, (lemma) => lemma.isProved);
+    const { hypotheses } = this.knowledge.offer(trace, tablesIn(formula), (lemma) => lemma.isProved);
     return decide(this.solver, formula, { ...options, hypotheses });
   }
 
@@ -82,6 +95,7 @@ export class Prover {
     lemma.examined = true;
     for (const goal of lemma.goals()) {
       this.owners.set(goal, lemma);
+      this.tiers.set(goal, lemma.tier);
       this.open.add(goal);
     }
   }
@@ -99,6 +113,12 @@ export class Prover {
     for (const { goal, failure } of outcomes) {
       const lemma = this.owners.get(goal);
       if (!failure || !lemma || lemma.isDropped) continue;
+      // A fact about all objects may rest on a loop's invariant, or on what a suspended call knows.
+      if (this.tiers.get(goal) === 1 && hasMoreToGuess(goal.trace)) {
+        this.tiers.set(goal, 2);
+        this.open.add(goal);
+        continue;
+      }
       lemma.refutation = goal;
       for (const dependent of this.dependents.get(lemma) ?? [])
         if (!this.failures.has(dependent)) this.open.add(dependent);
@@ -107,48 +127,60 @@ export class Prover {
 
   private async round(
     goals: readonly Goal[],
-    accepts: (lemma: Lemma) => boolean,
+    tierOf: (goal: Goal) => Tier,
     onAttempted?: (goals: number) => void,
   ): Promise<Outcome[]> {
     const doubtful = goals.filter((goal) => violationOf(goal) !== FALSE);
     onAttempted?.(goals.length - doubtful.length);
-    const batches = [...groupBy(doubtful, ({ trace }) => trace).values()].flatMap((own) => chunks(own, BATCH));
-    const sifted = batches.map(async (batch) => {
-      const outcomes = await this.sift(batch, accepts, onAttempted === undefined);
-      onAttempted?.(batch.length);
-      return outcomes;
-    });
+    const alike = [...groupBy(doubtful, ({ trace }) => trace).values()].flatMap((own) => [
+      ...groupBy(own, tierOf).values(),
+    ]);
+    const sifted = alike
+      .flatMap((own) => chunks(own, BATCH))
+      .map(async (batch) => {
+        const outcomes = await this.sift(batch, tierOf(batch[0]!));
+        onAttempted?.(batch.length);
+        return outcomes;
+      });
     return (await Promise.all(sifted)).flat();
   }
 
   /** Asks whether any of the goals can fail, and takes out those that do in the model until none can. */
-  private async sift(goals: readonly Goal[], accepts: (lemma: Lemma) => boolean, isFinal: boolean): Promise<Outcome[]> {
-    if (goals.length === 0) return [];
-    const isGuess = this.owners.has(goals[0]!);
-    const isLastWord = isFinal && !isGuess;
-    const violations = goals.map(violationOf);
-    const offer = this.knowledge.offer(goals[0]!.trace, accepts);
-    const decision = await decide(this.solver, or(...violations), {
+  private async sift(goals: readonly Goal[], tier: Tier): Promise<Outcome[]> {
+    const isLastWord = tier === 2 && !this.owners.has(goals[0]!);
+    const formula = or(...goals.map(violationOf));
+    const interests = new Set([...tablesIn(formula), ...goals.flatMap(({ concerns = [] }) => [...concerns])]);
+    const offer = this.knowledge.offer(goals[0]!.trace, interests, (lemma) => lemma.tier <= tier && !lemma.isDropped);
+    let decision = await decide(this.solver, formula, {
       hypotheses: offer.hypotheses,
-      values: goals.length > 1 ? violations : [],
+      values: goals.length > 1 ? goals.map(violationOf) : [],
       effort: isLastWord ? undefined : GUESS_EFFORT,
       thorough: isLastWord && goals.length === 1,
     });
     const lemmas = [...decision.used].flatMap((term) => offer.lemmas.get(term) ?? []);
-    if (decision.verdict === "unsat") return goals.map((goal) => ({ goal, lemmas }));
-    const failure: Failure =
-      decision.verdict === "sat" ? { verdict: "can-break" } : { verdict: "undecided", reason: decision.reason };
-    if (goals.length === 1) return [{ goal: goals[0]!, failure, lemmas }];
+    let rest = goals;
+    while (decision.verdict === "sat" && rest.length > 0) {
+      const { model, narrow } = decision;
+      const standing = rest.length === 1 ? [] : rest.filter((goal) => model.get(violationOf(goal)) !== true);
+      if (standing.length === rest.length) break;
+      rest = standing;
+      if (rest.length > 0) decision = await narrow(rest.map(violationOf));
+    }
+    if (decision.verdict === "unknown" && goals.length === 1)
+      return [{ goal: goals[0]!, lemmas, failure: { verdict: "undecided", reason: decision.reason } }];
 
-    const failed = goals.filter(
-      (_, index) => decision.verdict === "sat" && decision.model.get(violations[index]!) === true,
-    );
-    const rest = goals.filter((goal) => !failed.includes(goal));
-    const again = [
-      ...chunks(rest, failed.length > 0 ? BATCH : Math.ceil(rest.length / 2)),
-      ...(isLastWord ? chunks(failed, 1) : []),
+    const broken = goals.filter((goal) => !rest.includes(goal));
+    const isRetried = isLastWord && goals.length > 1;
+    const undecided = decision.verdict === "unsat" ? [] : chunks(rest, Math.ceil(rest.length / 2));
+    const retries = [...undecided, ...(isRetried ? chunks(broken, 1) : [])].map((part) => this.sift(part, tier));
+    return [
+      ...(decision.verdict === "unsat" ? rest.map((goal) => ({ goal, lemmas })) : []),
+      ...(isRetried ? [] : broken.map((goal): Outcome => ({ goal, lemmas, failure: { verdict: "can-break" } }))),
+      ...(await Promise.all(retries)).flat(),
     ];
-    const outcomes = await Promise.all(again.map((part) => this.sift(part, accepts, isFinal)));
-    return [...(isLastWord ? [] : failed.map((goal) => ({ goal, failure, lemmas }))), ...outcomes.flat()];
   }
+}
+
+function hasMoreToGuess({ cuts, entry: { task } }: Trace): boolean {
+  return cuts.length > 0 || (task !== undefined && isHidden(task));
 }

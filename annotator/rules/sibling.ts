@@ -76,11 +76,21 @@ export function suspendedRelyDuties(context: Context, { fact, clause, owner }: D
   return [...ownTask, ...relyDuties(context, relier)];
 }
 
-function describe({ model }: Context, relier: Relier): Pick<Duty, "rule" | "what" | "clause" | "target" | "about"> {
+function describe(
+  { model }: Context,
+  relier: Relier,
+): Pick<Duty, "rule" | "what" | "clause" | "target" | "about" | "concerns"> {
   const { subject, procedure, clause, state } = relier;
   const { start, past } = model.layout;
   const about = { subject, claim: relier.keeps(start.heap, past.heap) };
-  return { rule: "sibling", what: `the rely of a ${state} ${procedure.name}`, clause, target: procedure.name, about };
+  return {
+    rule: "sibling",
+    what: `the rely of a ${state} ${procedure.name}`,
+    clause,
+    target: procedure.name,
+    about,
+    concerns: new Set([model.layout.bearer]),
+  };
 }
 
 function relyDuties(context: Context, relier: Relier): Duty[] {

@@ -10,6 +10,8 @@ import {
   apply,
   atMost,
   equal,
+  forall,
+  fresh,
   implies,
   int,
   is,
@@ -317,7 +319,6 @@ export class Layout {
       sort: "Bool",
       show: show.has,
       axiom: (entry, [owner, ...member], heap) => {
-        const count = heap.read(size, owner!);
         const isOld = open ? less(owner!, heap.read(this.clock)) : TRUE;
         const parts = shapes.map((shape, index) =>
           and(
@@ -326,10 +327,7 @@ export class Layout {
             implies(isOld, this.exists(member[index]!, shape, heap)),
           ),
         );
-        return implies(
-          entry,
-          and(...parts, less(int(0), count), or(less(int(1), count), allEqual(member, witness(heap, 0, owner!)))),
-        );
+        return implies(entry, and(...parts));
       },
     };
     const size: Table = {
@@ -341,8 +339,11 @@ export class Layout {
       axiom: (entry, [owner], heap) => {
         const [first, second] = [witness(heap, 0, owner!), witness(heap, 1, owner!)];
         const two = and(heap.read(has, owner!, ...second), not(allEqual(first, second)));
+        const member = shapes.map(() => fresh("member", "Value"));
+        const counts = and(less(int(0), entry), or(less(int(1), entry), allEqual(member, first)));
         return and(
           isNatural(entry),
+          forall(member, implies(heap.read(has, owner!, ...member), counts)),
           implies(less(int(0), entry), heap.read(has, owner!, ...first)),
           implies(less(int(1), entry), two),
         );

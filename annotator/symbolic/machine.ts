@@ -369,7 +369,8 @@ export class Machine {
   notePost(kind: TaskKind, keys: readonly Term[], slots: ReadonlyMap<Variable, Value> = new Map()): void {
     for (const earlier of this.state.posts) this.trace.together.push([earlier, kind]);
     this.state.posts = new Set([...this.state.posts, kind]);
-    this.trace.posts.push({ kind, keys, slots, at: this.at, guard: this.guard, heap: this.state.heap });
+    const after = { writes: this.trace.writes.length, conditions: this.trace.conditions.length };
+    this.trace.posts.push({ kind, keys, slots, after, at: this.at, guard: this.guard, heap: this.state.heap });
   }
 
   checkpoint(kind: Checkpoint["kind"], state: State = this.state, at: Location = this.at): void {

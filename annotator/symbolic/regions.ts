@@ -3,9 +3,9 @@ import { Shape, type Site } from "../analysis/shape.js";
 import { groupBy } from "../collections.js";
 import { integerOf, ite, unwrap } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
-import type { Heap } from "./heap.js";
+import type { Heap, Table } from "./heap.js";
 import { inhabited } from "./layout.js";
-import type { Machine } from "./machine.js";
+import type { Machine, Model } from "./machine.js";
 import { choose, constant, isFrom, UNDEFINED, type Value } from "./value.js";
 
 export interface Part {
@@ -79,4 +79,11 @@ export function reachedFrom(machine: Machine, object: Value, member: string, fou
   const isCollection = ({ form }: Site): boolean => form === "array" || form === "map" || form === "set";
   if (found.shape.sites.size === 0) return found;
   return { ...found, past: object.past === "self" && [...found.shape.sites].every(isCollection) ? "copy" : "reached" };
+}
+
+/** Whether the user's code can change an entry of the table once its object is made. */
+export function isMutable({ layout, flow }: Model, table: Table): boolean {
+  const home = layout.homes.get(table);
+  if (home === undefined) return table.role !== "ghost";
+  return layout.sitesOf(home.region).some((site) => flow.world.isMutable(site, home.member));
 }

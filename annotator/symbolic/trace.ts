@@ -95,6 +95,8 @@ export interface Post {
   /** What a hidden task was given, and the heap at that moment. */
   readonly slots: ReadonlyMap<Variable, Value>;
   readonly heap: Heap;
+  /** How many of the trace's writes and conditions came before it. */
+  readonly after: Readonly<Record<"writes" | "conditions", number>>;
 }
 
 /** The head of a loop, at which what the loop changes is forgotten but for its invariants. */
