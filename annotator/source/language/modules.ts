@@ -6,7 +6,16 @@ import type { Context } from "../emit/context.js";
 import { defineOutermost, type Grammar } from "../emit/frame.js";
 import { read, temporary } from "../emit/terms.js";
 import type { Reference } from "../semantics/references.js";
-import { contains, type FunctionNode, isAmbient, isFunction, isPublic, isStatic, unwrap } from "../syntax/nodes.js";
+import {
+  contains,
+  type FunctionNode,
+  isAmbient,
+  isAssignment,
+  isFunction,
+  isPublic,
+  isStatic,
+  unwrap,
+} from "../syntax/nodes.js";
 import { defineClass } from "./classes.js";
 import { defineFunction } from "./functions.js";
 import { declareClass } from "./members.js";
@@ -111,11 +120,9 @@ export function defineModule(context: Context, grammar: Grammar, file: ts.Source
 }
 
 function exportsByAssignment(file: ts.SourceFile): boolean {
-  if (!/\.c?jsx?$/.test(file.fileName) || ts.isExternalModule(file)) return false;
-  return (
-    contains(file, (node) => ts.isIdentifier(node) && node.text === "exports") &&
-    contains(file, (node) => isFunction(node) || ts.isClassLike(node))
-  );
+  const isExports = (node: ts.Node): boolean => isAssignment(node) && /^(module\.)?exports\b/.test(node.left.getText());
+  const isCode = (node: ts.Node): boolean => isFunction(node) || ts.isClassLike(node);
+  return /\.c?jsx?$/.test(file.fileName) && contains(file, isExports) && contains(file, isCode);
 }
 
 /** The functions that a statement declares, also as `const f = () => ...`. */

@@ -5,6 +5,7 @@ import { translate } from "#annotator/source/translate";
 import { sourcesOf } from "../../support/checker.js";
 import { Interpreter } from "./interpreter.js";
 import { PROGRAMS } from "./programs.js";
+import { faultsOf } from "./well-formed.js";
 
 function moduleOf(program) {
   const [body, declarations = ""] = program.split("---").reverse();
@@ -27,7 +28,9 @@ describe("the translation does what Node does", () => {
       const source = moduleOf(program);
       const { code } = transformSync(source.replace("export async", "async"), { loader: "ts", target: "es2022" });
       const expected = await linesOf((log) => new Function("log", `"use strict"; ${code}; return main();`)(log));
-      const [module] = translate(sourcesOf(source)).modules;
+      const translated = translate(sourcesOf(source));
+      const [module] = translated.modules;
+      expect(faultsOf(translated)).to.deep.equal([]);
       const actual = await linesOf((log) => {
         const interpreter = new Interpreter({ log });
         interpreter.call(module.topLevel, undefined, []);

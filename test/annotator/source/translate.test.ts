@@ -5,6 +5,7 @@ import { allProcedures, statementsOf } from "#annotator/ir/walk";
 import { translate } from "#annotator/source/translate";
 import { casesIn, variantsOf } from "../../cases/variants.js";
 import { sourcesAt, sourcesOf } from "../../support/checker.js";
+import { faultsOf } from "./well-formed.js";
 
 const translated = (program) => translate(sourcesOf(program));
 const statements = (program) => [...allProcedures(program)].flatMap(({ body }) => statementsOf(body));
@@ -183,12 +184,13 @@ describe("translate", () => {
       expect(of("a.cts", "export = { f: () => 1 };").modules[0].exportedGlobals).to.have.length(1);
     });
 
-    it("nothing in the cases and the examples", () => {
+    it("nothing in the cases and the examples, whose IR is well formed", () => {
+      const problems = (program) => [...refusals(program), ...faultsOf(program)];
       for (const name of ["core", "language", "async"].flatMap(casesIn)) {
-        expect(refusals(translated(variantsOf(name)[0].source)), name).to.deep.equal([]);
+        expect(problems(translated(variantsOf(name)[0].source)), name).to.deep.equal([]);
       }
       for (const name of ["rot13", "race", "cache", "pubsub", "cluster", "gallery"]) {
-        expect(refusals(translate(sourcesAt(`examples/${name}`))), name).to.deep.equal([]);
+        expect(problems(translate(sourcesAt(`examples/${name}`))), name).to.deep.equal([]);
       }
     });
   });
