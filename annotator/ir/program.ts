@@ -207,7 +207,7 @@ type Data =
       readonly kind: "is";
       readonly target: Variable;
       readonly value: Expression;
-      readonly of: ClassDefinition | "array" | "map" | "set" | { readonly foreign: string };
+      readonly of: ClassDefinition | "array" | "map" | "set" | "promise" | { readonly foreign: string };
     }
   /** `Object.freeze` and its like. A later write would throw, so it is unsupported if checked code can write the object. */
   | { readonly kind: "freeze"; readonly value: Expression }

@@ -1,6 +1,15 @@
 // Collects the statements of one procedure, and spells structured control flow with blocks and breaks.
 import type { Expression, Variable } from "../../ir/expression.js";
-import type { Arguments, Block, Callee, Label, ObjectType, OutsideType, Statement } from "../../ir/program.js";
+import type {
+  Arguments,
+  Block,
+  Callee,
+  Label,
+  ObjectType,
+  OutsideType,
+  Statement,
+  StatementOf,
+} from "../../ir/program.js";
 import type { Location } from "../../report/report.js";
 import type { ts } from "../compiler.js";
 import { UNKNOWN } from "../semantics/outside.js";
@@ -143,14 +152,25 @@ export class Builder {
     });
   }
 
+  /** The call that has just given the value. */
+  callBehind(value: Expression): StatementOf<"call"> | undefined {
+    const last = this.statements.at(-1);
+    return last?.kind === "call" && !last.awaited && value.kind === "variable" && value.variable === last.target
+      ? last
+      : undefined;
+  }
+
+  /** Takes back the last statement. */
+  retract(): void {
+    this.statements.pop();
+  }
+
   /** Joins the `await` to a call that has just given the value. */
   await(value: Expression): Expression {
-    const last = this.statements.at(-1);
-    if (last?.kind !== "call" || last.awaited || value.kind !== "variable" || value.variable !== last.target) {
-      return this.produce({ kind: "await", value });
-    }
-    this.statements.pop();
-    this.emit({ ...last, awaited: true });
+    const call = this.callBehind(value);
+    if (!call) return this.produce({ kind: "await", value });
+    this.retract();
+    this.emit({ ...call, awaited: true });
     return value;
   }
 

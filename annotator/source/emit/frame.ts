@@ -1,7 +1,7 @@
 // The translation of one procedure: its statements, and its variables.
 import { obtain } from "../../collections.js";
 import type { Expression, Variable } from "../../ir/expression.js";
-import type { Arguments, Foreign, Label, OutsideType, Procedure } from "../../ir/program.js";
+import type { Arguments, Foreign, Label, OutsideType, Procedure, StatementOf } from "../../ir/program.js";
 import { ts } from "../compiler.js";
 import type { ForeignReference } from "../semantics/references.js";
 import { ANY_ARRAY, NOTHING, UNKNOWN } from "../semantics/outside.js";
@@ -173,6 +173,22 @@ export class Frame extends Builder {
 
   return(value: Expression): void {
     if (this.exit) this.leave(this.exit, value);
+  }
+
+  /** The call that has just given the value, if it is of an async function in the checked files. */
+  asyncCallBehind(value: Expression): StatementOf<"call"> | undefined {
+    const call = this.callBehind(value);
+    const callee = call?.callee;
+    const isAsync =
+      callee?.kind === "procedure"
+        ? callee.procedure.async
+        : callee?.kind === "method" && this.context.usage.isAlwaysAsync(callee.name);
+    return isAsync ? call : undefined;
+  }
+
+  /** For what an async procedure ends with: it waits for a promise anyway, and so the call can be followed. */
+  adopt(value: Expression): Expression {
+    return this.asyncCallBehind(value) ? this.await(value) : value;
   }
 
   /** A function value that stands for one that a library makes at this place. */

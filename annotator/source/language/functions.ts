@@ -1,4 +1,5 @@
 import type { Expression } from "../../ir/expression.js";
+import type { Procedure } from "../../ir/program.js";
 import { ts } from "../compiler.js";
 import { declaredName } from "../emit/context.js";
 import type { Frame } from "../emit/frame.js";
@@ -7,7 +8,7 @@ import { read, temporary, UNDEFINED, variable } from "../emit/terms.js";
 import { materialise } from "../models/iteration.js";
 import { giveAway } from "../models/model.js";
 import { onlyReads } from "../semantics/purity.js";
-import { type FunctionNode, parametersOf, soleExpression } from "../syntax/nodes.js";
+import { type FunctionNode, isAsync, isFunction, parametersOf, soleExpression } from "../syntax/nodes.js";
 import { bind, withDefault } from "./patterns.js";
 import { hoistVars } from "./scopes.js";
 
@@ -29,9 +30,21 @@ export function receiveParameters(frame: Frame, node: FunctionNode): void {
   hoistVars(frame, node);
 }
 
+/** The value of a `return`. An annotated call is over at that moment, even if it returns a promise. */
+export function returned(frame: Frame, node: ts.Expression): Expression {
+  const value = frame.value(node);
+  const around = ts.findAncestor(
+    node.parent,
+    (each) => ts.isFunctionLike(each) || ts.isTryStatement(each) || ts.isForOfStatement(each),
+  );
+  return around && isFunction(around) && isAsync(around) && frame.procedure.async && !hasContract(frame.procedure)
+    ? frame.adopt(value)
+    : value;
+}
+
 export function runBody(frame: Frame, { body }: FunctionNode): void {
   if (ts.isBlock(body)) frame.statement(body);
-  else frame.at(body, () => frame.return(frame.value(body)));
+  else frame.at(body, () => frame.return(returned(frame, body)));
 }
 
 export function defineFunction(frame: Frame, node: FunctionNode): void {
@@ -39,6 +52,9 @@ export function defineFunction(frame: Frame, node: FunctionNode): void {
   if (node.asteriskToken) generator(frame, node);
   else runBody(frame, node);
 }
+
+const hasContract = ({ handler, contract }: Procedure): boolean =>
+  handler || Object.values(contract).some((clauses) => clauses.length > 0);
 
 /** One that only reads is foreign code that has been given whatever it could yield. */
 function generator(frame: Frame, node: FunctionNode): void {
@@ -52,16 +68,16 @@ function generator(frame: Frame, node: FunctionNode): void {
         true,
       );
     }
-    const returned = frame.temporary();
-    frame.assign(returned, UNDEFINED);
+    const last = frame.temporary();
+    frame.assign(last, UNDEFINED);
     frame.if(frame.either(), () =>
       frame.try(
-        () => frame.returning(returned, () => runBody(frame, node)),
+        () => frame.returning(last, () => runBody(frame, node)),
         () => {},
       ),
     );
     const type = context.types.returned(context.checker.getSignatureFromDeclaration(node));
-    return frame.return(giveAway(frame, "a generator", [read(returned)], type));
+    return frame.return(giveAway(frame, "a generator", [read(last)], type));
   });
 }
 
@@ -92,7 +108,7 @@ export function inline(frame: Frame, node: FunctionNode, args: readonly Item[]):
   );
   hoistVars(frame, node);
   const sole = soleExpression(node);
-  if (sole) return frame.value(sole);
+  if (sole) return returned(frame, sole);
   const result = frame.temporary();
   frame.returning(result, () => {
     runBody(frame, node);

@@ -7,6 +7,7 @@ import { ANY_RECORD } from "../semantics/outside.js";
 import { isAmbient, isFunction, isModuleScope, textOf } from "../syntax/nodes.js";
 import { classStatement } from "./classes.js";
 import { refuseLocalClass } from "./expressions.js";
+import { returned } from "./functions.js";
 import { loopStatement } from "./loops.js";
 import { branch, isCompound } from "./operators.js";
 import { bind } from "./patterns.js";
@@ -107,7 +108,7 @@ function ifStatement(frame: Frame, { expression, thenStatement, elseStatement }:
 }
 
 function returnStatement(frame: Frame, node: ts.ReturnStatement): void {
-  const value = node.expression ? frame.value(node.expression) : UNDEFINED;
+  const value = node.expression ? returned(frame, node.expression) : UNDEFINED;
   const owner = ts.findAncestor(node, ts.isFunctionLike);
   if (node.expression && owner && ts.isConstructorDeclaration(owner)) {
     frame.unsupported("a constructor returns a value", "Use a static method to choose the object.", true);

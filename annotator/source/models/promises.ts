@@ -2,9 +2,9 @@
 import type { Expression } from "../../ir/expression.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
-import { constant, hasType, read, UNDEFINED } from "../emit/terms.js";
+import { constant, hasType, isNullish, read, UNDEFINED } from "../emit/terms.js";
 import { ANY_ARRAY, ANY_RECORD, UNKNOWN } from "../semantics/outside.js";
-import { contains, isAsync, unwrap } from "../syntax/nodes.js";
+import { accessedName, contains, isAccess, isAsync, unwrap } from "../syntax/nodes.js";
 import { type Callback, callbackOf } from "./callbacks.js";
 import { arraySource, collect, iterate, materialise, toArray } from "./iteration.js";
 import { NO_STAGES, sourceOf } from "./lists.js";
@@ -46,7 +46,7 @@ export const PROMISE_OPERATIONS: Operations = {
     const made = (): Expression => settledPromise(frame, "resolve", value);
     return value.kind === "constant"
       ? made()
-      : frame.select(frame.produce({ kind: "is", value, of: { foreign: "Promise" } }, ""), () => value, made);
+      : frame.select(frame.produce({ kind: "is", value, of: "promise" }, ""), () => value, made);
   },
   "Promise.reject": (frame, [reason = UNDEFINED]) => settledPromise(frame, "reject", reason),
   "Promise.withResolvers": (frame) => frame.record(Object.entries(newPromise(frame)), ANY_RECORD),
@@ -142,6 +142,13 @@ function reactionOf(owner: Frame, callback: Callback): Reaction {
   };
 }
 
+function callsCheckedMethod({ context: { types, origins } }: Frame, written: ts.Expression): boolean {
+  const node = unwrap(written);
+  const callee = ts.isCallExpression(node) && unwrap(node.expression);
+  const method = callee && isAccess(callee) && types.method(callee.expression, accessedName(callee) ?? "");
+  return !!method && !origins.ofSymbol(method);
+}
+
 function continuing(
   build: (frame: Frame, wait: () => Expression, reactions: readonly Reaction[], call: MethodCall) => Expression,
 ): Model<MethodCall> {
@@ -149,9 +156,30 @@ function continuing(
     if (hasSpread(call.args)) return undefined;
     const promise = frame.snapshot(receiverOf(frame, call));
     const reactions = call.args.map((each) => reactionOf(frame, callbackOf(frame, each)));
-    return frame.spawn(`the callback in ${frame.home}`, (inner) =>
-      build(inner, () => inner.produce({ kind: "await", value: inner.borrow(frame, promise) }), reactions, call),
-    );
+    // An async call throws nothing, so it can move into the continuation, where it is followed through its awaits.
+    const behind = frame.asyncCallBehind(promise);
+    const moved =
+      behind?.callee.kind === "procedure" || callsCheckedMethod(frame, call.access.expression) ? behind : undefined;
+    if (moved) frame.retract();
+    if (moved?.callee.kind === "method" && moved.receiver) frame.failIf(isNullish(moved.receiver));
+    return frame.spawn(`the callback in ${frame.home}`, (inner) => {
+      const borrow = (value: Expression): Expression => inner.borrow(frame, value);
+      const wait = (): Expression => {
+        if (!moved) return inner.produce({ kind: "await", value: borrow(promise) });
+        const { args, spread, receiver } = moved;
+        inner.append([
+          {
+            ...moved,
+            args: args.map(borrow),
+            spread: spread && borrow(spread),
+            receiver: receiver && borrow(receiver),
+            awaited: true,
+          },
+        ]);
+        return read(moved.target);
+      };
+      return inner.adopt(build(inner, wait, reactions, call));
+    });
   };
 }
 
@@ -170,7 +198,7 @@ function react(
   else
     frame.try(
       () => (value = wait()),
-      (error) => frame.return(rejected(frame, [error], () => rethrow(error))),
+      (error) => frame.return(frame.adopt(rejected(frame, [error], () => rethrow(error)))),
     );
   return fulfilled ? fulfilled(frame, [value], () => value) : value;
 }

@@ -6,6 +6,7 @@ import {
   identifiersIn,
   isAccess,
   isAssignment,
+  isAsync,
   isUpdate,
   isVar,
   isWithin,
@@ -30,6 +31,8 @@ export class Usage {
   /** The variables through which a property is assigned, as `a` in `a.b.c = 1`. */
   readonly writtenThrough = new Set<ts.Node | undefined>();
   readonly classes: ts.ClassLikeDeclaration[] = [];
+  /** For each name of a member, whether all that have it are async methods. */
+  private readonly asyncNames = new Map<string, boolean>();
   private readonly assignments = new Map<ts.Node, ts.Node[]>();
   private readonly vars = new Map<ts.Node, ts.Identifier[]>();
 
@@ -43,6 +46,10 @@ export class Usage {
   /** The `var`s that a function or file hoists. */
   varsOf(scope: ts.Node): readonly ts.Identifier[] {
     return this.vars.get(scope) ?? [];
+  }
+
+  isAlwaysAsync(name: string): boolean {
+    return this.asyncNames.get(name) === true && !this.writtenNames.has(name);
   }
 
   isAssigned(declaration: ts.Node): boolean {
@@ -80,6 +87,7 @@ export class Usage {
   }
 
   private visit(node: ts.Node): void {
+    if (ts.isClassElement(node) || ts.isObjectLiteralElement(node) || ts.isTypeElement(node)) this.member(node);
     if (isAssignment(node)) this.target(node.left);
     else if (isUpdate(node)) this.target(node.operand);
     else if (ts.isDeleteExpression(node)) this.target(node.expression);
@@ -94,6 +102,13 @@ export class Usage {
     else if (ts.isMethodDeclaration(node)) this.methodNames.add(this.references.memberName(node.name) ?? "");
     else if (ts.isClassLike(node)) this.classes.push(node);
     ts.forEachChild(node, (child) => this.visit(child));
+  }
+
+  private member(node: ts.ClassElement | ts.ObjectLiteralElement | ts.TypeElement): void {
+    const name = node.name && this.references.memberName(node.name);
+    if (name === undefined) return;
+    const isMethod = ts.isMethodDeclaration(node) && isAsync(node) && !node.asteriskToken;
+    this.asyncNames.set(name, isMethod && this.asyncNames.get(name) !== false);
   }
 
   private target(expression: ts.Expression): void {

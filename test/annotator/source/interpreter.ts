@@ -196,7 +196,10 @@ export class Interpreter {
           : Object.fromEntries(s.fields.map(([name, value]) => [name, of(value)]));
       case "is":
         if (s.of.members) return Object.prototype.isPrototypeOf.call(this.prototypeOf(s.of), of(s.value));
-        return of(s.value) instanceof ({ array: Array, map: Map, set: Set }[s.of] ?? globalThis[s.of.foreign]);
+        return (
+          of(s.value) instanceof
+          ({ array: Array, map: Map, set: Set, promise: Promise }[s.of] ?? globalThis[s.of.foreign])
+        );
       case "convert":
       case "loopInvariant":
         return;
