@@ -61,7 +61,7 @@ export async function adviceOn(verification: Verification, duty: Duty, witness: 
 }
 
 function deadlineOf({ trace, point }: Duty): string {
-  const { kind, at } = trace.checkpoints.find((each) => each === point) ?? {};
+  const { kind, at } = point ?? {};
   if (kind === "await") return `before the await on line ${at!.line}`;
   if (kind === "reentry") return `before the call on line ${at!.line}, which may run other entry points`;
   return kind === "throw" ? `before line ${at!.line} throws` : `before ${shortName(trace.entry)} returns`;

@@ -81,7 +81,7 @@ function causesOf(duty: Duty, witness: Witness | undefined): Label[] {
   const { post, write } = witness ?? {};
   const verb = write?.table.role === "task" ? "changes what is pending" : "written here";
   const isDispatch = write && isSame(write.at, trace.entry.at);
-  const kind = trace.checkpoints.find((each) => each === point)?.kind;
+  const kind = point?.kind;
   const labels = [
     ...(post && !isSame(post.at, trace.entry.at) ? [{ ...post.at, text: "posted here" }] : []),
     ...(write && !isDispatch && !(post && isSame(post.at, write.at)) ? [{ ...write.at, text: verb }] : []),

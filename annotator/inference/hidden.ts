@@ -7,12 +7,12 @@ import { substitute } from "../logic/rewrite.js";
 import type { Term } from "../logic/term.js";
 import type { Context } from "../proof/context.js";
 import { tasksOf } from "../proof/fact.js";
-import { tablesIn, type Table } from "../symbolic/heap.js";
+import { tablesIn, type Heap, type Table } from "../symbolic/heap.js";
 import { REGISTRATION } from "../symbolic/hidden.js";
 import { MADE_IN } from "../symbolic/layout.js";
 import type { Model } from "../symbolic/machine.js";
 import { truthy } from "../symbolic/operators.js";
-import { isHidden, type HiddenKind, type Post, type Trace, type Write } from "../symbolic/trace.js";
+import { isHidden, type HiddenKind, type Point, type Post, type Trace, type Write } from "../symbolic/trace.js";
 import type { Guess, Hunch } from "./guess.js";
 import { ownershipOf } from "./ownership.js";
 import { stakesOf } from "./stakes.js";
@@ -128,12 +128,11 @@ class Harvest {
     const know: Know = (terms, source) => this.add(this.known, kind, terms, source);
 
     this.guessAtLocals(vocabulary, know);
-    for (const write of trace.writes.slice(0, post.after.writes))
-      if (and(write.guard, post.guard) !== FALSE) this.guessAtEntry(vocabulary, write, know);
+    for (const write of lastingWrites(trace, post)) this.guessAtEntry(vocabulary, write, know);
     const passed = new Set(conjunctsOf(post.guard));
     trace.conditions.forEach(({ term, needed, at }, index) => {
       // The rest of a task that waits for a callback is in this same trace.
-      const isToCome = needed && kind.occasion === "callback" && index >= post.after.conditions;
+      const isToCome = needed && kind.occasion === "callback" && index >= post.conditionsBefore;
       const parts = isToCome ? conjunctsOf(term) : eitherWay(term).filter((part) => passed.has(part));
       for (const part of parts) know(vocabulary.restate(part), { at });
     });
@@ -164,7 +163,7 @@ class Harvest {
       const hunches = [...refinementsOf(read), ...(self && self !== read ? ownershipOf(model, read, self) : [])];
       for (const { claim, concerns } of hunches) know([claim], { concerns });
       if (read.shape.kinds === BOOLEAN) know([truthy(read), not(truthy(read))]);
-      const isOwn = value.operator === "wrap" && value.args[0]?.fn?.allocatedAt !== undefined;
+      const isOwn = read !== self && value.operator === "wrap" && value.args[0]?.fn?.allocatedAt !== undefined;
       const concerns = stakesOf(model, read.shape);
       if (isOwn && concerns.size > 0) know([this.bears(kind, apply(MADE_IN, identityOf(read)))], { concerns });
     }
@@ -183,15 +182,18 @@ class Harvest {
   private guessAtEntry(vocabulary: Vocabulary, { table, keys, entry, at }: Write, know: Know): void {
     const { start, bearer } = this.model.layout;
     const { kind } = vocabulary;
-    if (table.role !== "data" || entry === undefined || keys.includes(undefined) || !isMutable(this.model, table))
-      return;
+
     const row = keys.map((key) => vocabulary.restate(key!).at(-1));
     if (!row.every((key) => key !== undefined)) return;
-    for (const term of vocabulary.restate(entry).filter((each) => !tablesIn(each).has(table))) {
+    // What a field that never changes was given matters only if that is one of the task's own names.
+    const says = (term: Term): boolean =>
+      !tablesIn(term).has(table) && (term.newest > 0 || isMutable(this.model, table));
+    for (const term of vocabulary.restate(entry!).filter(says)) {
       const stored = start.heap.read(table, ...row);
       know(term.newest === 0 ? [equal(stored, term)] : comparisons(stored, term), { at });
     }
-    if (table.sort === "Int" || table.keys[1] === "Int" || kind.occasion === "listener") return;
+    const isFlag = table.sort !== "Int" && table.keys[1] !== "Int" && isMutable(this.model, table);
+    if (!isFlag || kind.occasion === "listener") return;
     const writer = start.heap.read(this.model.layout.writer(table), ...row);
     know([this.bears(kind, writer)], { at, concerns: new Set([bearer]) });
   }
@@ -217,6 +219,17 @@ class Harvest {
       .flatMap((test) => consequences.map(([claim, source]) => [implies(test, claim), source] as const));
     return new Map(pairs.filter(([claim]) => isAbout(this.model, kind, claim)));
   }
+}
+
+/** The writes whose entries may still stand when the poster next lets other tasks run. */
+function lastingWrites({ writes, checkpoints }: Trace, post: Post): Write[] {
+  const isCompatible = ({ guard }: Point): boolean => and(guard, post.guard) !== FALSE;
+  const heaps = [post.heap, ...checkpoints.filter(isCompatible).map(({ heap }) => heap)];
+  return writes.filter(({ table, keys, entry, guard }) => {
+    if (table.role !== "data" || entry === undefined || keys.includes(undefined)) return false;
+    const mayStand = (heap: Heap): boolean => equal(heap.read(table, ...(keys as Term[])), entry) !== FALSE;
+    return and(guard, post.guard) !== FALSE && heaps.some(mayStand);
+  });
 }
 
 function kindOf({ entry: { task } }: Trace): HiddenKind | undefined {

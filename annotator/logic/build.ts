@@ -31,7 +31,7 @@ export function integerOf(term: Term): bigint | undefined {
 }
 
 export function apply(fn: Fn, ...args: Term[]): Term {
-  return intern("apply", fn.sort, args, "", fn);
+  return fn.simplify?.(args) ?? intern("apply", fn.sort, args, "", fn);
 }
 
 /** A new constant, which can also serve as a bound variable. */

@@ -27,7 +27,10 @@ export type Decision =
 /** Asks again, with the instances that were found before, whether one of these disjuncts of the formula can be true. */
 export type Narrow = (disjuncts: readonly Term[]) => Promise<Decision>;
 
-const THOROUGH_LIMITS: Limits = { generations: 6, instances: 5000 };
+const DEEPER: readonly Limits[] = [
+  { generations: 3, instances: 1500 },
+  { generations: 5, instances: 2500 },
+];
 const THOROUGH_EFFORT = 0.25;
 
 /** Whether a formula has a model. The first query is issued before this returns, so calls overlap in the solver. */
@@ -35,9 +38,16 @@ export async function decide(solver: Solver, formula: Term, options: DecideOptio
   const { hypotheses, values = [], effort, thorough = false } = options;
   const grounded = ground(formula, hypotheses);
   const decision = await ask(solver, grounded, values, effort);
-  if (decision.verdict !== "sat" || !thorough || !grounded.truncated) return decision;
-  const deeper = await ask(solver, ground(formula, hypotheses, THOROUGH_LIMITS), [], (effort ?? 1) * THOROUGH_EFFORT);
-  return deeper.verdict === "unsat" ? deeper : decision;
+  if (decision.verdict !== "sat" || !thorough) return decision;
+  let last = grounded;
+  for (const limits of DEEPER) {
+    if (!last.truncated || last.assertions.length > limits.instances) break;
+    last = ground(formula, hypotheses, limits);
+    const deeper = await ask(solver, last, [], (effort ?? 1) * THOROUGH_EFFORT);
+    if (deeper.verdict === "unsat") return deeper;
+    if (deeper.verdict === "unknown") break;
+  }
+  return decision;
 }
 
 async function ask(solver: Solver, grounded: Grounded, values: readonly Term[], effort?: number): Promise<Decision> {

@@ -31,7 +31,8 @@ export interface Grounded {
   readonly withProxies: (term: Term) => Term;
 }
 
-const DEFAULT_LIMITS: Limits = { generations: 4, instances: 1500 };
+const DEFAULT_LIMITS: Limits = { generations: 2, instances: 800 };
+const MAX_RECURSION = 4;
 /** Axioms are no longer stated once a query has this many terms. */
 const MAX_TERMS = 200_000;
 
@@ -197,10 +198,13 @@ class Grounding {
     const { generation } = origin;
     this.assertions.add(tagRestriction(application) ?? TRUE);
     const recursion = origin.recursion + (fn.serial >= (origin.axiomOf?.serial ?? Infinity) ? 1 : 0);
-    if (recursion > this.limits.generations || this.polarities.size > MAX_TERMS) this.truncated = true;
+    if (recursion > MAX_RECURSION || this.polarities.size > MAX_TERMS) this.truncated = true;
     else {
       const inner = { generation, axiomOf: fn, recursion };
       for (const axiom of fn.axioms) this.agenda.push({ formula: axiom(application), origin: inner });
+      if (fn.conjure && generation + 2 > this.limits.generations) this.truncated = true;
+      else if (fn.conjure)
+        this.agenda.push({ formula: fn.conjure(application), origin: { ...inner, generation: generation + 1 } });
     }
 
     const { applications, watchers } = this.occurrencesOf(fn);
@@ -227,7 +231,7 @@ class Grounding {
     this.universals.push((quantifier.universal = universal));
     for (const binding of triggers.bindings) this.propose(universal, binding, 0);
     for (const pattern of [...triggers.patterns, ...triggers.sparePatterns]) {
-      const lastGeneration = this.limits.generations - (triggers.patterns.includes(pattern) ? 1 : 3);
+      const lastGeneration = Math.max(this.limits.generations - (triggers.patterns.includes(pattern) ? 1 : 3), 0);
       const watcher = { universal, pattern, lastGeneration };
       const { applications, watchers } = this.occurrencesOf(pattern.fn!);
       watchers.push(watcher);

@@ -90,6 +90,8 @@ export function rebuild(term: Term, args: readonly Term[]): Term {
       return build.unwrap(term.datum as Tag, a);
     case "is":
       return build.is(term.datum as Tag, a);
+    case "apply":
+      return build.apply(term.fn!, ...args);
     default:
       return intern(term.operator, term.sort, args, term.datum, term.fn);
   }

@@ -38,6 +38,10 @@ export class Fn {
   tags?: readonly Tag[];
   /** Set on what applies to nearly every value, so that it instantiates a quantifier only if nothing else can. */
   ubiquitous?: boolean;
+  /** An axiom that names objects which nothing else does. They breed instances, so it is stated only near the goal. */
+  conjure?: (application: Term) => Term;
+  /** An application's value, if its arguments show it. */
+  simplify?: (args: readonly Term[]) => Term | undefined;
   /** Set on the identity of a new object: it differs from every other such, and from all that is `settledAt` earlier. */
   allocatedAt?: number;
   /** Set on what can only be an object that existed at this moment. */

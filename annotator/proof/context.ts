@@ -61,6 +61,11 @@ export class Context {
       .filter((trace) => kind === undefined || this.posts(trace, kind) || this.meets(trace, kind))
       .flatMap((trace) =>
         trace.checkpoints
+          .flatMap((checkpoint) => {
+            const { fork } = checkpoint;
+            if (!fork || overlaps(tables, fork.stale)) return [checkpoint];
+            return fork.branches.map((branch) => ({ ...checkpoint, ...branch }));
+          })
           .filter(({ kind: reason, dirty }) => reason !== "boundary" && overlaps(atRisk(trace), dirty))
           .map((checkpoint) => ({ trace, checkpoint })),
       );

@@ -1,14 +1,14 @@
 import { and, not } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
 import type { Table } from "../symbolic/heap.js";
-import type { Point, Trace } from "../symbolic/trace.js";
+import type { Checkpoint, Point, Trace } from "../symbolic/trace.js";
 
 /** Something to prove in one trace: that `claim` is true wherever `guard` is. */
 export interface Goal {
   readonly trace: Trace;
   readonly guard: Term;
   readonly claim: Term;
-  readonly point?: Point;
+  readonly point?: Point & Partial<Pick<Checkpoint, "kind" | "at">>;
   /** For a lemma's goal: whether the lemma starts to hold here, or must go on holding. */
   readonly role?: "establish" | "preserve";
   /** Those of the fact that it is to prove. */

@@ -197,7 +197,7 @@ function addToFootprint(model: Model, { entry, writes }: Trace): void {
     inputs !== undefined &&
     isGeneral(row, inputs, model.layout.start) &&
     [...subterms(row)].filter(({ fn }) => originOf(fn)).length <= 2 &&
-    [...tablesIn(row)].every((table) => !written.has(table));
+    [...tablesIn(row)].every((table) => table.role === "data" && !written.has(table));
   for (const {
     table,
     keys: [row],

@@ -6,6 +6,9 @@ import type { TaskKind } from "./trace.js";
 /** The rows of a table that some code may write, besides those of objects that it makes: all, or those of these objects. */
 export type Rows = "all" | ReadonlySet<Term>;
 
+/** A recursive call can name a new row each time, so the list must stop growing somewhere. */
+const MAX_ROWS = 8;
+
 /**
  * What a loop, a procedure or a callback may change. It starts empty and grows with what execution finds, and whatever
  * used it is executed again until it stops growing. So no separate analysis has to agree with the executor.
@@ -22,7 +25,8 @@ export class Footprint {
     const before = this.tables.get(table);
     if (before === "all" || (before !== undefined && rows !== "all" && [...rows].every((row) => before.has(row))))
       return;
-    this.tables.set(table, rows === "all" ? rows : new Set([...(before ?? []), ...rows]));
+    const joined = rows === "all" ? undefined : new Set([...(before ?? []), ...rows]);
+    this.tables.set(table, joined && joined.size <= MAX_ROWS ? joined : "all");
     this.version += 1;
   }
 

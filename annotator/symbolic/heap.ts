@@ -22,6 +22,8 @@ export interface Table {
   readonly local?: boolean;
   /** What is true of every entry in every heap. */
   axiom?(entry: Term, keys: readonly Term[], heap: Heap): Term;
+  /** The same, for what speaks of objects that nothing else names. */
+  conjure?(entry: Term, keys: readonly Term[], heap: Heap): Term;
   /** An entry in TypeScript-like text, given its keys in such text. */
   show(keys: readonly string[]): string;
 }
@@ -71,6 +73,7 @@ export class Epoch {
   functionOf(table: Table): Fn {
     return obtain(this.functions, table, () => {
       const fn = new Fn(table.name, table.sort);
+      if (table.conjure) fn.conjure = (entry) => table.conjure!(entry, entry.args, this.heap);
       if (table.shape) fn.tags = tagsOfShape(table.shape);
       if (table.shape && !table.open) fn.settledAt = this.serial;
       fn.axioms.push((entry) => table.axiom?.(entry, entry.args, this.heap) ?? TRUE);

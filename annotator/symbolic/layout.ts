@@ -312,6 +312,13 @@ export class Layout {
       obtain(witnesses, heap, () => [0, 1].map(() => shapes.map(() => new Fn("member", "Value"))))[which]!.map((fn) =>
         apply(fn, owner),
       );
+    const countsMembers = new Map<Heap, Term>();
+    const membersCount = (heap: Heap): Term => {
+      const [owner, member] = [fresh("owner", "Int"), shapes.map(() => fresh("member", "Value"))];
+      const count = heap.read(size, owner);
+      const counts = and(less(int(0), count), or(less(int(1), count), allEqual(member, witness(heap, 0, owner))));
+      return forall([owner, ...member], implies(heap.read(has, owner, ...member), counts));
+    };
     const has: Table = {
       name,
       role,
@@ -336,17 +343,15 @@ export class Layout {
       keys: ["Int"],
       sort: "Int",
       show: show.size,
-      axiom: (entry, [owner], heap) => {
+      axiom: (entry, _, heap) =>
+        and(
+          isNatural(entry),
+          obtain(countsMembers, heap, () => membersCount(heap)),
+        ),
+      conjure: (entry, [owner], heap) => {
         const [first, second] = [witness(heap, 0, owner!), witness(heap, 1, owner!)];
         const two = and(heap.read(has, owner!, ...second), not(allEqual(first, second)));
-        const member = shapes.map(() => fresh("member", "Value"));
-        const counts = and(less(int(0), entry), or(less(int(1), entry), allEqual(member, first)));
-        return and(
-          isNatural(entry),
-          forall(member, implies(heap.read(has, owner!, ...member), counts)),
-          implies(less(int(0), entry), heap.read(has, owner!, ...first)),
-          implies(less(int(1), entry), two),
-        );
+        return and(implies(less(int(0), entry), heap.read(has, owner!, ...first)), implies(less(int(1), entry), two));
       },
     };
     return { has, size, shapes };

@@ -45,7 +45,7 @@ export class LoopHead {
     this.epoch = new Epoch(state.heap, this.changed);
     this.epoch.functionOf(layout.clock).axioms.push((later) => atMost(this.entry.heap.read(layout.clock), later));
     state.heap = this.epoch.heap;
-    if (reenters) state.origin = state.heap;
+    if (reenters) [state.origin, state.fork] = [state.heap, undefined];
     state.touch(this.changed);
     state.posts = new Set([...state.posts, ...this.footprint.posts]);
     for (const variable of new Set([...counters, ...this.footprint.variables])) {

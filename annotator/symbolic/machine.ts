@@ -13,7 +13,6 @@ import {
   fresh,
   int,
   ite,
-  less,
   not,
   or,
   plus,
@@ -24,7 +23,8 @@ import {
 import { Fn, now, type Term } from "../logic/term.js";
 import type { Location } from "../report/report.js";
 import { Footprint, type Rows } from "./footprint.js";
-import { Epoch, type Heap, type Table, type Version } from "./heap.js";
+import { afterUnknownCode } from "./forgetting.js";
+import type { Heap, Table, Version } from "./heap.js";
 import { CREATOR, MADE_IN, type Layout } from "./layout.js";
 import { binary, truthy, unary } from "./operators.js";
 import { merge, Path, type Arrival, type State } from "./state.js";
@@ -285,41 +285,18 @@ export class Machine {
   /** Code that is not followed has run, and may have made objects and changed these rows. */
   forget(changes: ReadonlyMap<Table, Rows>): void {
     const { clock, strand } = this.layout;
-    const before = this.state.heap;
     const bornAfter = now();
     const tables = [...changes].filter(([table]) => table !== clock && table !== strand);
-    const epoch = new Epoch(before, [clock, ...tables.map(([table]) => table)]);
-    epoch.functionOf(clock).axioms.push((later) => atMost(before.read(clock), later));
-    let { heap } = epoch;
     for (const [table, rows] of tables) {
-      const log = (row: Term | undefined, born?: number): void =>
-        void this.trace.writes.push({
-          table,
-          keys: table.keys.map((_, index) => (index === 0 ? row : undefined)),
-          bornAfter: born,
-          guard: this.guard,
-          at: this.at,
-        });
-      if (rows === "all") {
-        log(undefined);
-        continue;
-      }
-      log(undefined, bornAfter);
-      rows.forEach((row) => log(row, row.fn?.allocatedAt));
-      const isKept = (row: Term): Term =>
-        and(this.existed(row, before, bornAfter), ...[...rows].map((other) => not(equal(row, other))));
-      const [kept, changed] = [before.version(table), epoch.version(table)];
-      heap = heap.update(table, [], (keys) => ite(isKept(keys[0]!), kept(keys), changed(keys)));
+      const log = (row: Term | undefined, born?: number): void => {
+        const keys = table.keys.map((_, index) => (index === 0 ? row : undefined));
+        this.trace.writes.push({ table, keys, bornAfter: born, guard: this.guard, at: this.at });
+      };
+      log(undefined, rows === "all" ? undefined : bornAfter);
+      for (const row of rows === "all" ? [] : rows) log(row, row.fn?.allocatedAt);
     }
-    this.state.heap = epoch.heap = heap;
+    this.state.heap = afterUnknownCode(this.layout, this.state.heap, tables);
     this.state.touch(tables.map(([table]) => table));
-  }
-
-  /** Whether the object was there in `heap`, the heap of that moment. */
-  existed(identity: Term, heap: Heap, moment: number): Term {
-    const { fn, args } = identity.operator === "unwrap" ? identity.args[0]! : identity;
-    const since = fn?.allocatedAt ?? (args.length === 0 ? fn?.settledAt : undefined) ?? Infinity;
-    return since < moment ? TRUE : less(identity, heap.read(this.layout.clock));
   }
 
   /** A new object with no contents yet. */
@@ -369,20 +346,21 @@ export class Machine {
   notePost(kind: TaskKind, keys: readonly Term[], slots: ReadonlyMap<Variable, Value> = new Map()): void {
     for (const earlier of this.state.posts) this.trace.together.push([earlier, kind]);
     this.state.posts = new Set([...this.state.posts, kind]);
-    const after = { writes: this.trace.writes.length, conditions: this.trace.conditions.length };
-    this.trace.posts.push({ kind, keys, slots, after, at: this.at, guard: this.guard, heap: this.state.heap });
+    const conditionsBefore = this.trace.conditions.length;
+    this.trace.posts.push({
+      kind,
+      keys,
+      slots,
+      conditionsBefore,
+      at: this.at,
+      guard: this.guard,
+      heap: this.state.heap,
+    });
   }
 
   checkpoint(kind: Checkpoint["kind"], state: State = this.state, at: Location = this.at): void {
-    if (!state.isDead)
-      this.trace.checkpoints.push({
-        kind,
-        at,
-        guard: state.path.term,
-        heap: state.heap,
-        origin: state.origin,
-        dirty: state.dirty,
-      });
+    const fork = state.fork && { branches: state.branches, stale: state.fork.stale };
+    if (!state.isDead) this.trace.checkpoints.push({ kind, at, ...state.stretch, fork });
   }
 
   /** A new unknown that is true on the runs that get here. */

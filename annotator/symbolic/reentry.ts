@@ -28,6 +28,7 @@ export function letOthersRun(machine: Machine, changes: ReadonlyMap<Table, Rows>
   assumeInFlight(machine, machine.stack);
   state.origin = state.heap;
   state.dirty = new Set();
+  state.fork = undefined;
 }
 
 /** Each of these calls counts in its handler's `inFlight`, and so do those that await it. */

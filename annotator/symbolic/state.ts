@@ -2,11 +2,12 @@ import type { Variable } from "../ir/expression.js";
 import { and, FALSE, not, or, TRUE } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
 import type { Heap, Table } from "./heap.js";
-import type { TaskKind } from "./trace.js";
+import type { Stretch, TaskKind } from "./trace.js";
 import { choose, UNDEFINED, type Value } from "./value.js";
 
 /** How far back a path is searched for a condition that settles a new one. */
 const LOOK_BACK = 64;
+const MAX_BRANCHES = 12;
 
 /** The conditions under which control gets somewhere, as a chain, so that two paths can find where they parted. */
 export class Path {
@@ -65,6 +66,8 @@ export class State {
   /** The heap at the last schedule point, and the tables that may have changed since. */
   origin: Heap;
   dirty: ReadonlySet<Table> = new Set();
+  /** Set where runs that have let others in have merged with runs that have not, or that did so elsewhere. */
+  fork?: { readonly path: Path; readonly branches: readonly Stretch[]; readonly stale: ReadonlySet<Table> };
   /** What it may have posted, for the sibling analysis. */
   posts: ReadonlySet<TaskKind> = new Set();
 
@@ -82,8 +85,20 @@ export class State {
   }
 
   touch(tables: Iterable<Table>): void {
-    const added = [...tables].filter((table) => !this.dirty.has(table));
-    if (added.length > 0) this.dirty = new Set([...this.dirty, ...added]);
+    const touched = [...tables];
+    this.dirty = including(this.dirty, touched);
+    if (this.fork) this.fork = { ...this.fork, stale: including(this.fork.stale, touched) };
+  }
+
+  get stretch(): Stretch {
+    return { guard: this.path.term, heap: this.heap, origin: this.origin, dirty: this.dirty };
+  }
+
+  /** Its runs, apart by where they last let others in. The heaps are right but for the fork's `stale` tables. */
+  get branches(): readonly Stretch[] {
+    if (this.fork === undefined) return [this.stretch];
+    const since = this.path.since(this.fork.path);
+    return this.fork.branches.map((branch) => ({ ...branch, guard: and(branch.guard, ...since) }));
   }
 }
 
@@ -108,11 +123,23 @@ function mergeTwo(first: Arrival, second: Arrival): Arrival {
   const state = new State(yes.heap.or(test, no.heap));
   state.path = path;
   state.origin = yes.origin.or(test, no.origin);
-  state.dirty = yes.dirty;
-  state.touch(no.dirty);
+  state.dirty = including(yes.dirty, [...no.dirty]);
+  state.fork = forkOf(yes, no, path);
   state.posts = yes.posts === no.posts ? yes.posts : new Set([...yes.posts, ...no.posts]);
   state.locals = new Map(no.locals);
   for (const [variable, value] of yes.locals)
     state.locals.set(variable, choose(test, value, no.locals.get(variable) ?? value));
   return { state, value: choose(test, first.value, second.value) };
+}
+
+function forkOf(yes: State, no: State, path: Path): State["fork"] {
+  const stale = including(yes.fork?.stale ?? new Set(), [...(no.fork?.stale ?? [])]);
+  if (yes.fork && yes.fork.branches === no.fork?.branches) return { ...yes.fork, stale };
+  if (yes.origin === no.origin && !yes.fork && !no.fork) return undefined;
+  const branches = [...yes.branches, ...no.branches];
+  return branches.length <= MAX_BRANCHES ? { path, branches, stale } : undefined;
+}
+
+function including(tables: ReadonlySet<Table>, more: readonly Table[]): ReadonlySet<Table> {
+  return more.every((table) => tables.has(table)) ? tables : new Set([...tables, ...more]);
 }

@@ -7,7 +7,7 @@ import { substitute } from "../logic/rewrite.js";
 import { holds } from "./contracts.js";
 import type { Rows } from "./footprint.js";
 import type { Machine, Model } from "./machine.js";
-import { letOthersRun } from "./reentry.js";
+import { assumeInFlight, letOthersRun } from "./reentry.js";
 import { shapedFunction, UNDEFINED, type Value } from "./value.js";
 
 const MAX_INLINED_CALLS = 150;
@@ -24,7 +24,7 @@ function inlinedCalls(model: Model, procedure: Procedure): number {
 }
 
 export function needsSummary(machine: Machine, procedure: Procedure): boolean {
-  const isRecursive = machine.stack.some((frame) => frame.procedure === procedure && !frame.resumed);
+  const isRecursive = machine.stack.some((frame) => frame.procedure === procedure);
   return (
     isRecursive ||
     (machine.stack.length > 0 && !machine.isPredicate && inlinedCalls(machine.model, procedure) > MAX_INLINED_CALLS)
@@ -76,6 +76,7 @@ export function callBySummary(machine: Machine, procedure: Procedure, inputs: re
       changed: new Set(changes.keys()),
       summary: { procedure, before },
     });
+    assumeInFlight(machine, machine.stack);
   }
   machine.state.posts = new Set([...machine.state.posts, ...footprint.posts]);
   for (const kind of footprint.posts) for (const other of machine.state.posts) trace.together.push([kind, other]);

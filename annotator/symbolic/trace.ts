@@ -51,13 +51,19 @@ export interface Point {
   readonly heap: Heap;
 }
 
+/** A point, with the heap at the last schedule point before it and the tables that may have changed since. */
+export interface Stretch extends Point {
+  readonly origin: Heap;
+  readonly dirty: ReadonlySet<Table>;
+}
+
 /** A point at which other tasks can run, so all that they assume must hold. */
-export interface Checkpoint extends Point {
+export interface Checkpoint extends Stretch {
   /** A `boundary` is the head of a loop that has such points. Only relies are judged there. */
   readonly kind: "return" | "throw" | "await" | "reentry" | "boundary";
   readonly at: Location;
-  readonly origin: Heap;
-  readonly dirty: ReadonlySet<Table>;
+  /** The same runs in groups, for a claim that reads no `stale` table. A group that has changed nothing needs no proof. */
+  readonly fork?: { readonly branches: readonly Stretch[]; readonly stale: ReadonlySet<Table> };
 }
 
 /** Something that the code must establish on the spot. */
@@ -95,8 +101,8 @@ export interface Post {
   /** What a hidden task was given, and the heap at that moment. */
   readonly slots: ReadonlyMap<Variable, Value>;
   readonly heap: Heap;
-  /** How many of the trace's writes and conditions came before it. */
-  readonly after: Readonly<Record<"writes" | "conditions", number>>;
+  /** How many of the trace's conditions came before it. */
+  readonly conditionsBefore: number;
 }
 
 /** The head of a loop, at which what the loop changes is forgotten but for its invariants. */
