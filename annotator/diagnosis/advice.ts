@@ -9,6 +9,7 @@ import { Fact, tasksOf } from "../proof/fact.js";
 import { violationOf } from "../proof/goal.js";
 import { everywhere } from "../proof/lemmas.js";
 import type { Duty } from "../rules/duty.js";
+import { tablesIn } from "../symbolic/heap.js";
 import { isGeneral, unknownsIn } from "../symbolic/symbols.js";
 import { isHidden } from "../symbolic/trace.js";
 import type { Verification } from "../verification.js";
@@ -37,7 +38,11 @@ export async function adviceOn(verification: Verification, duty: Duty, witness: 
   const { rule, trace, point, clause, target = "" } = duty;
   const [entry, victim, needed] = [shortName(trace.entry), shortName({ name: target }), `\`${clause?.text}\``];
   const deadline = deadlineOf(duty);
-  const lostInLoop = trace.cuts.some(({ marker }) => unknownsIn(duty.guard).includes(marker));
+  const unknowns = unknownsIn(duty.claim);
+  const lostInLoop = trace.cuts.some(
+    ({ epoch, locals }) =>
+      tablesIn(duty.claim, epoch).size > 0 || [...locals.values()].some(({ term }) => unknowns.includes(term)),
+  );
   const loopHint = lostInLoop ? "; if a loop on the way keeps it true, say so there with loopInvariant" : "";
   if (rule === "stability")
     return `strengthen the @rely until it keeps ${needed} true, or remove it to get the generic one`;

@@ -337,9 +337,11 @@ export class Machine {
       if (isIt !== FALSE) this.fill(live, [made], () => entry);
     }
     const { keeper } = this.layout;
-    if (holder !== undefined && identity.fn?.allocatedAt !== undefined) {
-      const kept = this.read(keeper, identity);
-      this.fill(keeper, [identity], () => ite(equal(kept, identity), holder, kept));
+    for (const made of holder === undefined ? [] : newObjectsIn(identity)) {
+      const kept = this.read(keeper, made);
+      this.fill(keeper, [made], () =>
+        ite(and(isObject(value), equal(identity, made), equal(kept, made)), holder!, kept),
+      );
     }
   }
 
@@ -373,4 +375,11 @@ export class Machine {
   halt(): void {
     this.state.path = Path.NEVER;
   }
+}
+
+/** The objects made in this task that an identity may be. */
+function newObjectsIn(identity: Term): Term[] {
+  const arms = new Set([identity]);
+  for (const { operator, args } of arms) if (operator === "ite") arms.add(args[1]!).add(args[2]!);
+  return [...arms].filter(({ fn }) => fn?.allocatedAt !== undefined);
 }
