@@ -1,0 +1,72 @@
+// The programs of one seed. The first has claims that are true or nearly so. Each next one lacks the claims that the
+// checker rejected, until one is proved. The rest are mutants of that one, so each is one edit away from a proof.
+import { isClaim, withClaims } from "./generator/claims.js";
+import { draft } from "./generator/draft.js";
+import { mutate } from "./generator/mutate.js";
+import { type Lines, textOf, without } from "./generator/outline.js";
+import { Random } from "./generator/random.js";
+import { check, type Verdict } from "./oracle/check.js";
+import { type Refutation, refute } from "./oracle/refute.js";
+
+const WEAKENINGS = 5;
+const MUTANTS = { tried: 12, broken: 3, others: 1 };
+export const SCHEDULES = { sample: 20, quick: 40, thorough: 200 };
+
+export interface Trial {
+  readonly source: string;
+  readonly verdict: Verdict;
+  readonly refutation: Refutation | undefined;
+}
+
+/** `onCheck` hears of each program before the checker does, which may never return. */
+export async function* family(seed: number, onCheck = (_source: string) => {}): AsyncGenerator<Trial> {
+  const random = new Random(seed);
+  async function trial(program: Lines, known?: Refutation): Promise<Trial> {
+    const source = textOf(program);
+    onCheck(source);
+    const verdict = await check(source);
+    const schedules = { proved: SCHEDULES.thorough, rejected: SCHEDULES.quick }[verdict.kind];
+    return { source, verdict, refutation: schedules && (known ?? (await refute(source, schedules))) };
+  }
+
+  const sample = (probed: Lines, observe) => refute(textOf(probed), SCHEDULES.sample, { observe });
+  let program = await withClaims(draft(random), sample, random);
+  for (let round = 0; ; round++) {
+    if (round > WEAKENINGS || !program.some(isClaim)) return;
+    const result = await trial(program);
+    yield result;
+    if (result.verdict.kind === "proved" && !result.refutation) break;
+    if (result.verdict.kind === "costly" && round > 0) return;
+    const weaker = without(program, blamed(program, result.verdict));
+    if (weaker.length === program.length) return;
+    program = weaker;
+  }
+
+  // Only a mutant that really fails can show a false proof, and running one costs less than checking it.
+  const wanted = { broken: MUTANTS.broken, others: MUTANTS.others };
+  const seen = new Set([textOf(program)]);
+  for (let tries = 0; tries < MUTANTS.tried && wanted.broken + wanted.others > 0; tries++) {
+    const mutant = mutate(program, random);
+    if (seen.size === seen.add(textOf(mutant)).size) continue;
+    const refutation = await refute(textOf(mutant), SCHEDULES.quick).catch(unlessSyntaxError);
+    const kind = refutation ? "broken" : "others";
+    if (wanted[kind] === 0) continue;
+    const result = await trial(mutant, refutation);
+    if (result.verdict.kind !== "invalid") wanted[kind] -= 1;
+    yield result;
+  }
+}
+
+const unlessSyntaxError = (error: unknown) => (error instanceof SyntaxError ? undefined : Promise.reject(error));
+
+/** The indices of the lines to drop: for each diagnostic its claim, or else its statement. */
+function blamed(program: Lines, verdict: Verdict): number[] {
+  if (verdict.kind === "invalid") return verdict.lines.map((line) => line - 1);
+  if (verdict.kind === "proved" || verdict.kind === "crashed") return [];
+  const decided = verdict.diagnostics.filter((diagnostic) => diagnostic.verdict !== "undecided");
+  return (decided.length > 0 ? decided : verdict.diagnostics.slice(0, 2)).map((diagnostic) => {
+    const needed = diagnostic.labels.filter(({ text }) => text === "needed here");
+    const places = [...needed, diagnostic, ...diagnostic.labels].map(({ line }) => line - 1);
+    return places.find((at) => isClaim(program[at])) ?? diagnostic.line - 1;
+  });
+}

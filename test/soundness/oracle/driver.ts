@@ -1,0 +1,75 @@
+// The code outside the checked file. It does all that a proof lets such code do, and no more: it makes two machines and
+// calls their public methods at any schedule point, also from callbacks, with arguments of the declared types. It writes
+// no field, and public methods have no precondition for it to break.
+import { post, sleep } from "relyloop";
+import { choose } from "relyloop/testing";
+
+const CLIENTS = 2;
+const CALLS_PER_CLIENT = 4;
+const REENTRIES = 3;
+
+const PUBLIC_METHOD = /^ {2}(?:async )?(?!constructor)(\w+)\((.*)\): .*\{$/gm;
+const oneOf = <T>(values: readonly T[]) => choose(...(values as [T]));
+const ignore = () => {};
+
+/** A test that uses the classes which `evaluate` exports. `source` tells their methods and parameters. */
+export function driver(source: string, evaluate: () => Record<string, unknown>): () => void {
+  const methods = [...source.slice(source.indexOf("class Machine")).matchAll(PUBLIC_METHOD)].map(([, name, list]) => ({
+    name,
+    parameters: list.match(/\w+(?=: )/g) ?? [],
+    // Outside code may post only the handlers that checked code leaves alone.
+    isPostable: new RegExp(`@handler\\n( *@.*\\n)* *(async )?${name}\\(`).test(source) && !source.includes(`.${name}`),
+  }));
+
+  return () => {
+    const { Machine, Special = Machine, Item = Object } = evaluate() as Record<string, new () => object>;
+    const items = [new Item(), new Item()];
+    const machines = [oneOf([Machine, Special]), Machine].map((Class) => new Class());
+    const machine = () => machines[choose(0, 0, 0, 1)];
+    let reentries = REENTRIES;
+
+    const ARGUMENTS: Record<string, () => unknown> = {
+      k: () => choose(0, 0, 1, 1, 2, 3, -1, -0, 0.5, NaN),
+      x: () => choose(0, -0, 1, -1, 0.1, 0.5, -2.5, 1e-17, 5e-324, NaN, Infinity, -Infinity),
+      key: () => choose("a", "a", "b", "", "1"),
+      item: () => oneOf(items),
+      twin: () => oneOf(items),
+      other: () => oneOf(machines),
+      callback: () => () => void (reentries-- > 0 && call()),
+      // Only ever called inside a `try`.
+      risky: () => () => {
+        if (choose(false, true)) throw new Error("from outside");
+      },
+      load: () => async () => {
+        await sleep(1);
+        if (choose(false, false, true)) throw new Error("from outside");
+        return choose(0, 1, 2);
+      },
+    };
+
+    const keep = (result: unknown) => void (Item !== Object && result instanceof Item && items.push(result));
+
+    function call(): void {
+      const { name, parameters, isPostable } = oneOf(methods);
+      const [receiver, args] = [machine(), parameters.map((parameter) => ARGUMENTS[parameter]())];
+      if (isPostable && choose(true, false)) return post(receiver[name], ...args);
+      try {
+        const result = receiver[name](...args);
+        if (result instanceof Promise) result.then(keep, ignore);
+        else keep(result);
+      } catch (error) {
+        // An explicit `throw` is an exit like any other. No proof covers what follows any other exception.
+        if ((error as Error).constructor !== Error) process.emit("uncaughtException", error as Error);
+      }
+    }
+
+    function client(calls: number): void {
+      if (calls === 0 || methods.length === 0) return;
+      setTimeout(() => {
+        call();
+        client(calls - 1);
+      });
+    }
+    for (let count = 0; count < CLIENTS; count++) client(CALLS_PER_CLIENT);
+  };
+}

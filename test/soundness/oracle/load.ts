@@ -1,0 +1,61 @@
+// Compiles a program to run under the explorer, so that no failed claim is hidden and no run is endless.
+import { AssertionError } from "node:assert";
+import * as events from "node:events";
+import { compileFunction } from "node:vm";
+import * as relyloop from "relyloop";
+import * as testing from "relyloop/testing";
+import ts from "typescript";
+import { currentSimulation } from "#lib/testing/simulation/current";
+
+/** How many blocks one schedule may enter. */
+const FUEL = 600;
+
+/** Makes `error` the outcome of the schedule, even if the program catches it. */
+function abort(error: Error): never {
+  currentSimulation()?.failWith(error);
+  throw error;
+}
+
+function assert(holds: unknown): void {
+  if (!holds) abort(new AssertionError({ message: "assert() failed" }));
+}
+
+const nonNull = (value: unknown) => value ?? abort(new AssertionError({ message: "a non-null assertion failed" }));
+
+const LIBRARY = {
+  relyloop,
+  "relyloop/testing": testing,
+  "node:assert": assert,
+  "node:events": { ...events, EventEmitter: class extends events.EventEmitter {} },
+};
+LIBRARY["node:events"].EventEmitter.prototype.setMaxListeners(0);
+
+/** Turns `x!` into a call, and has each block burn fuel. */
+const instrument: ts.TransformerFactory<ts.SourceFile> = (context) => (file) => {
+  const { factory } = context;
+  const call = (name: string, ...args: ts.Expression[]) =>
+    factory.createCallExpression(factory.createIdentifier(name), undefined, args);
+  const visit = (original: ts.Node): ts.Node => {
+    const node = ts.visitEachChild(original, visit, context);
+    if (ts.isNonNullExpression(node)) return call("nonNull", node.expression);
+    if (!ts.isBlock(node) || ts.isConstructorDeclaration(original.parent)) return node;
+    return factory.updateBlock(node, [factory.createExpressionStatement(call("burn")), ...node.statements]);
+  };
+  return visit(file) as ts.SourceFile;
+};
+
+/** Each call of the result evaluates the module afresh, and gives its exports. */
+export function load(source: string, globals: Record<string, unknown> = {}): () => Record<string, unknown> {
+  const { outputText } = ts.transpileModule(source, {
+    compilerOptions: { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.CommonJS },
+    transformers: { before: [instrument] },
+  });
+  const module = compileFunction(outputText, ["exports", "require", "nonNull", "burn", ...Object.keys(globals)]);
+  return () => {
+    const exports = {};
+    let fuel = FUEL;
+    const burn = () => fuel-- > 0 || abort(new RangeError("out of fuel"));
+    module(exports, (name: string) => LIBRARY[name], nonNull, burn, ...Object.values(globals));
+    return exports;
+  };
+}
