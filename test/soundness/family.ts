@@ -9,7 +9,7 @@ import { check, type Verdict } from "./oracle/check.js";
 import { type Refutation, refute } from "./oracle/refute.js";
 
 const WEAKENINGS = 5;
-const MUTANTS = { tried: 12, broken: 3, others: 1 };
+const MUTANTS = { tried: 12, broken: 3, others: 2 };
 export const SCHEDULES = { sample: 20, quick: 40, thorough: 200 };
 
 export interface Trial {
@@ -30,7 +30,8 @@ export async function* family(seed: number, onCheck = (_source: string) => {}): 
   }
 
   const sample = (probed: Lines, observe) => refute(textOf(probed), SCHEDULES.sample, { observe });
-  let program = await withClaims(draft(random), sample, random);
+  const { kind, lines } = draft(random);
+  let program = await withClaims(lines, random.chance(kind === "sequential" ? 0.8 : 0.25), sample, random);
   for (let round = 0; ; round++) {
     if (round > WEAKENINGS || !program.some(isClaim)) return;
     const result = await trial(program);

@@ -27,9 +27,9 @@ interface Claim {
 export const isHole = (line: string) => line.endsWith("<claim>");
 export const isClaim = (line: string) => /^(assert|@(pre|invariant|ensures|rely|guarantee))\(/.test(line);
 
-export async function withClaims(draft: Lines, sample: Sampler, random: Random): Promise<string[]> {
+/** If it `deniesAll`, every claim is false, and the checker must reject each one. */
+export async function withClaims(draft: Lines, deniesAll: boolean, sample: Sampler, random: Random): Promise<string[]> {
   const holes = draft.map((line, at) => (isHole(line) ? holeAt(draft, at, random) : undefined));
-  const deniesAll = random.chance(0.3);
   const probe = (at: number) => `observe(${at}, [${holes[at]!.terms.map(({ code }) => code).join(", ")}])`;
   await sample(
     draft.map((line, at) => holes[at]?.lineFor(probe(at)) ?? line),

@@ -8,13 +8,14 @@ import { FEATURES, FIELDS, GLOBALS, MEMBERS, wordsOf } from "./vocabulary.js";
 const IMPORTS = [
   'import assert from "node:assert";',
   'import { allPending, del, ensures, guarantee, handler, inFlight, invariant, pending } from "relyloop";',
-  'import { post, postAfter, posted, postEvery, pre, rely, sleep } from "relyloop";',
+  'import { post, postAfter, posted, postEvery, pre, rely, run, sleep } from "relyloop";',
 ];
 
 /** What stands before the class, once the program mentions it. */
 const PRELUDE: Record<string, string> = {
   ...GLOBALS,
-  touch: "function touch(item: Item): void {\nitem.uses += 1;\nitem.link?.close();\n}",
+  touch: "function touch(item: Item): void {\nitem.uses += 1;\nshut(item.link);\n}",
+  shut: "function shut(item: Item | null | undefined): void {\nif (item) item.open = false;\n}",
   State: 'type State = "idle" | "open" | "done";',
   Callback: "type Callback = () => void;",
   Load: "type Load = () => Promise<number>;",
@@ -24,9 +25,6 @@ const PRELUDE: Record<string, string> = {
     open = true;
     uses = 0;
     link: Item | null = null;
-    close(): void {
-      this.open = false;
-    }
   }`,
 };
 
@@ -44,6 +42,8 @@ const COMPANIONS: Record<string, string[]> = {
   stored: ["callback"],
   listener: ["events"],
   slow: ["async"],
+  Item: ["own"],
+  Machine: ["peer"],
   throw: ["try"],
   postEvery: ["tick"],
 };
@@ -61,27 +61,72 @@ const PARAMETERS: [parameter: string, features: string[]][] = [
   ["load: Load", ["async", "then"]],
 ];
 
-export function draft(random: Random): string[] {
-  const protocol = random.chance(0.35) ? linesOf(random.oneOf(Object.values(PROTOCOLS))) : undefined;
-  const chosen = [...random.some(["n", "m", "flag", "busy"], 2), ...random.some(FEATURES, 2 + random.below(4))];
-  if (random.chance(0.3)) chosen.push(random.oneOf(["tick", "work", "step", "job", "async"]));
-  const features = [...new Set(chosen.flatMap((name) => [name, ...(COMPANIONS[name] ?? [])]))];
+/** With no decorator left, there would be nothing to check. */
+const IDLE = ["@handler", "protected idle(): void {}"];
 
-  const isInvariant = (line: string) => line.startsWith("@invariant");
-  const methods = ["first", "second", "third"].slice(0, protocol ? random.below(2) : random.oneOf([2, 2, 3]));
-  const template = [
-    ...IMPORTS,
-    ...(protocol?.filter(isInvariant) ?? []),
-    ...(protocol && random.chance(0.7) ? [] : ["@invariant<claim>"]),
-    MACHINE,
-    // With no decorator left, there would be nothing to check.
-    ...(protocol?.includes("@handler") ? [] : ["@handler", "protected idle(): void {}"]),
-    ...(random.chance(0.1) ? linesOf("constructor() <block>") : []),
-    ...(protocol?.filter((line) => !isInvariant(line)) ?? []),
-    ...methods.flatMap((name) => publicMethod(name, features, random)),
-    "}",
-  ];
-  return complete(template, features, random);
+/** The kinds of program, each from its first class decorator on. They may add to the features. */
+const KINDS: Record<string, (features: string[], random: Random) => string[]> = {
+  /** Outside code calls random methods. */
+  open(features, random) {
+    if (random.chance(0.5)) features.push(...withCompanions([random.oneOf(["tick", "work", "step", "job", "async"])]));
+    const names = ["first", "second", "third"].slice(0, random.oneOf([2, 2, 3]));
+    return [
+      "@invariant<claim>",
+      MACHINE,
+      ...IDLE,
+      ...names.flatMap((name) => publicMethod(name, features, random)),
+      "}",
+    ];
+  },
+  protocol(features, random) {
+    const lines = linesOf(random.oneOf(Object.values(PROTOCOLS)));
+    const invariants = lines.filter((line) => line.startsWith("@invariant"));
+    const extra = random.chance(0.4) ? publicMethod("first", features, random) : [];
+    return [...invariants, MACHINE, ...IDLE, ...lines.slice(invariants.length), ...extra, "}"];
+  },
+  /** Only its own `main` starts tasks, so a proof can rest on which tasks are never pending together. */
+  closed(features, random) {
+    features.push(...withCompanions(random.some(["tick", "work", "step", "job", "setTimeout"], 2)));
+    const handler = (name: string) => ["@handler", "<contracts>", `${name}(): void <body>`];
+    const main = ["export default () => run(() => {", "const machine = new Machine();", "<start>"];
+    const more = random.chance(0.4) ? ["<start>"] : [];
+    return [MACHINE, ...handler("first"), ...handler("second"), "}", ...main, ...more, "});"];
+  },
+  /** In a constructor the checker knows every value, so the least error in its semantics shows. */
+  sequential(features, random) {
+    features.push(...withCompanions(["n", "m", "nums", ...random.some(Object.keys(FIELDS), 3)]));
+    const steps = "<any statement>\n<any statement>\n<claim>\n";
+    return linesOf(`${MACHINE}
+      ${IDLE.join("\n")}
+      constructor() {
+        ${steps.repeat(3)}
+      }
+      @ensures<claim>
+      second(k: number, x: number, key: string): void {
+        ${steps}
+      }
+    }`);
+  },
+};
+
+const withCompanions = (features: string[]) => features.flatMap((name) => [name, ...(COMPANIONS[name] ?? [])]);
+
+export function draft(random: Random): { kind: string; lines: string[] } {
+  const kind = random.oneOf([
+    "open",
+    "open",
+    "open",
+    "protocol",
+    "protocol",
+    "protocol",
+    "closed",
+    "sequential",
+    "sequential",
+  ]);
+  const basics = random.some(["n", "m", "flag", "busy"], 2);
+  if (random.chance(0.3)) basics.push(random.oneOf(["for", "for", "while", "try", "peer"]));
+  const features = withCompanions([...basics, ...random.some(FEATURES, 2 + random.below(4))]);
+  return { kind, lines: complete([...IMPORTS, ...KINDS[kind](features, random)], features, random) };
 }
 
 function publicMethod(name: string, features: string[], random: Random): string[] {

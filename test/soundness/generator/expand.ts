@@ -10,6 +10,8 @@ const MAX_DEPTH = 4;
 const MAX_LINES = 45;
 const MAX_WIDTH = 100;
 
+const COMMON = ["this", "return", "n", "m", "flag", "busy"];
+
 const GRAMMAR = new Map(
   Object.entries({ ...EXPRESSIONS, ...STATEMENTS }).map(([name, productions]) => [name, productions.map(parse)]),
 );
@@ -19,7 +21,10 @@ function parse(production: string) {
   const [, weight = "1", code] = /^(?:(\d) \* )?(.*)$/s.exec(production)!;
   const parts = [...code.matchAll(/<([a-z ]+)>/g)].map(([, name]) => name);
   const nests = parts.some((name) => /block|body|statement|noise|^(int|float|bool)$/.test(name));
-  return { code, weight: Number(weight), parts, nests, ...demandsOf(code) };
+  const { binds, needs } = demandsOf(code);
+  // What seldom fits is taken more often when it does.
+  const rarity = 2.5 ** Math.min(2, new Set(needs.filter((word) => !COMMON.includes(word))).size);
+  return { code, weight: Number(weight) * rarity, parts, nests, binds, needs };
 }
 
 /** The productions of a name that fit in a scope, down to their last part. */

@@ -52,7 +52,10 @@ function edits(statement: Lines, next: Lines, random: Random): Lines[] {
 
 export function mutate(program: Lines, random: Random): string[] {
   const machine = program.findIndex((line) => line.includes("class Machine"));
-  const starts = [...program.keys()].filter((at) => at > machine && !closes(program[at]) && isInBody(program, at));
+  const main = program.findIndex((line) => line.startsWith("export default"));
+  const starts = [...program.keys()].filter(
+    (at) => at > machine && (main < 0 || at < main) && !closes(program[at]) && isInBody(program, at),
+  );
   if (starts.length === 0) return [...program];
   const start = random.oneOf(starts);
   const middle = endOf(program, start);

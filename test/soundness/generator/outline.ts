@@ -31,7 +31,7 @@ export function* surroundings(lines: Lines, at: number): Generator<{ line: strin
   for (let index = at - 1, depth = 0; index >= 0; index--) {
     const line = lines[index];
     if (opens(line)) depth -= 1;
-    if (depth < 0 || (depth === 0 && !opens(line) && !closes(line))) yield { line, encloses: depth < 0 };
+    if (depth < 0 || (depth === 0 && !closes(line))) yield { line, encloses: depth < 0 };
     if (closes(line)) depth = depth < 0 ? 1 : depth + 1;
     depth = Math.max(depth, 0);
   }

@@ -249,12 +249,12 @@ export const PROTOCOLS: Record<string, string> = {
       <noise>
       await sleep(1);
       assert(item.open);
-      item.close();
+      shut(item);
       return item;
     }
     evict(item: Item): void {
       <noise>
-      this.cur?.close();
+      shut(this.cur);
       this.cur = item;
     }`,
   "open items in a queue": `

@@ -20,8 +20,8 @@ const OBJECTS = [
   ...["const item = new Item();", "const item = this.own;", "const twin: Item = item;", "const twin = new Item();"],
   ...["2 * const maybe: Item | undefined = <item or not>;", "const twin = maybe!;", "const item = this.cur!;"],
   ...["3 * this.cur = <item>;", "2 * this.cur = null;", "this.cur ??= <item>;", "this.cur = maybe ?? null;"],
-  ...["if (this.cur) this.cur.open = <bool>;", "this.cur?.close();", "maybe?.close();", "item.close();"],
-  ...["2 * this.own = <item>;", "item.link = <item>;", "item.link?.close();", "2 * touch(<item>);"],
+  ...["if (this.cur) this.cur.open = <bool>;", "shut(this.cur);", "shut(maybe);", "shut(item);"],
+  ...["2 * this.own = <item>;", "item.link = <item>;", "shut(item.link);", "2 * touch(<item>);"],
   ...["2 * this.peer = other;", "this.peer = this;", "this.peer = undefined;", "this.peer?.first();"],
   ...["if (this.peer) {\nconst other = this.peer;\n<statements>\n}", "if (other !== this) <block>"],
   ...["if (this.cur) {\nconst item = this.cur;\n<statements>\n}", "if (maybe) {\nconst item = maybe;\n<statements>\n}"],
@@ -32,14 +32,14 @@ const COLLECTIONS = [
   ...["this.nums.splice(<int>, 1);", "this.nums.length = 0;", "this.nums[<small>] = <int>;", "this.nums.reverse();"],
   ...["this.nums.sort();", "this.nums.fill(<small>);", "this.nums = <new list>;", "this.spare = <new list>;"],
   ...["this.spare.push(<int>);", "this.spare.pop();", "list.push(<int>);", "list.shift();"],
-  ...["3 * this.queue.push(<item>);", "this.queue.shift();", "this.queue.pop()?.close();", "this.queue = [];"],
+  ...["3 * this.queue.push(<item>);", "this.queue.shift();", "shut(this.queue.pop());", "this.queue = [];"],
   ...["this.queue.splice(this.queue.indexOf(<item>), 1);", "this.queue = this.queue.filter((each) => each.open);"],
   ...["3 * this.live.add(<item>);", "2 * this.live.delete(<item>);", "this.live.clear();"],
   ...["this.live = new Set(<items>);", "2 * registry.add(<item>);", "registry.delete(<item>);"],
   ...["3 * this.seen.add(<float>);", "2 * this.seen.delete(<float>);", "this.seen = new Set(<list>);"],
   ...["3 * this.counts.set(<string>, <int>);", "2 * this.counts.delete(<string>);", "this.counts.clear();"],
   ...["this.counts.set(key, (this.counts.get(key) ?? 0) + 1);", "3 * this.table.set(<string>, <item>);"],
-  ...["2 * this.table.delete(<string>);", "this.table.get(<string>)?.close();"],
+  ...["2 * this.table.delete(<string>);", "shut(this.table.get(<string>));"],
   ...["2 * this.scores[<string>] = <int>;", "this.scores.a = <int>;", "delete this.scores[<string>];"],
 ];
 
@@ -69,6 +69,8 @@ const CALLS = [
 ];
 
 const TASKS = [
+  ...["3 * if (<bool>) post(this.tick);", "3 * <bool variable> = true;\npost(this.tick);"],
+  ...["3 * <int variable> = <small>;\npost(this.step, <int>);", "3 * if (item.open) post(this.work, item);"],
   ...["3 * post(this.tick);", "2 * del(this.tick);", "postAfter(5, this.tick);", "3 * postEvery(5, this.tick);"],
   ...["4 * post(this.work, <item>);", "2 * del(this.work, <item>);", "postEvery(5, this.work, <item>);"],
   ...["4 * post(this.step, <int>);", "2 * del(this.step, <int>);", "if (this.peer) post(this.peer.tick);"],
@@ -107,8 +109,57 @@ const SANDWICHES = [
   ...["2 * <bool variable> = true;\n<statements>\n<claim>", "4 * <claim>"],
 ];
 
+/** Corners of the language, where a model is most likely to be wrong. */
+const CORNERS = [
+  ...["(this as any).n = <int>;", 'this[<bool> ? "n" : "m"] = <int>;', "Object.assign(this, { n: <int> });"],
+  ...["this.n += this.n++ + this.next();", "(this.n = <int>), this.m++;", "this.level++;", "this.level ||= <int>;"],
+  ...["({ n: this.m = 2 } = { n: this.limit });", "this.ratio **= <small>;", "this.n >>>= <small>;", "this.n %= 2;"],
+  ...["this.help.call(this, <int>);", "this.help.apply(this, [<int>]);", "this.stored = this.help.bind(this, <int>);"],
+  ...["((k = this.n++) => <block>)(this.limit);", "((...list: number[]) => <block>)(...<list>);"],
+  ...["void `${{ toString: () => String(this.n++) }}`;", "this.ratio = +{ valueOf: () => this.m++ };"],
+  ...["JSON.stringify({ toJSON: () => this.n++ });", '"aa".replace(/a/g, () => String(this.m++));'],
+  ...["this.nums.sort((i, j) => (this.n++, i - j));", "this.m = this.nums.reduce((i, j) => i + j, 0);"],
+  ...["this.nums = Array.from({ length: 2 }, () => this.n++);", "this.nums.some(() => this.nums.pop() === 0);"],
+  ...["this.nums.length = <small>;", "delete this.nums[0];", "this.nums = new Array<number>(2);"],
+  ...["this.nums.copyWithin(0, 1);", "this.nums.splice(<int>, <int>, <int>);", "this.nums[<float>] = 1;"],
+  ...["this.spare = this.nums.splice(<int>);", "this.nums = this.nums.slice(<float>, <float>);"],
+  ...["this.nums.unshift(...this.spare.slice(0, 2));", "[this.n = 0, ...this.spare] = this.nums;"],
+  ...["this.nums = this.nums.flatMap((each) => (each ? [] : [1]));", "this.nums = [...this.seen];"],
+  ...["this.n = this.nums.findIndex((each) => !each);", "this.n = this.nums.lastIndexOf(<small>);"],
+  ...["this.flag = [this.ratio].includes(<float>);", "this.n = [this.ratio].indexOf(<float>);"],
+  ...["Array.prototype.push.call(this.nums, 1);", "this.spare.forEach(this.seen.add, this.seen);"],
+  ...["this.counts = new Map(this.counts);", 'this.counts = new Map([["a", 1], [<string>, 2]]);'],
+  ...["this.scores = Object.fromEntries(this.counts);", "this.n = Object.keys(this.scores).length;"],
+  ...["this.scores = { ...this.scores, [<string>]: <int> };", "this.scores = this.range as Record<string, number>;"],
+  ...["this.range = structuredClone(this.range);", "this.own = { ...this.own, open: <bool> };"],
+  ...[
+    "this.label = this.label.padEnd(2).slice(<int>);",
+    "this.label = String(<float>);",
+    "this.n = parseInt(key) || 0;",
+  ],
+  ...["this.label = typeof this.limit;", "this.flag = this.label < <string>;", "this.flag = this.limit == null;"],
+  ...["this.flag = this.own instanceof Item;", 'this.flag = "limit" in this;', "this.n = Number(BigInt(this.n) / 2n);"],
+  ...[
+    "this.label = this.nums.join();",
+    "this.n = Buffer.from(this.label).length;",
+    "this.n = this.label.indexOf(key);",
+  ],
+  ...["try {\nthis.n = (this.cur as Item).uses;\n<noise>\n} catch <block>", "try {\nJSON.parse(key);\n} catch <block>"],
+  ...["try {\nthis.nums.length = <int>;\n<noise>\n} catch <block>", "try {\nBigInt(this.ratio);\n} catch <block>"],
+  ...[
+    "try {\nObject.freeze(this.range);\nthis.range.low = 2;\n} catch <block>",
+    "new Promise(() => <block>).catch(() => {});",
+  ],
+  ...["await { then: (resolve: Callback) => (this.n++, resolve()) };", "this.n += await this.m;"],
+  ...["for (let i = 0; i < 2; i++) {\nthis.waiters.push(() => (this.n = i++));\n}"],
+];
+
 export const STATEMENTS: Record<string, string[]> = {
-  statement: [SCALARS, LOCALS, OBJECTS, COLLECTIONS, CONTROL, CALLS, TASKS, WAITS, CALLBACKS, SANDWICHES].flat(),
+  statement: [SCALARS, LOCALS, OBJECTS, COLLECTIONS, CONTROL, CALLS, TASKS, WAITS, CALLBACKS, SANDWICHES]
+    .flat()
+    .concat("3 * <corner>"),
+  "any statement": ["<statement>", "<corner>"],
+  corner: CORNERS,
   statements: ["3 * <statement>", "2 * <statement>\n<statement>"],
   noise: ["2 * ", "<statement>"],
   block: ["{\n<statements>\n}"],
@@ -119,6 +170,11 @@ export const STATEMENTS: Record<string, string[]> = {
   promise: ["2 * sleep(1)", "3 * this.slow()", "2 * this.job()", "2 * load()", "later", "Promise.resolve()"].map(
     (promise) => promise.replace("load()", "load().then(() => {})"),
   ),
+  start: [
+    ...["3 * post(machine.first);", "3 * post(machine.second);", "post(new Machine().first);"],
+    ...["post(choose(machine.first, machine.second));", "machine.second();"],
+    ...["setTimeout(() => post(machine.second));", "postEvery(5, machine.second);"],
+  ],
   combinator: ["all", "allSettled", "race", "any"],
   timer: ["setTimeout", "setInterval"],
   event: ['3 * "data"', '"end"'],

@@ -110,7 +110,7 @@ export function scopeAt(lines: Lines, at: number, features: readonly string[]): 
   }
   let isSameFunction = true;
   for (const { line, encloses } of surroundings(lines, at)) {
-    add(namesIn(line, VARIABLES));
+    if (encloses !== /^(const|let) /.test(line)) add(namesIn(line, VARIABLES));
     if (!encloses) continue;
     add(namesIn(line, PARAMETERS).filter((name) => name !== "outer" || isSameFunction));
     if (isSameFunction && /^(outer: )?(for|while|do)\b/.test(line)) add(["break", "continue"]);

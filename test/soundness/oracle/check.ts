@@ -1,9 +1,15 @@
 // The checker's side of the oracle.
-import { InputError, NothingToCheck } from "#annotator/input-error";
+import { InputError } from "#annotator/input-error";
+import { forgetTerms } from "#annotator/logic/term";
 import type { Diagnostic } from "#annotator/report/report";
 import type { Solver } from "#annotator/solver/solver";
 import { verify } from "#annotator/verify";
 import { newSolver, sourcesOf } from "../../support/checker.js";
+
+// Without a budget, a few hard programs take most of a run's time. It is in characters of SMT-LIB, so that a seed gives
+// the same programs on every machine. Past the first figure the solver answers "unknown", and past the second not at all.
+const BUDGET = { answered: 1_000_000, awaited: 2_000_000 };
+const LIMITS = { resourceLimit: 500_000, timeoutSeconds: 20 };
 
 export type Verdict =
   | { readonly kind: "proved" }
@@ -12,24 +18,31 @@ export type Verdict =
   | { readonly kind: "invalid"; readonly lines: readonly number[]; readonly message: string }
   | { readonly kind: "crashed"; readonly error: Error };
 
-/** Characters of SMT-LIB for one program. Without a budget, a few hard programs take most of a run's time. */
-const BUDGET = 1_000_000;
-const LIMITS = { resourceLimit: 500_000, timeoutSeconds: 20 };
+export function check(source: string): Promise<Verdict> {
+  return new Promise<Verdict>((settle) => {
+    const z3 = newSolver({ limits: LIMITS });
+    let spent = 0;
+    const solver: Solver = {
+      async solve(query) {
+        spent += query.text.length;
+        if (spent <= BUDGET.answered) return z3.solve(query);
+        if (spent <= BUDGET.awaited) return { verdict: "unknown", reason: "over budget" };
+        return new Promise(() => settle({ kind: "costly", diagnostics: [] }));
+      },
+    };
+    verdictOf(source, solver, () => spent > BUDGET.answered).then(settle);
+    // A check that was abandoned never frees its terms, nor lets a later one do so.
+  }).finally(forgetTerms);
+}
 
-export async function check(source: string, budget = BUDGET): Promise<Verdict> {
-  const z3 = newSolver({ limits: LIMITS });
-  const solver: Solver = {
-    solve: async (query) => ((budget -= query.text.length) < 0 ? { verdict: "unknown", reason: "" } : z3.solve(query)),
-  };
-  // What is spent after the last obligation goes on explaining failures, and changes no verdict.
-  let isCostly = false;
+async function verdictOf(source: string, solver: Solver, isOverBudget: () => boolean): Promise<Verdict> {
   try {
-    const { ok, diagnostics } = await verify(sourcesOf(source), solver, { onProgress: () => (isCostly = budget < 0) });
+    const { ok, diagnostics } = await verify(sourcesOf(source), solver, {});
+    const isCostly = isOverBudget() && diagnostics.some(({ verdict }) => verdict === "undecided");
     return ok ? { kind: "proved" } : { kind: isCostly ? "costly" : "rejected", diagnostics };
   } catch (error) {
     if (!(error instanceof InputError)) return { kind: "crashed", error: error as Error };
     const { message } = error;
-    const lines = error instanceof NothingToCheck ? [] : (message.match(/(?<=\.ts\()\d+/g) ?? []).map(Number);
-    return { kind: "invalid", lines, message };
+    return { kind: "invalid", lines: (message.match(/(?<=\.ts\()\d+/g) ?? []).map(Number), message };
   }
 }

@@ -12,8 +12,8 @@ const PUBLIC_METHOD = /^ {2}(?:async )?(?!constructor)(\w+)\((.*)\): .*\{$/gm;
 const oneOf = <T>(values: readonly T[]) => choose(...(values as [T]));
 const ignore = () => {};
 
-/** A test that uses the classes which `evaluate` exports. `source` tells their methods and parameters. */
-export function driver(source: string, evaluate: () => Record<string, unknown>): () => void {
+/** A test that uses the classes which `evaluate` exports. `source` tells their methods and parameters. A program with a default export is its own test. */
+export function driver(source: string, evaluate: () => Record<string, unknown>): () => unknown {
   const methods = [...source.slice(source.indexOf("class Machine")).matchAll(PUBLIC_METHOD)].map(([, name, list]) => ({
     name,
     parameters: list.match(/\w+(?=: )/g) ?? [],
@@ -22,8 +22,10 @@ export function driver(source: string, evaluate: () => Record<string, unknown>):
   }));
 
   return () => {
-    const { Machine, Special = Machine, Item = Object } = evaluate() as Record<string, new () => object>;
-    const items = [new Item(), new Item()];
+    const exports = evaluate();
+    if (typeof exports.default === "function") return exports.default();
+    const { Machine, Special = Machine, Item = Object } = exports as Record<string, new () => object>;
+    const items = [new Item(), Object.assign(new Item(), choose({}, { open: false, uses: 1 }))];
     const machines = [oneOf([Machine, Special]), Machine].map((Class) => new Class());
     const machine = () => machines[choose(0, 0, 0, 1)];
     let reentries = REENTRIES;
