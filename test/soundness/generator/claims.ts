@@ -103,9 +103,13 @@ function claimAbout(terms: readonly Term[], rows: readonly Row[], random: Random
 function denialOf(row: Row, terms: readonly Term[]): string {
   const equalities = terms.map(({ code, type }, index) => {
     if (type === "bool") return row[index] ? code : `!${code}`;
-    return type === "float" ? `Object.is(${code}, ${literal(row[index])})` : `${code} === ${literal(row[index])}`;
+    return Number.isNaN(row[index]) || type === "float"
+      ? `Object.is(${code}, ${literal(row[index])})`
+      : `${code} === ${literal(row[index])}`;
   });
-  return `!(${equalities.join(" && ")})`;
+  // After `a === null`, the compiler refuses `a?.b`.
+  const isLate = (code: string) => Number(!code.includes("?."));
+  return `!(${equalities.sort((first, second) => isLate(first) - isLate(second)).join(" && ")})`;
 }
 
 const COMPARISONS: Record<string, (left, right) => boolean> = {

@@ -115,7 +115,7 @@ const CORNERS = [
   ...["this.n += this.n++ + this.next();", "(this.n = <int>), this.m++;", "this.level++;", "this.level ||= <int>;"],
   ...["({ n: this.m = 2 } = { n: this.limit });", "this.ratio **= <small>;", "this.n >>>= <small>;", "this.n %= 2;"],
   ...["this.help.call(this, <int>);", "this.help.apply(this, [<int>]);", "this.stored = this.help.bind(this, <int>);"],
-  ...["((k = this.n++) => <block>)(this.limit);", "((...list: number[]) => <block>)(...<list>);"],
+  ...["((k = this.n++) => <block>)(this.limit);", "((...rest: number[]) => (this.n = rest.length))(...<list>);"],
   ...["void `${{ toString: () => String(this.n++) }}`;", "this.ratio = +{ valueOf: () => this.m++ };"],
   ...["JSON.stringify({ toJSON: () => this.n++ });", '"aa".replace(/a/g, () => String(this.m++));'],
   ...["this.nums.sort((i, j) => (this.n++, i - j));", "this.m = this.nums.reduce((i, j) => i + j, 0);"],

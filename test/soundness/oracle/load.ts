@@ -1,6 +1,6 @@
 // Compiles a program to run under the explorer, so that no failed claim is hidden and no run is endless.
 import { AssertionError } from "node:assert";
-import * as events from "node:events";
+import { EventEmitter } from "node:events";
 import { compileFunction } from "node:vm";
 import * as relyloop from "relyloop";
 import * as testing from "relyloop/testing";
@@ -22,13 +22,20 @@ function assert(holds: unknown): void {
 
 const nonNull = (value: unknown) => value ?? abort(new AssertionError({ message: "a non-null assertion failed" }));
 
+/** A program may add any number of listeners, with no warning. */
+class QuietEmitter extends EventEmitter {
+  constructor() {
+    super();
+    this.setMaxListeners(0);
+  }
+}
+
 const LIBRARY = {
   relyloop,
   "relyloop/testing": testing,
   "node:assert": assert,
-  "node:events": { ...events, EventEmitter: class extends events.EventEmitter {} },
+  "node:events": { EventEmitter: QuietEmitter },
 };
-LIBRARY["node:events"].EventEmitter.prototype.setMaxListeners(0);
 
 /** Turns `x!` into a call, and has each block burn fuel. */
 const instrument: ts.TransformerFactory<ts.SourceFile> = (context) => (file) => {
