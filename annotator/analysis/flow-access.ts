@@ -1,18 +1,22 @@
 // The flow of values through properties and calls.
 import { obtain } from "../collections.js";
-import {
-  ITEM,
-  OTHER,
-  type Foreign,
-  type OutsideType,
-  type Procedure,
-  type Statement,
-  type StatementOf,
-} from "../ir/program.js";
+import { ITEM, OTHER, type Foreign, type OutsideType, type Procedure, type Statement } from "../ir/program.js";
 import { untraced } from "./exposure.js";
 import type { Call, Flow, Result } from "./flow.js";
-import { knownNames, namesIn, propertyOf, receiversOf } from "./properties.js";
-import { isCallable, NATURAL, NULLISH, NUMBER, PRIMITIVE, Shape, STRING, UNDEFINED, type Site } from "./shape.js";
+import {
+  foreignOn,
+  hasForeignMembers,
+  HOOK,
+  itemShape,
+  kindsWith,
+  knownNames,
+  namesIn,
+  primitiveMember,
+  propertyOf,
+  receiversOf,
+} from "./properties.js";
+import { isCallable, MINUS_ZERO, NATURAL, NULLISH, NUMBER, PRIMITIVE, Shape, UNDEFINED, type Site } from "./shape.js";
+import { inheritedSite } from "./sites.js";
 import { PROMISE, REASON, RECEIVER } from "./world.js";
 
 const MISSING = Shape.of(UNDEFINED);
@@ -52,13 +56,12 @@ export class AccessFlow {
         item,
         length,
         inherited,
+        hasForeignMembers(site) && !key.isOnly(NUMBER) ? world.anything : Shape.EMPTY,
         world.member(site, OTHER),
         ...named.map((name) => this.getNamed(site, name, type)),
       ]);
     });
-    const isLength = names?.length === 1 && names[0] === "length";
-    if (isLength && object.kinds & STRING) shapes.push(Shape.of(NATURAL));
-    if (object.kinds & ~NULLISH & ~(isLength ? STRING : 0)) shapes.push(world.outside(type()).or(MISSING));
+    if (object.kinds & ~NULLISH) shapes.push(primitiveMember(world, object.kinds & ~NULLISH, key, type));
     return Shape.union(shapes);
   }
 
@@ -71,7 +74,7 @@ export class AccessFlow {
         world.mention(site, name);
         return world.member(site, name);
       case "item":
-        return world.member(site, ITEM).or(MISSING);
+        return itemShape(world, site, Number(name));
       case "length":
       case "size":
         return Shape.of(NATURAL);
@@ -96,6 +99,7 @@ export class AccessFlow {
     const names = namesIn(key);
     this.throwIf(object.kinds & PRIMITIVE);
     for (const site of receiversOf(world, object, names).sites) {
+      this.throwIf(world.is("frozen", site));
       if (names === undefined) {
         world.store(site, OTHER, value, true);
         if (site.form === "array" || site.form === "unknown") this.setItem(site, value);
@@ -107,6 +111,7 @@ export class AccessFlow {
           if (property.setter) this.call(property.setter, { self: Shape.objects([site]), args: [value] });
           this.throwIf(!property.setter);
         } else if (property.kind === "item" || property.kind === "length") {
+          this.throwIf(property.kind === "length" && !value.isOnly(NATURAL | MINUS_ZERO));
           this.setItem(site, property.kind === "item" ? value : Shape.EMPTY);
         } else {
           world.store(site, name, value, !options.constructing);
@@ -135,11 +140,12 @@ export class AccessFlow {
 
   callMethod(receiver: Shape, name: string, foreign: Foreign, call: Call): Shape {
     const { world } = this.flow;
-    this.throwIf(receiver.kinds & NULLISH);
+    const able = kindsWith(name);
+    this.throwIf(receiver.kinds & ~able);
     const results = [...receiversOf(world, receiver, [name]).sites].map((site) => {
       const own = { ...call, self: Shape.objects([site]) };
       const property = propertyOf(world, site, name);
-      if (property.kind === "volatile") return this.callForeign(foreign, own);
+      if (property.kind === "volatile") return this.callForeign(foreignOn(site, name, foreign), own);
       if (property.kind === "method" && !property.replaceable) return this.call(property.procedure, own);
       if (site.form === "unknown") return this.callForeign(untraced(foreign), own);
       return this.callValue(
@@ -148,8 +154,7 @@ export class AccessFlow {
         own,
       );
     });
-    if (receiver.kinds & ~NULLISH)
-      results.push(this.callForeign(foreign, { ...call, self: receiver.filter(~NULLISH) }));
+    if (receiver.kinds & able) results.push(this.callForeign(foreign, { ...call, self: receiver.filter(able) }));
     return Shape.union(results);
   }
 
@@ -160,6 +165,7 @@ export class AccessFlow {
       [...callee.sites].map((site) => {
         if (site.form === "closure") return this.call(site.procedure!, call);
         if (site.form === "bound") return this.call(site.procedure!, { ...call, self: world.member(site, RECEIVER) });
+        if (site.form === "function" && !site.outside) return this.callForeign(HOOK, call);
         if (site.form !== "settler") return site.outside ? this.callForeign(untraced(foreign), call) : Shape.EMPTY;
         settle(this.flow, site, call.args[0] ?? MISSING.or(call.spread ?? Shape.EMPTY));
         return MISSING;
@@ -172,21 +178,11 @@ export class AccessFlow {
   }
 }
 
-/** A promise's two settlers have a site each. */
-export function settlerSite(flow: Flow, statement: StatementOf<"promise">, role: "resolve" | "reject"): Site {
-  return flow.world.site(statement, role, { form: "settler", outside: false }, [role]);
-}
-
 export function settle(flow: Flow, settler: Site, value: Shape): void {
   for (const promise of flow.world.member(settler, PROMISE).sites) {
     if (flow.world.namesOf(settler).has("resolve")) flow.resolve(promise, value);
     else flow.world.store(promise, REASON, value);
   }
-}
-
-/** Stands for what every object inherits, such as `constructor`, which a computed key can find. */
-export function inheritedSite({ world }: Flow): Site {
-  return world.site(world, "inherited", { form: "opaque", outside: false });
 }
 
 /** The object's own type is asked first, since the type at the access may come from a cast. */

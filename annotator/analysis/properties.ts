@@ -1,8 +1,8 @@
 // What `object[key]` means for each site. The flow analysis and the executor both ask here, so they can't disagree.
 import { unique } from "../collections.js";
-import type { Procedure } from "../ir/program.js";
+import { ITEM, type Foreign, type OutsideType, type Procedure } from "../ir/program.js";
 import { findMember, lineage } from "../ir/walk.js";
-import { BOOLEAN, NULLISH, type Shape, type Site } from "./shape.js";
+import { BIGINT, BOOLEAN, NATURAL, NULLISH, NUMBER, Shape, STRING, SYMBOL, UNDEFINED, type Site } from "./shape.js";
 import type { World } from "./world.js";
 
 export type Property =
@@ -37,7 +37,7 @@ export function propertyOf(world: World, site: Site, name: string): Property {
     case "unknown":
     case "array":
       if (name === "length") return { kind: site.form === "array" ? "length" : "field" };
-      return { kind: isIndex(name) ? "item" : site.form === "array" ? "volatile" : "field" };
+      return { kind: isIndex(name) ? "item" : site.form === "array" && name in Array.prototype ? "volatile" : "field" };
     case "map":
     case "set":
       return { kind: name === "size" ? "size" : "volatile" };
@@ -84,4 +84,79 @@ export function conversionHooks(world: World, value: Shape, deep: boolean): { si
   const hasHook = (site: Site, name: string): boolean =>
     world.isStored(site, name) || propertyOf(world, site, name).kind === "method";
   return [...sites].flatMap((site) => names.filter((name) => hasHook(site, name)).map((name) => ({ site, name })));
+}
+
+const UNKNOWN_TYPE = { unknown: true, primitives: [], constants: [], objects: [] };
+export const HOOK = {
+  name: "a conversion",
+  effect: "harmless",
+  throws: true,
+  fresh: false,
+  result: () => UNKNOWN_TYPE,
+} as const;
+
+export function isThenable(world: World, site: Site): boolean {
+  return !site.outside && (propertyOf(world, site, "then").kind === "method" || world.isStored(site, "then"));
+}
+
+/** The pseudo-member for what an array literal starts with at one index. */
+export const positionOf = (index: number): string => `$item ${index}`;
+
+/** The length of an array literal that nothing changes. */
+export function fixedLength(world: World, site: Site): number | undefined {
+  return world.isMutable(site, ITEM) ? undefined : site.length;
+}
+
+/** What one index of an array can give. A tuple that nothing changes keeps its positions apart. */
+export function itemShape(world: World, site: Site, index: number): Shape {
+  const length = fixedLength(world, site);
+  if (length !== undefined) return index < length ? world.storedIn(site, positionOf(index)) : Shape.of(UNDEFINED);
+  const isDeclared = site.outside && index < (site.type?.minimumLength ?? 0) && !world.isMutable(site, ITEM);
+  return isDeclared
+    ? world.outside(site.type!.member(String(index)))
+    : world.member(site, ITEM).or(Shape.of(UNDEFINED));
+}
+
+const PROTOTYPES: readonly (readonly [number, object])[] = [
+  [BOOLEAN, Boolean.prototype],
+  [NUMBER, Number.prototype],
+  [STRING, String.prototype],
+  [BIGINT, BigInt.prototype],
+  [SYMBOL, Symbol.prototype],
+];
+
+/** The kinds of primitive that have a property of this name. */
+export function kindsWith(name: string): number {
+  return PROTOTYPES.reduce(
+    (kinds, [kind, prototype]) => (name in prototype || name.startsWith("@@") ? kinds | kind : kinds),
+    0,
+  );
+}
+
+/** What `primitive[key]` can give. */
+export function primitiveMember(world: World, kinds: number, key: Shape, type: () => OutsideType): Shape {
+  const [names, missing] = [namesIn(key), Shape.of(UNDEFINED)];
+  if (names?.length === 1 && names[0] === "length")
+    return Shape.of((kinds & STRING ? NATURAL : 0) | (kinds & ~STRING ? UNDEFINED : 0));
+  const isNamed = names ? names.some((name) => kinds & kindsWith(name)) : !key.isOnly(NUMBER);
+  const isCharacter = kinds & STRING && (names?.some(isIndex) ?? true);
+  return Shape.union([missing, isNamed ? world.outside(type()) : missing, isCharacter ? Shape.of(STRING) : missing]);
+}
+
+const READING = new Set(["includes", "indexOf", "lastIndexOf", "has"]);
+
+/** A call that was described for another type of receiver says nothing about an array, a map or a set. */
+export function foreignOn({ form }: Site, name: string, foreign: Foreign): Foreign {
+  if ((form !== "array" && form !== "map" && form !== "set") || READING.has(name)) return foreign;
+  return {
+    ...foreign,
+    effect: foreign.effect === "reentrant" ? "reentrant" : "unknown",
+    fresh: false,
+    result: HOOK.result,
+  };
+}
+
+/** Whether a computed key can find a method that JavaScript or foreign code gives the object. */
+export function hasForeignMembers({ form, class: definition }: Site): boolean {
+  return definition ? definition.extendsForeign : form !== "record" && form !== "unknown";
 }

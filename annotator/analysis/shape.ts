@@ -39,6 +39,8 @@ export interface Site {
   /** The unknown object that may really be any other that outside code has seen. */
   readonly anonymous?: boolean;
   readonly type?: ObjectType;
+  /** The length that an array literal starts with. */
+  readonly length?: number;
   readonly class?: ClassDefinition;
   readonly procedure?: Procedure;
 }

@@ -43,8 +43,9 @@ interface Knowledge {
 /**
  * `escaped`: outside code may hold it. `scrambled`: foreign code may change it. `holder`: foreign code keeps callbacks in
  * it. `sparse`: an array that may have holes. `awaited`: a promise whose rejection checked code can see.
+ * `frozen`: it may have been given to `Object.freeze`.
  */
-export type Mark = "escaped" | "scrambled" | "holder" | "sparse" | "awaited";
+export type Mark = "escaped" | "scrambled" | "holder" | "sparse" | "awaited" | "frozen";
 
 /** Every object of the program, by site, and what its members may hold. */
 export class World {

@@ -1,5 +1,5 @@
 // Timers, listeners and the other closures that run in a later task.
-import { timerSite } from "../analysis/flow-statements.js";
+import { timerSite } from "../analysis/sites.js";
 import { Shape } from "../analysis/shape.js";
 import type { Variable } from "../ir/expression.js";
 import type { StatementOf } from "../ir/program.js";

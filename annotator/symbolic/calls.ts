@@ -1,7 +1,7 @@
 // Finding what a call runs.
 import { untraced } from "../analysis/exposure.js";
-import { propertyOf } from "../analysis/properties.js";
-import { isCallable, NULLISH, PRIMITIVE } from "../analysis/shape.js";
+import { foreignOn, HOOK, isThenable, kindsWith, propertyOf } from "../analysis/properties.js";
+import { isCallable, PRIMITIVE } from "../analysis/shape.js";
 import type { ClassDefinition, Foreign, StatementOf } from "../ir/program.js";
 import { FALSE, TRUE } from "../logic/build.js";
 import { capturesOf } from "./callbacks.js";
@@ -12,7 +12,7 @@ import type { Machine } from "./machine.js";
 import { getNamed, initialise, partsFor } from "./objects.js";
 import { identityOf, partsOf, type Part } from "./regions.js";
 import { receiverOf } from "./tasks.js";
-import { hasKind, UNDEFINED, type Value } from "./value.js";
+import { hasKind, isFrom, UNDEFINED, type Value } from "./value.js";
 
 export function call(machine: Machine, statement: StatementOf<"call">): Value {
   const { callee } = statement;
@@ -43,11 +43,12 @@ export function wait(machine: Machine, statement: StatementOf<"call" | "await">,
 
 export function callMethod(machine: Machine, name: string, foreign: Foreign, invocation: Invocation): Value {
   const { self } = invocation;
-  machine.throwIf(hasKind(self, NULLISH));
+  const able = kindsWith(name);
+  machine.throwIf(hasKind(self, PRIMITIVE & ~able));
   const on = (part: Part): Value => {
     const own = { ...invocation, self: part.value };
     const property = propertyOf(machine.flow.world, part.site, name);
-    if (property.kind === "volatile") return callForeign(machine, foreign, own);
+    if (property.kind === "volatile") return callForeign(machine, foreignOn(part.site, name, foreign), own);
     if (property.kind === "method" && !property.replaceable) return invoke(machine, property.procedure, own);
     if (part.site.form === "unknown") return callForeign(machine, untraced(foreign), own);
     return callValue(
@@ -57,11 +58,26 @@ export function callMethod(machine: Machine, name: string, foreign: Foreign, inv
       own,
     );
   };
-  const primitive = { ...self, shape: self.shape.filter(~NULLISH) };
+  const primitive = { ...self, shape: self.shape.filter(able) };
   return machine.cases([
     ...partsFor(machine, self, name).map((part) => [part.test, () => on(part)] as const),
-    [hasKind(self, PRIMITIVE & ~NULLISH), () => callForeign(machine, foreign, { ...invocation, self: primitive })],
+    [hasKind(self, able), () => callForeign(machine, foreign, { ...invocation, self: primitive })],
   ]);
+}
+
+function settleWith(machine: Machine, value: Value): void {
+  refuseThenable(machine, value);
+  machine.publish(value);
+}
+
+/** A promise that is resolved with such an object calls it. */
+export function refuseThenable(machine: Machine, value: Value): void {
+  const test = isFrom(value, (site) => isThenable(machine.flow.world, site));
+  machine.unsupported(
+    "a promise is resolved with an object that has a `then` method of its own",
+    "use a real promise, or rename the method",
+    test,
+  );
 }
 
 function callValue(machine: Machine, callee: Value, foreign: Foreign, invocation: Invocation): Value {
@@ -72,7 +88,8 @@ function callValue(machine: Machine, callee: Value, foreign: Foreign, invocation
       return invoke(machine, site.procedure!, { ...invocation, captures: capturesOf(machine, part) });
     if (site.form === "bound")
       return invoke(machine, site.procedure!, { ...invocation, self: receiverOf(machine, part) });
-    if (site.form === "settler") return invocation.args.forEach((arg) => machine.publish(arg));
+    if (site.form === "settler") return invocation.args.forEach((arg) => settleWith(machine, arg));
+    if (site.form === "function" && !site.outside) return callForeign(machine, HOOK, invocation);
     return site.outside ? callForeign(machine, untraced(foreign), invocation) : machine.throwIf(TRUE);
   };
   const parts = partsOf(callee, (site) =>

@@ -1,5 +1,6 @@
 // Arrays, maps and sets.
-import { allocationSite, arraySite, collectionsIn } from "../analysis/flow-statements.js";
+import { allocationSite, arraySite, collectionsIn } from "../analysis/sites.js";
+import { fixedLength } from "../analysis/properties.js";
 import { NULLISH, type Site } from "../analysis/shape.js";
 import { ITEM, KEY, VALUE, type StatementOf } from "../ir/program.js";
 import {
@@ -24,9 +25,20 @@ import type { Heap, Version } from "./heap.js";
 import type { Family } from "./layout.js";
 import type { Machine } from "./machine.js";
 import { keyOf } from "./operators.js";
-import { heapFor, identityOf, partsOf, reachedFrom, selectTerm, selectValue, stored, type Part } from "./regions.js";
+import {
+  heapFor,
+  identityOf,
+  mayBeFrozen,
+  mayFail,
+  partsOf,
+  reachedFrom,
+  selectTerm,
+  selectValue,
+  stored,
+  type Part,
+} from "./regions.js";
 import { transient } from "./symbols.js";
-import { booleanValue, choose, hasKind, UNDEFINED, type Value } from "./value.js";
+import { booleanValue, choose, hasKind, isObject, UNDEFINED, type Value } from "./value.js";
 
 export function within(index: Term, length: Term): Term {
   return and(atMost(int(0), index), less(index, length));
@@ -37,6 +49,7 @@ export function collectionParts(machine: Machine, subject: Value, ...forms: Site
   machine.throwIf(hasKind(subject, NULLISH));
   const value = { ...subject, shape: collectionsIn(machine.flow, subject.shape).without(NULLISH) };
   const parts = partsOf(value, (site) => (site.form === "unknown" || forms.includes(site.form) ? site : undefined));
+  for (const { site, test } of parts) if (site.form === "unknown") mayFail(machine, or(test, not(isObject(subject))));
   if (value.shape.kinds !== 0 || parts.length < value.shape.sites.size) {
     const isOther = not(or(...parts.map(({ test }) => test)));
     const isAnonymous = parts.some(({ site }) => site.form === "unknown");
@@ -53,7 +66,10 @@ export function collectionParts(machine: Machine, subject: Value, ...forms: Site
 export function lengthOf(machine: Machine, parts: readonly Part[], now?: Heap): Term {
   return selectTerm(parts, int(0), ({ site, value }) => {
     reachedFrom(machine, value, ITEM, UNDEFINED);
-    return heapFor(machine, value, now).read(machine.layout.length(site), identityOf(value));
+    const fixed = fixedLength(machine.flow.world, site);
+    return fixed === undefined
+      ? heapFor(machine, value, now).read(machine.layout.length(site), identityOf(value))
+      : int(fixed);
   });
 }
 
@@ -149,6 +165,7 @@ function forEachPart(machine: Machine, parts: readonly Part[], change: (part: Pa
 
 export function splice(machine: Machine, subject: Value, start: Term, count: Term, items: readonly Value[]): void {
   forEachPart(machine, collectionParts(machine, subject, "array"), (part, array) => {
+    mayBeFrozen(machine, part);
     const { heap } = machine.state;
     const [length, table] = [lengthOf(machine, [part]), machine.layout.item(part.site)];
     const added = int(items.length);
@@ -186,6 +203,7 @@ export function resize(machine: Machine, part: Part, index: Term, item?: Value):
 
 function permute(machine: Machine, subject: Value): void {
   forEachPart(machine, collectionParts(machine, subject, "array"), (part, array) => {
+    mayBeFrozen(machine, part);
     const { heap } = machine.state;
     const [length, table] = [lengthOf(machine, [part]), machine.layout.item(part.site)];
     const [from, to] = [transient(new Fn("from", "Int")), transient(new Fn("to", "Int"))];

@@ -1,5 +1,5 @@
 // Loops. One that only looks at elements until it finds one is a quantifier; any other is cut at its head.
-import { arraySite } from "../analysis/flow-statements.js";
+import { arraySite } from "../analysis/sites.js";
 import type { Variable } from "../ir/expression.js";
 import type { Block, StatementOf } from "../ir/program.js";
 import { statementsOf } from "../ir/walk.js";
@@ -128,7 +128,7 @@ function iterate(machine: Machine, statement: Each, sequence: Sequence, keys: re
       ? and(is("undefined", element[0]!.term), fresh("is a hole", "Bool"))
       : FALSE;
   machine.cases([
-    [isHole, () => undefined],
+    [isHole, () => (statement.collect?.keepsHoles ? yieldItem(machine, UNDEFINED) : undefined)],
     [TRUE, () => machine.model.run(machine, statement.body)],
   ]);
   advance(machine, statement);

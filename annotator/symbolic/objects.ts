@@ -1,25 +1,44 @@
-// Reading and writing properties.
+// Reading properties, and giving a new object its own.
 import { initialisedFields } from "../analysis/construction.js";
-import { inheritedSite, volatileShape } from "../analysis/flow-access.js";
-import { allocationSite } from "../analysis/flow-statements.js";
-import { knownNames, namesIn, propertyOf, receiversOf } from "../analysis/properties.js";
+import { volatileShape } from "../analysis/flow-access.js";
+import { allocationSite, inheritedSite } from "../analysis/sites.js";
+import {
+  hasForeignMembers,
+  itemShape,
+  knownNames,
+  namesIn,
+  primitiveMember,
+  propertyOf,
+  receiversOf,
+} from "../analysis/properties.js";
 import * as kinds from "../analysis/shape.js";
 import { Shape, type Site } from "../analysis/shape.js";
 import { OTHER, type OutsideType, type Procedure, type StatementOf } from "../ir/program.js";
-import { and, apply, equal, FALSE, fresh, int, is, less, not, or, TRUE, wrap } from "../logic/build.js";
+import { and, apply, equal, FALSE, fresh, int, is, less, or, TRUE, wrap } from "../logic/build.js";
 import { Fn, type Term } from "../logic/term.js";
-import { integerIn, itemOf, lengthOf, resize, sizeOf, within } from "./collections.js";
-import { fromOutside, scramble } from "./foreign.js";
+import { integerIn, itemOf, lengthOf, sizeOf, within } from "./collections.js";
+import { fromOutside } from "./foreign.js";
 import { invoke } from "./invoke.js";
 import { hasLifetime, regionOf } from "./layout.js";
 import type { Machine } from "./machine.js";
 import { stringLength, unary } from "./operators.js";
 import { heapFor, identityOf, partsOf, reachedFrom, stored, type Part } from "./regions.js";
 import { bound } from "./tasks.js";
-import { choose, constant, hasKind, naturalValue, SITE, siteTerm, UNDEFINED, type Value } from "./value.js";
+import {
+  choose,
+  constant,
+  hasKind,
+  hasShape,
+  naturalValue,
+  shapedFunction,
+  SITE,
+  siteTerm,
+  UNDEFINED,
+  type Value,
+} from "./value.js";
 
 type Option = readonly [Term, () => Value | void];
-const INDEX = kinds.NATURAL | kinds.MINUS_ZERO;
+export const INDEX = kinds.NATURAL | kinds.MINUS_ZERO;
 
 /** Whether an object of unknown form is an array. */
 export const IS_ARRAY = new Fn("isArray", "Bool");
@@ -45,7 +64,7 @@ export function partsFor(machine: Machine, object: Value, name: string): Part[] 
 }
 
 /** One option for each name that the key can have. */
-function byName(key: Value, names: readonly string[], run: (name: string) => Value | void): Option[] {
+export function byName(key: Value, names: readonly string[], run: (name: string) => Value | void): Option[] {
   const text = key.shape.isOnly(kinds.STRING) ? key : unary("toString", key);
   return names.map((name) => [equal(text.term, constant(name).term), () => run(name)]);
 }
@@ -55,15 +74,8 @@ export function get(machine: Machine, object: Value, key: Value, type: () => Out
   machine.throwIf(hasKind(object, kinds.NULLISH));
   const names = namesIn(key.shape);
   const options: Option[] = [];
-  if (names?.length === 1 && names[0] === "length")
-    options.push([hasKind(object, kinds.STRING), () => naturalValue(stringLength(object))]);
-  const answered = options.length > 0 ? kinds.STRING : 0;
-  if (object.shape.kinds & ~kinds.NULLISH & ~answered) {
-    options.push([
-      hasKind(object, kinds.PRIMITIVE),
-      () => fromOutside(machine, "a property", world.outside(type()).or(UNDEFINED.shape)),
-    ]);
-  }
+  if (object.shape.kinds & ~kinds.NULLISH)
+    options.push([hasKind(object, kinds.PRIMITIVE), () => getOfPrimitive(machine, object, key, type)]);
   const named = (name: string): Value =>
     machine.cases(
       partsFor(machine, object, name).map((part) => [part.test, () => getNamed(machine, part, name, type)]),
@@ -76,6 +88,35 @@ export function get(machine: Machine, object: Value, key: Value, type: () => Out
     ...options,
     ...parts.map((part): Option => [part.test, () => getComputed(machine, part, key, type)]),
   ]);
+}
+
+/** A primitive never changes, so each of its properties is a function of it. */
+function getOfPrimitive(machine: Machine, object: Value, key: Value, type: () => OutsideType): Value {
+  const isString = hasKind(object, kinds.STRING);
+  const length = (): Term => stringLength(object);
+  if (namesIn(key.shape)?.join() === "length") {
+    const onlyStrings = (object.shape.kinds & ~kinds.NULLISH) === kinds.STRING;
+    return object.shape.kinds & kinds.STRING
+      ? choose(onlyStrings ? TRUE : isString, naturalValue(length()), UNDEFINED)
+      : UNDEFINED;
+  }
+  const valueOf = (shape: Shape): Value => {
+    if (shape.isOnly(kinds.UNDEFINED)) return UNDEFINED;
+    const name = [
+      shape.whole,
+      ...[...shape.constants].map(String),
+      "of",
+      ...[...shape.sites].map(({ id }) => id),
+    ].join();
+    return machine.layout.once(getOfPrimitive, name, () => shapedFunction("a property", shape))(object.term, key.term);
+  };
+  const shape = primitiveMember(machine.flow.world, object.shape.kinds & ~kinds.NULLISH, key.shape, type);
+  if (!key.shape.isOnly(kinds.NUMBER) || !(shape.kinds & kinds.STRING)) return valueOf(shape);
+  return choose(
+    and(isString, hasKind(key, INDEX), within(integerIn(key), length())),
+    valueOf(Shape.of(kinds.STRING)),
+    UNDEFINED,
+  );
 }
 
 function readField(machine: Machine, { site, sites, value }: Part, name: string): Value {
@@ -93,6 +134,14 @@ function readItem(machine: Machine, part: Part, index: Term): Value {
   return choose(within(index, lengthOf(machine, [part])), itemOf(machine, [part], index), UNDEFINED);
 }
 
+function readPosition(machine: Machine, part: Part, index: number): Value {
+  const item = readItem(machine, part, int(index));
+  const shape = itemShape(machine.flow.world, part.site, index);
+  if (shape.isEmpty || shape.includes(item.shape) || !item.shape.includes(shape)) return item;
+  if (!machine.isPredicate) machine.assume(hasShape(item.term, shape));
+  return { ...item, shape };
+}
+
 export function getNamed(machine: Machine, part: Part, name: string, type: () => OutsideType): Value {
   const { site, value } = part;
   const property = propertyOf(machine.flow.world, site, name);
@@ -103,7 +152,7 @@ export function getNamed(machine: Machine, part: Part, name: string, type: () =>
         ? choose(isArray, naturalValue(lengthOf(machine, [part])), readField(machine, part, name))
         : readField(machine, part, name);
     case "item":
-      return readItem(machine, part, int(Number(name)));
+      return readPosition(machine, part, Number(name));
     case "length":
       return naturalValue(lengthOf(machine, [part]));
     case "size":
@@ -150,13 +199,13 @@ function methodValue(machine: Machine, method: Procedure): Value {
 
 const INHERITED = Object.getOwnPropertyNames(Object.prototype);
 
-function namesFor(machine: Machine, site: Site, key: Value): string[] {
+export function namesFor(machine: Machine, site: Site, key: Value): string[] {
   const names = [...knownNames(machine.flow.world, site), ...(site.form === "array" ? ["length"] : [])];
   return key.shape.isOnly(kinds.NUMBER) ? names.filter((name) => String(Number(name)) === name) : names;
 }
 
 /** A symbol or an object is its own key, so it never finds a property that a string has set. */
-function propertyKey(key: Value): Term {
+export function propertyKey(key: Value): Term {
   return key.shape.isOnly(kinds.STRING)
     ? key.term
     : choose(hasKind(key, kinds.SYMBOL), key, unary("toString", key)).term;
@@ -173,6 +222,8 @@ function getComputed(machine: Machine, part: Part, key: Value, type: () => Outsi
     if (!key.shape.isOnly(kinds.NUMBER) && site.form === "array")
       options.push([fresh("is an index", "Bool"), () => readItem(machine, part, fresh("index", "Int"))]);
   }
+  if (hasForeignMembers(site) && !key.shape.isOnly(kinds.NUMBER))
+    options.push([fresh("is a method", "Bool"), () => fromOutside(machine, "a property", flow.world.anything)]);
   const other = (): Value => {
     const table = layout.other(regionOf(site));
     const own = reachedFrom(
@@ -189,65 +240,6 @@ function getComputed(machine: Machine, part: Part, key: Value, type: () => Outsi
     return choose(isInherited, singleton(machine, inheritedSite(flow)), own);
   };
   return machine.cases([...options, [TRUE, other]]);
-}
-
-export function set(machine: Machine, object: Value, key: Value, value: Value, define: boolean = false): void {
-  machine.throwIf(hasKind(object, kinds.PRIMITIVE));
-  const names = namesIn(key.shape);
-  const named = (name: string): Value =>
-    machine.cases(
-      partsFor(machine, object, name).map((part) => [part.test, () => setNamed(machine, part, name, value, define)]),
-    );
-  if (names?.length === 1) return void named(names[0]!);
-  if (names) return void machine.cases(byName(key, names, named));
-  const parts = partsOf({ ...object, shape: receiversOf(machine.flow.world, object.shape, undefined) });
-  machine.cases(parts.map((part) => [part.test, () => setComputed(machine, part, key, value, define)]));
-}
-
-function setNamed(machine: Machine, part: Part, name: string, value: Value, define: boolean): void {
-  const { layout, flow } = machine;
-  const property = propertyOf(flow.world, part.site, name);
-  const identity = identityOf(part.value);
-  if (property.kind === "accessor") {
-    if (define) machine.unsupported(`this replaces the accessor \`${name}\``, "give the field another name");
-    else if (property.setter) invoke(machine, property.setter, { self: part.value, args: [value] });
-    else machine.throwIf(TRUE);
-    return;
-  }
-  machine.publish(value, identity);
-  if (property.kind === "item") return resize(machine, part, int(Number(name)), value);
-  if (property.kind === "length" || (name === "length" && part.site.form === "unknown")) {
-    if (property.kind === "length") machine.throwIf(not(hasKind(value, INDEX | ~kinds.NUMBER)));
-    machine.cases([
-      [hasKind(value, INDEX), () => resize(machine, part, integerIn(value))],
-      [TRUE, () => scramble(machine, [part.value])],
-    ]);
-    if (property.kind === "length") return;
-  }
-  if (property.kind === "volatile" || property.kind === "size") return;
-  if (part.sites.some((site) => flow.world.namesOf(site).has(name)))
-    machine.write(layout.field(regionOf(part.site), name), [identity], value.term);
-  else machine.write(layout.other(regionOf(part.site)), [identity, constant(name).term], value.term);
-}
-
-function setComputed(machine: Machine, part: Part, key: Value, value: Value, define: boolean): void {
-  const { site } = part;
-  machine.publish(value, identityOf(part.value));
-  const options = byName(key, namesFor(machine, site, key), (name) => setNamed(machine, part, name, value, define));
-  if (site.form === "array" || site.form === "unknown") {
-    options.unshift([hasKind(key, INDEX), () => resize(machine, part, integerIn(key), value)]);
-    if (!key.shape.isOnly(kinds.NUMBER) && site.form === "array") {
-      options.push([
-        fresh("is an index", "Bool"),
-        () => resize(machine, part, integerIn(machine.unknown("index", Shape.of(kinds.NATURAL))), value),
-      ]);
-    }
-  }
-  const other = (): void =>
-    site.form === "opaque"
-      ? undefined
-      : machine.write(machine.layout.other(regionOf(site)), [identityOf(part.value), propertyKey(key)], value.term);
-  machine.cases([...options, [TRUE, other]]);
 }
 
 /** Gives a new object its fields. One that is certain to be assigned before it is read needs no `undefined` first. */

@@ -1,7 +1,6 @@
 // The operations that look at an object as a whole: `instanceof`, `in`, `Object.assign` and implicit conversion.
-import { HOOK } from "../analysis/flow-statements.js";
-import { conversionHooks, knownNames, namesIn, propertyOf } from "../analysis/properties.js";
-import { PRIMITIVE, Shape, STRING, type Site } from "../analysis/shape.js";
+import { conversionHooks, HOOK, knownNames, namesIn, propertyOf } from "../analysis/properties.js";
+import { BIGINT, PRIMITIVE, Shape, STRING, SYMBOL, type Site } from "../analysis/shape.js";
 import { ITEM, OTHER, type StatementOf } from "../ir/program.js";
 import { lineage } from "../ir/walk.js";
 import { and, apply, bool, FALSE, fresh, is, not, or, TRUE } from "../logic/build.js";
@@ -9,9 +8,10 @@ import { Fn, now, type Term } from "../logic/term.js";
 import { callMethod } from "./calls.js";
 import { regionOf } from "./layout.js";
 import type { Machine } from "./machine.js";
-import { getNamed, IS_ARRAY, set } from "./objects.js";
-import { identityOf, partsOf, selectTerm, type Part } from "./regions.js";
+import { getNamed, IS_ARRAY } from "./objects.js";
+import { identityOf, mayFail, partsOf, selectTerm, type Part } from "./regions.js";
 import { constant, hasKind, isObject, type Value } from "./value.js";
+import { set } from "./writes.js";
 
 export function isInstance(machine: Machine, { value: operand, of }: StatementOf<"is">): Term {
   const { flow, layout } = machine;
@@ -21,7 +21,7 @@ export function isInstance(machine: Machine, { value: operand, of }: StatementOf
     if (!isClass && typeof of === "object")
       return site.class && !site.class.extendsForeign && !site.outside ? of.foreign === "Object" : "unknown";
     if (site.form === "unknown") return isClass && of.checked ? false : "unknown";
-    if (!isClass) return site.form === of || (site.form === "opaque" && "unknown");
+    if (!isClass) return site.form === of || ((site.form === "opaque" || !!site.class?.extendsForeign) && "unknown");
     return site.class
       ? lineage(site.class).includes(of)
       : site.outside && !of.checked && site.form === "record" && "unknown";
@@ -70,9 +70,13 @@ function copyFrom(machine: Machine, object: Value, part: Part): void {
   // An object from outside may have more properties than its type says.
   const hidden = site.outside ? [...object.shape.sites].flatMap((target) => knownNames(world, target)) : [];
   for (const name of new Set([...hidden, ...world.namesOf(site)])) {
-    if (propertyOf(world, site, name).kind !== "field" || (name.startsWith("#") && site.class)) continue;
+    const isOwn = site.form === "opaque" || propertyOf(world, site, name).kind === "field";
+    if (!isOwn || (name.startsWith("#") && site.class)) continue;
     const value = getNamed(machine, part, name, () => HOOK.result());
-    const isPresent = or(not(is("undefined", value.term)), fresh("is present", "Bool"));
+    const isPresent = or(
+      site.form === "opaque" ? FALSE : not(is("undefined", value.term)),
+      fresh("is present", "Bool"),
+    );
     machine.cases([
       [isPresent, () => set(machine, object, constant(name), value)],
       [not(isPresent), () => undefined],
@@ -90,6 +94,8 @@ function copyFrom(machine: Machine, object: Value, part: Part): void {
 
 /** A `toString` or the like may run any number of times. That is harmless if it changes nothing, and else reported. */
 export function convert(machine: Machine, statement: StatementOf<"convert">): void {
+  // Neither mixes with numbers, and a symbol has no implicit text.
+  mayFail(machine, hasKind(machine.evaluate(statement.value), BIGINT | SYMBOL));
   const { trace, state } = machine;
   for (const { site, name } of conversionHooks(
     machine.flow.world,

@@ -1,7 +1,7 @@
 // Reading and writing through a reference whose object may be in one of several regions.
 import { Shape, type Site } from "../analysis/shape.js";
 import { groupBy } from "../collections.js";
-import { integerOf, ite, unwrap } from "../logic/build.js";
+import { and, bool, FALSE, fresh, integerOf, ite, unwrap } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
 import type { Heap, Table } from "./heap.js";
 import { inhabited } from "./layout.js";
@@ -86,4 +86,14 @@ export function isMutable({ layout, flow }: Model, table: Table): boolean {
   const home = layout.homes.get(table);
   if (home === undefined) return table.role !== "ghost";
   return layout.sitesOf(home.region).some((site) => flow.world.isMutable(site, home.member));
+}
+
+/** An error that JavaScript may throw here. Like one from foreign code, it matters only if something can catch it. */
+export function mayFail(machine: Machine, condition: Term): void {
+  if (!machine.catcher.guarded || machine.isPredicate || condition === FALSE) return;
+  machine.throwIf(and(condition, fresh("it throws a TypeError", "Bool")), undefined, true);
+}
+
+export function mayBeFrozen(machine: Machine, { sites }: Part): void {
+  mayFail(machine, bool(sites.some((site) => machine.flow.world.is("frozen", site))));
 }

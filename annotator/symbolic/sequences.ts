@@ -1,5 +1,5 @@
 // What an `each` runs over, with arrays, sets, maps and task lists behind one interface.
-import { elementShape } from "../analysis/flow-statements.js";
+import { elementShape } from "../analysis/sites.js";
 import { propertyOf } from "../analysis/properties.js";
 import { NATURAL, NULLISH, Shape, type Site } from "../analysis/shape.js";
 import { KEY, type StatementOf } from "../ir/program.js";

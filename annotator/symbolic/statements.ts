@@ -1,17 +1,17 @@
 // Symbolic execution of blocks.
 import { initialisedFields, isBareDeclaration } from "../analysis/construction.js";
-import { settlerSite } from "../analysis/flow-access.js";
+import { settlerSite } from "../analysis/sites.js";
 import type { Expression } from "../ir/expression.js";
 import type { Block, Statement } from "../ir/program.js";
 import { not, TRUE } from "../logic/build.js";
 import { closure, defer, setArmed, unlisten } from "./callbacks.js";
-import { call, construct, wait } from "./calls.js";
+import { call, construct, refuseThenable, wait } from "./calls.js";
 import { newCollection, runCollection } from "./collections.js";
 import { fromOutside } from "./foreign.js";
 import { invoke } from "./invoke.js";
 import { runEach, runLoop, yieldItem } from "./loops.js";
 import type { Machine, Resume, Thrown } from "./machine.js";
-import { get, newRecord, set } from "./objects.js";
+import { get, newRecord } from "./objects.js";
 import { truthy } from "./operators.js";
 import { hintOf } from "./predicates.js";
 import { convert, copyProperties, hasProperty, isInstance } from "./reflection.js";
@@ -19,6 +19,7 @@ import { stored } from "./regions.js";
 import type { Arrival } from "./state.js";
 import { runTaskStatement } from "./tasks.js";
 import { booleanValue, UNDEFINED, type Value } from "./value.js";
+import { set } from "./writes.js";
 
 export function runBlock(machine: Machine, block: Block, resume?: Resume): void {
   const first = resume
@@ -87,8 +88,11 @@ function effect(machine: Machine, statement: Statement): Value | void {
   const { flow, layout, trace } = machine;
   const of = (expression: Expression): Value => machine.evaluate(expression);
   switch (statement.kind) {
-    case "assign":
-      return of(statement.value);
+    case "assign": {
+      const [value, { async, result }] = [of(statement.value), machine.frame.procedure];
+      if (async && statement.target === result) refuseThenable(machine, value);
+      return value;
+    }
     case "havoc":
       if (machine.isPredicate)
         machine.refuse(
@@ -113,10 +117,10 @@ function effect(machine: Machine, statement: Statement): Value | void {
         [...object.shape.sites].every((site) => site.class && initialisedFields(site.class).has(name))
       )
         return;
-      return set(machine, object, key, of(statement.value), statement.define);
+      return set(machine, object, key, of(statement.value), statement.define ? "define" : "assign");
     }
     case "delete":
-      return set(machine, of(statement.object), of(statement.key), UNDEFINED, true);
+      return set(machine, of(statement.object), of(statement.key), UNDEFINED, "delete");
     case "in":
       return booleanValue(hasProperty(machine, of(statement.object), of(statement.key)));
     case "is":

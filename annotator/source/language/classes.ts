@@ -9,7 +9,16 @@ import { argumentsOf } from "../models/lists.js";
 import { annotationOf } from "../semantics/decorators.js";
 import { isHarmless } from "../semantics/effects.js";
 import { ANY_ARRAY, NOTHING } from "../semantics/outside.js";
-import { hasModifier, isFunction, isStatic, parametersOf, textOf, usesThis } from "../syntax/nodes.js";
+import {
+  contains,
+  hasModifier,
+  isAccess,
+  isFunction,
+  isStatic,
+  parametersOf,
+  textOf,
+  usesThis,
+} from "../syntax/nodes.js";
 import { clausesOf, contractOf, predicateOf } from "./contracts.js";
 import { defineFunction, receiveParameters, runBody } from "./functions.js";
 import { decoratorsOf, parameterProperties } from "./members.js";
@@ -154,8 +163,41 @@ export function classStatement(frame: Frame, node: ts.ClassDeclaration): void {
   for (const holder of [node, ...node.members]) {
     for (const decorator of decoratorsOf(holder)) frame.at(decorator, () => checkDecorator(frame, holder, decorator));
   }
+  for (const field of staticsReadEarly(frame.context, node)) {
+    frame.emit({ kind: "store", global: frame.context.globalOf(field), value: UNDEFINED });
+  }
   for (const member of node.members) frame.at(member, () => staticPart(frame, member));
 }
+
+/** The static fields that code which runs during the declaration may find still undefined. */
+function staticsReadEarly({ references, checker }: Context, node: ts.ClassDeclaration): ts.PropertyDeclaration[] {
+  const read = new Set<ts.Node>();
+  const visited = new Set<ts.Node>();
+  const visit = (code: ts.Node): void => {
+    if (visited.has(code)) return;
+    visited.add(code);
+    contains(code, (each) => {
+      const reference = ts.isIdentifier(each) || isAccess(each) ? references.of(each) : undefined;
+      const target = ts.isCallExpression(each) ? checker.getResolvedSignature(each)?.declaration : undefined;
+      const made = ts.isNewExpression(each) ? references.of(each.expression) : undefined;
+      if (reference?.kind === "global") read.add(reference.declaration);
+      else if (reference?.kind === "function") visit(reference.node);
+      else if (reference?.kind === "accessor" && reference.getter) visit(reference.getter);
+      if (target && isFunction(target)) visit(target);
+      for (let built = made?.kind === "class" ? made.node : undefined; built; built = references.checkedBaseOf(built)) {
+        built.members.filter((member) => !ts.isMethodDeclaration(member) && !runsAtDeclaration(member)).forEach(visit);
+      }
+      return false;
+    });
+  };
+  return node.members.filter(runsAtDeclaration).flatMap((member) => {
+    if (!ts.isPropertyDeclaration(member) || !member.initializer || !isFunction(member.initializer)) visit(member);
+    return ts.isPropertyDeclaration(member) && read.has(member) ? [member] : [];
+  });
+}
+
+const runsAtDeclaration = (member: ts.ClassElement): boolean =>
+  ts.isClassStaticBlockDeclaration(member) || (ts.isPropertyDeclaration(member) && isStatic(member));
 
 function checkDecorator(frame: Frame, holder: ts.NamedDeclaration, { expression }: ts.Decorator): unknown {
   const annotation = annotationOf(frame.context.references, expression);

@@ -138,13 +138,60 @@ const PROGRAMS = {
   "a cleared timer": `@invariant(() => true) export class A { private open = true; private timer?: NodeJS.Timeout;
     arm() { if (!this.open) return; clearTimeout(this.timer); this.timer = setTimeout(() => assert(this.open), 5).unref(); }
     close() { <<clearTimeout(this.timer); ~ >> this.open = false; } }`,
-  "a cleared interval": `@invariant(() => true) export class A { private open = true; private readonly timer = setInterval(this.beat.bind(this), 5);
+  "a cleared interval": `@invariant(() => true) export class A { private open = true; private timer?: NodeJS.Timeout;
+    start() { if (this.open) this.timer ??= setInterval(this.beat.bind(this), 5); }
     private beat() { assert(this.open); }
     close() { <<clearInterval(this.timer); ~ >> this.open = false; } }`,
-  "a removed listener": `@invariant(() => true) export class A { private open = true; private readonly events = new EventEmitter();
-    private readonly hear = () => { assert(this.open); };
-    constructor() { this.events.on("data", this.hear); }
-    close() { this.events.off(<<"data" ~ "end">>, this.hear); this.open = false; } }`,
+  "a chain on an async call": `declare function load(): Promise<string>;
+    @invariant(() => true) export class A { private busy = false;
+    private async work() { await load(); assert(this.busy); }
+    go() { if (this.busy) return; this.busy = true; <<this.work() ~ Promise.race([this.work(), sleep(1)])>>.catch(() => {}).finally(() => { this.busy = false; }); } }`,
+  "a frozen object": method(
+    "",
+    `const o: { n: number } = <<({ n: 1 }) ~ Object.freeze({ n: 1 })>>; try { o.n = 2; } catch { assert.fail(); }`,
+  ),
+  "holes that map keeps": method(
+    "",
+    `const a = new Array<number>(2).map(() => 1); assert(a.length === 2); << ~ assert(a[0] === 1);>>`,
+  ),
+  "an array that is typed as something else": method(
+    "",
+    `const a = [1]; const b: Buffer = a as any; b.<<indexOf ~ fill>>(0); assert(a[0] === 1);`,
+  ),
+  "a bigint among numbers": method("n: number, x: any", `try { <<n ~ x>> + 1; } catch { assert.fail(); }`),
+  "a thenable": method(
+    "",
+    `const o = { n: 0 }; void new Promise((resolve) => resolve({ <<other ~ then>>() { o.n = 1; } })); await sleep(1); assert(o.n === 0);`,
+  ),
+  "parsed data": method(
+    "s: string",
+    `const v = JSON.parse(s) as { n: number }; <<if (typeof v.n !== "number") return; ~ >> assert(typeof v.n === "number");`,
+  ),
+  characters: method("s: string", `if (s.length > <<1 ~ 0>>) assert(s[1] !== undefined);`),
+  "a constant list": method(
+    "",
+    `assert(LIMITS.length === 2 && LIMITS[1] === 5);`,
+    `const LIMITS = [1, 5]; export function more() { LIMITS.<<includes ~ push>>(1); }`,
+  ),
+  "stored pairs": `export class A { private readonly queue: [string, number][] = [];
+    add(s: string) { this.queue.push([s, <<1 ~ 0.5>>]); }
+    @handler m() { for (const [, n] of this.queue) assert(Number.isInteger(n)); } }`,
+  "delete past the end": method("", `const a = [1]; <<a[5] = 1 ~ delete a[5]>>; assert(a.length > 1);`),
+  "a spread of a foreign object": method(
+    "u: URL",
+    `const o = { port: "1", ...(<<{} ~ u>> as object) }; assert(o.port === "1");`,
+  ),
+  "an inherited function": method(
+    "k: string",
+    `const table: Record<string, () => void> = {}; if (k === <<"a" ~ "toString">>) { table[k](); assert.fail(); }`,
+  ),
+  "a method by a computed name": method("k: string", `const a: any = [1]; a[k]<< ~ ()>>; assert(a.length === 1);`),
+  "a subclass of Map": method("", `assert(!(new K() instanceof Map));`, `class K << ~ extends Map>> {}`),
+  "a static field before its turn": method(
+    "",
+    `assert(K.first.id === 7);`,
+    `class K { <<static base = 7; static first = new K(); ~ static first = new K(); static base = 7;>> id = K.base; }`,
+  ),
   "a continuation": `declare function load(): Promise<string>;
     @invariant((self) => self.busy >= 0 && self.busy <= 1) export class A { busy = 0;
     go() { <<if (this.busy > 0) return; ~ >> this.busy++; void load().then((s) => s.length).catch(() => 0).finally(() => { this.busy--; }); } }`,

@@ -1,0 +1,83 @@
+// Writing and deleting properties.
+import { namesIn, propertyOf, receiversOf } from "../analysis/properties.js";
+import * as kinds from "../analysis/shape.js";
+import { Shape } from "../analysis/shape.js";
+import { fresh, int, not, TRUE } from "../logic/build.js";
+import type { Term } from "../logic/term.js";
+import { integerIn, resize } from "./collections.js";
+import { scramble } from "./foreign.js";
+import { invoke } from "./invoke.js";
+import { regionOf } from "./layout.js";
+import type { Machine } from "./machine.js";
+import { byName, INDEX, namesFor, partsFor, propertyKey } from "./objects.js";
+import { identityOf, mayBeFrozen, partsOf, type Part } from "./regions.js";
+import { constant, hasKind, type Value } from "./value.js";
+
+/** Only an assignment runs a setter. */
+type Write = "assign" | "define" | "delete";
+
+export function set(machine: Machine, object: Value, key: Value, value: Value, how: Write = "assign"): void {
+  machine.throwIf(hasKind(object, kinds.PRIMITIVE));
+  const names = namesIn(key.shape);
+  const named = (name: string): Value =>
+    machine.cases(
+      partsFor(machine, object, name).map((part) => [part.test, () => setNamed(machine, part, name, value, how)]),
+    );
+  if (names?.length === 1) return void named(names[0]!);
+  if (names) return void machine.cases(byName(key, names, named));
+  const parts = partsOf({ ...object, shape: receiversOf(machine.flow.world, object.shape, undefined) });
+  machine.cases(parts.map((part) => [part.test, () => setComputed(machine, part, key, value, how)]));
+}
+
+function setNamed(machine: Machine, part: Part, name: string, value: Value, how: Write): void {
+  const { layout, flow } = machine;
+  const property = propertyOf(flow.world, part.site, name);
+  const identity = identityOf(part.value);
+  mayBeFrozen(machine, part);
+  if (property.kind === "accessor") {
+    if (how !== "assign") machine.unsupported(`this replaces the accessor \`${name}\``, "give the field another name");
+    else if (property.setter) invoke(machine, property.setter, { self: part.value, args: [value] });
+    else machine.throwIf(TRUE);
+    return;
+  }
+  machine.publish(value, identity);
+  if (property.kind === "item") return setItem(machine, part, int(Number(name)), value, how);
+  if (property.kind === "length" || (name === "length" && part.site.form === "unknown")) {
+    if (property.kind === "length") machine.throwIf(not(hasKind(value, INDEX | ~kinds.NUMBER)));
+    machine.cases([
+      [hasKind(value, INDEX), () => resize(machine, part, integerIn(value))],
+      [TRUE, () => scramble(machine, [part.value])],
+    ]);
+    if (property.kind === "length") return;
+  }
+  if (property.kind === "volatile" || property.kind === "size") return;
+  if (part.sites.some((site) => flow.world.namesOf(site).has(name)))
+    machine.write(layout.field(regionOf(part.site), name), [identity], value.term);
+  else machine.write(layout.other(regionOf(part.site)), [identity, constant(name).term], value.term);
+}
+
+function setComputed(machine: Machine, part: Part, key: Value, value: Value, how: Write): void {
+  const { site } = part;
+  mayBeFrozen(machine, part);
+  machine.publish(value, identityOf(part.value));
+  const options = byName(key, namesFor(machine, site, key), (name) => setNamed(machine, part, name, value, how));
+  if (site.form === "array" || site.form === "unknown") {
+    options.unshift([hasKind(key, INDEX), () => setItem(machine, part, integerIn(key), value, how)]);
+    if (!key.shape.isOnly(kinds.NUMBER) && site.form === "array") {
+      options.push([
+        fresh("is an index", "Bool"),
+        () => setItem(machine, part, integerIn(machine.unknown("index", Shape.of(kinds.NATURAL))), value, how),
+      ]);
+    }
+  }
+  const other = (): void =>
+    site.form === "opaque"
+      ? undefined
+      : machine.write(machine.layout.other(regionOf(site)), [identityOf(part.value), propertyKey(key)], value.term);
+  machine.cases([...options, [TRUE, other]]);
+}
+
+function setItem(machine: Machine, part: Part, index: Term, value: Value, how: Write): void {
+  if (how !== "delete") return resize(machine, part, index, value);
+  machine.write(machine.layout.item(part.site), [identityOf(part.value), index], value.term);
+}
