@@ -260,7 +260,7 @@ export class Frame extends Builder {
     if (ts.isFunctionDeclaration(declaration) && !isWithin(this.node, declaration)) placement.needHoisted(declaration);
     return this.unsupported(
       `\`${nameOf(declaration)}\` can't be followed to this place`,
-      "Pass it as an argument.",
+      "pass it as an argument",
       true,
     );
   }

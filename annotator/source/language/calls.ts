@@ -22,7 +22,7 @@ export function callExpression(frame: Frame, node: ts.CallExpression): Expressio
   const call = { node, args: node.arguments };
   if (callee.kind === ts.SyntaxKind.SuperKeyword) {
     if (!frame.superCall)
-      return frame.unsupported("`super()` is called inside a function", "Call it in the constructor itself.", true);
+      return frame.unsupported("`super()` is called inside a function", "call it in the constructor itself", true);
     frame.superCall(node);
     return frame.self();
   }
@@ -54,7 +54,7 @@ function loadModule(frame: Frame, node: ts.CallExpression): Expression {
   const { args } = argumentsOf(frame, node.arguments);
   const [name] = args;
   if (name?.kind === "constant" && /^(relyloop|(node:)?assert)($|\/)/.test(String(name.value))) {
-    return frame.unsupported(`${String(name.value)} is loaded by a call`, "Use an `import` statement.", true);
+    return frame.unsupported(`${String(name.value)} is loaded by a call`, "use an `import` statement", true);
   }
   return giveAway(frame, textOf(node.expression), args, resultOf(frame, { node, args: node.arguments })());
 }
@@ -71,7 +71,7 @@ export function applyForeign(frame: Frame, { origin, symbol }: ForeignReference,
   const operation = modelIn(OPERATIONS, origin.key);
   if (operation && !given.spread) return operation(frame, given.args);
   if (modelIn(FUNCTIONS, origin.key)) {
-    return frame.unsupported(`\`${origin.member}\` is passed as a callback`, "Call it from an arrow function.", true);
+    return frame.unsupported(`\`${origin.member}\` is passed as a callback`, "call it from an arrow function", true);
   }
   const [signature, overload] = checker.getTypeOfSymbol(symbol).getCallSignatures();
   const foreign = describeForeign(origin.key, origin, () => types.returned(overload ? undefined : signature));
@@ -140,7 +140,7 @@ function superCall(frame: Frame, call: MethodCall): Expression {
   if (!member?.method)
     return frame.unsupported(
       `\`${textOf(call.access)}\` is not a method of a base class`,
-      "Use `this` in place of `super`.",
+      "use `this` in place of `super`",
       true,
     );
   return frame.call({ kind: "procedure", procedure: member.method }, argumentsOf(frame, call.args), frame.self());
@@ -158,7 +158,7 @@ export function newExpression(frame: Frame, node: ts.NewExpression): Expression 
     return modelIn(CONSTRUCTORS, origin.key)?.(frame, call) ?? callForeign(frame, call, { origin });
   }
   const value = frame.value(node.expression);
-  if (reference?.kind === "function") frame.unsupported("a plain function is called with `new`", "Use a class.", true);
+  if (reference?.kind === "function") frame.unsupported("a plain function is called with `new`", "use a class", true);
   return frame.call({ kind: "value", value, foreign: untraced(frame, call) }, argumentsOf(frame, call.args));
 }
 

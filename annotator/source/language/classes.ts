@@ -49,7 +49,7 @@ function refuseInheritedThis(frame: Frame, node: ts.ClassDeclaration, member: ts
   if (!usesThis(member)) return;
   frame.unsupported(
     "a static method uses `this`, which may be a subclass",
-    `Write \`${base.name}\` in its place.`,
+    `write \`${base.name}\` in its place`,
     true,
   );
 }
@@ -157,7 +157,7 @@ export function classStatement(frame: Frame, node: ts.ClassDeclaration): void {
   const base = references.baseOf(node);
   if (base && !["class", "foreign"].includes(references.of(base)?.kind ?? "")) {
     frame.at(base, () =>
-      frame.unsupported(`the base class \`${textOf(base)}\` is computed`, "Extend a class by its name.", true),
+      frame.unsupported(`the base class \`${textOf(base)}\` is computed`, "extend a class by its name", true),
     );
   }
   for (const holder of [node, ...node.members]) {
@@ -205,26 +205,26 @@ function checkDecorator(frame: Frame, holder: ts.NamedDeclaration, { expression 
   if (!annotation)
     return refuse(
       `the decorator \`@${textOf(expression, 40)}\` may replace what it decorates`,
-      "Call a plain function from the method instead.",
+      "call a plain function from the method instead",
     );
-  if (isStatic(holder)) return refuse(`@${annotation.kind} is on a static member`, "Make it a method of an object.");
+  if (isStatic(holder)) return refuse(`@${annotation.kind} is on a static member`, "make it a method of an object");
   if (annotation.kind === "invariant" ? !ts.isClassDeclaration(holder) : !ts.isMethodDeclaration(holder)) {
     return refuse(
       `@${annotation.kind} is misplaced`,
-      annotation.kind === "invariant" ? "Put it on the class." : "Put it on a method.",
+      annotation.kind === "invariant" ? "put it on the class" : "put it on a method",
     );
   }
   if (annotation.kind === "handler") {
     return (
       holder.name &&
       ts.isPrivateIdentifier(holder.name) &&
-      refuse("a #private method can't be a handler", "Declare it `private` instead.")
+      refuse("a #private method can't be a handler", "declare it `private` instead")
     );
   }
   if (predicateOf(frame.context, annotation.predicate)) return;
   return refuse(
     `the predicate \`${textOf(annotation.predicate, 40)}\` is computed`,
-    "Write an arrow function here, which may call helpers.",
+    "write an arrow function here, which may call helpers",
   );
 }
 
@@ -233,7 +233,7 @@ function staticPart(frame: Frame, member: ts.ClassElement): void {
   if (member.name && context.references.memberName(member.name) === undefined) {
     frame.unsupported(
       `the name of the member \`${textOf(member.name)}\` is computed`,
-      "Give it a plain or a #private name.",
+      "give it a plain or a #private name",
       true,
     );
   } else if (ts.isClassStaticBlockDeclaration(member)) {

@@ -32,7 +32,7 @@ function link(frame: Frame, node: ts.Expression): Expression {
   const folded = references.constantOf(node);
   if (folded) return constant(folded.value);
   if (ts.isIdentifier(node) && node.text === "arguments") {
-    return frame.unsupported("`arguments` is used", "Use a rest parameter, as in `(...args)`.", false);
+    return frame.unsupported("`arguments` is used", "use a rest parameter, as in `(...args)`", false);
   }
   if (ts.isIdentifier(node)) return placeOf(frame, node).read();
   if (isAccess(node)) {
@@ -90,7 +90,7 @@ function link(frame: Frame, node: ts.Expression): Expression {
   if (ts.isClassExpression(node)) return refuseLocalClass(frame, node);
   return frame.unsupported(
     `\`${textOf(node, 40)}\` is syntax that the checker does not model`,
-    "Move it to a file that is not checked.",
+    "move it to a file that is not checked",
     !onlyReads(frame.context, node),
   );
 }
@@ -100,7 +100,7 @@ export function refuseLocalClass(frame: Frame, node: ts.ClassLikeDeclaration): E
   return frame.at(node.name ?? node.getFirstToken() ?? node, () =>
     frame.unsupported(
       "this class is not declared at the top level of its module",
-      "Declare it there, as `class Name {}`.",
+      "declare it there, as `class Name {}`",
       always,
     ),
   );
@@ -119,7 +119,7 @@ function template(frame: Frame, node: ts.TemplateExpression): Expression {
 
 function arrayLiteral(frame: Frame, node: ts.ArrayLiteralExpression): Expression {
   if (node.elements.some(ts.isOmittedExpression)) {
-    frame.unsupported("an array literal has a hole", "Write `undefined` there.", false);
+    frame.unsupported("an array literal has a hole", "write `undefined` there", false);
   }
   return gather(frame, node.elements, frame.context.types.allocated(node, "array"));
 }
@@ -137,7 +137,7 @@ function objectLiteral(frame: Frame, node: ts.ObjectLiteralExpression): Expressi
       }
       const key = keyOfName(frame, property.name);
       if (key.kind === "constant" && key.value === "__proto__") {
-        frame.unsupported("an object literal sets its prototype", "Use a class.", true);
+        frame.unsupported("an object literal sets its prototype", "use a class", true);
       }
       const value = propertyValue(frame, property);
       if (object || key.kind !== "constant") frame.set(made(), key, value, true);
@@ -153,7 +153,7 @@ function propertyValue(frame: Frame, property: Exclude<ts.ObjectLiteralElementLi
   if (ts.isMethodDeclaration(property) && isFunction(property)) return frame.grammar.closure(frame, property);
   return frame.unsupported(
     "an object literal has a getter or a setter",
-    "Use a method, or a class.",
+    "use a method, or a class",
     !onlyReads(frame.context, property),
   );
 }

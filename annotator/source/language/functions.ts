@@ -64,7 +64,7 @@ function generator(frame: Frame, node: FunctionNode): void {
     if (!onlyReads(context, node.body)) {
       return frame.unsupported(
         "a generator has effects",
-        "Return an array, or take a callback. A generator that only reads is fine.",
+        "return an array, or take a callback; a generator that only reads is fine",
         true,
       );
     }

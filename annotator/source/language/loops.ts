@@ -96,7 +96,7 @@ function eachStatement(frame: Frame, node: ts.ForOfStatement | ts.ForInStatement
     ? initializer.declarations[0]?.name
     : initializer;
   if (ts.isVariableDeclarationList(initializer) && initializer.flags & ts.NodeFlags.Using) {
-    frame.unsupported("a `using` declaration runs code where none is written", "Use `try` and `finally`.", true);
+    frame.unsupported("a `using` declaration runs code where none is written", "use `try` and `finally`", true);
   }
   const body = bodyOf(frame, node);
   const step = (item: Item): void => {

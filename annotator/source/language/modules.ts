@@ -111,7 +111,7 @@ export function defineModule(context: Context, grammar: Grammar, file: ts.Source
     if (exportsByAssignment(file)) {
       frame.unsupported(
         "this JavaScript file exports code through `exports`",
-        "Write it with `import` and `export`, or exclude it.",
+        "write it with `import` and `export`, or exclude it",
         true,
       );
     }

@@ -113,7 +113,7 @@ export function deleteExpression(frame: Frame, node: ts.DeleteExpression): Expre
   if (!isAccess(access) || (frame.context.references.of(access)?.kind ?? "foreign") !== "foreign") {
     return frame.unsupported(
       `\`${textOf(node)}\` deletes something other than an object's property`,
-      "Assign `undefined` to it.",
+      "assign `undefined` to it",
       true,
     );
   }
@@ -143,7 +143,7 @@ function instanceOf(frame: Frame, { left, right }: ts.BinaryExpression): Express
   frame.value(right);
   return frame.unsupported(
     `\`instanceof ${textOf(right)}\` does not name a plain class`,
-    "Name the class, or test a field that tells the kinds apart.",
+    "name the class, or test a field that tells the kinds apart",
     false,
   );
 }

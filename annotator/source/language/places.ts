@@ -46,7 +46,7 @@ export function readReference(frame: Frame, reference: Reference): Expression {
     case "namespace":
       return frame.unsupported(
         `the namespace \`${textOf(frame.node)}\` is used as a value`,
-        "Name the members that you need, as in `{ start: jobs.start }`.",
+        "name the members that you need, as in `{ start: jobs.start }`",
         true,
       );
     case "foreign":
@@ -63,7 +63,7 @@ function classValue(frame: Frame, node: ts.ClassDeclaration): Expression {
       !!context.references.mergedWith(each) ||
       hasStatics(context.references.checkedBaseOf(each)));
   if (!hasStatics(node)) return frame.produce({ kind: "load", global: context.functionValue(context.factoryOf(node)) });
-  const help = "Pass a function that makes the object, as in `() => new Thing()`.";
+  const help = "pass a function that makes the object, as in `() => new Thing()`";
   return frame.unsupported(
     `the class \`${textOf(frame.node)}\` has static members, and is used as a value`,
     help,
@@ -81,11 +81,11 @@ export function placeOf(frame: Frame, expression: ts.Expression): Place {
   const reference = frame.context.references.of(expression);
   if (reference) return referencePlace(frame, expression, reference);
   if (isAccess(expression)) return propertyPlace(frame, expression);
-  return refused(frame, `\`${textOf(expression)}\` can't be resolved`, "Declare it.");
+  return refused(frame, `\`${textOf(expression)}\` can't be resolved`, "declare it");
 }
 
 export function checkPresent(frame: Frame, node: ts.NonNullExpression, value: Expression): Expression {
-  const help = `Test \`${textOf(node.expression)}\` before this line, or state in a @pre or an @invariant why it is there.`;
+  const help = `test \`${textOf(node.expression)}\` before this line, or state in a @pre or an @invariant why it is there`;
   frame.at(node, () =>
     frame.emit({
       kind: "check",
@@ -120,8 +120,8 @@ function referencePlace(frame: Frame, node: ts.Expression, reference: Reference)
     }
     const help =
       reference.kind === "global"
-        ? "Assign it through the class that declares it."
-        : "Keep the value that changes in a `let` or a field.";
+        ? "assign it through the class that declares it"
+        : "keep the value that changes in a `let` or a field";
     return frame.unsupported(`\`${textOf(node)}\` is replaced`, help, true);
   };
   return { read: () => frame.at(node, () => readReference(frame, reference)), write };
@@ -168,7 +168,7 @@ function superPlace(frame: Frame, access: AccessNode): Place {
   const otherwise = refused(
     frame,
     `\`${textOf(access)}\` is neither a call nor an accessor of a checked base class`,
-    "Use `this` in place of `super`.",
+    "use `this` in place of `super`",
   );
   return {
     read: () =>
@@ -193,7 +193,7 @@ function propertyPlace(frame: Frame, access: AccessNode): Place {
   const name = accessedName(access);
   if (access.expression.kind === ts.SyntaxKind.SuperKeyword) return superPlace(frame, access);
   if (name === "prototype" || name === "__proto__" || name === "constructor") {
-    return refused(frame, `\`${textOf(access)}\` reaches a prototype or a class`, "Use a subclass, or `instanceof`.");
+    return refused(frame, `\`${textOf(access)}\` reaches a prototype or a class`, "use a subclass, or `instanceof`");
   }
   // `Thing.name` and `thing.constructor.name` only make text.
   const holder = unwrap(access.expression);
@@ -203,7 +203,7 @@ function propertyPlace(frame: Frame, access: AccessNode): Place {
   ) {
     if (isAccess(holder) && !references.of(holder)) frame.objectOf(holder);
     return {
-      ...refused(frame, "a class is renamed", "Leave its name alone."),
+      ...refused(frame, "a class is renamed", "leave its name alone"),
       read: () => frame.havoc(types.outside(checker.getStringType())),
     };
   }

@@ -70,7 +70,7 @@ function declaration(frame: Frame, node: ts.Statement): void {
   } else
     frame.unsupported(
       `\`${textOf(node, 30)}\` is a statement that the checker does not model`,
-      "Write the code without it.",
+      "write the code without it",
       true,
     );
 }
@@ -111,7 +111,7 @@ function returnStatement(frame: Frame, node: ts.ReturnStatement): void {
   const value = node.expression ? returned(frame, node.expression) : UNDEFINED;
   const owner = ts.findAncestor(node, ts.isFunctionLike);
   if (node.expression && owner && ts.isConstructorDeclaration(owner)) {
-    frame.unsupported("a constructor returns a value", "Use a static method to choose the object.", true);
+    frame.unsupported("a constructor returns a value", "use a static method to choose the object", true);
   }
   frame.return(value);
 }
@@ -126,7 +126,7 @@ function jump(frame: Frame, node: ts.BreakOrContinueStatement): void {
   while (!isBreak && target && ts.isLabeledStatement(target)) target = target.statement;
   const label = target && (isBreak ? frame.breaks : frame.continues).get(target);
   if (label) frame.leave({ label });
-  else frame.unsupported("this jump has no target", "Remove it.", true);
+  else frame.unsupported("this jump has no target", "remove it", true);
 }
 
 function tryStatement(frame: Frame, { tryBlock, catchClause, finallyBlock }: ts.TryStatement): void {

@@ -7,7 +7,7 @@ import { bind } from "./patterns.js";
 
 export function declareVariables(frame: Frame, list: ts.VariableDeclarationList): void {
   if (list.flags & ts.NodeFlags.Using) {
-    frame.unsupported("a `using` declaration runs code where none is written", "Use `try` and `finally`.", true);
+    frame.unsupported("a `using` declaration runs code where none is written", "use `try` and `finally`", true);
   }
   for (const node of list.declarations) frame.at(node, () => declareVariable(frame, node));
 }

@@ -11,7 +11,7 @@ type Test = (frame: Frame, actual: Expression, expected: Expression) => Expressi
 const refused: Model = (frame, call) => {
   frame.unsupported(
     `\`${textOf(call.node.expression)}\` can't be proved`,
-    "Assert a condition, as in `assert(a.length === b.length)`.",
+    "assert a condition, as in `assert(a.length === b.length)`",
     false,
   );
   return callForeign(frame, call, { origin: undefined });
@@ -48,7 +48,7 @@ const deeply = asserting((frame, actual, expected) => {
   const test = same(frame, actual, expected);
   const looksInside = all([not(test), hasType(actual, "object"), hasType(expected, "object")]);
   frame.if(looksInside, () =>
-    frame.unsupported("an assertion compares the contents of objects", "Assert each field that matters.", false),
+    frame.unsupported("an assertion compares the contents of objects", "assert each field that matters", false),
   );
   return or(test, looksInside);
 });

@@ -111,7 +111,7 @@ export function foreignValue(frame: Frame, { symbol, origin }: ForeignReference)
   if ((isCode && origin.kind === "relyloop") || origin.key === "eval" || origin.module.startsWith("assert")) {
     return frame.unsupported(
       `\`${textOf(frame.node)}\` is used as a value`,
-      "Call it by its name, from an arrow function if need be.",
+      "call it by its name, from an arrow function if need be",
       true,
     );
   }

@@ -21,7 +21,7 @@ function reasonOf(frame: Frame, node: ts.Expression): string {
 
 export function loopInvariant(frame: Frame, [predicate]: readonly ts.Expression[]): Expression {
   if (!predicate || ts.isSpreadElement(predicate))
-    return frame.unsupported("loopInvariant is given no predicate", "Write an arrow function here.", true);
+    return frame.unsupported("loopInvariant is given no predicate", "write an arrow function here", true);
   const arrow = inlinable(predicate);
   const sole = arrow?.parameters.length === 0 ? soleExpression(arrow) : undefined;
   for (const conjunct of sole ? conjunctsOf(sole) : [undefined]) {
@@ -47,7 +47,7 @@ function evaluate(frame: Frame, predicate: Callback, args: readonly Expression[]
       kind: "unsupported",
       rule: "spec",
       message: "a predicate changes something",
-      help: "Let it only read.",
+      help: "let it only read",
       always: true,
     });
   }
@@ -58,7 +58,7 @@ function evaluate(frame: Frame, predicate: Callback, args: readonly Expression[]
 const assume: Model = (frame, { node, args }) => {
   const [predicate, reason] = args;
   if (!predicate || !reason || hasSpread(args))
-    return frame.unsupported("assume is not given a predicate and a reason", "Write both here.", true);
+    return frame.unsupported("assume is not given a predicate and a reason", "write both here", true);
   const callback = callbackOf(frame, predicate);
   frame.value(reason);
   const trust = {
@@ -78,7 +78,7 @@ const trusted: Model = (frame, { node, args: [fn, contract] }) => {
   if (!fn || ts.isSpreadElement(fn) || !clauses || !reason) {
     return frame.unsupported(
       "the contract of `trusted` is computed",
-      "Write it here, as in `{ reason, ensures: (result) => ... }`.",
+      "write it here, as in `{ reason, ensures: (result) => ... }`",
       true,
     );
   }
@@ -93,7 +93,7 @@ const trusted: Model = (frame, { node, args: [fn, contract] }) => {
     inner.if(extra, () =>
       inner.unsupported(
         `\`${name}\` is given more arguments than it names`,
-        "Give `trusted` an arrow function with fixed parameters.",
+        "give `trusted` an arrow function with fixed parameters",
         true,
       ),
     );

@@ -48,7 +48,7 @@ export function iterate(
   if (isTasks && arity === undefined) {
     frame.unsupported(
       "the arguments of a handler with a rest parameter can't be listed",
-      "Give the handler a fixed number of parameters.",
+      "give the handler a fixed number of parameters",
       false,
     );
   }

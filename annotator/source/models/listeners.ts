@@ -30,7 +30,7 @@ const listening =
     if (event.kind === "constant" && (event.value === "newListener" || event.value === "removeListener")) {
       frame.unsupported(
         `a listener of "${event.value}" runs inside \`on\` and \`off\``,
-        "Call a method of your own where listeners are added.",
+        "call a method of your own where listeners are added",
         true,
       );
     }

@@ -53,7 +53,7 @@ const refusing =
     );
   };
 
-export const reflective = refusing("Use plain fields, assignments and calls.");
+export const reflective = refusing("use plain fields, assignments and calls");
 
 const REFLECTIVE = [
   ...[

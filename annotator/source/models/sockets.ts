@@ -28,7 +28,7 @@ export function underSocketContract(
       rule: "call",
       test: not(frame.get(subject, "closed", undefined, closed)),
       subject: `the precondition \`!${closed}\` of \`${member}\``,
-      help: `Test \`${closed}\` first, or state \`!${closed}\` in a @pre and delete the task wherever it is closed.`,
+      help: `test \`${closed}\` first, or state \`!${closed}\` in a @pre and delete the task wherever it is closed`,
     });
   }
   const fresh = tags.includes("returnsFresh");

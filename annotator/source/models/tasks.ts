@@ -21,7 +21,7 @@ function taskOf(frame: Frame, [written, ...rest]: readonly ts.Expression[]): Tas
   const refuse = (): Expression =>
     frame.unsupported(
       "a task's arguments are spread, and their number is not known",
-      "List the handler and its arguments one by one.",
+      "list the handler and its arguments one by one",
       true,
     );
   if (!written || ts.isSpreadElement(written)) return { handler: refuse(), args: [] };
@@ -82,7 +82,7 @@ const listing =
 
 const running: Model = (frame, call) => {
   const [main, ...rest] = call.args;
-  if (!main || hasSpread(call.args)) return frame.unsupported("the function to run is spread", "Name it.", true);
+  if (!main || hasSpread(call.args)) return frame.unsupported("the function to run is spread", "name it", true);
   const reference = frame.context.references.of(main);
   const task =
     reference?.kind === "function" && reference.node.parameters.length === 0

@@ -31,7 +31,7 @@ const arming =
     if (!written || hasSpread(args)) return undefined;
     const node = unwrap(written);
     if (ts.isFunctionExpression(node) && usesThis(node)) {
-      frame.unsupported("a timer's callback uses `this`, which is the timer", "Use an arrow function.", true);
+      frame.unsupported("a timer's callback uses `this`, which is the timer", "use an arrow function", true);
     }
     const callback = callbackOf(frame, written);
     const values = frame.values(rest).slice(family === "timeout" ? 1 : 0);

@@ -49,7 +49,6 @@ const BY_KEY: readonly (readonly [Behaviour, ReadonlySet<string>])[] = [
   [CREATES, words("crypto.randomBytes crypto.createHash crypto.createHmac")],
   [HARMLESS, words("crypto.randomInt crypto.timingSafeEqual url.fileURLToPath url.pathToFileURL Process.emitWarning")],
   [WALKS, words("JSON.stringify structuredClone util.format util.inspect")],
-  [DEFERRING, words("Process.on Process.once Process.off Process.removeListener")],
   [REENTRANT, words("AbortController.abort")],
 ];
 
@@ -62,6 +61,9 @@ const DEFERRING_MODULES = words(
 );
 /** They can emit an event before they return. */
 const EMITTING_METHODS = words("pause resume read pipe kill abort destroy disconnect end");
+const REGISTERING_METHODS = words(
+  "on once off addListener prependListener prependOnceListener removeListener removeAllListeners addEventListener removeEventListener",
+);
 const PARTIAL_METHODS = words(
   "repeat normalize padStart padEnd toFixed toPrecision toExponential toString replaceAll localeCompare",
 );
@@ -82,7 +84,7 @@ export function behaviourOf(origin: Origin | undefined): Behaviour {
   if (PURE_OWNERS.has(owner)) return PARTIAL_METHODS.has(member) ? PURE : TOTAL;
   if (BYTES.test(owner) || HARMLESS_OWNERS.has(owner) || HARMLESS_OWNERS.has(key)) return HARMLESS;
   if (module === "events" && /^(listenerCount|[gs]etMaxListeners|eventNames)$/.test(member)) return QUIET;
-  if (member === "throwIfAborted") return DEFERRING;
+  if (member === "throwIfAborted" || (owner !== module && REGISTERING_METHODS.has(member))) return DEFERRING;
   if (EMITTING_METHODS.has(member) && owner !== module) return ANYTHING;
   return DEFERRING_MODULES.has(module) || key === "fetch" ? DEFERRING : ANYTHING;
 }

@@ -19,9 +19,9 @@ export function union(types: readonly OutsideType[]): OutsideType {
   };
 }
 
-/** A record type describes any object that has its members. */
+/** A record or an interface describes any object that has its members, and so does a class with nothing private. */
 export const formsFit = (wanted: Form, given: Form): boolean =>
-  wanted === given || wanted === "record" || given === "record" || wanted === "opaque" || given === "opaque";
+  wanted === given || wanted === "record" || wanted === "opaque" || (wanted === "instance" && given === "record");
 
 /** A type that no declaration has, with the same type for every member. */
 export function madeUp(form: Form, members: OutsideType = UNKNOWN): ObjectType {

@@ -38,6 +38,13 @@ const FORMS: ReadonlyMap<string, Form> = new Map([
   ["Function", "function"],
 ]);
 
+const PROTOTYPES: Partial<Record<Form, object>> = {
+  array: Array.prototype,
+  map: Map.prototype,
+  set: Set.prototype,
+  promise: Promise.prototype,
+};
+
 const PRIMITIVES: readonly (readonly [ts.TypeFlags, Primitive])[] = [
   [ts.TypeFlags.StringLike, "string"],
   [ts.TypeFlags.NumberLike, "number"],
@@ -295,6 +302,13 @@ export class Types {
 
   private accepts(object: ObjectType, type: ts.Type, other: ObjectType): boolean {
     if (!formsFit(object.form, other.form)) return false;
+    const prototype = PROTOTYPES[other.form];
+    const isThere = ({ flags, name }: ts.Symbol): boolean =>
+      !!(flags & ts.SymbolFlags.Optional) || name.startsWith("__@") || name in prototype!;
+    if (prototype && object.form !== other.form && !type.getProperties().every(isThere)) return false;
+    // No literal is a Socket or a Buffer.
+    const isClass = ((type.getSymbol()?.flags ?? 0) & (ts.SymbolFlags.Class | ts.SymbolFlags.Variable)) !== 0;
+    if (object.form === "opaque" && isClass && other.form === "record") return false;
     if (object.class && other.class && (inherits(object.class, other.class) || inherits(other.class, object.class)))
       return true;
     const given = this.sources.get(other);

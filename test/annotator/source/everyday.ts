@@ -193,8 +193,11 @@ const PROGRAMS = {
     `class K { <<static base = 7; static first = new K(); ~ static first = new K(); static base = 7;>> id = K.base; }`,
   ),
   "a continuation": `declare function load(): Promise<string>;
-    @invariant((self) => self.busy >= 0 && self.busy <= 1) export class A { busy = 0;
-    go() { <<if (this.busy > 0) return; ~ >> this.busy++; void load().then((s) => s.length).catch(() => 0).finally(() => { this.busy--; }); } }`,
+    @invariant(() => true) export class A { private busy = false;
+    go() { <<if (this.busy) return; ~ >> this.busy = true; void load().then((s) => s.length).catch(() => 0).finally(() => { assert(this.busy); this.busy = false; }); } }`,
+  "adding a listener runs no code": `import type * as net from "node:net";
+    @invariant((self) => self.n === 0) export class A { n = 0;
+    add(s: net.Socket) { this.n = 1; s.on("error", () => {}).once("close", console.log); process.on("exit", () => {}); << ~ s.emit("error");>> this.n = 0; } }`,
   "a completion callback": `import { readFile } from "node:fs";
     @invariant(() => true) export class A { private busy = false;
     go() { <<if (this.busy) return; ~ >> this.busy = true; readFile("a", () => { assert(this.busy); this.busy = false; }); } }`,
