@@ -6,8 +6,9 @@ import { fileURLToPath } from "node:url";
 import { digest } from "./cache/digest.js";
 
 const require = createRequire(import.meta.url);
-const ANNOTATOR = dirname(fileURLToPath(import.meta.url));
-const ROOT = join(ANNOTATOR, "../..");
+/** The folder of the code that is running: the compiled modules, or the command's bundle of them. */
+const CODE = dirname(fileURLToPath(import.meta.url));
+const ROOT = dirname(require.resolve("relyloop/package.json"));
 
 const versionIn = (manifest: string): string => (require(manifest) as { version: string }).version;
 
@@ -49,7 +50,7 @@ export function solverVersion(): string {
 
 /** Changes with the checker's code, not only with its version: an install from git or a patch has no new version. */
 export function fingerprint(): string {
-  const scripts = readdirSync(ANNOTATOR, { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".js"));
-  const code = scripts.sort().map((name) => readFileSync(join(ANNOTATOR, name)));
+  const scripts = readdirSync(CODE, { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".js"));
+  const code = scripts.sort().map((name) => readFileSync(join(CODE, name)));
   return digest(VERSION, compilerVersion(), solverVersion(), ...code);
 }

@@ -7,10 +7,10 @@ function device(n: number, step: number): string {
   lastId${n} = ${n};
 
   @handler
-  listen${n}(fd: number): void {
+  listen${n}(): void {
     this.lastId${n} += ${step};
-    if (this.lastId${n} > ${n}) post(this.newClient${n}, this.lastId${n}, fd);
-    post(this.listen${n}, fd);
+    if (this.lastId${n} > ${n}) post(this.newClient${n}, this.lastId${n}, choose(7, 8));
+    post(this.listen${n});
   }
 
   @handler

@@ -1,8 +1,9 @@
-// The checker beside Frama-C WP and Dafny, and beside itself: medians of alternating rounds. Run `npm run build` first.
+// The checker beside Frama-C WP and Dafny, and beside itself: medians of alternating rounds, in wall time and in the
+// processor time of all threads, which it reads from Linux's /proc. Run `npm run build` first.
 //   npx tsx bench/checker/speed.ts [race] [classes] [one-class] [examples] [watch]
 // "race" needs Debian's frama-c-base, why3, z3 and dafny, and `why3 config detect`.
 import { spawn } from "node:child_process";
-import { cpSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -13,6 +14,13 @@ import { type Layout, program } from "./programs.js";
 const ROUNDS = Number(process.env.ROUNDS ?? 5);
 
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1]!;
+
+/** The processor time of a process itself, or of its children that have ended. */
+function processorMs(pid: number, whose: "own" | "children"): number {
+  const fields = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1]!.split(" ").map(Number);
+  const [user, system] = fields.slice(whose === "own" ? 11 : 13);
+  return (user! + system!) * 10;
+}
 
 /** Runs a command, which must prove its program, and returns what it says of itself on standard error. */
 function prove(folder: Folder, success: RegExp, command: string, ...args: string[]): string {
@@ -26,20 +34,29 @@ const check = (folder: Folder, ...args: string[]): string =>
 
 /** Times each in turn, round after round, and prints it against the first. A round to warm up is not counted. */
 function compare(title: string, runs: Record<string, () => string>): void {
-  const rows = Object.entries(runs).map(([name, run]) => ({ name, run, times: [] as number[], note: "" }));
+  const rows = Object.entries(runs).map(([name, run]) => ({
+    name,
+    run,
+    wall: [] as number[],
+    processor: [] as number[],
+    note: "",
+  }));
   for (let round = 0; round <= ROUNDS; round += 1) {
     for (const row of rows) {
-      const start = performance.now();
+      const [start, used] = [performance.now(), processorMs(process.pid, "children")];
       row.note = row.run();
-      if (round > 0) row.times.push(performance.now() - start);
+      if (round === 0) continue;
+      row.wall.push(performance.now() - start);
+      row.processor.push(processorMs(process.pid, "children") - used);
     }
   }
-  console.log(title);
-  for (const { name, times, note } of rows) {
-    const ratio = median(times) / median(rows[0]!.times);
-    console.log(
-      `  ${name.padEnd(32)}${median(times).toFixed(0).padStart(6)} ms${ratio.toFixed(2).padStart(7)} x  ${note}`,
-    );
+  console.log(`${title.padEnd(34)}${"wall".padStart(9)}${"processor".padStart(18)}`);
+  for (const row of rows) {
+    const columns = (["wall", "processor"] as const).map((clock) => {
+      const ratio = median(row[clock]) / median(rows[0]![clock]);
+      return `${median(row[clock]).toFixed(0).padStart(6)} ms${ratio.toFixed(2).padStart(7)} x`;
+    });
+    console.log(`  ${row.name.padEnd(32)}${columns.join("")}  ${row.note}`);
   }
 }
 
@@ -82,22 +99,25 @@ async function watch(): Promise<void> {
   const source = folder.read("rot13/server.ts");
   const child = spawn(process.execPath, [CLI, "check", "--watch", "--quiet", "rot13"], { cwd: folder.root });
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
-  const times: number[] = [];
+  const [wall, processor]: [number[], number[]] = [[], []];
   try {
     await lines.next();
     for (let save = 1; save <= 3 * ROUNDS; save += 1) {
       await sleep(500);
-      const start = performance.now();
+      const [start, used] = [performance.now(), processorMs(child.pid!, "own")];
       folder.write({ "rot13/server.ts": source.replace("64 * 1024", String(save)) });
       const { value } = await lines.next();
       if (!/^Proved/.test(value)) throw new Error(`Not proved: ${value}`);
-      times.push(performance.now() - start);
+      wall.push(performance.now() - start);
+      processor.push(processorMs(child.pid!, "own") - used);
     }
   } finally {
     child.kill();
   }
+  const both = (pick: (values: number[]) => number): string =>
+    `${pick(wall).toFixed(0)} ms (processor ${pick(processor)} ms)`;
   console.log(
-    `--watch on ROT13\n  first save ${times[0]!.toFixed(0)} ms, median of ${times.length} ${median(times).toFixed(0)} ms`,
+    `--watch on ROT13\n  first save ${both((values) => values[0]!)}, median of ${wall.length} ${both(median)}`,
   );
 }
 

@@ -24,6 +24,8 @@ interface Member {
 }
 
 const WATCHDOG_MS = 50;
+/** About how long a further worker takes to start. */
+const START_MS = 150;
 /** Z3 recurses over terms. */
 const STACK_MB = 64;
 /** A worker takes about as long to start as this many small queries take to solve. */
@@ -119,8 +121,8 @@ export class Z3Pool {
       const ticket = Atomics.load(member.currentTicket, 0);
       if (ticket !== member.seen.ticket) member.seen = { ticket, since: now };
       const timeoutMs = this.#open.get(ticket)?.timeoutMs;
-      if (timeoutMs === undefined || member.seen.since === now) continue;
-      stalled += 1;
+      if (timeoutMs === undefined) continue;
+      if (now - member.seen.since >= START_MS) stalled += 1;
       if (now - member.seen.since < timeoutMs) continue;
       this.#dismiss(member);
       this.#abandon(ticket, `the solver ran out of time after ${timeoutMs / 1000} s`);

@@ -3,15 +3,13 @@ import type { FileSystem } from "../../files/file-system.js";
 import { readText } from "../../files/text.js";
 import { ts } from "../compiler.js";
 import type { DeferredModules } from "./deferred-modules.js";
-import { loadStandardLibrary } from "./load-compiler.js";
 import { CASE_SENSITIVE, findFiles } from "./patterns.js";
+import { libraryText } from "./standard-library.js";
 
 /** Where ts-morph also pretends that the standard library is. */
 const LIBRARY = "/node_modules/typescript/lib";
 /** Most of the text in these files is documentation, and none of it is for the checker. */
 const WITHOUT_CONTRACTS = /\/node_modules\/(typescript\/lib|@types\/node|undici-types)\//;
-
-let library: ReadonlyMap<string, string> | undefined;
 
 /** Syntax trees that later programs may use again, by file name and the settings that they depend on. */
 export type ParsedFiles = Map<string, ts.SourceFile>;
@@ -51,8 +49,7 @@ export function compilerHost(
     ...configurationHost(files),
     readDirectory: (...args: Parameters<ts.ParseConfigHost["readDirectory"]>) => findFiles(files, ...args),
     getSourceFile(path: string, how: ts.ScriptTarget | ts.CreateSourceFileOptions): ts.SourceFile | undefined {
-      const text =
-        dirname(path) === LIBRARY ? (library ??= loadStandardLibrary()).get(basename(path)) : readText(files, path);
+      const text = dirname(path) === LIBRARY ? libraryText(basename(path)) : readText(files, path);
       if (text === undefined) return undefined;
       const parsing = typeof how === "object" ? how : { languageVersion: how };
       const isDeferred = deferred?.defer({ path, text, parse: (path, text) => parse(path, text, parsing) });

@@ -91,7 +91,10 @@ describe("a check of a real project", () => {
 });
 
 describe("the cache", () => {
-  const withLimit = (type) => ({ "node_modules/limits/index.d.ts": `export declare const limit: ${type};` });
+  const withLimit = (type) => ({
+    "node_modules/limits/package.json": { name: "limits", types: "index.d.ts" },
+    "node_modules/limits/index.d.ts": `export declare const limit: ${type};`,
+  });
   const EDITS = [
     BREAKING_EDIT,
     { "src/closer.ts": PROVED["src/closer.ts"] },
