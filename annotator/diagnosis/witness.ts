@@ -1,11 +1,12 @@
 // One model in which a goal fails, read in the user's names.
 import { unique } from "../collections.js";
+import { conjunctsOf } from "../inference/terms.js";
 import { and, equal, or, tagsOf, TRUE, unwrap } from "../logic/build.js";
-import type { Model as Assignment, ModelValue } from "../logic/decide.js";
+import type { Decision, Model as Assignment, ModelValue } from "../logic/decide.js";
 import { subterms } from "../logic/rewrite.js";
 import type { Term } from "../logic/term.js";
 import type { Subject } from "../proof/fact.js";
-import { violationOf, type Goal } from "../proof/goal.js";
+import type { Goal } from "../proof/goal.js";
 import type { Prover } from "../proof/prover.js";
 import { originOf, tablesIn } from "../symbolic/heap.js";
 import type { Model } from "../symbolic/machine.js";
@@ -46,11 +47,10 @@ export class Witness {
   /** `undefined` if the solver has no model to give. */
   static async of(model: Model, prover: Prover, goal: Goal, about?: About): Promise<Witness | undefined> {
     const survey = new Survey(model, goal, about);
-    const ask = (formula: Term): ReturnType<Prover["ask"]> =>
-      prover.ask(goal.trace, formula, { values: survey.questions() });
+    const ask = (extra: Term): Promise<Decision> => prover.illustrate(goal, extra, survey.questions());
     // A story about the object at hand is easier to follow than one about another of its class.
-    const plain = await ask(and(violationOf(goal), survey.isAboutThis));
-    const decision = plain.verdict === "sat" || survey.isAboutThis === TRUE ? plain : await ask(violationOf(goal));
+    const plain = await ask(survey.isAboutThis);
+    const decision = plain.verdict === "sat" || survey.isAboutThis === TRUE ? plain : await ask(TRUE);
     return decision.verdict === "sat" ? new Witness(model, survey, decision.model) : undefined;
   }
 
@@ -155,7 +155,9 @@ class Survey {
       (originOf(term.fn)?.table.role ?? "ghost") !== "ghost" &&
       term.fn!.name !== "live" &&
       term.fn!.name !== "waiting";
-    const reads = unique([claim, guard].flatMap((term) => [...subterms(term)].filter(isRead)));
+    // A disjunction in a guard is mostly a branch that has merged again, which the failure does not depend on.
+    const tests = conjunctsOf(guard).filter(({ operator }) => operator !== "or");
+    const reads = unique([claim, ...tests].flatMap((term) => [...subterms(term)].filter(isRead)));
     const isPremise = (read: Term): boolean =>
       read === about?.subject.premise ||
       (read.args.every((arg, index) => arg === trace.running[index]) &&

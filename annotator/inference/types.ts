@@ -9,7 +9,8 @@ const NOT_WHOLE = kinds.FRACTION | kinds.NAN | kinds.INFINITY | kinds.MINUS_INFI
 
 /** Only the declared type can rule out `undefined`: what a handler needs beyond its types belongs in `@pre`. */
 export function refinementsOf(value: Value, declared?: () => OutsideType | undefined): Hunch[] {
-  const { kinds: has } = value.shape;
+  // A value that can even be a symbol is one of which nothing is known.
+  const has = value.shape.kinds & kinds.SYMBOL ? 0 : value.shape.kinds;
   const unwanted = has & kinds.INTEGER ? [NOT_WHOLE, kinds.NAN, kinds.MINUS_ZERO] : [];
   if (has & kinds.UNDEFINED && !value.shape.isOnly(kinds.UNDEFINED)) {
     const type = declared?.();

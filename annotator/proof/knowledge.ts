@@ -154,7 +154,7 @@ export class Knowledge {
   }
 
   private loopHead(trace: Trace, cut: Cut): Station {
-    const { marker, epoch, changed, declared } = cut;
+    const { marker, epoch, changed, dirty, declared } = cut;
     const guess = (term: Term): Hypothesis => ({
       term: implies(marker, term),
       lemma: new Lemma(() => loopGoals(trace, cut, term), 2),
@@ -166,7 +166,10 @@ export class Knowledge {
       marker,
       heap: epoch.heap,
       changed: new Set(changed),
-      support: (fact) => !!this.guessAtLoop && this.memo(cut, fact, () => throughLoop(trace, cut, fact)),
+      support: (fact) => {
+        if (!overlaps(fact.tables, dirty) && !this.context.isMidTask(trace)) return fact.lemma;
+        return !!this.guessAtLoop && this.memo(cut, fact, () => throughLoop(trace, cut, fact));
+      },
       own: () => [...declared.map(({ term }) => ({ term: implies(marker, term) })), ...guesses()],
     };
   }

@@ -4,7 +4,7 @@
 //
 // Each round's queries are built before any of its answers is applied, so the result never depends on timing.
 import { chunks, groupBy, obtain } from "../collections.js";
-import { FALSE, or } from "../logic/build.js";
+import { and, FALSE, or } from "../logic/build.js";
 import { decide, type DecideOptions, type Decision } from "../logic/decide.js";
 import type { Term } from "../logic/term.js";
 import type { Solver } from "../solver/solver.js";
@@ -85,6 +85,17 @@ export class Prover {
     return decide(this.solver, formula, { ...options, hypotheses });
   }
 
+  /** A counterexample to a goal that has failed. It respects the guesses that still stand, proved or not. */
+  illustrate(goal: Goal, extra: Term, values: readonly Term[]): Promise<Decision> {
+    const formula = and(violationOf(goal), extra);
+    const interests = new Set([...tablesIn(formula), ...(goal.concerns ?? [])]);
+    const accepts = (lemma: Lemma): boolean => !lemma.isDropped && lemma.tier <= (this.tiers.get(goal) ?? 0);
+    return decide(this.solver, formula, {
+      hypotheses: this.knowledge.offer(goal.trace, interests, accepts).hypotheses,
+      values,
+    });
+  }
+
   /** Whether the formula can be true, with no fact assumed. */
   async isPossible(formula: Term): Promise<boolean> {
     return (await decide(this.solver, formula, { hypotheses: () => [] })).verdict !== "unsat";
@@ -101,13 +112,11 @@ export class Prover {
   }
 
   private apply(outcomes: readonly Outcome[]): void {
-    // A goal that fails examines its lemmas too, so that its counterexample can respect the true ones.
     for (const { goal, failure, lemmas } of outcomes) {
-      if (failure && this.owners.has(goal)) continue;
-      if (failure) this.failures.set(goal, failure);
-      for (const lemma of lemmas) {
+      if (failure && !this.owners.has(goal)) this.failures.set(goal, failure);
+      for (const lemma of failure ? [] : lemmas) {
         this.examine(lemma);
-        if (!failure) obtain(this.dependents, lemma, () => new Set<Goal>()).add(goal);
+        obtain(this.dependents, lemma, () => new Set<Goal>()).add(goal);
       }
     }
     for (const { goal, failure } of outcomes) {
@@ -153,11 +162,11 @@ export class Prover {
     const offer = this.knowledge.offer(goals[0]!.trace, interests, (lemma) => lemma.tier <= tier && !lemma.isDropped);
     let decision = await decide(this.solver, formula, {
       hypotheses: offer.hypotheses,
+      isDoubtful: (term) => offer.lemmas.get(term) !== undefined,
       values: goals.length > 1 ? goals.map(violationOf) : [],
       effort: isLastWord ? undefined : GUESS_EFFORT,
       thorough: isLastWord && goals.length === 1,
     });
-    const lemmas = [...decision.used].flatMap((term) => offer.lemmas.get(term) ?? []);
     let rest = goals;
     while (decision.verdict === "sat" && rest.length > 0) {
       const { model, narrow } = decision;
@@ -166,6 +175,7 @@ export class Prover {
       rest = standing;
       if (rest.length > 0) decision = await narrow(rest.map(violationOf));
     }
+    const lemmas = [...decision.used].flatMap((term) => offer.lemmas.get(term) ?? []);
     if (decision.verdict === "unknown" && goals.length === 1)
       return [{ goal: goals[0]!, lemmas, failure: { verdict: "undecided", reason: decision.reason } }];
 

@@ -6,12 +6,15 @@ export interface Query {
   readonly text: string;
   /** Terms to evaluate in the model, if there is one. */
   readonly values?: readonly string[];
+  /** Boolean constants to take as true. */
+  readonly assumptions?: readonly string[];
   /** The share of the configured resource limit that the query may use. All of it by default. */
   readonly effort?: number;
 }
 
 export type Answer =
-  | { readonly verdict: "unsat" }
+  /** `core` has enough of the assumptions for that, if the solver told which. */
+  | { readonly verdict: "unsat"; readonly core?: readonly string[] }
   | { readonly verdict: "sat"; readonly values: readonly SExpression[] }
   /** Also what an error, a time-out or a crash of the solver gives. */
   | { readonly verdict: "unknown"; readonly reason: string };

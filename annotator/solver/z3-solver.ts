@@ -47,12 +47,12 @@ export class Z3Solver implements Solver {
     return this.#repeatable;
   }
 
-  solve({ text, values = [], effort = 1 }: Query): Promise<Answer> {
+  solve({ text, values = [], assumptions = [], effort = 1 }: Query): Promise<Answer> {
     const limits = this.#options.limits ?? DEFAULT_LIMITS;
     // To Z3, a limit of 0 is no limit.
     const resourceLimit = Math.max(1, Math.round(limits.resourceLimit * effort));
-    const key = digest(JSON.stringify([resourceLimit, values]), text);
-    const answer = this.#answers.get(key) ?? this.#answer(key, { text, values, resourceLimit }, limits);
+    const key = digest(JSON.stringify([resourceLimit, values, assumptions]), text);
+    const answer = this.#answers.get(key) ?? this.#answer(key, { text, values, assumptions, resourceLimit }, limits);
     this.#answers.set(key, answer);
     return answer;
   }
@@ -69,13 +69,16 @@ export class Z3Solver implements Solver {
     } else {
       this.counts.reused += 1;
     }
-    if (dumpTo !== undefined) dump(dumpTo, problem.text, answer);
+    if (dumpTo !== undefined) dump(dumpTo, problem, answer);
     return answer;
   }
 }
 
-function dump(folder: string, text: string, answer: Answer): void {
-  const script = `(set-info :status ${answer.verdict})\n(set-logic ALL)\n${text}\n(check-sat)\n`;
+function dump(folder: string, { text, assumptions = [] }: Problem, answer: Answer): void {
+  // With the core alone, another solver can check that too.
+  const needed = (answer.verdict === "unsat" && answer.core) || assumptions;
+  const assumed = needed.map((name) => `(assert ${name})\n`).join("");
+  const script = `(set-info :status ${answer.verdict})\n(set-logic ALL)\n${text}\n${assumed}(check-sat)\n`;
   writing(folder, () => {
     mkdirSync(folder, { recursive: true });
     writeFileSync(join(folder, `${digest(script).slice(0, 16)}.smt2`), script);

@@ -15,6 +15,8 @@ const MAX_ROWS = 8;
  */
 export class Footprint {
   readonly tables = new Map<Table, Rows>();
+  /** For a loop: the tables that an iteration may leave changed since the last schedule point. */
+  readonly dirty = new Set<Table>();
   readonly variables = new Set<Variable>();
   /** `reenters`: other entry points may run in the middle of it. `acts`: a loop that can't be read as a quantifier. */
   readonly flags = new Set<"reenters" | "acts" | "throws" | "throws if guarded">();

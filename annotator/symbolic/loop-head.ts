@@ -46,7 +46,7 @@ export class LoopHead {
     this.epoch.functionOf(layout.clock).axioms.push((later) => atMost(this.entry.heap.read(layout.clock), later));
     state.heap = this.epoch.heap;
     if (reenters) [state.origin, state.fork] = [state.heap, undefined];
-    state.touch(this.changed);
+    state.touch(reenters ? this.footprint.dirty : this.changed);
     state.posts = new Set([...state.posts, ...this.footprint.posts]);
     for (const variable of new Set([...counters, ...this.footprint.variables])) {
       if (state.locals.has(variable))
@@ -80,6 +80,7 @@ export class LoopHead {
       marker,
       epoch,
       changed,
+      dirty: this.head.dirty,
       locals,
       iteration,
       edges,
@@ -96,6 +97,7 @@ export class LoopHead {
     for (const table of end.heap.differences(head.heap)) footprint.addTable(table, "all");
     for (const [variable, { term }] of head.locals)
       if (end.locals.get(variable)?.term !== term) footprint.add(footprint.variables, variable);
+    for (const table of end.dirty) if (!this.entry.dirty.has(table)) footprint.add(footprint.dirty, table);
     for (const kind of end.posts) if (!this.entry.posts.has(kind)) footprint.add(footprint.posts, kind);
     if (machine.trace.resumptions.slice(this.before.resumptions).some(({ summary }) => !summary))
       footprint.add(footprint.flags, "reenters");

@@ -112,6 +112,8 @@ export interface Cut {
   readonly marker: Term;
   readonly epoch: Epoch;
   readonly changed: readonly Table[];
+  /** The tables that may have changed since the last schedule point. Any other has been changed only by callbacks. */
+  readonly dirty: ReadonlySet<Table>;
   /** The locals that the loop changes, with the unknowns that stand for them at the head. */
   readonly locals: ReadonlyMap<Variable, Value>;
   /** For a loop over a collection: the current element's keys, and whether an element is in it and has had its turn. */

@@ -5,12 +5,13 @@ import type { Engine } from "./engine.js";
 export interface Problem {
   readonly text: string;
   readonly values: readonly string[];
+  readonly assumptions?: readonly string[];
   /** Z3's `:rlimit`: a count of its steps, so a query runs out at the same point on every machine. */
   readonly resourceLimit: number;
 }
 
 /** Decides one problem, and leaves the engine in whatever state that led to. */
-export function decide(engine: Engine, { text, values, resourceLimit }: Problem): Answer {
+export function decide(engine: Engine, { text, values, assumptions = [], resourceLimit }: Problem): Answer {
   // Z3 reads a C string: it would drop all that follows a NUL.
   if (text.includes("\0")) return { verdict: "unknown", reason: "the query holds a NUL character" };
 
@@ -18,8 +19,9 @@ export function decide(engine: Engine, { text, values, resourceLimit }: Problem)
   const complaint = engine.evaluate(text).trim();
   if (complaint !== "") return refused(complaint);
 
-  const verdict = engine.evaluate(`(set-option :rlimit ${resourceLimit})(check-sat)`).trim();
-  if (verdict === "unsat") return { verdict };
+  const check = assumptions.length > 0 ? `(check-sat-assuming (${assumptions.join(" ")}))` : "(check-sat)";
+  const verdict = engine.evaluate(`(set-option :rlimit ${resourceLimit})${check}`).trim();
+  if (verdict === "unsat") return assumptions.length > 0 ? { verdict, core: coreOf(engine, assumptions) } : { verdict };
   if (verdict === "sat") return { verdict, values: evaluateInModel(engine, values) };
   if (verdict === "unknown") return { verdict, reason: whyUnknown(engine) };
   return refused(verdict);
@@ -35,6 +37,13 @@ function evaluateInModel(engine: Engine, terms: readonly string[]): SExpression[
   if (typeof pairs !== "object" || rest.length > 0 || pairs[0] === "error") return [];
   const values = pairs.flatMap((pair) => (typeof pair === "object" && pair.length === 2 ? pair.slice(1) : []));
   return values.length === terms.length ? values : [];
+}
+
+/** If Z3's answer is anything but a list of the assumptions, all of them count. */
+function coreOf(engine: Engine, assumptions: readonly string[]): readonly string[] {
+  const [core, ...rest] = parseSExpressions(engine.evaluate("(get-unsat-core)"));
+  const isAssumption = (name: SExpression): name is string => typeof name === "string" && assumptions.includes(name);
+  return typeof core === "object" && rest.length === 0 && core.every(isAssumption) ? core : assumptions;
 }
 
 function whyUnknown(engine: Engine): string {

@@ -67,6 +67,7 @@ export async function startEngine(z3: WebAssembly.Module): Promise<Engine> {
     return output;
   }
 
+  evaluate("(set-option :produce-unsat-cores true)");
   // `push` builds the incremental SMT core, which is most of the cost of a small query. It is done once, here.
   evaluate("(push)");
 
