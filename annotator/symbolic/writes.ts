@@ -2,7 +2,7 @@
 import { namesIn, propertyOf, receiversOf } from "../analysis/properties.js";
 import * as kinds from "../analysis/shape.js";
 import { Shape } from "../analysis/shape.js";
-import { fresh, int, not, TRUE } from "../logic/build.js";
+import { and, equal, fresh, int, not, TRUE } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
 import { integerIn, resize } from "./collections.js";
 import { scramble } from "./foreign.js";
@@ -11,7 +11,7 @@ import { regionOf } from "./layout.js";
 import type { Machine } from "./machine.js";
 import { byName, INDEX, namesFor, partsFor, propertyKey } from "./objects.js";
 import { identityOf, mayBeFrozen, partsOf, type Part } from "./regions.js";
-import { constant, hasKind, type Value } from "./value.js";
+import { constant, hasKind, isObject, type Value } from "./value.js";
 
 /** Only an assignment runs a setter. */
 type Write = "assign" | "define" | "delete";
@@ -69,6 +69,15 @@ function setComputed(machine: Machine, part: Part, key: Value, value: Value, how
         () => setItem(machine, part, integerIn(machine.unknown("index", Shape.of(kinds.NATURAL))), value, how),
       ]);
     }
+  }
+  if (how === "assign" && !key.shape.isOnly(kinds.NUMBER)) {
+    // An object that has a prototype ignores this.
+    const isIgnored = and(
+      equal(key.term, constant("__proto__").term),
+      not(isObject(value)),
+      fresh("has a prototype", "Bool"),
+    );
+    options.unshift([isIgnored, () => undefined]);
   }
   const other = (): void =>
     site.form === "opaque"

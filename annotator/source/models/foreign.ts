@@ -2,6 +2,7 @@
 import type { Expression } from "../../ir/expression.js";
 import type { Foreign, OutsideType } from "../../ir/program.js";
 import { ts } from "../compiler.js";
+import type { Context } from "../emit/context.js";
 import type { Frame } from "../emit/frame.js";
 import { ANYTHING, type Behaviour, behaviourOf, DEFERRING, ERRORS, isHarmless } from "../semantics/effects.js";
 import type { Origin } from "../semantics/origins.js";
@@ -92,7 +93,17 @@ const CALLBACK_POSITIONS: readonly (readonly [RegExp, number])[] = [
   [/^(forEach|map|filter|every|some|find\w*|reduce\w*|sort|toSorted)$/, 0],
 ];
 
-function behaviourAt({ context }: Frame, { args }: Call, origin: Origin | undefined): Behaviour {
+/** A stream may run its own code at once, but a socket of Node's emits nothing until a later tick. */
+function endsSocket({ types, origins }: Context, { node }: Call, { member }: Origin): boolean {
+  const callee = core(node.expression);
+  if (!/^(destroy|end|cork|uncork)$/.test(member) || !isAccess(callee)) return false;
+  const holder = origins.ofSymbol(types.hint(callee.expression).getSymbol());
+  return holder?.kind === "node" && (holder.module === "net" || holder.module === "tls");
+}
+
+function behaviourAt({ context }: Frame, call: Call, origin: Origin | undefined): Behaviour {
+  const { args } = call;
+  if (origin && endsSocket(context, call, origin)) return DEFERRING;
   const behaviour = behaviourOf(origin);
   if (!origin || !isHarmless(behaviour)) return behaviour;
   // An error keeps its `cause`.

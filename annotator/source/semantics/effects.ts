@@ -60,7 +60,7 @@ const DEFERRING_MODULES = words(
   "fs fs/promises dns dns/promises net tls http https http2 dgram child_process crypto zlib timers timers/promises",
 );
 /** They can emit an event before they return. */
-const EMITTING_METHODS = words("pause resume read pipe kill abort destroy disconnect end");
+const EMITTING_METHODS = words("pause resume read pipe kill abort destroy disconnect");
 const REGISTERING_METHODS = words(
   "on once off addListener prependListener prependOnceListener removeListener removeAllListeners addEventListener removeEventListener",
 );

@@ -186,6 +186,10 @@ const PROGRAMS = {
     `const table: Record<string, () => void> = {}; if (k === <<"a" ~ "toString">>) { table[k](); assert.fail(); }`,
   ),
   "a method by a computed name": method("k: string", `const a: any = [1]; a[k]<< ~ ()>>; assert(a.length === 1);`),
+  "a key that is ignored": method(
+    "k: string",
+    `const t: Record<string, number> = {}; <<if (k === "__proto__") return; ~ >> t[k] = 1; assert(t[k] === 1);`,
+  ),
   "a subclass of Map": method("", `assert(!(new K() instanceof Map));`, `class K << ~ extends Map>> {}`),
   "a static field before its turn": method(
     "",
@@ -197,7 +201,7 @@ const PROGRAMS = {
     go() { <<if (this.busy) return; ~ >> this.busy = true; void load().then((s) => s.length).catch(() => 0).finally(() => { assert(this.busy); this.busy = false; }); } }`,
   "adding a listener runs no code": `import type * as net from "node:net";
     @invariant((self) => self.n === 0) export class A { n = 0;
-    add(s: net.Socket) { this.n = 1; s.on("error", () => {}).once("close", console.log); process.on("exit", () => {}); << ~ s.emit("error");>> this.n = 0; } }`,
+    add(s: net.Socket) { this.n = 1; s.on("error", () => {}).once("close", console.log); process.on("exit", () => {}); s.destroy(); << ~ s.emit("error");>> this.n = 0; } }`,
   "a completion callback": `import { readFile } from "node:fs";
     @invariant(() => true) export class A { private busy = false;
     go() { <<if (this.busy) return; ~ >> this.busy = true; readFile("a", () => { assert(this.busy); this.busy = false; }); } }`,
