@@ -62,9 +62,19 @@ export function exploreWithTwins(
 
   it("passes the explorer on the in-memory network", () => explore(against(serve), { maxSchedules: 300, ...options }));
 
+  findsTwins(example, "server.ts", (twin) => against(twin.serve), options);
+}
+
+/** Tests that the explorer finds and replays each twin, in the test that `against` makes from its module. */
+export function findsTwins(
+  example: string,
+  module: string,
+  against: (exports) => () => unknown,
+  options: ExploreOptions,
+) {
   for (const twin of twinsOf(example)) {
     it(`has a twin that the explorer finds: ${twin.name}`, async () => {
-      const test = against((await importTwin(twin)).serve);
+      const test = against(await importTwin(twin, module));
       const failure = await explore(test, options).catch((error) => error);
       expect(failure).to.be.instanceOf(Failure);
       expect(failure.rule).to.be.oneOf(twin.rules);

@@ -1,8 +1,7 @@
-// The broken twins of the TCP examples, as data that the monitor's, the explorer's and the checker's tests share.
+// The broken twins of the examples, as data that the monitor's, the explorer's and the checker's tests share.
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import type { Listener } from "relyloop";
 
 export interface Twin {
   /** "rot13.keeps-writer": the example's folder, then the fault. */
@@ -57,6 +56,34 @@ export const TWINS: readonly Twin[] = [
     "if (socket.outputLength > 0)",
     "call|parent",
   ),
+
+  twin("pool.ignores-opening", "pool.ts", "&& this.size < this.max", "&& this.lent.size < this.max", "invariant"),
+  twin(
+    "pool.leaks-slot",
+    "pool.ts",
+    "} finally {\n        this.opening -= 1;",
+    "\n        this.opening -= 1;",
+    "invariant",
+  ),
+  twin(
+    "pool.forgets-queue",
+    "pool.ts",
+    "if (this.lent.delete(connection)) void this.grow();",
+    "this.lent.delete(connection);",
+    "invariant",
+  ),
+  twin("pool.stale-timer", "pool.ts", "clearTimeout(waiter.timer);", "", "assert"),
+
+  twin(
+    "reconnect.two-loops",
+    "client.ts",
+    "if (this.socket === null && !this.connecting)",
+    "if (this.socket === null)",
+    "invariant",
+  ),
+  twin("reconnect.revives", "client.ts", "if (!this.started) {", "if (socket.destroyed) {", "invariant"),
+  twin("reconnect.late-close", "client.ts", "if (this.socket !== socket) return;", "", "invariant"),
+  twin("reconnect.stale-heartbeat", "client.ts", "clearInterval(this.heartbeat);", "", "assert"),
 ];
 
 export function twinsOf(example: string): Twin[] {
@@ -94,7 +121,7 @@ export async function withTwin<T>(broken: Twin, use: (folder: string) => T | Pro
   }
 }
 
-/** The twin's `serve`, ready to run. */
-export function importTwin(broken: Twin): Promise<{ serve(listener: Listener): void }> {
-  return withTwin(broken, (folder) => import(pathToFileURL(join(folder, "server.ts")).href));
+/** The exports of one of the twin's modules, ready to run. */
+export function importTwin(broken: Twin, module = "server.ts") {
+  return withTwin(broken, (folder) => import(pathToFileURL(join(folder, module)).href));
 }

@@ -1,0 +1,35 @@
+import { expect } from "chai";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { disk } from "#annotator/files/file-system";
+import { verify } from "#annotator/verify";
+import { expectProved, expectRejected } from "../annotator/verify/support.js";
+import { newSolver, sourcesAt } from "../support/checker.js";
+import { ROOT } from "../support/project.js";
+import { applyTwin, twinsOf } from "./twins.js";
+
+const EXAMPLES = join(ROOT, "examples");
+// The gallery is for the bounded checks, and has no annotations.
+const names = readdirSync(EXAMPLES).filter(
+  (name) => disk.kind(join(EXAMPLES, name)) === "directory" && name !== "gallery",
+);
+
+for (const name of names) {
+  describe(`the checker on the ${name} example`, () => {
+    const folder = join(EXAMPLES, name);
+
+    it("proves it, with nothing taken on trust", async () => {
+      const report = await verify(sourcesAt(folder), newSolver());
+      expectProved(report);
+      expect(report.assumptions).to.deep.equal([]);
+      expect(twinsOf(name), "its twins").not.to.deep.equal([]);
+    });
+
+    for (const twin of twinsOf(name)) {
+      it(`rejects ${twin.name}`, async () => {
+        const read = (path) => (path === join(folder, twin.file) ? Buffer.from(applyTwin(twin)) : disk.read(path));
+        expectRejected(await verify(sourcesAt(folder, { ...disk, read }), newSolver()), twin.rules);
+      });
+    }
+  });
+}
