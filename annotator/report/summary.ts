@@ -4,7 +4,8 @@ import type { Assumption, Diagnostic, EntryResult, Rule, RuleResult } from "./re
 import type { CheckResult } from "./result.js";
 import { RULE_NAMES } from "./rules.js";
 
-export const STANDING_ASSUMPTIONS = "what every proof assumes: see relyloop's docs/assumptions.md";
+export const STANDING_ASSUMPTIONS =
+  "Assumed: outside code keeps to its types and to the entry points. Full list: relyloop's docs/assumptions.md";
 export const SKIPPED = "holds no checked file, so nothing is proved about it";
 
 export function verdictOf({ ok, diagnostics, entries, assumptions }: CheckResult): string {

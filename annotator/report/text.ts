@@ -35,7 +35,7 @@ export function formatText(result: CheckResult, view: SourceView, options: TextO
     [
       ...result.skipped.map((path) => `${printable(view.path(path))}  ${paint("yellow", SKIPPED)}`),
       ...result.assumptions.map((each) => `${view.place(each)}  ${paint("yellow", oneLine(describeAssumption(each)))}`),
-      ...(showsProof ? [paint("dim", `Assumed: ${STANDING_ASSUMPTIONS}`)] : []),
+      ...(showsProof ? [paint("dim", STANDING_ASSUMPTIONS)] : []),
       paint(result.ok ? "green" : "red", verdictOf(result)),
     ],
   ]);

@@ -81,7 +81,7 @@ function draw(edges: readonly Edge[], node: (name: string, centre: Point) => Mar
   const names = [...new Set(edges.flatMap(({ from, to }) => [from, to]))];
   const id = (name: string): string => String(names.indexOf(name));
   const plan = new graphlib.Graph({ multigraph: true });
-  plan.setGraph({ rankdir: "LR", ranksep: 56, nodesep: 44, edgesep: 18, marginx: 4, marginy: 30 });
+  plan.setGraph({ rankdir: "LR", ranksep: 72, nodesep: 44, edgesep: 26, marginx: 4, marginy: 30 });
   for (const name of names) plan.setNode(id(name), { width: widthOf(name), height: NODE_HEIGHT });
   for (const { from, to, kind } of edges) if (from !== to) plan.setEdge(id(from), id(to), {}, kind);
   layout(plan);

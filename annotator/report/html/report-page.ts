@@ -22,15 +22,15 @@ export function formatHtml(result: CheckResult, view: SourceView): string {
     assumptions.map(
       (each) => markup`<p><span class="place">${view.place(each)}</span> ${describeAssumption(each)}</p>`,
     ),
-    markup`<p class="muted">Assumed: ${STANDING_ASSUMPTIONS}</p>`,
+    markup`<p class="muted">${STANDING_ASSUMPTIONS}</p>`,
   ];
   return page({
     title: verdictOf(result),
     ok: result.ok,
     sections: [
       skipped.map((path) => markup`<p><code>${view.path(path)}</code> ${SKIPPED}.</p>`),
-      entries.length > 0 && markup`<div class="beside">${overview}</div>`,
       problems.length > 0 && section("problems", "Problems", problems),
+      entries.length > 0 && markup`<div class="beside">${overview}</div>`,
       section("assumptions", "Assumptions", card(assumed)),
     ],
   });

@@ -26,6 +26,7 @@ code, pre, dd, tbody th, .place, svg text { font: var(--code); }
 .beside { display: flex; flex-wrap: wrap; column-gap: 16px; }
 .beside > section { display: flex; flex: 1 1 auto; flex-direction: column; max-width: 100%; }
 .beside .card { flex: 1; margin: 0; }
+dt { font-size: 13px; }
 dl { display: grid; grid-template-columns: max-content 1fr; align-items: baseline; gap: 2px 14px; margin: 8px 0 0; }
 dd, .prose { margin: 0; white-space: pre-wrap; }
 
@@ -38,14 +39,14 @@ mark ~ .label { margin-left: 2ch; color: var(--note); font-family: system-ui, sa
 mark.cause ~ .label.cause { color: var(--bad); }
 
 table { width: 100%; border-collapse: collapse; overflow-wrap: normal; }
-th, td { padding: 4px 10px; text-align: left; vertical-align: top; }
+th, td { padding: 4px 10px; text-align: left; vertical-align: baseline; }
 thead th { font-size: 13px; font-weight: 600; }
 tbody tr { border-top: 1px solid var(--line); }
 .count { text-align: center; white-space: nowrap; }
 td.good { background: var(--good-wash); }
 td.bad { background: var(--bad-wash); font-weight: 600; }
 
-.track { padding: 0; background: linear-gradient(90deg, transparent 9px, var(--line) 9px 11px, transparent 11px) 0 / 20px; }
+.track { padding: 0; vertical-align: top; background: linear-gradient(90deg, transparent 9px, var(--line) 9px 11px, transparent 11px) 0 / 20px; }
 .dot { display: block; width: 14px; height: 14px; margin: 7px 3px; border-radius: 50%; background: hsl(var(--hue) 65% 48%); }
 .step dl { margin: 0; font-size: 13px; }
 .step td:last-child { width: 100%; overflow-wrap: anywhere; }

@@ -16,7 +16,7 @@ export function formatTimeline({ rule, summary, clause, search, replay, steps, c
       section(
         "failure",
         "What went wrong",
-        card([markup`<p class="prose">${summary}</p>`, facts({ clause, search, replay })]),
+        card([markup`<p class="prose">${summary}</p>`, facts({ clause, search: search?.replace(/:$/, "."), replay })]),
       ),
       stuck.length > 0 && section("stuck", "Calls that never finish", card(stuck.map(stuckCall))),
       calls.length > 0 && section("calls", "Calls, with time running to the right", card(bars(calls, lanes))),

@@ -33,6 +33,13 @@ export interface Engine {
 
 const require = createRequire(import.meta.url);
 
+const SETTINGS = [
+  ":produce-unsat-cores true",
+  // Most integers in a query only name objects. Deriving equalities between them early doubles the time to solve.
+  ":smt.arith.eager_eq_axioms false",
+  ":smt.arith.propagate_eqs false",
+];
+
 /** Larger than any hole in a fresh heap, so a block of this size starts where the heap ends. */
 const PROBE_BYTES = 64 * 2 ** 20;
 /** Covers the allocator's record of the free space after its last block. */
@@ -67,7 +74,10 @@ export async function startEngine(z3: WebAssembly.Module): Promise<Engine> {
     return output;
   }
 
-  evaluate("(set-option :produce-unsat-cores true)");
+  for (const setting of SETTINGS) {
+    const complaint = evaluate(`(set-option ${setting})`).trim();
+    if (complaint !== "") throw new Error(`Z3 refuses ${setting}: ${complaint}`);
+  }
   // `push` builds the incremental SMT core, which is most of the cost of a small query. It is done once, here.
   evaluate("(push)");
 

@@ -39,7 +39,7 @@ Server.read              2        1
 Server.write             2        -
 
 src/other.ts:1:1  Assumed: n > 0 (by the RFC)
-Assumed: what every proof assumes: see relyloop's docs/assumptions.md
+Assumed: outside code keeps to its types and to the entry points. Full list: relyloop's docs/assumptions.md
 Proved 5 obligations of 2 entry points, given 1 assumption.
 `);
     expect(await render("text", proved, { quiet: true })).to.match(/^src\/other.ts:1:1 .*\nProved 5 .*\n$/);
