@@ -35,6 +35,11 @@ export function givenReceiver(receiver: Shape): Shape {
   return receiver.filter(0, (site) => site.form !== "instance" && (site.outside || site.form !== "record"));
 }
 
+/** An anonymous object may be any that foreign code has been given before. */
+export function withKnown(world: World, given: Shape): Shape {
+  return world.behind(given, (site) => world.is("scrambled", site));
+}
+
 /** How a call behaves when its function came from outside as a value: it may be any code at all. */
 export function untraced(foreign: Foreign): Foreign {
   return { ...foreign, effect: "reentrant", throws: true, fresh: false, result: () => foreign.result() };

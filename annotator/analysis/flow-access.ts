@@ -16,7 +16,7 @@ import {
   receiversOf,
 } from "./properties.js";
 import { isCallable, MINUS_ZERO, NATURAL, NULLISH, NUMBER, PRIMITIVE, Shape, UNDEFINED, type Site } from "./shape.js";
-import { inheritedSite } from "./sites.js";
+import { inheritedSites } from "./sites.js";
 import { PROMISE, REASON, RECEIVER } from "./world.js";
 
 const MISSING = Shape.of(UNDEFINED);
@@ -50,7 +50,7 @@ export class AccessFlow {
       const named = key.isOnly(NUMBER)
         ? knownNames(world, site).filter((name) => String(Number(name)) === name)
         : knownNames(world, site);
-      const inherited = key.isOnly(NUMBER) ? Shape.EMPTY : Shape.objects([inheritedSite(this.flow)]);
+      const inherited = key.isOnly(NUMBER) ? Shape.EMPTY : Shape.objects(inheritedSites(this.flow));
       const length = site.form === "array" && !key.isOnly(NUMBER) ? Shape.of(NATURAL) : Shape.EMPTY;
       return Shape.union([
         item,

@@ -63,11 +63,23 @@ export function knownNames(world: World, site: Site): string[] {
   );
 }
 
+const MUTATORS: Partial<Record<Site["form"], readonly string[]>> = {
+  array: ["push", "pop", "shift", "unshift", "splice", "sort", "reverse", "fill", "copyWithin"],
+  map: ["set", "delete", "clear"],
+  set: ["add", "delete", "clear"],
+};
+
+/** Whether checked code gives the object a method that is named like one that changes such a collection. */
+export function imitates({ class: definition }: Site, form: Site["form"]): boolean {
+  return definition !== undefined && (MUTATORS[form] ?? []).some((name) => findMember(definition, name)?.method);
+}
+
 /** The receivers that an access to one of these names may meet. */
 export function receiversOf(world: World, object: Shape, names: readonly string[] | undefined): Shape {
   const has = (site: Site, name: string): boolean =>
     world.isStored(site, name) ||
     (site.class ? findMember(site.class, name) !== undefined : site.outside && world.namesOf(site).has(name)) ||
+    (MUTATORS[site.form]?.includes(name) ?? false) ||
     ["item", "length", "size"].includes(propertyOf(world, site, name).kind);
   return world.behind(object, (site) => site.form !== "unknown" && (names?.some((name) => has(site, name)) ?? true));
 }

@@ -35,9 +35,11 @@ export function settlerSite(flow: Flow, statement: StatementOf<"promise">, role:
   return flow.world.site(statement, role, { form: "settler", outside: false }, [role]);
 }
 
-/** Stands for what every object inherits, such as `constructor`, which a computed key can find. */
-export function inheritedSite({ world }: Flow): Site {
-  return world.site(world, "inherited", { form: "function", outside: false });
+/** What every object inherits, which a computed key can find: methods such as `toString`, and `__proto__`. */
+export function inheritedSites({ world }: Flow): Site[] {
+  return (["function", "opaque"] as const).map((form) =>
+    world.site(world, `inherited ${form}`, { form, outside: false }),
+  );
 }
 
 export function elementShape(flow: Flow, statement: StatementOf<"each">, subject: Shape, index: number): Shape {

@@ -1,6 +1,6 @@
 // Arrays, maps and sets.
 import { allocationSite, arraySite, collectionsIn } from "../analysis/sites.js";
-import { fixedLength } from "../analysis/properties.js";
+import { fixedLength, imitates } from "../analysis/properties.js";
 import { NULLISH, type Site } from "../analysis/shape.js";
 import { ITEM, KEY, VALUE, type StatementOf } from "../ir/program.js";
 import {
@@ -38,7 +38,10 @@ import {
   type Part,
 } from "./regions.js";
 import { transient } from "./symbols.js";
-import { booleanValue, choose, hasKind, isObject, UNDEFINED, type Value } from "./value.js";
+import { booleanValue, choose, hasKind, isObject, siteTest, UNDEFINED, type Value } from "./value.js";
+
+/** Whether an object of unknown form is an array. */
+export const IS_ARRAY = new Fn("isArray", "Bool");
 
 export function within(index: Term, length: Term): Term {
   return and(atMost(int(0), index), less(index, length));
@@ -50,6 +53,19 @@ export function collectionParts(machine: Machine, subject: Value, ...forms: Site
   const value = { ...subject, shape: collectionsIn(machine.flow, subject.shape).without(NULLISH) };
   const parts = partsOf(value, (site) => (site.form === "unknown" || forms.includes(site.form) ? site : undefined));
   for (const { site, test } of parts) if (site.form === "unknown") mayFail(machine, or(test, not(isObject(subject))));
+  const imitations = machine.flow.world.behind(
+    subject.shape.filter(0, (site) => !!site.anonymous),
+    (site) => forms.some((form) => imitates(site, form)),
+  );
+  const others = [...imitations.sites].filter((site) => !site.anonymous);
+  if (others.length > 0) {
+    const isImitation = and(siteTest(subject.term, others), not(apply(IS_ARRAY, identityOf(subject))));
+    machine.unsupported(
+      "this is used as a collection, but can be an object of a class",
+      "give it a type in place of `any`",
+      isImitation,
+    );
+  }
   if (value.shape.kinds !== 0 || parts.length < value.shape.sites.size) {
     const isOther = not(or(...parts.map(({ test }) => test)));
     const isAnonymous = parts.some(({ site }) => site.form === "unknown");

@@ -1,5 +1,5 @@
 // Calls of code outside the checked files, over-approximated.
-import { givenReceiver, insideOf, isHarmless } from "../analysis/exposure.js";
+import { givenReceiver, insideOf, isHarmless, withKnown } from "../analysis/exposure.js";
 import { PRIMITIVE, Shape, type Site } from "../analysis/shape.js";
 import { obtain } from "../collections.js";
 import { ITEM, KEY, OTHER, VALUE, type Foreign } from "../ir/program.js";
@@ -82,7 +82,8 @@ function isFrozen({ flow: { world } }: Machine, shape: Shape): boolean {
 }
 
 /** Foreign code may change the objects that it is given, and all that is inside them. */
-export function scramble(machine: Machine, given: readonly Value[]): void {
+export function scramble(machine: Machine, values: readonly Value[]): void {
+  const given = values.map((value) => ({ ...value, shape: withKnown(machine.flow.world, value.shape) }));
   const changes = new Map<Table, Set<Term> | "all">();
   for (const value of given) {
     for (const site of value.shape.sites) {

@@ -190,7 +190,7 @@ export class Layout {
 
   length(site: Site): Table {
     const axiom = (entry: Term): Term =>
-      atMost(int(site.outside && !this.flow.world.is("scrambled", site) ? (site.type?.minimumLength ?? 0) : 0), entry);
+      atMost(int(site.outside && !this.flow.world.isMutable(site, ITEM) ? (site.type?.minimumLength ?? 0) : 0), entry);
     return this.once(site, "length", () => ({
       name: "length",
       role: "data",

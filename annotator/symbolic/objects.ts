@@ -1,7 +1,7 @@
 // Reading properties, and giving a new object its own.
 import { initialisedFields } from "../analysis/construction.js";
 import { volatileShape } from "../analysis/flow-access.js";
-import { allocationSite, inheritedSite } from "../analysis/sites.js";
+import { allocationSite, inheritedSites } from "../analysis/sites.js";
 import {
   hasForeignMembers,
   itemShape,
@@ -14,9 +14,9 @@ import {
 import * as kinds from "../analysis/shape.js";
 import { Shape, type Site } from "../analysis/shape.js";
 import { OTHER, type OutsideType, type Procedure, type StatementOf } from "../ir/program.js";
-import { and, apply, equal, FALSE, fresh, int, is, less, or, TRUE, wrap } from "../logic/build.js";
+import { and, apply, equal, FALSE, fresh, int, is, ite, less, or, TRUE, wrap } from "../logic/build.js";
 import { Fn, type Term } from "../logic/term.js";
-import { integerIn, itemOf, lengthOf, sizeOf, within } from "./collections.js";
+import { integerIn, IS_ARRAY, itemOf, lengthOf, sizeOf, within } from "./collections.js";
 import { fromOutside } from "./foreign.js";
 import { invoke } from "./invoke.js";
 import { hasLifetime, regionOf } from "./layout.js";
@@ -40,8 +40,8 @@ import {
 type Option = readonly [Term, () => Value | void];
 export const INDEX = kinds.NATURAL | kinds.MINUS_ZERO;
 
-/** Whether an object of unknown form is an array. */
-export const IS_ARRAY = new Fn("isArray", "Bool");
+/** False of what `Object.create(null)` makes. */
+export const HAS_PROTOTYPE = new Fn("hasPrototype", "Bool");
 
 /** Splits the receivers into groups for which the name means the same. */
 export function partsFor(machine: Machine, object: Value, name: string): Part[] {
@@ -183,18 +183,18 @@ export function getNamed(machine: Machine, part: Part, name: string, type: () =>
   }
 }
 
-/** The one object of a site that has only one. */
-function singleton(machine: Machine, site: Site): Value {
+/** An object that is older than the program. A site has one for each index. */
+function builtIn(machine: Machine, site: Site, index: Term = int(0)): Value {
   const identity = machine.layout.once(site, "identity", () => {
     const fn = new Fn("function", "Int");
     fn.axioms.push((made) => and(less(made, int(0)), equal(apply(SITE, made), siteTerm(site))));
-    return apply(fn, int(0));
+    return fn;
   });
-  return { term: wrap("object", identity), shape: Shape.objects([site]) };
+  return { term: wrap("object", apply(identity, index)), shape: Shape.objects([site]) };
 }
 
 function methodValue(machine: Machine, method: Procedure): Value {
-  return singleton(machine, machine.flow.world.functionSite("closure", method));
+  return builtIn(machine, machine.flow.world.functionSite("closure", method));
 }
 
 const INHERITED = Object.getOwnPropertyNames(Object.prototype);
@@ -233,11 +233,11 @@ function getComputed(machine: Machine, part: Part, key: Value, type: () => Outsi
       stored(machine, heapFor(machine, value).read(table, identityOf(value), propertyKey(key)), table.shape!),
     );
     if (key.shape.isOnly(kinds.NUMBER)) return own;
-    const isInherited = and(
-      is("undefined", own.term),
-      or(...INHERITED.map((name) => equal(key.term, constant(name).term))),
-    );
-    return choose(isInherited, singleton(machine, inheritedSite(flow)), own);
+    const inherits = and(is("undefined", own.term), apply(HAS_PROTOTYPE, identityOf(value)));
+    const isNamed = (name: string): Term => equal(key.term, constant(name).term);
+    const position = INHERITED.reduce((rest, name, index) => ite(isNamed(name), int(index), rest), int(0));
+    const [method, prototype] = inheritedSites(flow).map((each) => builtIn(machine, each, position)) as [Value, Value];
+    return choose(and(inherits, or(...INHERITED.map(isNamed))), choose(isNamed("__proto__"), prototype, method), own);
   };
   return machine.cases([...options, [TRUE, other]]);
 }

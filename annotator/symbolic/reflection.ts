@@ -6,9 +6,11 @@ import { lineage } from "../ir/walk.js";
 import { and, apply, bool, FALSE, fresh, is, not, or, TRUE } from "../logic/build.js";
 import { Fn, now, type Term } from "../logic/term.js";
 import { callMethod } from "./calls.js";
+import { IS_ARRAY } from "./collections.js";
 import { regionOf } from "./layout.js";
 import type { Machine } from "./machine.js";
-import { getNamed, IS_ARRAY } from "./objects.js";
+import { getNamed } from "./objects.js";
+import { truthy } from "./operators.js";
 import { identityOf, mayFail, partsOf, selectTerm, type Part } from "./regions.js";
 import { constant, hasKind, isObject, type Value } from "./value.js";
 import { set } from "./writes.js";
@@ -57,6 +59,11 @@ export function hasProperty(machine: Machine, object: Value, key: Value): Term {
 }
 
 export function copyProperties(machine: Machine, object: Value, source: Value): void {
+  machine.unsupported(
+    "this spreads a string into an object",
+    "spread an object",
+    and(hasKind(source, STRING), truthy(source)),
+  );
   machine.cases([
     ...partsOf(source).map((part) => [part.test, () => copyFrom(machine, object, part)] as const),
     [not(isObject(source)), () => undefined],

@@ -2,14 +2,14 @@
 import { namesIn, propertyOf, receiversOf } from "../analysis/properties.js";
 import * as kinds from "../analysis/shape.js";
 import { Shape } from "../analysis/shape.js";
-import { and, equal, fresh, int, not, TRUE } from "../logic/build.js";
+import { and, apply, equal, fresh, int, not, TRUE } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
 import { integerIn, resize } from "./collections.js";
 import { scramble } from "./foreign.js";
 import { invoke } from "./invoke.js";
 import { regionOf } from "./layout.js";
 import type { Machine } from "./machine.js";
-import { byName, INDEX, namesFor, partsFor, propertyKey } from "./objects.js";
+import { byName, HAS_PROTOTYPE, INDEX, namesFor, partsFor, propertyKey } from "./objects.js";
 import { identityOf, mayBeFrozen, partsOf, type Part } from "./regions.js";
 import { constant, hasKind, isObject, type Value } from "./value.js";
 
@@ -39,6 +39,18 @@ function setNamed(machine: Machine, part: Part, name: string, value: Value, how:
     else if (property.setter) invoke(machine, property.setter, { self: part.value, args: [value] });
     else machine.throwIf(TRUE);
     return;
+  }
+  const isCollection = ["array", "map", "set", "promise"].includes(part.site.form);
+  if (property.kind === "volatile" && isCollection && how !== "delete") {
+    machine.unsupported(`this replaces \`${name}\` of a built-in object`, "wrap the object in a class of your own");
+  } else if (name === "__proto__" && how === "assign") {
+    machine.unsupported("this sets a prototype", "use a subclass");
+  } else if (property.kind === "method" && how !== "delete") {
+    machine.unsupported(
+      `this replaces the method \`${name}\` by undefined`,
+      "keep the function in a field",
+      hasKind(value, kinds.UNDEFINED),
+    );
   }
   machine.publish(value, identity);
   if (property.kind === "item") return setItem(machine, part, int(Number(name)), value, how);
@@ -75,7 +87,7 @@ function setComputed(machine: Machine, part: Part, key: Value, value: Value, how
     const isIgnored = and(
       equal(key.term, constant("__proto__").term),
       not(isObject(value)),
-      fresh("has a prototype", "Bool"),
+      apply(HAS_PROTOTYPE, identityOf(part.value)),
     );
     options.unshift([isIgnored, () => undefined]);
   }

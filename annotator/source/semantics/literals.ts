@@ -21,13 +21,13 @@ export function literalOf(
 ): { readonly value: Literal } | undefined {
   let [parts, isKnown] = [0, true];
   const read = (written: ts.Expression, depth: number): Literal => {
-    const known = references.constantOf(written);
+    const node = references.initialiserOf(written);
+    const known = references.constantOf(node);
     if (known) return known.value;
     const reference = references.of(written);
     const isChanged = reference && "declaration" in reference && usage.writtenThrough.has(reference.declaration);
     isKnown &&= !isChanged && ++parts <= MAX_PARTS && depth <= MAX_DEPTH;
     if (!isKnown) return undefined;
-    const node = references.initialiserOf(written);
     if (ts.isArrayLiteralExpression(node)) return node.elements.map((each) => read(each, depth + 1));
     const properties = literalProperties(node);
     isKnown &&= properties !== undefined;

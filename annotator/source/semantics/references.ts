@@ -185,6 +185,8 @@ export class References {
     const node = unwrap(initialiser);
     if (ts.isArrowFunction(node) && isModuleScope(scopeOf(declaration))) return { kind: "function", node };
     const constant = this.constantOf(node);
+    // A local stays a variable, since a closure that reads it too early throws.
+    if (constant && !isModuleScope(scopeOf(declaration))) return undefined;
     return constant ? { kind: "constant", value: constant.value } : aliasable(this.of(node));
   }
 

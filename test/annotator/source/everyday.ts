@@ -190,6 +190,31 @@ const PROGRAMS = {
     "k: string",
     `const t: Record<string, number> = {}; <<if (k === "__proto__") return; ~ >> t[k] = 1; assert(t[k] === 1);`,
   ),
+  "a replaced method of a collection": method(
+    "",
+    `const a: number[] = []; << ~ a.push = () => 0;>> a.push(1); assert(a.length === 1);`,
+  ),
+  "an array behind any": method(
+    "p: [string, number], x: any",
+    `<<x.size ~ x.reverse()>>; assert(typeof p[0] === "string");`,
+  ),
+  "an object that comes back as any": method(
+    "",
+    `const o = { n: 1 }; const x = same(o); o.n = 1; touch(<<1 ~ x>>); assert(o.n === 1);`,
+    `declare function same(x: unknown): any; declare function touch(x: unknown): void;`,
+  ),
+  "a class behind any": method(
+    "x: any, q: Q",
+    `q.n = 0; <<if (Array.isArray(x)) ~ >> (x as number[]).push(1); assert(q.n === 0);`,
+    `@invariant(() => true) export class Q { n = 0; push() { this.n++; } }`,
+  ),
+  "a table with no prototype": method(
+    "k: string",
+    `const t = Object.create(null); if (k === "toString") assert(<<t[k] === t[k] ~ t[k] !== undefined>>);`,
+  ),
+  "a tuple that shrinks": `export class A { private p?: [number, number];
+    keep(p: [number, number]) { this.p = p; << ~ p.pop();>> }
+    @handler m() { if (this.p) assert(this.p.length >= 2); } }`,
   "a subclass of Map": method("", `assert(!(new K() instanceof Map));`, `class K << ~ extends Map>> {}`),
   "a static field before its turn": method(
     "",
