@@ -39,7 +39,7 @@ export class Verification {
     this.prover = new Prover(
       solver,
       this.knowledge,
-      () => addGuesses(this.context, this.knowledge),
+      (easy) => addGuesses(this.context, this.knowledge, easy),
       (goals) => onProgress?.((done += goals), this.duties.length),
     );
   }

@@ -108,10 +108,10 @@ async function workingPrecondition(
     const fact = new Fact(model, subject, claim);
     fact.lemma = everywhere(context, fact);
     knowledge.add(fact);
-    await prover.settle([fact.lemma]);
+    await prover.settle([], [fact.lemma]);
     const isKept = fact.lemma.isProved;
-    // It is only advice: nothing else may assume it.
-    fact.lemma.refutation ??= duty;
+    // It is only advice: no counterexample is to respect it.
+    [fact.lemma.isProved, fact.lemma.refutation] = [false, duty];
     if (isKept) return advice;
   }
   return undefined;

@@ -1,5 +1,5 @@
 // From a duty that failed to a diagnostic.
-import type { Failure } from "../proof/prover.js";
+import type { Failure } from "../proof/sift.js";
 import type { Diagnostic, Label, Location } from "../report/report.js";
 import type { Duty } from "../rules/duty.js";
 import { isHidden } from "../symbolic/trace.js";

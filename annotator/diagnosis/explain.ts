@@ -138,7 +138,10 @@ async function inferredFor(
 ): Promise<string[]> {
   prover.startGuessing();
   const guesses = knowledge.facts.filter(({ subject, lemma }) => subject.kind === kind && lemma);
-  await prover.settle(guesses.map(({ lemma }) => lemma!));
+  await prover.settle(
+    [],
+    guesses.map(({ lemma }) => lemma!),
+  );
   const proved = await withoutConsequences(guesses.filter(({ lemma }) => lemma!.isProved));
   const printer = new Printer(context.model.layout, names);
   const texts = proved.map(({ claim }) => printer.show(claim)).filter((text) => !/^(.*) === \1$/.test(text));

@@ -1,9 +1,8 @@
 // Why a task can't count on something after an await: it was true on one line, the task was suspended on another, and a
 // third can undo it meanwhile.
-import { and } from "../logic/build.js";
 import { substitute, subterms } from "../logic/rewrite.js";
 import type { Fact } from "../proof/fact.js";
-import { violationOf, type Goal } from "../proof/goal.js";
+import type { Goal } from "../proof/goal.js";
 import type { Verification } from "../verification.js";
 import type { Label } from "../report/report.js";
 import { isHidden, type HiddenKind } from "../symbolic/trace.js";
@@ -31,7 +30,7 @@ export async function storyOf(verification: Verification, goal: Goal): Promise<S
   const verdicts = await Promise.all(
     undone.map(({ claim, subject }) => {
       const kept = substitute(claim, new Map([[subject.variables[0]!, trace.running[0]!]]));
-      return prover.ask(trace, and(violationOf(goal), kept), { effort: 0.2 });
+      return prover.illustrate(goal, kept);
     }),
   );
   const lost = undone.find((_, index) => verdicts[index]!.verdict === "unsat");

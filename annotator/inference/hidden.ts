@@ -1,7 +1,7 @@
 // Guesses at the precondition of each hidden task: what is true when it is posted, carried forwards from await to await,
 // and what its code will need, carried backwards.
 import { BOOLEAN } from "../analysis/shape.js";
-import { obtain } from "../collections.js";
+import { obtain, overlaps } from "../collections.js";
 import { and, apply, atMost, equal, FALSE, implies, int, not } from "../logic/build.js";
 import { substitute } from "../logic/rewrite.js";
 import type { Term } from "../logic/term.js";
@@ -17,7 +17,7 @@ import type { Guess, Hunch } from "./guess.js";
 import { ownershipOf } from "./ownership.js";
 import { stakesOf } from "./stakes.js";
 import { identityOf, isMutable } from "../symbolic/regions.js";
-import { comparisons, conjunctsOf, eitherWay } from "./terms.js";
+import { comparisons, conjunctsOf, eitherWay, isOverwritten } from "./terms.js";
 import { refinementsOf } from "./types.js";
 import { isAbout, Vocabulary } from "./vocabulary.js";
 
@@ -36,8 +36,9 @@ interface Posting {
   readonly kind: HiddenKind;
 }
 
-export function hiddenGuesses(context: Context): Guess[] {
-  return new Harvest(context).guesses();
+/** The `easy` conditions are proved already. */
+export function hiddenGuesses(context: Context, easy: ReadonlySet<Term>): Guess[] {
+  return new Harvest(context, easy).guesses();
 }
 
 class Harvest {
@@ -47,7 +48,10 @@ class Harvest {
   private readonly aliases = new Map<HiddenKind, Map<Term, Term>>();
   private readonly postings: readonly Posting[];
 
-  constructor(private readonly context: Context) {
+  constructor(
+    private readonly context: Context,
+    private readonly easy: ReadonlySet<Term>,
+  ) {
     this.model = context.model;
     this.postings = context.traces.flatMap((trace) =>
       trace.posts.flatMap((post) =>
@@ -94,7 +98,8 @@ class Harvest {
   }
 
   private noteNeeds(trace: Trace): void {
-    for (const { term, needed, at } of trace.conditions) if (needed) this.need(trace, needed, term, { at });
+    for (const { term, needed, at } of trace.conditions)
+      if (needed && !this.easy.has(term)) this.need(trace, needed, term, { at });
   }
 
   private carryBack({ trace, post, kind }: Posting): void {
@@ -129,15 +134,18 @@ class Harvest {
 
     this.guessAtLocals(vocabulary, know);
     for (const write of lastingWrites(trace, post)) this.guessAtEntry(vocabulary, write, know);
+    const stillHolds = (term: Term): boolean => !isOverwritten(term, post.heap);
     const passed = new Set(conjunctsOf(post.guard));
     trace.conditions.forEach(({ term, needed, at }, index) => {
       // The rest of a task that waits for a callback is in this same trace.
-      const isToCome = needed && kind.occasion === "callback" && index >= post.conditionsBefore;
-      const parts = isToCome ? conjunctsOf(term) : eitherWay(term).filter((part) => passed.has(part));
+      const isToCome = needed && !this.easy.has(term) && kind.occasion === "callback" && index >= post.conditionsBefore;
+      const parts = isToCome
+        ? conjunctsOf(term)
+        : eitherWay(term).filter((part) => passed.has(part) && stillHolds(part));
       for (const part of parts) know(vocabulary.restate(part), { at });
     });
     for (const [claim, source] of parent ? [...(this.known.get(parent) ?? [])] : [])
-      know(vocabulary.restate(asRunning(claim)), source);
+      if (stillHolds(asRunning(claim))) know(vocabulary.restate(asRunning(claim)), source);
     if (kind.occasion === "listener") {
       const registration = REGISTRATION.map((slot) => heap.read(kind.slots.get(slot)!, task));
       know([atMost(heap.read(model.layout.listeners, ...registration), int(1))]);
@@ -160,10 +168,16 @@ class Harvest {
           { at: kind.at },
         );
       if (aliases.has(read.term)) continue;
-      const hunches = [...refinementsOf(read), ...(self && self !== read ? ownershipOf(model, read, self) : [])];
+      const hunches = [
+        ...refinementsOf(read),
+        ...(self && self !== read && !overlaps(read.shape.sites, self.shape.sites)
+          ? ownershipOf(model, read, self)
+          : []),
+      ];
       for (const { claim, concerns } of hunches) know([claim], { concerns });
       if (read.shape.kinds === BOOLEAN) know([truthy(read), not(truthy(read))]);
-      const isOwn = read !== self && value.operator === "wrap" && value.args[0]?.fn?.allocatedAt !== undefined;
+      const isChecked = [...read.shape.sites].some((site) => site.class?.checked);
+      const isOwn = !isChecked && value.operator === "wrap" && value.args[0]?.fn?.allocatedAt !== undefined;
       const concerns = stakesOf(model, read.shape);
       if (isOwn && concerns.size > 0) know([this.bears(kind, apply(MADE_IN, identityOf(read)))], { concerns });
     }
@@ -201,8 +215,8 @@ class Harvest {
   /** A task that checks one of its locals, such as a token, may know something only if the check passes. */
   private conditionals(trace: Trace): Pool {
     const kind = kindOf(trace)!;
-    const [self] = [...kind.slots].find(([{ name }]) => name === "this") ?? [];
-    const locals = new Set<Table>([...kind.slots].filter(([variable]) => variable !== self).map(([, table]) => table));
+    const isReceiver = ({ shape }: Table): boolean => [...shape!.sites].some((site) => site.class?.checked);
+    const locals = new Set([...kind.slots.values()].filter((table) => !isReceiver(table)));
     const isAboutLocal = (test: Term): boolean =>
       isAbout(this.model, kind, test) && [...tablesIn(test)].some((table) => locals.has(table));
     const tests = trace.conditions

@@ -12,12 +12,12 @@ import { hiddenGuesses } from "./hidden.js";
 import { loopGuesses } from "./loops.js";
 import { objectGuesses } from "./objects.js";
 
-export function addGuesses(context: Context, knowledge: Knowledge): void {
+export function addGuesses(context: Context, knowledge: Knowledge, easy: ReadonlySet<Term>): void {
   const { model } = context;
   const claimed = new Map<Subject, Set<Term>>();
   const claimsOf = (subject: Subject): Set<Term> => obtain(claimed, subject, () => new Set([TRUE]));
   for (const { subject, claim } of knowledge.facts) claimsOf(subject).add(claim);
-  for (const { subject, claim, at, concerns } of [...objectGuesses(context), ...hiddenGuesses(context)]) {
+  for (const { subject, claim, at, concerns } of [...objectGuesses(context), ...hiddenGuesses(context, easy)]) {
     if (claimsOf(subject).has(claim) || !isGeneral(claim, subject.variables, model.layout.start)) continue;
     claimsOf(subject).add(claim);
     const fact = new Fact(model, subject, claim, at, concerns);

@@ -2,6 +2,7 @@
 import { and, atMost, equal, not, tagsOf, unwrap } from "../logic/build.js";
 import { subterms } from "../logic/rewrite.js";
 import type { Term } from "../logic/term.js";
+import { originOf, type Heap } from "../symbolic/heap.js";
 
 /** A guess of more subterms than this costs more than it is likely to bring. */
 const MAX_SIZE = 300;
@@ -55,4 +56,19 @@ export function quantityOf(term: Term): Term | undefined {
 export function comparisons(left: Term, right: Term): Term[] {
   const [a, b] = [quantityOf(left), quantityOf(right)];
   return [equal(left, right), ...(a && b ? [atMost(a, b), atMost(b, a)] : [])];
+}
+
+/** Whether the user's code has certainly changed an entry that the term read, by the time of this heap. */
+export function isOverwritten(term: Term, heap: Heap): boolean {
+  return [...subterms(term)].some((read) => {
+    const table = originOf(read.fn)?.table;
+    if (table === undefined || table.role === "ghost" || read.level > 0) return false;
+    const later = heap.read(table, ...read.args);
+    const isChoice = later.operator === "ite" || later.operator === "and" || later.operator === "or";
+    return (
+      !isChoice &&
+      originOf(later.fn)?.table !== table &&
+      !(later.operator === "wrap" && later.args[0]?.operator === "ite")
+    );
+  });
 }

@@ -9,7 +9,7 @@ import { identityOf, isMutable } from "../symbolic/regions.js";
 import { isGeneral } from "../symbolic/symbols.js";
 import type { HiddenKind, Post } from "../symbolic/trace.js";
 import type { Value } from "../symbolic/value.js";
-import { isSmall } from "./terms.js";
+import { isOverwritten, isSmall } from "./terms.js";
 
 /** How many closures and cells deep a name may go. */
 const MAX_DEPTH = 3;
@@ -50,7 +50,7 @@ export class Vocabulary {
   constructor(
     private readonly model: Model,
     readonly kind: HiddenKind,
-    post: Post,
+    private readonly post: Post,
     /** The poster's own locals that are always one value, each with the one that lasts longest. */
     private readonly aliases: ReadonlyMap<Term, Term>,
     /** What the poster calls its own identity and strand, if it is a hidden task too. */
@@ -91,7 +91,8 @@ export class Vocabulary {
     const others = new Map(
       [...this.all].filter(([term]) => term !== value && !(value.operator === "wrap" && term === value.args[0])),
     );
-    const source = isSmall(value) ? this.atPresent(substitute(value, others)) : TRUE;
+    const source =
+      isSmall(value) && !isOverwritten(value, this.post.heap) ? this.atPresent(substitute(value, others)) : TRUE;
     return isAbout(this.model, this.kind, source) ? [source] : [];
   }
 

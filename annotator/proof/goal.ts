@@ -24,21 +24,22 @@ export type Tier = 0 | 1 | 2;
 
 /** A guess. Proofs may assume it until one of its own goals fails, and then they are done again. */
 export class Lemma {
-  /** Whether its goals have been set. Only then, and once the prover is at rest, does it count as proved. */
-  examined = false;
+  /** Set once all its goals are proved from lemmas of which the same is true. */
+  isProved = false;
   refutation?: Goal;
+  private made?: readonly Goal[];
 
   constructor(
-    readonly goals: () => readonly Goal[],
+    private readonly makeGoals: () => readonly Goal[],
     readonly tier: Tier = 1,
   ) {}
 
-  get isDropped(): boolean {
-    return this.refutation !== undefined;
+  get goals(): readonly Goal[] {
+    return (this.made ??= this.makeGoals());
   }
 
-  get isProved(): boolean {
-    return this.examined && !this.isDropped;
+  get isDropped(): boolean {
+    return this.refutation !== undefined;
   }
 }
 
