@@ -9,8 +9,8 @@ import { check, type Verdict } from "./oracle/check.js";
 import { type Refutation, refute } from "./oracle/refute.js";
 
 const WEAKENINGS = 5;
-const MUTANTS = { tried: 12, broken: 3, others: 2 };
-export const SCHEDULES = { sample: 20, quick: 40, thorough: 200 };
+const MUTANTS = { tried: 24, broken: 6, cost: 600_000 };
+export const SCHEDULES = { sample: 20, quick: 25, thorough: 150 };
 
 export interface Trial {
   readonly source: string;
@@ -32,29 +32,38 @@ export async function* family(seed: number, onCheck = (_source: string) => {}): 
   const sample = (probed: Lines, observe) => refute(textOf(probed), SCHEDULES.sample, { observe });
   const { kind, lines } = draft(random);
   let program = await withClaims(lines, random.chance(kind === "sequential" ? 0.8 : 0.25), sample, random);
+  let cost: number;
   for (let round = 0; ; round++) {
     if (round > WEAKENINGS || !program.some(isClaim)) return;
     const result = await trial(program);
     yield result;
-    if (result.verdict.kind === "proved" && !result.refutation) break;
+    if (result.verdict.kind === "proved" && !result.refutation) {
+      cost = result.verdict.cost;
+      break;
+    }
     if (result.verdict.kind === "costly" && round > 0) return;
     const weaker = without(program, blamed(program, result.verdict));
     if (weaker.length === program.length) return;
     program = weaker;
   }
 
-  // Only a mutant that really fails can show a false proof, and running one costs less than checking it.
-  const wanted = { broken: MUTANTS.broken, others: MUTANTS.others };
+  // Only a mutant that really fails can show a false proof, and running one costs less than checking it. A mutant that
+  // is proved becomes the parent of the next ones.
   const seen = new Set([textOf(program)]);
-  for (let tries = 0; tries < MUTANTS.tried && wanted.broken + wanted.others > 0; tries++) {
+  for (let tries = 0, [broken, others] = [0, 0]; tries < MUTANTS.tried && broken < MUTANTS.broken; tries++) {
+    if ((broken + others) * cost > MUTANTS.cost) return;
     const mutant = mutate(program, random);
-    if (seen.size === seen.add(textOf(mutant)).size) continue;
+    if (seen.has(textOf(mutant))) continue;
+    seen.add(textOf(mutant));
     const refutation = await refute(textOf(mutant), SCHEDULES.quick).catch(unlessSyntaxError);
-    const kind = refutation ? "broken" : "others";
-    if (wanted[kind] === 0) continue;
+    if (!refutation && others > broken) continue;
     const result = await trial(mutant, refutation);
-    if (result.verdict.kind !== "invalid") wanted[kind] -= 1;
     yield result;
+    const { verdict } = result;
+    if (verdict.kind === "costly") return;
+    if (verdict.kind === "proved" && !result.refutation) [program, cost] = [mutant, verdict.cost];
+    if (refutation) broken += 1;
+    else others += 1;
   }
 }
 

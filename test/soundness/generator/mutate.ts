@@ -17,6 +17,8 @@ const REPLACEMENTS: [RegExp, string][] = [
   [/ \?\?= /, " = "],
   [/^while/, "if"],
   [/^await /, "void "],
+  [/^await (?=sleep|this)/, "return "],
+  [/return await /, "return "],
   [/\bpost\(/, "postEvery(5, "],
   [/\bsetTimeout\b/, "setInterval"],
   [/\.once\(/, ".on("],
@@ -34,19 +36,21 @@ const REPLACEMENTS: [RegExp, string][] = [
 function edits(statement: Lines, next: Lines, random: Random): Lines[] {
   const [first, ...rest] = statement;
   const fitting = REPLACEMENTS.filter(([pattern]) => pattern.test(first));
+  const replaced = random.some(fitting, 3).map(([pattern, code]) => [first.replace(pattern, code), ...rest, ...next]);
   const inserted = ["<statement>", ...statement, ...next];
   const appended = [...statement, "<statement>", ...next];
+  if (/^(const|let) /.test(first)) return [inserted, appended, [...statement, "<wait>", ...next], ...replaced];
   if (isClaim(first)) return [inserted, ["<wait>", ...statement, ...next], [...next, ...statement]];
   return [
     ...[inserted, inserted, appended, appended],
     next,
     [...next, ...statement],
-    ...(/^(const|let) /.test(first) ? [] : [[...statement, ...statement, ...next]]),
+    [...statement, ...statement, ...next],
     [...statement, "<wait>", ...next],
     ["if (<bool>) {", ...statement, "}", ...next],
     ["setTimeout(() => {", ...statement, "}, 1);", ...next],
     ...(opens(first) && !rest.slice(0, -1).some(closes) ? [[...rest.slice(0, -1), ...next]] : []),
-    ...random.some(fitting, 2).map(([pattern, code]) => [first.replace(pattern, code), ...rest, ...next]),
+    ...replaced,
   ];
 }
 

@@ -78,6 +78,7 @@ const TASKS = [
 ];
 
 const WAITS = [
+  ...["if (<bool>) return await <promise>;"],
   ...["6 * await sleep(1);", "await null;", "4 * await load();", "3 * await this.slow();", "3 * void this.slow();"],
   ...["void (async () => <async body>)();", "const later = this.slow();", "4 * await later;"],
   ...["3 * await new Promise<void>((resolve) => {\nthis.wake = resolve;\n<noise>\n});", "3 * this.wake?.();"],

@@ -8,11 +8,11 @@ import { newSolver, sourcesOf } from "../../support/checker.js";
 
 // Without a budget, a few hard programs take most of a run's time. It is in characters of SMT-LIB, so that a seed gives
 // the same programs on every machine. Past the first figure the solver answers "unknown", and past the second not at all.
-const BUDGET = { answered: 1_000_000, awaited: 2_000_000 };
+const BUDGET = { answered: 700_000, awaited: 900_000 };
 const LIMITS = { resourceLimit: 500_000, timeoutSeconds: 20 };
 
 export type Verdict =
-  | { readonly kind: "proved" }
+  | { readonly kind: "proved"; readonly cost: number }
   | { readonly kind: "rejected" | "costly"; readonly diagnostics: readonly Diagnostic[] }
   /** It does not compile at these lines, or has nothing to check. */
   | { readonly kind: "invalid"; readonly lines: readonly number[]; readonly message: string }
@@ -30,16 +30,16 @@ export function check(source: string): Promise<Verdict> {
         return new Promise(() => settle({ kind: "costly", diagnostics: [] }));
       },
     };
-    verdictOf(source, solver, () => spent > BUDGET.answered).then(settle);
+    verdictOf(source, solver, () => spent).then(settle);
     // A check that was abandoned never frees its terms, nor lets a later one do so.
   }).finally(forgetTerms);
 }
 
-async function verdictOf(source: string, solver: Solver, isOverBudget: () => boolean): Promise<Verdict> {
+async function verdictOf(source: string, solver: Solver, spent: () => number): Promise<Verdict> {
   try {
     const { ok, diagnostics } = await verify(sourcesOf(source), solver, {});
-    const isCostly = isOverBudget() && diagnostics.some(({ verdict }) => verdict === "undecided");
-    return ok ? { kind: "proved" } : { kind: isCostly ? "costly" : "rejected", diagnostics };
+    const isCostly = spent() > BUDGET.answered && diagnostics.some(({ verdict }) => verdict === "undecided");
+    return ok ? { kind: "proved", cost: spent() } : { kind: isCostly ? "costly" : "rejected", diagnostics };
   } catch (error) {
     if (!(error instanceof InputError)) return { kind: "crashed", error: error as Error };
     const { message } = error;

@@ -33,7 +33,7 @@ export function driver(source: string, evaluate: () => Record<string, unknown>):
     const ARGUMENTS: Record<string, () => unknown> = {
       k: () => choose(0, 0, 1, 1, 2, 3, -1, -0, 0.5, NaN),
       x: () => choose(0, -0, 1, -1, 0.1, 0.5, -2.5, 1e-17, 5e-324, NaN, Infinity, -Infinity),
-      key: () => choose("a", "a", "b", "", "1"),
+      key: () => choose("a", "a", "a", "b", "", "1", "toString"),
       item: () => oneOf(items),
       twin: () => oneOf(items),
       other: () => oneOf(machines),
