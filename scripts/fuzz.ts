@@ -10,6 +10,8 @@ import { parseArgs } from "node:util";
 import { detailsOf, isCounted, isFinding, type Outcome, outcomeOf, OUTCOMES } from "../test/soundness/outcome.js";
 
 const HANG_MS = 20_000;
+/** The checker makes much short-lived garbage, and the programs add listeners without end. */
+const NODE_OPTIONS = ["--max-semi-space-size=128", "--no-warnings"];
 
 type Message = { seed: number; source: string } & ({ outcome?: undefined } | { outcome: Outcome; details: string });
 
@@ -65,7 +67,9 @@ async function supervise(): Promise<string[]> {
   }
 
   for (; total < programs; seed++) {
-    const child = fork(fileURLToPath(import.meta.url), ["--seed", String(seed)]);
+    const child = fork(fileURLToPath(import.meta.url), ["--seed", String(seed)], {
+      execArgv: [...process.execArgv, ...NODE_OPTIONS],
+    });
     let checking: string | undefined;
     const watchdog = setTimeout(() => child.kill("SIGKILL"), HANG_MS);
     child.on("message", (message: Message) => {

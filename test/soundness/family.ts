@@ -9,7 +9,7 @@ import { check, type Verdict } from "./oracle/check.js";
 import { type Refutation, refute } from "./oracle/refute.js";
 
 const WEAKENINGS = 5;
-const MUTANTS = { tried: 24, broken: 6, cost: 600_000 };
+const MUTANTS = { tried: 30, broken: 10, cost: 400_000 };
 export const SCHEDULES = { sample: 20, quick: 25, thorough: 150 };
 
 export interface Trial {

@@ -5,6 +5,8 @@ import type { Lines } from "./outline.js";
 import type { Random } from "./random.js";
 import { demandsOf, featuresOf, scopeAt } from "./vocabulary.js";
 
+/** A claim that fails costs far more to check than one that holds. */
+const MAX_CLAIMS = { true: 6, false: 3 };
 const MAX_TERMS = 10;
 const MAX_ROWS = 150;
 const TRIES = 150;
@@ -29,6 +31,9 @@ export const isClaim = (line: string) => /^(assert|@(pre|invariant|ensures|rely|
 
 /** If it `deniesAll`, every claim is false, and the checker must reject each one. */
 export async function withClaims(draft: Lines, deniesAll: boolean, sample: Sampler, random: Random): Promise<string[]> {
+  const all = [...draft.keys()].filter((at) => isHole(draft[at]));
+  const kept = random.some(all, deniesAll ? MAX_CLAIMS.false : MAX_CLAIMS.true);
+  draft = draft.filter((line, at) => !isHole(line) || kept.includes(at));
   const holes = draft.map((line, at) => (isHole(line) ? holeAt(draft, at, random) : undefined));
   const probe = (at: number) => `observe(${at}, [${holes[at]!.terms.map(({ code }) => code).join(", ")}])`;
   await sample(
@@ -61,7 +66,9 @@ function holeAt(draft: Lines, at: number, random: Random) {
     codes.filter((code) => demandsOf(code).needs.every((word) => scope.has(word))).map((code) => ({ code, type })),
   );
   // Quantifiers are slow to check.
-  const cheap = fitting.filter(({ code }) => !/every|some|includes|indexOf/.test(code) || random.chance(0.4));
+  const cheap = fitting.filter(
+    ({ code }) => !/every|some|includes|indexOf|allPending/.test(code) || random.chance(0.3),
+  );
   const terms = random.some(cheap, hasOld ? MAX_TERMS - 3 : MAX_TERMS).flatMap(({ code, type }): Term[] => {
     if (!decorator) return [{ code, type }];
     const hasPast = hasOld && code.includes("this.") && !/open|uses|range|scores|peer\?|inFlight/.test(code);

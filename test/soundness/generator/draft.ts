@@ -1,8 +1,8 @@
 // A random program, with holes where its claims will be.
 import { expand } from "./expand.js";
-import { type Lines, linesOf } from "./outline.js";
+import { type Lines, linesOf, textOf } from "./outline.js";
 import { PROTOCOLS } from "./protocols.js";
-import type { Random } from "./random.js";
+import { Random } from "./random.js";
 import { FEATURES, FIELDS, GLOBALS, MEMBERS, wordsOf } from "./vocabulary.js";
 
 const IMPORTS = [
@@ -64,25 +64,27 @@ const PARAMETERS: [parameter: string, features: string[]][] = [
 /** With no decorator left, there would be nothing to check. */
 const IDLE = ["@handler", "protected idle(): void {}"];
 
+/** A line that starts with `@invariant` goes on the class. */
+function classOf(members: Lines): string[] {
+  const isInvariant = (line: string) => line.startsWith("@invariant");
+  return [...members.filter(isInvariant), MACHINE, ...IDLE, ...members.filter((line) => !isInvariant(line)), "}"];
+}
+
+/** A whole program around the members of a class, for tests. */
+export const machineWith = (members: string): string =>
+  textOf(complete([...IMPORTS, ...classOf(linesOf(members))], [], new Random(0)));
+
 /** The kinds of program, each from its first class decorator on. They may add to the features. */
 const KINDS: Record<string, (features: string[], random: Random) => string[]> = {
   /** Outside code calls random methods. */
   open(features, random) {
     if (random.chance(0.5)) features.push(...withCompanions([random.oneOf(["tick", "work", "step", "job", "async"])]));
     const names = ["first", "second", "third"].slice(0, random.oneOf([2, 2, 3]));
-    return [
-      "@invariant<claim>",
-      MACHINE,
-      ...IDLE,
-      ...names.flatMap((name) => publicMethod(name, features, random)),
-      "}",
-    ];
+    return classOf(["@invariant<claim>", ...names.flatMap((name) => publicMethod(name, features, random))]);
   },
   protocol(features, random) {
-    const lines = linesOf(random.oneOf(Object.values(PROTOCOLS)));
-    const invariants = lines.filter((line) => line.startsWith("@invariant"));
-    const extra = random.chance(0.4) ? publicMethod("first", features, random) : [];
-    return [...invariants, MACHINE, ...IDLE, ...lines.slice(invariants.length), ...extra, "}"];
+    const members = linesOf(random.oneOf(Object.values(PROTOCOLS)));
+    return classOf([...members, ...(random.chance(0.4) ? publicMethod("first", features, random) : [])]);
   },
   /** Only its own `main` starts tasks, so a proof can rest on which tasks are never pending together. */
   closed(features, random) {

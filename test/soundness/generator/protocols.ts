@@ -1,5 +1,5 @@
 // Classes that are correct by pattern. Random code rarely has a deep invariant, and these have one for each kind of
-// inference. `<noise>` is a random statement or none. A line that starts with `@invariant` goes on the class.
+// inference. `<noise>` is a random statement or none.
 
 export const PROTOCOLS: Record<string, string> = {
   "delete before closing": `

@@ -3,7 +3,7 @@ import { type Lines, surroundings } from "./outline.js";
 
 /** What is declared once a program mentions it. */
 export const FIELDS: Record<string, string> = {
-  n: "protected n = <small>;",
+  n: "protected n = 0;",
   m: "protected m = 0;",
   ratio: "protected ratio = <float literal>;",
   flag: "protected flag = false;",

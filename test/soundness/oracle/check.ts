@@ -8,7 +8,7 @@ import { newSolver, sourcesOf } from "../../support/checker.js";
 
 // Without a budget, a few hard programs take most of a run's time. It is in characters of SMT-LIB, so that a seed gives
 // the same programs on every machine. Past the first figure the solver answers "unknown", and past the second not at all.
-const BUDGET = { answered: 700_000, awaited: 900_000 };
+const BUDGET = { answered: 400_000, awaited: 450_000 };
 const LIMITS = { resourceLimit: 500_000, timeoutSeconds: 20 };
 
 export type Verdict =
