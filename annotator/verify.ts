@@ -50,11 +50,13 @@ async function diagnosticsOf(verification: Verification, failed: readonly Duty[]
   // A construct or an annotation that is refused is so once, whichever entry points reach it.
   const distinct = groupBy(failed, (duty) => (duty.refused ? placeOf(duty.at) + duty.what : obligationOf(duty)));
   const diagnostics = new Map<string, Diagnostic>();
-  for (const [duty] of distinct.values()) {
-    const failure = verification.prover.failures.get(duty!)!;
-    const diagnostic = await diagnose(verification, duty!, failure, diagnostics.size < MAX_IN_DEPTH);
+  for (const own of distinct.values()) {
+    // A plain way out makes a plainer story than an exception.
+    const duty = own.find(({ point }) => point?.kind !== "throw") ?? own[0]!;
+    const failure = verification.prover.failures.get(duty)!;
+    const diagnostic = await diagnose(verification, duty, failure, diagnostics.size < MAX_IN_DEPTH);
     // A method fails in the same way by itself and inside each of its callers.
-    const key = [diagnostic.rule, placeOf(diagnostic), duty!.what, duty!.clause && placeOf(duty!.clause.at)].join();
+    const key = [diagnostic.rule, placeOf(diagnostic), duty.what, duty.clause && placeOf(duty.clause.at)].join();
     if (!diagnostics.has(key)) diagnostics.set(key, diagnostic);
   }
   return [...diagnostics.values()].sort(inSourceOrder);

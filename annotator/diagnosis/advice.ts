@@ -10,11 +10,13 @@ import { violationOf } from "../proof/goal.js";
 import { everywhere } from "../proof/lemmas.js";
 import type { Duty } from "../rules/duty.js";
 import { tablesIn } from "../symbolic/heap.js";
+import { identityOf } from "../symbolic/regions.js";
 import { isGeneral, unknownsIn } from "../symbolic/symbols.js";
 import { isHidden } from "../symbolic/trace.js";
 import type { Verification } from "../verification.js";
 import { Printer } from "./show.js";
-import { inputNames, type Witness } from "./witness.js";
+import { inputNames } from "./survey.js";
+import type { Witness } from "./witness.js";
 
 const MAX_TRIED = 8;
 
@@ -55,6 +57,8 @@ export async function adviceOn(verification: Verification, duty: Duty, witness: 
   }
   const precondition = await workingPrecondition(verification, duty);
   const otherwise = precondition ? `${precondition}, or ` : "";
+  if (rule === "parent" && duty.what.endsWith("persistent"))
+    return `keep ${needed} true, or let ${victim} delete itself ${deadline}`;
   if (rule === "parent") return `${otherwise}post ${victim} only if ${needed} is true ${deadline}${loopHint}`;
   if (rule === "invariant" && point) return `${otherwise}make ${needed} true again ${deadline}${loopHint}`;
   if (duty.help) return `${otherwise}${duty.help}`;
@@ -89,8 +93,11 @@ async function workingPrecondition(
     const text = printer.show(term);
     return printer.isExact && !text.includes("ending(") ? text : undefined;
   };
+  const [owner] = duty.about?.subject.variables ?? [];
+  const ofThis =
+    owner?.sort === "Int" ? substitute(duty.claim, new Map([[owner, identityOf(inputs[0]!)]])) : duty.claim;
   const tests = trace.conditions.flatMap(({ term }) => eitherWay(term));
-  const candidates = unique([...conjunctsOf(duty.claim), ...tests.toReversed()])
+  const candidates = unique([...conjunctsOf(ofThis), ...tests.toReversed()])
     .filter((term) => isGeneral(term, [...names.keys()], model.layout.start) && textOf(term) !== undefined)
     .slice(0, MAX_TRIED);
   for (const candidate of candidates) {

@@ -6,7 +6,8 @@ import { isHidden } from "../symbolic/trace.js";
 import type { Verification } from "../verification.js";
 import { adviceOn, shortName, taskText } from "./advice.js";
 import { storyOf } from "./story.js";
-import { inputNames, Witness } from "./witness.js";
+import { inputNames } from "./survey.js";
+import { Witness } from "./witness.js";
 
 const UNDECIDED_HELP = "simplify the arithmetic or the annotation, or raise `resourceLimit` in relyloop.config.json";
 
@@ -43,7 +44,8 @@ export async function diagnose(
   const neededToo =
     clause && !causes.some((cause) => isSame(cause, clause.at)) ? [{ ...clause.at, text: "needed here" }] : [];
   const { file, line, column, endLine, endColumn } = causes[0]!;
-  const advice = await adviceOn(verification, duty, witness);
+  const told = story?.labels ?? [];
+  const isTold = (cause: Label): boolean => cause.text === WRITTEN && told.some((label) => isSame(label, cause));
   return {
     ...brief,
     file,
@@ -51,9 +53,9 @@ export async function diagnose(
     column,
     endLine,
     endColumn,
-    labels: [...(story?.labels ?? []), ...causes, ...neededToo],
+    labels: [...told, ...causes.filter((cause) => !isTold(cause)), ...neededToo],
     when: witness && whenOf(verification, duty, witness),
-    help: story && (story.labels.length > 1 || !duty.about) ? story.help : advice,
+    help: story?.help ?? (await adviceOn(verification, duty, witness)),
   };
 }
 
@@ -67,6 +69,7 @@ function messageOf({ rule, trace: { entry }, what, guarantee }: Duty): string {
   return `${entry.start === "outside post" ? `a post of ${entry.name} by outside code` : entry.name} can break ${what}`;
 }
 
+const WRITTEN = "written here";
 const ENDINGS = {
   await: "other tasks run from here",
   throw: "thrown here",
@@ -79,7 +82,7 @@ function causesOf(duty: Duty, witness: Witness | undefined): Label[] {
   if (rule === "stability" || guarantee) return [{ ...at, text: "promises too little" }];
   if (rule === "assert" || rule === "call") return [{ ...at, text: rule === "call" ? "called here" : "can fail here" }];
   const { post, write } = witness ?? {};
-  const verb = write?.table.role === "task" ? "changes what is pending" : "written here";
+  const verb = write?.table.role === "task" ? "changes what is pending" : WRITTEN;
   const isDispatch = write && isSame(write.at, trace.entry.at);
   const kind = point?.kind;
   const labels = [

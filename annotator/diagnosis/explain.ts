@@ -13,7 +13,7 @@ import { isGeneral, unknownsIn } from "../symbolic/symbols.js";
 import { isHidden, type HiddenKind, type Trace } from "../symbolic/trace.js";
 import type { Verification } from "../verification.js";
 import { Printer } from "./show.js";
-import { inputNames } from "./witness.js";
+import { inputNames } from "./survey.js";
 
 type Section = Explanation["sections"][number];
 
@@ -73,8 +73,7 @@ async function schedulingOf(verification: Verification, procedure: Procedure): P
     },
   ];
   if (!handlers.includes(procedure)) return [...called, ...promises];
-  const isAround = (trace: Trace): boolean =>
-    verification.relevant.has(trace) && siblings.mayBePending(procedure, trace.entry);
+  const isAround = (trace: Trace): boolean => isWorthNaming(trace) && siblings.mayBePending(procedure, trace.entry);
   const names = new Map(tasksOf(context.model, procedure).variables.map((each) => [each, each.fn!.name]));
   return [
     { title: "parents", lines: namesOf(traces.filter((trace) => postedBy(trace).has(procedure))) },
@@ -90,6 +89,13 @@ async function schedulingOf(verification: Verification, procedure: Procedure): P
     },
     ...promises,
   ];
+}
+
+function isWorthNaming({ entry, writes, posts }: Trace): boolean {
+  const acts =
+    posts.some(({ kind }) => !isHidden(kind)) ||
+    writes.some(({ table, bornAfter }) => table.role === "data" && !bornAfter);
+  return entry.start !== "summary" && entry.kind !== "constructor" && (!entry.optional || acts);
 }
 
 function frameOf({ context: { model } }: Verification, trace: Trace): string[] {
@@ -137,7 +143,9 @@ async function inferredFor(
   names: ConstructorParameters<typeof Printer>[1],
 ): Promise<string[]> {
   prover.startGuessing();
-  const guesses = knowledge.facts.filter(({ subject, lemma }) => subject.kind === kind && lemma);
+  const registered = (fact: Fact): boolean =>
+    [...fact.reads].some(({ name }) => /^(listeners|the (emitter|event|listener))$/.test(name));
+  const guesses = knowledge.facts.filter((fact) => fact.subject.kind === kind && fact.lemma && !registered(fact));
   await prover.settle(
     [],
     guesses.map(({ lemma }) => lemma!),

@@ -1,10 +1,10 @@
 // Terms as TypeScript-like text.
-import { ratioOf } from "../logic/build.js";
+import { bool, ratioOf } from "../logic/build.js";
 import { open } from "../logic/binding.js";
-import { subterms } from "../logic/rewrite.js";
+import { rewriter, subterms } from "../logic/rewrite.js";
 import type { Tag, Term } from "../logic/term.js";
 import { originOf } from "../symbolic/heap.js";
-import type { Layout } from "../symbolic/layout.js";
+import { CREATOR, type Layout } from "../symbolic/layout.js";
 import { LENGTH } from "../logic/theory.js";
 import { SITE } from "../symbolic/value.js";
 
@@ -37,6 +37,8 @@ export function plainValue(tag: Tag): string | undefined {
   return PLAIN_VALUES[tag];
 }
 
+const NUMBER_TAGS = ["integer", "fraction", "minusZero", "nan", "infinity", "minusInfinity"];
+
 const NEGATED: Readonly<Record<string, string>> = { "===": "!==", "<": ">=", "<=": ">", ">": "<=", ">=": "<" };
 
 export class Printer {
@@ -50,7 +52,7 @@ export class Printer {
   ) {}
 
   show(term: Term): string {
-    return this.of(term).text;
+    return this.of(asIntegers(term)).text;
   }
 
   private within(term: Term, level: number): string {
@@ -135,6 +137,7 @@ export class Printer {
   private application({ fn, args }: Term): Shown {
     const keys = args.map((arg) => this.within(arg, ATOM));
     const origin = originOf(fn);
+    if (fn === CREATOR || originOf(fn)?.table === this.layout.keeper) return this.roughly(`ownerOf(${keys[0]})`);
     if (fn === LENGTH) return atom(`${keys[0]}.length`);
     if (origin === undefined) return this.roughly(args.length === 0 ? fn!.name : `${fn!.name}(${keys.join(", ")})`);
     const text = origin.table.show(keys);
@@ -186,10 +189,30 @@ export class Printer {
   }
 
   private junction({ operator, args }: Term): Shown {
+    const borne = args
+      .flatMap((arg) => (arg.operator === "=" ? arg.args : []))
+      .find(({ fn }) => originOf(fn)?.table === this.layout.bearer);
+    if (operator === "and" && borne) {
+      const { fn, args: keys } = borne.args[0]!;
+      const mark = originOf(fn)
+        ?.table.show(keys.map((key) => this.within(key, ATOM)))
+        .replace(/^writer\((.*)\)$/, "set $1");
+      return this.roughly(`/* no other waiting task ${mark ?? `made ${this.show(keys[0]!)}`} */ true`);
+    }
     const [level, parts] = operator === "and" ? [AND, essentials(args)] : [OR, args];
     if (parts.length === 1) return this.of(parts[0]!);
     return { text: parts.map((part) => this.within(part, AND)).join(level === AND ? " && " : " || "), level };
   }
+}
+
+/** A comparison of doubles has a case for each kind of number. The one for integers reads like the source. */
+function asIntegers(term: Term): Term {
+  const isOpenedFraction = ({ operator, datum }: Term): boolean => operator === "unwrap" && datum === "fraction";
+  const doubles = new Set([...subterms(term)].filter(isOpenedFraction).map(({ args }) => args[0]!));
+  if (doubles.size === 0) return term;
+  const isTest = ({ operator, datum, args }: Term): boolean =>
+    operator === "is" && doubles.has(args[0]!) && NUMBER_TAGS.includes(datum);
+  return rewriter((each) => (isTest(each) ? bool(each.datum === "integer") : undefined))(term);
 }
 
 function atom(text: string): Shown {

@@ -9,37 +9,35 @@ import { isHidden, type HiddenKind } from "../symbolic/trace.js";
 import { Printer } from "./show.js";
 import { Witness } from "./witness.js";
 
-const MAX_TRIED = 12;
+const MAX_TRIED = 8;
+const MAX_DEPTH = 3;
 
 export interface Story {
   readonly labels: readonly Label[];
-  readonly help: string;
+  /** Set if the story has a culprit. */
+  readonly help?: string;
 }
 
-export async function storyOf(verification: Verification, goal: Goal): Promise<Story | undefined> {
-  const { context, knowledge, prover } = verification;
-  const { trace } = goal;
-  const kind = trace.entry.task;
+/** `depth` is how many awaits further back the story may begin. */
+export async function storyOf(
+  verification: Verification,
+  goal: Goal,
+  depth: number = MAX_DEPTH,
+): Promise<Story | undefined> {
+  const { context, prover } = verification;
+  const kind = goal.trace.entry.task;
   if (!kind || !isHidden(kind)) return undefined;
-  const size = ({ claim }: Fact): number => [...subterms(claim)].length;
-  const undone = knowledge.facts
-    .filter(({ subject, lemma }) => subject.kind === kind && lemma?.refutation?.role === "preserve")
-    .filter(({ reads }) => [...reads].some(({ role }) => role !== "ghost"))
-    .sort((first, second) => size(first) - size(second))
-    .slice(0, MAX_TRIED);
-  const verdicts = await Promise.all(
-    undone.map(({ claim, subject }) => {
-      const kept = substitute(claim, new Map([[subject.variables[0]!, trace.running[0]!]]));
-      return prover.illustrate(goal, kept);
-    }),
-  );
-  const lost = undone.find((_, index) => verdicts[index]!.verdict === "unsat");
-  if (lost === undefined) return { labels: [waiting(kind)], help: adviceFor(kind, "what this needs") };
+  const lost = await lostFact(verification, goal, kind);
+  if (lost === undefined) return { labels: [waiting(kind)] };
 
   const refutation = lost.lemma!.refutation!;
-  const culprit = await Witness.of(context.model, prover, refutation, lost);
   const text = `\`${new Printer(context.model.layout).show(lost.claim)}\``;
-  const isEarlier = lost.at && lost.at !== kind.at && !trace.obligations.some(({ at }) => at === lost.at);
+  if (refutation.role === "establish") {
+    const earlier = depth > 0 ? await storyOf(verification, refutation, depth - 1) : undefined;
+    return earlier?.help ? { ...earlier, labels: [...earlier.labels, waiting(kind)] } : { labels: [waiting(kind)] };
+  }
+  const culprit = await Witness.of(context.model, prover, refutation, lost, lost.claim);
+  const isEarlier = lost.at && lost.at !== kind.at && !goal.trace.obligations.some(({ at }) => at === lost.at);
   const undoneAt = culprit?.write?.at ?? refutation.trace.entry.at;
   return {
     labels: [
@@ -49,6 +47,25 @@ export async function storyOf(verification: Verification, goal: Goal): Promise<S
     ],
     help: adviceFor(kind, text),
   };
+}
+
+/** A dropped guess about the running task with which the goal would be proved: best, one that the code had tested. */
+async function lostFact({ knowledge, prover }: Verification, goal: Goal, kind: HiddenKind): Promise<Fact | undefined> {
+  const isNeed = ({ at }: Fact): boolean =>
+    goal.trace.conditions.some((condition) => condition.at === at && condition.needed);
+  const rank = (fact: Fact): number =>
+    (fact.lemma!.refutation!.role === "preserve" ? 0 : 2) +
+    (isNeed(fact) ? 1 : 0) -
+    1 / [...subterms(fact.claim)].length;
+  const guesses = knowledge.facts.filter(
+    ({ subject, lemma, reads }) => subject.kind === kind && lemma && [...reads].some(({ role }) => role !== "ghost"),
+  );
+  const dropped = guesses.filter(({ lemma }) => lemma!.isDropped).sort((first, second) => rank(first) - rank(second));
+  for (const fact of dropped.slice(0, MAX_TRIED)) {
+    const kept = substitute(fact.claim, new Map([[fact.subject.variables[0]!, goal.trace.running[0]!]]));
+    if ((await prover.illustrate(goal, kept)).verdict === "unsat") return fact;
+  }
+  return undefined;
 }
 
 function waiting({ occasion, at }: HiddenKind, more: string = ""): Label {

@@ -87,6 +87,11 @@ export function ite(test: Term, yes: Term, no: Term): Term {
   if (yes.operator === "wrap" && no.operator === "wrap" && yes.datum === no.datum) {
     return wrap(yes.datum as Tag, ite(test, yes.args[0]!, no.args[0]!));
   }
+  if (yes.sort === "Int") {
+    // A counter that some branches step is a sum, which the solver can bound without trying each combination.
+    const [[a, i], [b, j]] = [offsetOf(yes), offsetOf(no)];
+    if (a !== undefined && a === b) return plus(a, ite(test, int(i), int(j)));
+  }
   return intern("ite", yes.sort, [test, yes, no]);
 }
 

@@ -93,7 +93,7 @@ async function ask(solver: Solver, grounded: Switched, values: readonly Term[], 
   separated.push(...separator.facts);
   const hasReals = separator.facts.size > 0;
   const probes = values.map((value) => probesOf(withProxies(value), separator, hasReals));
-  const { literals, text, values: printed } = toQuery(separated, [...switches.values(), ...probes.flat()]);
+  const { literals, text, values: printed = [] } = toQuery(separated, [...switches.values(), ...probes.flat()]);
   const assumptions = printed.slice(0, switches.size);
   const answer = await solver.solve({ text, values: printed.slice(switches.size), assumptions, effort });
   if (answer.verdict === "unknown") return { ...answer, used };

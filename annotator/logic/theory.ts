@@ -1,5 +1,20 @@
 // What is true of every value and is not an axiom of one function: the prover states it of the terms in a query.
-import { and, apply, atMost, equal, FALSE, implies, int, is, less, or, plus, toReal, unwrap } from "./build.js";
+import {
+  and,
+  apply,
+  atMost,
+  equal,
+  FALSE,
+  implies,
+  int,
+  integerOf,
+  is,
+  less,
+  or,
+  plus,
+  toReal,
+  unwrap,
+} from "./build.js";
 import { Fn, intern, type Term } from "./term.js";
 
 /** The length of the string with an identity. */
@@ -29,7 +44,7 @@ export function tagRestriction(application: Term): Term | undefined {
 
 /** The facts about some quantifier-free terms, which must include their own subterms. */
 export function backgroundFacts(terms: readonly Term[]): Term[] {
-  return [...fractions(terms), ...literalLengths(terms), ...births(terms)];
+  return [...fractions(terms), ...literalLengths(terms), ...steps(terms), ...births(terms)];
 }
 
 /** A fraction lies strictly between two integers. */
@@ -40,6 +55,16 @@ function fractions(terms: readonly Term[]): Term[] {
       const floor = apply(FLOOR, real);
       return implies(is("fraction", real.args[0]!), and(less(toReal(floor), real), isBelowNext(floor)));
     });
+}
+
+/** The bounds of each choice between two numbers that is added to something. */
+function steps(terms: readonly Term[]): Term[] {
+  const addends = terms.flatMap(({ operator, sort, args }) => (operator === "+" && sort === "Int" ? args : []));
+  return [...new Set(addends)].flatMap((step) => {
+    const [yes, no] = step.operator === "ite" ? step.args.slice(1).map(integerOf) : [];
+    if (yes === undefined || no === undefined) return [];
+    return and(atMost(int(yes < no ? yes : no), step), atMost(step, int(yes < no ? no : yes)));
+  });
 }
 
 function literalLengths(terms: readonly Term[]): Term[] {

@@ -8,7 +8,7 @@ export interface Goal {
   readonly trace: Trace;
   readonly guard: Term;
   readonly claim: Term;
-  readonly point?: Point & Partial<Pick<Checkpoint, "kind" | "at">>;
+  readonly point?: Point & Partial<Pick<Checkpoint, "kind" | "at" | "writesBefore">>;
   /** For a lemma's goal: whether the lemma starts to hold here, or must go on holding. */
   readonly role?: "establish" | "preserve";
   /** Those of the fact that it is to prove. */

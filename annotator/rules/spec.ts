@@ -39,17 +39,15 @@ export function specDuties(context: Context): Duty[] {
 function faultsOf({ model, execution }: Context, procedure: Procedure, clause: Clause, role: string): Duty[] {
   const { term } = model.formula(clause, role !== "pre" && role !== "invariant");
   const common = { trace: scenarioFor(procedure), refused: true, clause, guard: TRUE, claim: FALSE };
-  const faults = execution
-    .faultsOf(clause)
-    .map(({ rule, subject, at, help, guard, test }): Duty => ({
-      ...common,
-      rule,
-      what: subject,
-      at,
-      help,
-      guard,
-      claim: test,
-    }));
+  const faults = execution.faultsOf(clause).map(({ rule, subject, at, help, guard, test }): Duty => ({
+    ...common,
+    rule,
+    what: subject,
+    at,
+    help,
+    guard,
+    claim: test,
+  }));
   const posted = [...model.flow.queried].flatMap((handler) => Object.values(model.layout.handler(handler).posted));
   if (role === "ensures" || role === "guarantee" || !overlaps(posted, tablesIn(term))) return faults;
   const what = `\`posted\` is about the running task, so it can't be in @${role}`;
@@ -83,7 +81,7 @@ function survivesRemoval(context: Context, procedure: Procedure, clause: Clause)
         claim: holds(model, clause, inputs, machine.state.heap),
         rule: "spec",
         refused: true,
-        what: `the precondition of ${procedure.name} needs a ${handler.name} to be pending, but that task may run first`,
+        what: `the precondition of ${procedure.name} needs ${handler.name} to be pending, but that task may run first`,
         at: clause.at,
         clause,
         help: "a @pre may only rule tasks out: demand one in an @invariant",

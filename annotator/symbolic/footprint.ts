@@ -18,8 +18,9 @@ export class Footprint {
   /** For a loop: the tables that an iteration may leave changed since the last schedule point. */
   readonly dirty = new Set<Table>();
   readonly variables = new Set<Variable>();
-  /** `reenters`: other entry points may run in the middle of it. `acts`: a loop that can't be read as a quantifier. */
-  readonly flags = new Set<"reenters" | "acts" | "throws" | "throws if guarded">();
+  /** `reenters`: other entry points may run in the middle of it. `acts`: a loop that can't be read as a quantifier.
+   * `guarded`: it may be run by a callback that a `catch` or `finally` surrounds. */
+  readonly flags = new Set<"reenters" | "acts" | "throws" | "throws if guarded" | "guarded">();
   readonly posts = new Set<TaskKind>();
   version = 0;
 

@@ -362,7 +362,8 @@ export class Machine {
 
   checkpoint(kind: Checkpoint["kind"], state: State = this.state, at: Location = this.at): void {
     const fork = state.fork && { branches: state.branches, stale: state.fork.stale };
-    if (!state.isDead) this.trace.checkpoints.push({ kind, at, ...state.stretch, fork });
+    const writesBefore = this.trace.writes.length;
+    if (!state.isDead) this.trace.checkpoints.push({ kind, at, ...state.stretch, writesBefore, fork });
   }
 
   /** A new unknown that is true on the runs that get here. */

@@ -15,6 +15,8 @@ import type { Value } from "./value.js";
 /** The owners of two footprints: that of all that outside code can call, and that of the functions given to `run`. */
 export const ANYTIME = Symbol("any entry point");
 export const MAIN = Symbol("main");
+/** Its footprint has only a flag, so that an entry point which consults it is not run again for each new table. */
+export const CAUGHT = Symbol("callbacks");
 
 /** Other entry points run now, and make these changes. All that they assume must hold before, and is all that is known after. */
 export function letOthersRun(machine: Machine, changes: ReadonlyMap<Table, Rows>): void {
@@ -54,6 +56,9 @@ export function assumeInFlight(machine: Machine, frames: readonly Frame[]): void
 export function callBack(machine: Machine): void {
   if (machine.state.isDead) return;
   const { model, stack, statements } = machine;
+  const anytime = machine.footprint(ANYTIME);
+  const caught = machine.footprint(CAUGHT);
+  if (machine.catcher.guarded) caught.add(caught.flags, "guarded");
   const values = new Map<Variable, Value>();
   const shapes = new Map<Variable, Shape>();
   stack.forEach(({ procedure }, depth) => {
@@ -67,7 +72,7 @@ export function callBack(machine: Machine): void {
   // Saving an object that is under construction would publish it, and a recursive call has two values for one slot.
   const isPlain =
     machine.constructing.length === 0 && new Set(stack.map(({ procedure }) => procedure)).size === stack.length;
-  if (!isPlain) return letOthersRun(machine, machine.footprint(ANYTIME).tables);
+  if (!isPlain) return letOthersRun(machine, anytime.tables);
 
   const name = signature(model, [...statements, ...values.keys()]);
   const kind = model.layout.once(statement, name, () =>
@@ -76,6 +81,6 @@ export function callBack(machine: Machine): void {
   const { posts } = machine.state;
   const task = identityOf(postHidden(machine, kind, values, true));
   machine.state.posts = posts;
-  letOthersRun(machine, machine.footprint(ANYTIME).tables);
+  letOthersRun(machine, anytime.tables);
   machine.write(kind.pending, [task], FALSE);
 }

@@ -16,7 +16,7 @@ import { carriedBy, copiedHeap, inputsOf, isPending, REGISTRATION, slotOf } from
 import { bind, enter, isObserved, runAsync, runFrame, type Invocation } from "./invoke.js";
 import type { End, Frame, Machine } from "./machine.js";
 import { keyOf } from "./operators.js";
-import { assumeInFlight } from "./reentry.js";
+import { assumeInFlight, CAUGHT } from "./reentry.js";
 import { identityOf, stored } from "./regions.js";
 import { summaryInputs } from "./summaries.js";
 import { addTask } from "./tasks.js";
@@ -45,11 +45,16 @@ function runEntry(
     runAsync(machine, frame, guarded || isObserved(machine, procedure));
     return frame.ends;
   }
-  const { thrown } = runFrame(machine, frame, guarded);
+  const { thrown } = runFrame(machine, frame, guarded || isCaughtOutside(machine));
   return [
     { kind: "return", state: machine.state, at: procedure.at },
     ...thrown.map((arrival) => ({ ...arrival, kind: "throw" as const })),
   ];
+}
+
+/** Whether the entry point may run inside a callback whose exceptions checked code catches. */
+function isCaughtOutside(machine: Machine): boolean {
+  return machine.trace.entry.start === "anytime" && machine.footprint(CAUGHT).flags.has("guarded");
 }
 
 function finish(machine: Machine, ends: readonly End[]): void {

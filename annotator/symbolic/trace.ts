@@ -62,6 +62,8 @@ export interface Checkpoint extends Stretch {
   /** A `boundary` is the head of a loop that has such points. Only relies are judged there. */
   readonly kind: "return" | "throw" | "await" | "reentry" | "boundary";
   readonly at: Location;
+  /** How many of the trace's writes came before it. */
+  readonly writesBefore: number;
   /** The same runs in groups, for a claim that reads no `stale` table. A group that has changed nothing needs no proof. */
   readonly fork?: { readonly branches: readonly Stretch[]; readonly stale: ReadonlySet<Table> };
 }
