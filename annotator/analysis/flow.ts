@@ -105,8 +105,8 @@ export class Flow {
     const contexts = obtain(this.activations, procedure, () => new Map<unknown, Activation>());
     const activation = obtain(contexts, context, () => ({
       procedure,
-      inputs: new Map(),
-      outputs: new Map(),
+      inputs: new Map<Variable, Shape>(),
+      outputs: new Map<keyof Result, Shape>(),
       round: -1,
       running: false,
     }));

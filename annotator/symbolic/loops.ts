@@ -32,7 +32,7 @@ import type { Machine, Resume } from "./machine.js";
 import { truthy } from "./operators.js";
 import { eliminate, hintOf } from "./predicates.js";
 import { identityOf } from "./regions.js";
-import { sequenceOf, type Sequence } from "./sequences.js";
+import { runAsIfSkipped, sequenceOf, type Sequence } from "./sequences.js";
 import type { State } from "./state.js";
 import { isSettled, transient, unknownsIn } from "./symbols.js";
 import type { Cut } from "./trace.js";
@@ -123,13 +123,14 @@ function iterate(machine: Machine, statement: Each, sequence: Sequence, keys: re
   const element = sequence.element(keys, machine.state.heap);
   statement.bindings.forEach((binding, index) => machine.state.locals.set(binding, element[index] ?? UNDEFINED));
   machine.state.locals.set(YIELDED, constant(false));
-  const isHole =
-    sequence.skipsHoles && !machine.isPredicate
-      ? and(is("undefined", element[0]!.term), fresh("is a hole", "Bool"))
-      : FALSE;
+  const mayBeHole = sequence.skipsHoles ? is("undefined", element[0]!.term) : FALSE;
+  const run = (): void => machine.model.run(machine, statement.body);
+  const skip = (): void => (statement.collect?.keepsHoles ? yieldItem(machine, UNDEFINED) : undefined);
   machine.cases([
-    [isHole, () => (statement.collect?.keepsHoles ? yieldItem(machine, UNDEFINED) : undefined)],
-    [TRUE, () => machine.model.run(machine, statement.body)],
+    machine.isPredicate
+      ? [mayBeHole, () => runAsIfSkipped(machine, run, YIELDED)]
+      : [and(mayBeHole, fresh("is a hole", "Bool")), skip],
+    [TRUE, run],
   ]);
   advance(machine, statement);
 }

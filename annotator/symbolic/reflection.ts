@@ -15,6 +15,12 @@ import { identityOf, mayFail, partsOf, selectTerm, type Part } from "./regions.j
 import { constant, hasKind, isObject, type Value } from "./value.js";
 import { set } from "./writes.js";
 
+/** Whether an object whose form says otherwise could still be an array, a map, a set or a promise. */
+function mayBeBuiltIn({ form, type, class: definition }: Site, wanted: string): boolean {
+  if (definition) return definition.extendsForeign;
+  return form === "opaque" && (wanted !== "promise" || type?.member("then").unknown === false);
+}
+
 export function isInstance(machine: Machine, { value: operand, of }: StatementOf<"is">): Term {
   const { flow, layout } = machine;
   const value = machine.evaluate(operand);
@@ -23,7 +29,7 @@ export function isInstance(machine: Machine, { value: operand, of }: StatementOf
     if (!isClass && typeof of === "object")
       return site.class && !site.class.extendsForeign && !site.outside ? of.foreign === "Object" : "unknown";
     if (site.form === "unknown") return isClass && of.checked ? false : "unknown";
-    if (!isClass) return site.form === of || ((site.form === "opaque" || !!site.class?.extendsForeign) && "unknown");
+    if (!isClass) return site.form === of || (mayBeBuiltIn(site, of) && "unknown");
     return site.class
       ? lineage(site.class).includes(of)
       : site.outside && !of.checked && site.form === "record" && "unknown";

@@ -2,6 +2,7 @@
 import { elementShape } from "../analysis/sites.js";
 import { propertyOf } from "../analysis/properties.js";
 import { NATURAL, NULLISH, Shape, type Site } from "../analysis/shape.js";
+import type { Variable } from "../ir/expression.js";
 import { KEY, type StatementOf } from "../ir/program.js";
 import { and, FALSE, fresh, int, is, less, TRUE } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
@@ -10,6 +11,7 @@ import { fromOutside } from "./foreign.js";
 import type { Heap } from "./heap.js";
 import type { Family } from "./layout.js";
 import type { Machine } from "./machine.js";
+import { truthy } from "./operators.js";
 import { variableOf } from "./predicates.js";
 import { heapFor, identityOf, reachedFrom, selectTerm } from "./regions.js";
 import { handlerParts, receiverOf } from "./tasks.js";
@@ -104,4 +106,15 @@ export function sequenceOf(machine: Machine, statement: StatementOf<"each">, fro
     contains: ([index]) => within(index!, count),
     element: () => [fromOutside(machine, nameOf(0), elementShape(flow, statement, subject.shape, 0))],
   };
+}
+
+/**
+ * The heap does not tell a hole from `undefined`, and a predicate can't choose. So it holds only of the runs in which
+ * the two come to the same: the body neither leaves the loop nor yields.
+ */
+export function runAsIfSkipped(machine: Machine, run: () => void, yielded: Variable): void {
+  const exits = [...machine.frame.breaks.values()].map((arrivals) => [arrivals, arrivals.length] as const);
+  run();
+  for (const [arrivals, length] of exits) arrivals.length = length;
+  machine.throwIf(truthy(machine.state.locals.get(yielded) ?? UNDEFINED));
 }

@@ -8,7 +8,7 @@ import { read, temporary, UNDEFINED, variable } from "../emit/terms.js";
 import { materialise } from "../models/iteration.js";
 import { giveAway } from "../models/model.js";
 import { onlyReads } from "../semantics/purity.js";
-import { type FunctionNode, isAsync, isFunction, parametersOf, soleExpression } from "../syntax/nodes.js";
+import { contains, type FunctionNode, isAsync, isFunction, parametersOf, soleExpression } from "../syntax/nodes.js";
 import { bind, withDefault } from "./patterns.js";
 import { hoistVars } from "./scopes.js";
 
@@ -30,16 +30,14 @@ export function receiveParameters(frame: Frame, node: FunctionNode): void {
   hoistVars(frame, node);
 }
 
-/** The value of a `return`. An annotated call is over at that moment, even if it returns a promise. */
+/** The value of a `return`. */
 export function returned(frame: Frame, node: ts.Expression): Expression {
   const value = frame.value(node);
   const around = ts.findAncestor(
     node.parent,
     (each) => ts.isFunctionLike(each) || ts.isTryStatement(each) || ts.isForOfStatement(each),
   );
-  return around && isFunction(around) && isAsync(around) && frame.procedure.async && !hasContract(frame.procedure)
-    ? frame.adopt(value)
-    : value;
+  return around && isFunction(around) && isAsync(around) && frame.procedure.async ? frame.adopt(value) : value;
 }
 
 export function runBody(frame: Frame, { body }: FunctionNode): void {
@@ -50,11 +48,21 @@ export function runBody(frame: Frame, { body }: FunctionNode): void {
 export function defineFunction(frame: Frame, node: FunctionNode): void {
   receiveParameters(frame, node);
   if (node.asteriskToken) generator(frame, node);
+  else if (frame.procedure.async && isAnnotated(frame.procedure)) runUntilSettled(frame, node);
   else runBody(frame, node);
 }
 
-const hasContract = ({ handler, contract }: Procedure): boolean =>
+const isAnnotated = ({ handler, contract }: Procedure): boolean =>
   handler || Object.values(contract).some((clauses) => clauses.length > 0);
+
+/** A call that returns a promise is in flight until that has settled. */
+function runUntilSettled(frame: Frame, node: FunctionNode): void {
+  const { result } = frame.procedure;
+  frame.returning(result, () => runBody(frame, node));
+  if (!contains(node.body, (each) => ts.isReturnStatement(each) && each.expression !== undefined)) return;
+  const isPromise = frame.produce({ kind: "is", value: read(result), of: "promise" }, "");
+  frame.at(node.name ?? node, () => frame.if(isPromise, () => frame.assign(result, frame.await(read(result)))));
+}
 
 /** One that only reads is foreign code that has been given whatever it could yield. */
 function generator(frame: Frame, node: FunctionNode): void {

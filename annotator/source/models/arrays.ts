@@ -3,7 +3,7 @@ import type { Expression } from "../../ir/expression.js";
 import type { ObjectType } from "../../ir/program.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
-import { binary, hasType, not, ONE, read, UNDEFINED, ZERO } from "../emit/terms.js";
+import { and, binary, hasType, not, ONE, read, unary, UNDEFINED, ZERO } from "../emit/terms.js";
 import { ANY_ARRAY, primitive } from "../semantics/outside.js";
 import { arraySource, copyArray, iterate, materialise, pushAll } from "./iteration.js";
 import { gather } from "./lists.js";
@@ -92,6 +92,16 @@ export function permute(frame: Frame, subject: Expression): Expression {
   return subject;
 }
 
+const itemAt = onReceiver((frame, list, [position = ZERO]) => {
+  const index = fromEitherEnd(frame, position, frame.get(list, "length"));
+  const isWithin = and(binary(ZERO, "<=", index), unary("isFinite", index));
+  return frame.select(
+    isWithin,
+    () => frame.get(list, index),
+    () => UNDEFINED,
+  );
+});
+
 const joining = onReceiver((frame, list, values) => {
   for (const value of [list, ...values]) frame.convert(value);
   return callHarmless(frame, "join", [list], primitive("string"));
@@ -102,12 +112,7 @@ export const ARRAY_METHODS: Models<MethodCall> = {
   unshift: adding("front"),
   pop: taking((length) => binary(length, "-", ONE)),
   shift: taking(() => ZERO),
-  at: (frame, call) =>
-    frame.context.isOverridden("at")
-      ? undefined
-      : onReceiver((_, list, [position = ZERO]) =>
-          frame.get(list, fromEitherEnd(frame, position, frame.get(list, "length"))),
-        )(frame, call),
+  at: (frame, call) => (frame.context.isOverridden("at") ? undefined : itemAt(frame, call)),
   slice: onReceiver((frame, subject, values, call) => {
     const { start, count } = rangeOf(frame, frame.get(subject, "length"), values);
     return frame.produce({ kind: "slice", subject, start, count, type: madeBy(frame, call) });

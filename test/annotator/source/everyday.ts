@@ -2,7 +2,7 @@
 const HEAD = `
   import assert from "node:assert";
   import { EventEmitter } from "node:events";
-  import { activate, allPending, assume, connect, deadline, del, firedBy, handler, invariant, listen, loopInvariant, pending, post, postAfter, postEvery, postWhen, postWith, pre, readable, run, signal, sleep, trusted, type Socket } from "relyloop";
+  import { activate, allPending, assume, connect, deadline, del, firedBy, handler, inFlight, invariant, listen, loopInvariant, pending, post, postAfter, postEvery, postWhen, postWith, pre, readable, run, signal, sleep, trusted, type Socket } from "relyloop";
 `;
 
 const method = (parameters, body, declarations = "") => `${declarations}
@@ -215,6 +215,15 @@ const PROGRAMS = {
   "a tuple that shrinks": `export class A { private p?: [number, number];
     keep(p: [number, number]) { this.p = p; << ~ p.pop();>> }
     @handler m() { if (this.p) assert(this.p.length >= 2); } }`,
+  "a position before the start": method(
+    "",
+    `const a: number[] = []; a[<<0 ~ -1>>] = 1; assert(a.at(-1) !== undefined);`,
+  ),
+  "a hole in a predicate": `@invariant((self) => self.slots.some((n) => !(n >= 0))) export class A { readonly slots: number[] = <<[-1] ~ new Array(1)>>; }`,
+  "an empty slot in a predicate": `@invariant((self) => self.slots.every((n) => n === undefined || n > 0))
+    export class A { readonly slots: (number | undefined)[] = []; put(i: number) { this.slots[i] = <<1 ~ 0>>; } }`,
+  "a returned promise": `@invariant((self) => inFlight(self.job) === self.n) export class A { n = 0;
+    @handler async job(b: Buffer) { this.n++; try { return <<b ~ sleep(1)>>; } finally { this.n--; } } }`,
   "a subclass of Map": method("", `assert(!(new K() instanceof Map));`, `class K << ~ extends Map>> {}`),
   "a static field before its turn": method(
     "",
