@@ -1,3 +1,4 @@
+import { registerCopy } from "./loop/copies.js";
 import { currentLoop, setAmbientLoop } from "./loop/current.js";
 import { DefaultLoop } from "./loop/default-loop.js";
 import { describeValue } from "./loop/describe.js";
@@ -12,6 +13,7 @@ export { postedAt } from "./loop/place.js";
 export const defaultLoop = new DefaultLoop();
 let defaultMode: MonitorMode | undefined;
 
+registerCopy();
 setAmbientLoop(defaultLoop);
 const modeOfEnvironment = parseEnvironment(process.env.RELYLOOP_MONITOR ?? "");
 if (modeOfEnvironment !== undefined) monitorByDefault(modeOfEnvironment);

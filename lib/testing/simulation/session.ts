@@ -1,6 +1,7 @@
 import { syncBuiltinESMExports } from "node:module";
+import { isOnlyCopy, SECOND_COPY } from "../../loop/copies.js";
 import { Failure, withTimelineSaved } from "../failure/failure.js";
-import { nested } from "../failure/misuse.js";
+import { nested, unusable } from "../failure/misuse.js";
 import { Patches } from "../support/patch.js";
 import { patchClocks } from "./clock.js";
 import { currentSimulation } from "./current.js";
@@ -15,6 +16,7 @@ let sessions = 0;
  */
 export async function inSession<T>(caller: string, timeline: string | undefined, work: () => Promise<T>): Promise<T> {
   if (currentSimulation()) throw nested(caller);
+  if (!isOnlyCopy()) throw unusable(SECOND_COPY);
   try {
     if (sessions++ === 0) {
       patchTimers(patches);
