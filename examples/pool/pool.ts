@@ -1,19 +1,19 @@
-// A connection pool with a maximum, a wait queue and acquire time-outs, in plain async code.
+// A connection pool with a maximum, a wait queue and acquire time-outs.
 // What is proved, for any number of concurrent callers: the three invariants, and that only a waiting caller times out.
 import assert from "node:assert";
-import { handler, inFlight, invariant } from "relyloop";
+import { handler, inFlight, invariant, pending, post } from "relyloop";
 
 interface Waiter<Connection> {
   readonly resolve: (connection: Connection) => void;
   readonly reject: (error: unknown) => void;
-  readonly timer: NodeJS.Timeout;
+  timer?: NodeJS.Timeout;
 }
 
 // Connections that are still being opened count against the maximum.
 @invariant((self) => self.size <= self.max && self.opening === inFlight(self.grow))
-// Nobody waits while a connection is idle, or while there is room to open one for them.
+// Nobody waits while a connection is idle, or while there is room to open one and no task will do so.
 @invariant((self) => self.waiters.size === 0 || self.idle.length === 0)
-@invariant((self) => self.waiters.size <= self.opening || self.size === self.max)
+@invariant((self) => self.waiters.size <= self.opening || self.size >= self.max || pending(self.grow))
 export class Pool<Connection extends object> {
   private readonly idle: Connection[] = [];
   private readonly lent = new Set<Connection>();
@@ -35,16 +35,15 @@ export class Pool<Connection extends object> {
   /** Rejects if no connection comes in time, or if opening one fails. */
   acquire(timeoutMs: number): Promise<Connection> {
     return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => {
+      const waiter: Waiter<Connection> = { resolve, reject };
+      this.waiters.add(waiter);
+      waiter.timer = setTimeout(() => {
         assert(this.waiters.has(waiter), "a caller that was answered has timed out");
         this.waiters.delete(waiter);
         reject(new Error(`no connection within ${timeoutMs} ms`));
       }, timeoutMs);
-      const waiter = { resolve, reject, timer };
-      this.waiters.add(waiter);
-      const connection = this.idle.pop();
-      if (connection === undefined) void this.grow();
-      else this.offer(connection);
+      if (this.idle.length > 0) this.offer(this.idle.pop() as Connection);
+      else post(this.grow);
     });
   }
 
@@ -55,20 +54,22 @@ export class Pool<Connection extends object> {
 
   /** Forgets a broken connection, which makes room for a new one. */
   discard(connection: Connection): void {
-    if (this.lent.delete(connection)) void this.grow();
+    if (this.lent.delete(connection)) post(this.grow);
   }
 
+  /** Opens one connection, if a caller needs it and there is room. */
   @handler
   private async grow(): Promise<void> {
-    while (this.waiters.size > this.opening && this.size < this.max) {
-      this.opening += 1;
-      try {
-        this.offer(await this.open());
-      } catch (error) {
-        this.nextWaiter()?.reject(error);
-      } finally {
-        this.opening -= 1;
-      }
+    if (this.waiters.size <= this.opening || this.size >= this.max) return;
+    this.opening += 1;
+    post(this.grow); // for the next caller, who need not wait for this one
+    try {
+      this.offer(await this.open());
+    } catch (error) {
+      this.nextWaiter()?.reject(error);
+    } finally {
+      this.opening -= 1;
+      post(this.grow); // a failure leaves room
     }
   }
 

@@ -57,21 +57,15 @@ export const TWINS: readonly Twin[] = [
     "call|parent",
   ),
 
-  twin("pool.ignores-opening", "pool.ts", "&& this.size < this.max", "&& this.lent.size < this.max", "invariant"),
   twin(
-    "pool.leaks-slot",
+    "pool.ignores-opening",
     "pool.ts",
-    "} finally {\n        this.opening -= 1;",
-    "\n        this.opening -= 1;",
+    "|| this.size >= this.max) return",
+    "|| this.lent.size >= this.max) return",
     "invariant",
   ),
-  twin(
-    "pool.forgets-queue",
-    "pool.ts",
-    "if (this.lent.delete(connection)) void this.grow();",
-    "this.lent.delete(connection);",
-    "invariant",
-  ),
+  twin("pool.leaks-slot", "pool.ts", "} finally {", "", "invariant"),
+  twin("pool.forgets-queue", "pool.ts", "post(this.grow); // a failure leaves room", "", "invariant"),
   twin("pool.stale-timer", "pool.ts", "clearTimeout(waiter.timer);", "", "assert"),
 
   twin(
