@@ -55,7 +55,7 @@ async function inEachProject<T>(
     try {
       const sources = compile(project, files, parsed, cwd);
       const scope = scopeOf(project.paths, project.folder, sources);
-      if (scope.covered.length === 0) throw outsideOf(project, cwd);
+      if (scope.covered.length === 0) throw outsideOf(project, sources, cwd);
       for (const path of scope.covered) covered.add(path);
       results.push(await work(sources, solverFor(project), scope));
     } catch (error) {
@@ -68,10 +68,12 @@ async function inEachProject<T>(
   return { results, skipped: [...asked].filter((path) => !covered.has(path)) };
 }
 
-function outsideOf({ name, paths }: Project, cwd: string): NothingToCheck {
+function outsideOf({ name, paths }: Project, { checked }: Sources, cwd: string): NothingToCheck {
   const [project, ...asked] = [name, ...paths].map((path) => relative(cwd, path) || ".");
+  const lack =
+    checked.length === 0 ? `${project} has no checked file` : `no checked file of ${project} is at ${asked.join(", ")}`;
   return new NothingToCheck(
-    `Nothing to check: no checked file of ${project} is at ${asked.join(", ")}. ` +
+    `Nothing to check: ${lack}. ` +
       `The checked files are those that tsconfig.json includes, less relyloop's "exclude" (by default, tests).`,
   );
 }

@@ -29,8 +29,9 @@ function expectToWorkFrom(source: string) {
   const user = new Folder().write({
     ...PROVED,
     "package.json": { type: "module" },
-    "tsconfig.json": { compilerOptions: { ...COMPILER_OPTIONS, skipLibCheck: false, noEmit: true } },
+    "tsconfig.json": { compilerOptions: { ...COMPILER_OPTIONS, module: "node16", skipLibCheck: false, noEmit: true } },
     "imports.test.ts": imports,
+    "imports.test.cts": imports,
     "imports.mjs": imports,
     "imports.cjs": ENTRY_POINTS.map((name) => `require("${name}");`).join("\n"),
   });

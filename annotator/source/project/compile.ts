@@ -16,6 +16,7 @@ const OVERRIDES: ts.CompilerOptions = {
   disableSourceOfProjectReferenceRedirect: false,
   // These bear on style, output or speed, and not on what a program means.
   noEmit: true,
+  importHelpers: false,
   skipLibCheck: true,
   noUnusedLocals: false,
   noUnusedParameters: false,

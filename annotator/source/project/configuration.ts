@@ -30,5 +30,9 @@ export function configurationFor(folder: string, files: FileSystem, cwd: string)
 function parse(path: string, text: string, cwd: string): Partial<Options> {
   const parsed = ts.parseConfigFileTextToJson(path, text);
   if (parsed.error) throw new InputError(describeErrors("The configuration is not valid JSON", [parsed.error], cwd));
+  // In a legacy code page, a pattern with an accent would quietly match nothing.
+  if (JSON.stringify(parsed.config).includes("\ufffd")) {
+    throw new InputError(`${relative(cwd, path)} is not UTF-8. Save it as UTF-8.`);
+  }
   return validated<Partial<Options>>(parsed.config, SCHEMA, relative(cwd, path));
 }

@@ -24,8 +24,9 @@ export const CASE_SENSITIVE = ts.sys.useCaseSensitiveFileNames;
 export function excludedBy(patterns: readonly string[], base: string): (path: string) => boolean {
   const source = internals.getRegularExpressionForWildcard(patterns, base, "exclude");
   if (source === undefined) return () => false;
-  const expression = new RegExp(source, CASE_SENSITIVE ? "" : "i");
-  return (path) => expression.test(path.replaceAll("\\", "/"));
+  // An accented letter has two spellings, and a file system may keep the one that was not typed.
+  const expression = new RegExp(source.normalize(), CASE_SENSITIVE ? "" : "i");
+  return (path) => expression.test(path.replaceAll("\\", "/").normalize());
 }
 
 export function findFiles(

@@ -72,7 +72,12 @@ describe("finding the checked files", () => {
     expect(() => projectsIn(folder)).to.throw(InputError, "no tsconfig.json");
   });
 
-  for (const options of [{}, { module: "commonjs" }, { module: "commonjs", moduleResolution: "node10" }]) {
+  for (const options of [
+    {},
+    { module: "node16" },
+    { module: "commonjs" },
+    { module: "commonjs", moduleResolution: "node10" },
+  ]) {
     it(`compiles CommonJS with ${JSON.stringify(options)}`, () => {
       const source = `${USES}export { choose } from "relyloop/testing";`;
       const folder = project({ "package.json": {}, "tsconfig.json": tsconfig(options), "a.ts": source });
@@ -115,6 +120,13 @@ describe("the configuration", () => {
 
   it("replaces the default exclusions, and may have comments", () => {
     expect(checkedIn(configured(`{ "version": 1, // why\n "exclude": ["old"] }`))).to.deep.equal(["a.test.ts", "a.ts"]);
+  });
+
+  it("matches an accented name however it is composed, and refuses a legacy code page", () => {
+    const text = `{ "version": 1, "exclude": ["old", "*.test.ts", "données"] }`;
+    const withData = (content) => configured(content).write({ "données/c.ts": EMPTY });
+    expect(checkedIn(withData(text.normalize("NFD")))).to.deep.equal(["a.ts"]);
+    expect(() => checkedIn(withData(Buffer.from(text, "latin1")))).to.throw(InputError, "Save it as UTF-8");
   });
 
   for (const [content, message] of [
