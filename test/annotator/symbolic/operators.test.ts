@@ -77,6 +77,17 @@ describe("symbolic operators", () => {
       ));
   }
 
+  // A few random draws leave most operators without these.
+  const EDGES = [0, -0, NaN, Infinity, -Infinity, -0.5].map((value) => [value, "number"]);
+
+  it("agrees with Node on each edge value", () =>
+    Promise.all(UNARY.flatMap((operator) => EDGES.map((a) => agreesWithNode(operator, a)))));
+
+  for (const operator of BINARY) {
+    it(`${operator} agrees with Node on each pair of edge values`, () =>
+      Promise.all(EDGES.flatMap((a) => EDGES.map((b) => agreesWithNode(operator, a, b)))));
+  }
+
   it("adds integers with one term", () => {
     const n = unknown(kinds.INTEGER);
     expect(binary("+", n, constant(1)).term).to.equal(wrap("integer", plus(unwrap("integer", n.term), int(1))));
