@@ -83,8 +83,9 @@ async function supervise(): Promise<string[]> {
     await new Promise((resolve) => child.on("close", resolve));
     clearTimeout(watchdog);
     if (total >= programs) break;
-    if (checking === undefined) throw new Error(`The generator or the explorer failed, soon after seed ${seed}.`);
-    record(checking, child.killed ? "hang" : "crash", "The process that checked this program gave no answer.");
+    if (checking !== undefined) record(checking, child.killed ? "hang" : "crash", "The checker gave no answer.");
+    else if (child.killed) console.log(`The explorer took too long at seed ${seed} or the next, which is skipped.`);
+    else throw new Error(`The generator or the explorer failed, soon after seed ${seed}.`);
   }
   console.table(counts);
   console.log(

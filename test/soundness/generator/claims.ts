@@ -40,7 +40,8 @@ export async function withClaims(draft: Lines, deniesAll: boolean, sample: Sampl
     draft.map((line, at) => holes[at]?.lineFor(probe(at)) ?? line),
     (at, row) => {
       const { rows } = holes[at]!;
-      if (rows.size < MAX_ROWS) rows.set(row.map(literal).join(), row);
+      const isWritable = row.every((value) => typeof value !== "function");
+      if (isWritable && rows.size < MAX_ROWS) rows.set(row.map(literal).join(), row);
       return true;
     },
   );

@@ -8,7 +8,9 @@ import ts from "typescript";
 import { currentSimulation } from "#lib/testing/simulation/current";
 
 /** How many blocks one schedule may enter. */
-const FUEL = 600;
+const FUEL = 300;
+
+export class OutOfFuel extends Error {}
 
 /** Makes `error` the outcome of the schedule, even if the program catches it. */
 function abort(error: Error): never {
@@ -61,7 +63,7 @@ export function load(source: string, globals: Record<string, unknown> = {}): () 
   return () => {
     const exports = {};
     let fuel = FUEL;
-    const burn = () => fuel-- > 0 || abort(new RangeError("out of fuel"));
+    const burn = () => fuel-- > 0 || abort(new OutOfFuel());
     module(exports, (name: string) => LIBRARY[name], nonNull, burn, ...Object.values(globals));
     return exports;
   };

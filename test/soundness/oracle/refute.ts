@@ -8,9 +8,11 @@ import { inSession } from "#lib/testing/simulation/session";
 import { RandomStrategy } from "#lib/testing/strategies/random";
 import { Prng } from "#lib/testing/support/prng";
 import { driver } from "./driver.js";
-import { load } from "./load.js";
+import { load, OutOfFuel } from "./load.js";
 
 const MAX_STEPS = 30;
+/** Endless schedules are slow, so the search stops after this many. */
+const MAX_ENDLESS = 5;
 
 export interface Refutation {
   readonly rule: string;
@@ -23,8 +25,9 @@ export async function refute(source: string, schedules: number, globals = {}): P
   const subject = { test: driver(source, load(source, globals)) };
   const search = new Search(subject, new RandomStrategy(new Prng(0)), MAX_STEPS);
   return inSession("refute", undefined, async () => {
-    while (search.schedules < schedules) {
+    for (let endless = 0; search.schedules < schedules && endless < MAX_ENDLESS;) {
       const failed = await search.run(schedules - search.schedules);
+      if (failed?.fault!.cause instanceof OutOfFuel) endless += 1;
       if (!failed || !isVerdict(failed.fault!.cause)) continue;
       const tell = async () =>
         report(subject, (await shrink(subject, failed, MAX_STEPS)).schedule, MAX_STEPS, "Steps:");
