@@ -206,7 +206,10 @@ export class World {
   /** The values that outside code can supply for a type. With `fresh`, their objects are new. */
   outside(type: OutsideType, fresh: boolean = false): Shape {
     if (type.unknown) return fresh ? this.declared(this.data, OTHER) : this.anything;
-    const objects = type.objects.map((each) => (fresh && !each.class ? this.madeOutside(each) : this.objectsOf(each)));
+    const objects = type.objects.map((each) => {
+      if (each.form === "unknown") return Shape.objects([fresh ? this.data : this.anonymous]);
+      return fresh && !each.class ? this.madeOutside(each) : this.objectsOf(each);
+    });
     return Shape.union([primitivesOf(type), ...objects]);
   }
 

@@ -116,9 +116,9 @@ export const OTHER = "$other";
 export interface ObjectType {
   /**
    * A `record` is plain data, and an `instance` is of a class in the checked files. An `opaque` object belongs to
-   * foreign code, and its properties can change at any time.
+   * foreign code, and its properties can change at any time. An `unknown` one could have any form.
    */
-  readonly form: "record" | "instance" | "array" | "map" | "set" | "promise" | "function" | "opaque";
+  readonly form: "record" | "instance" | "array" | "map" | "set" | "promise" | "function" | "opaque" | "unknown";
   readonly class?: ClassDefinition;
   /** The length that a tuple has at least. */
   readonly minimumLength?: number;

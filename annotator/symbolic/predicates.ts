@@ -25,7 +25,7 @@ export function variableOf(name: string, given: Shape): Value {
 export function eliminate(quantifiers: readonly Quantifier[], term: Term): Term {
   return quantifiers.reduce((body, { leaves, keys, all, passes }) => {
     const [left, finished] = [TRUE, FALSE].map((value) => substitute(body, new Map([[leaves, value]])));
-    return left === finished ? body : and(implies(all, finished!), forall(keys, or(passes, left!)));
+    return left === finished ? left! : and(implies(all, finished!), forall(keys, or(passes, left!)));
   }, term);
 }
 

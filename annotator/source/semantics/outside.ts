@@ -36,3 +36,9 @@ export function madeUp(form: Form, members: OutsideType = UNKNOWN): ObjectType {
 export const ANY_ARRAY = madeUp("array");
 export const ANY_RECORD = madeUp("record");
 export const STRINGS = madeUp("array", primitive("string"));
+/** The types `object` and `{}`. */
+export const SOME_OBJECT = objectOf(madeUp("unknown"));
+export const NOT_NULLISH: OutsideType = {
+  ...SOME_OBJECT,
+  primitives: ["boolean", "number", "string", "bigint", "symbol"],
+};

@@ -21,9 +21,11 @@ import {
   formsFit,
   madeUp,
   NEVER,
+  NOT_NULLISH,
   NOTHING,
   objectOf,
   primitive,
+  SOME_OBJECT,
   union,
   UNKNOWN,
 } from "./outside.js";
@@ -114,7 +116,7 @@ export class Types {
   /** Whether a value could be a function, as far as its type tells. */
   mayBeCallable(node: ts.Expression): boolean {
     const { unknown, objects } = this.outside(this.hint(node));
-    return unknown || objects.some(({ form }) => form === "function");
+    return unknown || objects.some(({ form }) => form === "function" || form === "unknown");
   }
 
   /** The type for an object that an expression makes: the one that it is wanted as, if that is clear. */
@@ -208,7 +210,7 @@ export class Types {
     if (type.flags & ts.TypeFlags.BooleanLiteral) return only(this.checker.typeToString(type) === "true");
     if (type.isNumberLiteral() || type.isStringLiteral()) return only(type.value);
     for (const [flags, kind] of PRIMITIVES) if (type.flags & flags) return primitive(kind);
-    if (type.flags & ts.TypeFlags.Instantiable) {
+    if ((type.isIntersection() ? type.types : [type]).some(({ flags }) => flags & ts.TypeFlags.Instantiable)) {
       const constraint = this.checker.getBaseConstraintOfType(type);
       return constraint && constraint !== type ? this.outside(constraint) : UNKNOWN;
     }
@@ -216,6 +218,7 @@ export class Types {
       const branded = type.types.find((part) => PRIMITIVES.some(([flags]) => part.flags & flags));
       if (branded) return this.outside(branded);
     }
+    if (type.flags & ts.TypeFlags.NonPrimitive) return SOME_OBJECT;
     if (!this.isObject(type)) return UNKNOWN;
     const object = this.object(type);
     if (object.form !== "record" && object.form !== "opaque") return objectOf(object);
@@ -223,7 +226,7 @@ export class Types {
     const takesPrimitives = [this.checker.getStringType(), this.checker.getNumberType()].some((each) =>
       this.checker.isTypeAssignableTo(each, type),
     );
-    return takesPrimitives ? UNKNOWN : objectOf(object);
+    return takesPrimitives ? NOT_NULLISH : objectOf(object);
   }
 
   private isObject(type: ts.Type): boolean {

@@ -224,6 +224,8 @@ const PROGRAMS = {
     export class A { readonly slots: (number | undefined)[] = []; put(i: number) { this.slots[i] = <<1 ~ 0>>; } }`,
   "a returned promise": `@invariant((self) => inFlight(self.job) === self.n) export class A { n = 0;
     @handler async job(b: Buffer) { this.n++; try { return <<b ~ sleep(1)>>; } finally { this.n--; } } }`,
+  "a type parameter's constraint": `export class A<T << extends object ~ >> > { @handler m(x: T, y: NonNullable<unknown>) { assert(x !== undefined && y !== null); } }`,
+  "a generic value that is present": `export class A<T> { @handler m(x: NonNullable<T>) { assert(<<x !== undefined ~ typeof x === "object">>); } }`,
   "a subclass of Map": method("", `assert(!(new K() instanceof Map));`, `class K << ~ extends Map>> {}`),
   "a static field before its turn": method(
     "",
