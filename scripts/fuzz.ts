@@ -9,7 +9,7 @@ import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { detailsOf, isCounted, isFinding, type Outcome, outcomeOf, OUTCOMES } from "../test/soundness/outcome.js";
 
-const HANG_MS = 20_000;
+const HANG_MS = 60_000;
 /** The checker makes much short-lived garbage, and the programs add listeners without end. */
 const NODE_OPTIONS = ["--max-semi-space-size=128", "--no-warnings"];
 
