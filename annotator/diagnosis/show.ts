@@ -103,6 +103,8 @@ export class Printer {
       case "or":
         return this.junction(term);
       case "ite":
+        // The key of a Map, a Set or a task.
+        if (a.operator === "is" && a.datum === "minusZero" && a.args[0] === c) return this.of(c);
         return { text: `${this.within(a, OR)} ? ${this.within(b, OR)} : ${this.within(c, CHOICE)}`, level: CHOICE };
       case "=":
       case "<":
@@ -135,7 +137,7 @@ export class Printer {
   }
 
   private application({ fn, args }: Term): Shown {
-    const keys = args.map((arg) => this.within(arg, ATOM));
+    const keys = args.map((arg, index) => this.within(arg, index === 0 ? ATOM : CHOICE));
     const origin = originOf(fn);
     if (fn === CREATOR || originOf(fn)?.table === this.layout.keeper) return this.roughly(`ownerOf(${keys[0]})`);
     if (fn === LENGTH) return atom(`${keys[0]}.length`);

@@ -5,7 +5,7 @@ import { and, atMost, equal, int, is, or, TRUE } from "../logic/build.js";
 import { subterms } from "../logic/rewrite.js";
 import type { Term } from "../logic/term.js";
 import type { Subject } from "../proof/fact.js";
-import type { Goal } from "../proof/goal.js";
+import { violationOf, type Goal } from "../proof/goal.js";
 import { originOf, tablesIn } from "../symbolic/heap.js";
 import type { Model } from "../symbolic/machine.js";
 import { identityOf } from "../symbolic/regions.js";
@@ -65,9 +65,14 @@ export class Survey {
     return mayBe ? equal(identityOf(owner), identityOf(self)) : TRUE;
   }
 
+  /** The inputs that the goal looks at. A model may give the others any value at all. */
+  get mentioned(): Term[] {
+    const parts = new Set(subterms(violationOf(this.goal)));
+    return [...this.inputs.keys()].filter((input) => input.sort === "Value" && parts.has(input));
+  }
+
   get isSmall(): Term {
-    const shown = [...[...this.inputs.keys()].filter(({ sort }) => sort === "Value"), ...this.reads];
-    const counts = shown.flatMap((term) => quantityOf(term) ?? []);
+    const counts = [...this.mentioned, ...this.reads].flatMap((term) => quantityOf(term) ?? []);
     return and(...counts.flatMap((count) => [atMost(int(-SMALL), count), atMost(count, int(SMALL))]));
   }
 

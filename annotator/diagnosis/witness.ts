@@ -59,14 +59,12 @@ export class Witness {
 
   /** Such as "c.open = true": the state at the start, as far as the failure depends on it. */
   facts(): string[] {
-    const { inputs, reads } = this.survey;
+    const { reads } = this.survey;
     const isReal = (read: Term): boolean => this.assignment.get(this.survey.isReal(read)) === true;
-    const shown = [...[...inputs.keys()].filter(({ sort }) => sort === "Value"), ...reads.filter(isReal)].flatMap(
-      (term) => {
-        const [name, value] = [this.show(term), this.textOf(term)];
-        return value === undefined || value === name ? [] : [`${name} = ${value}`];
-      },
-    );
+    const shown = [...this.survey.mentioned, ...reads.filter(isReal)].flatMap((term) => {
+      const [name, value] = [this.show(term), this.textOf(term)];
+      return value === undefined || value === name ? [] : [`${name} = ${value}`];
+    });
     return unique(shown).slice(0, MAX_SHOWN);
   }
 

@@ -1,25 +1,18 @@
 // Guesses at the precondition of each hidden task: what is true when it is posted, carried forwards from await to await,
 // and what its code will need, carried backwards.
-import { BOOLEAN } from "../analysis/shape.js";
-import { obtain, overlaps } from "../collections.js";
-import { and, apply, atMost, equal, FALSE, implies, int, not } from "../logic/build.js";
+import { obtain } from "../collections.js";
+import { and, FALSE, implies, not, TRUE } from "../logic/build.js";
 import { substitute } from "../logic/rewrite.js";
 import type { Term } from "../logic/term.js";
 import type { Context } from "../proof/context.js";
 import { tasksOf } from "../proof/fact.js";
-import { tablesIn, type Heap, type Table } from "../symbolic/heap.js";
-import { REGISTRATION } from "../symbolic/hidden.js";
-import { MADE_IN } from "../symbolic/layout.js";
+import { tablesIn, type Table } from "../symbolic/heap.js";
 import type { Model } from "../symbolic/machine.js";
-import { truthy } from "../symbolic/operators.js";
-import { isHidden, type HiddenKind, type Point, type Post, type Trace, type Write } from "../symbolic/trace.js";
+import { isHidden, type HiddenKind, type Trace } from "../symbolic/trace.js";
+import { guessesAtPost } from "./at-post.js";
 import type { Guess, Hunch } from "./guess.js";
-import { ownershipOf } from "./ownership.js";
-import { stakesOf } from "./stakes.js";
-import { identityOf, isMutable } from "../symbolic/regions.js";
-import { comparisons, conjunctsOf, eitherWay, isOverwritten } from "./terms.js";
-import { refinementsOf } from "./types.js";
-import { isAbout, Vocabulary } from "./vocabulary.js";
+import { conjunctsOf, eitherWay, isOverwritten } from "./terms.js";
+import { isAbout, Vocabulary, type Posting } from "./vocabulary.js";
 
 const MAX_GUESSES = 160;
 /** How many of a task's own tests, and of the facts from before it, are paired as "if this, then that". */
@@ -29,12 +22,6 @@ const MAX_CONSEQUENCES = 10;
 type Source = Omit<Hunch, "claim">;
 type Pool = Map<Term, Source>;
 type Know = (terms: readonly Term[], source?: Source) => void;
-
-interface Posting {
-  readonly trace: Trace;
-  readonly post: Post;
-  readonly kind: HiddenKind;
-}
 
 /** The `easy` conditions are proved already. */
 export function hiddenGuesses(context: Context, easy: ReadonlySet<Term>): Guess[] {
@@ -89,8 +76,10 @@ class Harvest {
 
   private need(trace: Trace, guard: Term, test: Term, source: Source): void {
     const kind = kindOf(trace)!;
+    const given = conjunctsOf(trace.entered?.guard ?? TRUE);
     const sayable = (term: Term): Term[] =>
       conjunctsOf(term)
+        .filter((part) => !given.includes(part))
         .map((part) => this.generalise(trace, part))
         .filter((part) => isAbout(this.model, kind, part));
     const [parts, premise] = [sayable(test), and(...sayable(guard))];
@@ -110,7 +99,8 @@ class Harvest {
       this.need(trace, post.guard, substitute(post.heap.instead(start, claim), identity), source);
   }
 
-  private carryForward({ trace, post, kind }: Posting): void {
+  private carryForward(posting: Posting): void {
+    const { trace, post, kind } = posting;
     const { model } = this;
     const { heap } = model.layout.start;
     const parent = kindOf(trace);
@@ -129,11 +119,12 @@ class Harvest {
           ]
         : [],
     );
-    const vocabulary = new Vocabulary(model, kind, post, aliases, inherited);
+    const vocabulary = new Vocabulary(model, posting, aliases, inherited);
     const know: Know = (terms, source) => this.add(this.known, kind, terms, source);
 
-    this.guessAtLocals(vocabulary, know);
-    for (const write of lastingWrites(trace, post)) this.guessAtEntry(vocabulary, write, know);
+    const atPost = guessesAtPost(model, vocabulary);
+    for (const { claim, ...source } of atPost.hunches) know([claim], source);
+    obtain(this.aliases, kind, () => atPost.aliases);
     const stillHolds = (term: Term): boolean => !isOverwritten(term, post.heap);
     const passed = new Set(conjunctsOf(post.guard));
     trace.conditions.forEach(({ term, needed, at }, index) => {
@@ -146,70 +137,6 @@ class Harvest {
     });
     for (const [claim, source] of parent ? [...(this.known.get(parent) ?? [])] : [])
       if (stillHolds(asRunning(claim))) know(vocabulary.restate(asRunning(claim)), source);
-    if (kind.occasion === "listener") {
-      const registration = REGISTRATION.map((slot) => heap.read(kind.slots.get(slot)!, task));
-      know([atMost(heap.read(model.layout.listeners, ...registration), int(1))]);
-    }
-  }
-
-  private guessAtLocals(vocabulary: Vocabulary, know: Know): void {
-    const { model } = this;
-    const { kind, names } = vocabulary;
-    const self = names.find(({ label }) => label === "this")?.read;
-    const aliases = new Map<Term, Term>();
-    for (const name of names) {
-      const { read, value } = name;
-      const first = names.find((other) => other.value === value)!;
-      if (value.newest === 0) know([equal(read.term, value)]);
-      else if (first !== name) aliases.set(read.term, first.read.term);
-      else
-        know(
-          vocabulary.sourcesOf(name).flatMap((source) => comparisons(read.term, source)),
-          { at: kind.at },
-        );
-      if (aliases.has(read.term)) continue;
-      const hunches = [
-        ...refinementsOf(read),
-        ...(self && self !== read && !overlaps(read.shape.sites, self.shape.sites)
-          ? ownershipOf(model, read, self)
-          : []),
-      ];
-      for (const { claim, concerns } of hunches) know([claim], { concerns });
-      if (read.shape.kinds === BOOLEAN) know([truthy(read), not(truthy(read))]);
-      const isChecked = [...read.shape.sites].some((site) => site.class?.checked);
-      const isOwn = !isChecked && value.operator === "wrap" && value.args[0]?.fn?.allocatedAt !== undefined;
-      const concerns = stakesOf(model, read.shape);
-      if (isOwn && concerns.size > 0) know([this.bears(kind, apply(MADE_IN, identityOf(read)))], { concerns });
-    }
-    know([...aliases].map(([alias, first]) => equal(alias, first)));
-    obtain(this.aliases, kind, () => aliases);
-  }
-
-  /** That the strand goes on in this task, and so in no other. */
-  private bears(kind: HiddenKind, strand: Term): Term {
-    const { start, bearer } = this.model.layout;
-    const task = tasksOf(this.model, kind).variables[0]!;
-    return and(equal(start.heap.read(kind.strand, task), strand), equal(start.heap.read(bearer, strand), task));
-  }
-
-  /** That the entry is still what the poster wrote, and that nobody else has written it since. */
-  private guessAtEntry(vocabulary: Vocabulary, { table, keys, entry, at }: Write, know: Know): void {
-    const { start, bearer } = this.model.layout;
-    const { kind } = vocabulary;
-
-    const row = keys.map((key) => vocabulary.restate(key!).at(-1));
-    if (!row.every((key) => key !== undefined)) return;
-    // What a field that never changes was given matters only if that is one of the task's own names.
-    const says = (term: Term): boolean =>
-      !tablesIn(term).has(table) && (term.newest > 0 || isMutable(this.model, table));
-    for (const term of vocabulary.restate(entry!).filter(says)) {
-      const stored = start.heap.read(table, ...row);
-      know(term.newest === 0 ? [equal(stored, term)] : comparisons(stored, term), { at });
-    }
-    const isFlag = table.sort !== "Int" && table.keys[1] !== "Int" && isMutable(this.model, table);
-    if (!isFlag || kind.occasion === "listener") return;
-    const writer = start.heap.read(this.model.layout.writer(table), ...row);
-    know([this.bears(kind, writer)], { at, concerns: new Set([bearer]) });
   }
 
   /** A task that checks one of its locals, such as a token, may know something only if the check passes. */
@@ -233,17 +160,6 @@ class Harvest {
       .flatMap((test) => consequences.map(([claim, source]) => [implies(test, claim), source] as const));
     return new Map(pairs.filter(([claim]) => isAbout(this.model, kind, claim)));
   }
-}
-
-/** The writes whose entries may still stand when the poster next lets other tasks run. */
-function lastingWrites({ writes, checkpoints }: Trace, post: Post): Write[] {
-  const isCompatible = ({ guard }: Point): boolean => and(guard, post.guard) !== FALSE;
-  const heaps = [post.heap, ...checkpoints.filter(isCompatible).map(({ heap }) => heap)];
-  return writes.filter(({ table, keys, entry, guard }) => {
-    if (table.role !== "data" || entry === undefined || keys.includes(undefined)) return false;
-    const mayStand = (heap: Heap): boolean => equal(heap.read(table, ...(keys as Term[])), entry) !== FALSE;
-    return and(guard, post.guard) !== FALSE && heaps.some(mayStand);
-  });
 }
 
 function kindOf({ entry: { task } }: Trace): HiddenKind | undefined {

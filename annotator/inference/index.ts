@@ -4,11 +4,14 @@ import { TRUE } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
 import type { Context } from "../proof/context.js";
 import { Fact, type Subject } from "../proof/fact.js";
+import type { Tier } from "../proof/goal.js";
 import type { Knowledge } from "../proof/knowledge.js";
 import { everywhere } from "../proof/lemmas.js";
 import { isGeneral } from "../symbolic/symbols.js";
-import { isHidden } from "../symbolic/trace.js";
+import { counterGuesses } from "./counters.js";
+import type { Guess } from "./guess.js";
 import { hiddenGuesses } from "./hidden.js";
+import { listenerGuesses } from "./listeners.js";
 import { loopGuesses } from "./loops.js";
 import { objectGuesses } from "./objects.js";
 
@@ -17,12 +20,14 @@ export function addGuesses(context: Context, knowledge: Knowledge, easy: Readonl
   const claimed = new Map<Subject, Set<Term>>();
   const claimsOf = (subject: Subject): Set<Term> => obtain(claimed, subject, () => new Set([TRUE]));
   for (const { subject, claim } of knowledge.facts) claimsOf(subject).add(claim);
-  for (const { subject, claim, at, concerns } of [...objectGuesses(context), ...hiddenGuesses(context, easy)]) {
-    if (claimsOf(subject).has(claim) || !isGeneral(claim, subject.variables, model.layout.start)) continue;
+  const add = ({ subject, claim, at, concerns }: Guess, tier: Tier): void => {
+    if (claimsOf(subject).has(claim) || !isGeneral(claim, subject.variables, model.layout.start)) return;
     claimsOf(subject).add(claim);
     const fact = new Fact(model, subject, claim, at, concerns);
-    fact.lemma = everywhere(context, fact, subject.kind && isHidden(subject.kind) ? 2 : 1);
+    fact.lemma = everywhere(context, fact, tier);
     knowledge.add(fact);
-  }
+  };
+  for (const guess of [...objectGuesses(context), ...counterGuesses(context)]) add(guess, 1);
+  for (const guess of [...hiddenGuesses(context, easy), ...listenerGuesses(context)]) add(guess, 2);
   knowledge.startGuessing(loopGuesses);
 }

@@ -127,7 +127,7 @@ class LoopSurvey {
   private ofConditions(): Term[] {
     const conditions = this.trace.conditions.filter(({ term }) => term.newest > this.cut.serial && isSmall(term));
     const parts = conditions
-      .flatMap(({ term, needed }) => (needed ? conjunctsOf(term) : eitherWay(term)))
+      .flatMap(({ term, needed }) => (needed ? waysToMeet(term, needed) : eitherWay(term)))
       .filter((part) => this.isAtHead(part) && this.varies(part));
     const bounds = unique(parts.flatMap((part) => [...subterms(part)]))
       .filter(
@@ -244,4 +244,10 @@ function keyFrom(key: Term, written: readonly Term[], row: readonly Term[]): Ter
   if (written.includes(key)) return row[written.indexOf(key)];
   const place = key.sort === "Value" ? written.indexOf(unwrap("object", key)) : -1;
   return place < 0 ? undefined : wrap("object", row[place]);
+}
+
+/** An assertion may hold throughout, or only under the last test before it. */
+function waysToMeet(test: Term, guard: Term): Term[] {
+  const last = conjunctsOf(guard).at(-1) ?? TRUE;
+  return conjunctsOf(test).flatMap((part) => [part, implies(last, part)]);
 }

@@ -30,11 +30,19 @@ export function ownershipOf(model: Model, value: Value, owner: Value, container:
         concerns: new Set([table, ...concerns]),
       })),
   );
+  // An arrow function in a field has captured `this`.
+  const captured = partsOf(value, (site) => (site.form === "closure" ? site : undefined)).flatMap(({ site, test }) => {
+    const index = site.procedure!.captures.findIndex(({ name }) => name === "this");
+    const table = index < 0 ? undefined : layout.field(site, `$${index}`);
+    return table
+      ? [{ claim: implies(test, equal(heap.read(table, identity), owner.term)), concerns: new Set([table]) }]
+      : [];
+  });
   const isMade = equal(apply(CREATOR, identity), identityOf(owner));
   // An object is its own keeper until it is stored, and from then on its keeper never changes.
   const isKept = and(equal(heap.read(layout.keeper, identity), container), not(equal(identity, container)));
   const marks = concerns.size > 0 ? [isMade, isKept] : [];
-  return [...marks.map((mark) => ({ claim: implies(isObject(value), mark), concerns })), ...pointersBack];
+  return [...marks.map((mark) => ({ claim: implies(isObject(value), mark), concerns })), ...pointersBack, ...captured];
 }
 
 /** The elements of a collection: new variables for one, whether it is there, and its value. */

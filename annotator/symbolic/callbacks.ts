@@ -5,7 +5,7 @@ import type { Variable } from "../ir/expression.js";
 import type { StatementOf } from "../ir/program.js";
 import { and, bool, equal, int, ite, less, not, plus } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
-import { defineKind, postHidden, REGISTRATION } from "./hidden.js";
+import { defineKind, isPending, postHidden, REGISTRATION } from "./hidden.js";
 import type { Machine, Model } from "./machine.js";
 import { ANYTIME, letOthersRun, MAIN } from "./reentry.js";
 import { identityOf, partsOf, stored, type Part } from "./regions.js";
@@ -35,12 +35,19 @@ export function defer(machine: Machine, statement: StatementOf<"defer">): Value 
     REGISTRATION.forEach((slot, index) => values.set(slot, registration[index]!));
     const keys = registration.map(({ term }) => term);
     const { listeners } = machine.layout;
+    // A task whose listener was removed is over, and must not come back to life with the count.
+    const [kind, { heap }] = [deferredKind(machine.model, statement), machine.state];
+    machine.fill(kind.pending, [], ([task]) => isPending(machine.model, kind, heap, task!));
     const count = machine.read(listeners, ...keys);
     machine.write(listeners, keys, when.distinct ? ite(less(int(0), count), count, int(1)) : plus(count, int(1)));
   }
   const bears = when.kind === "timer" && takesStrand(machine, procedure);
   const handle = postHidden(machine, deferredKind(machine.model, statement), values, bears);
   if (bears) machine.beginStrand();
+  if (when.kind === "listener") {
+    const registration = REGISTRATION.map((slot) => values.get(slot)!.term);
+    machine.write(machine.layout.registrant(deferredKind(machine.model, statement)), registration, identityOf(handle));
+  }
   if (when.kind === "main") {
     const footprints = [MAIN, ANYTIME].flatMap((owner) => [...machine.footprint(owner).tables]);
     // Where both have a table, the one that says "all" must win.

@@ -87,6 +87,7 @@ export function postHidden(
     machine.write(table, [identity], value.term);
   }
   machine.write(kind.pending, [identity], TRUE);
+  if (kind.occasion === "timer") machine.write(machine.layout.latest(kind), [machine.read(strand)], identity);
   if (bears) {
     machine.write(kind.strand, [identity], machine.read(strand));
     machine.write(bearer, [machine.read(strand)], identity);

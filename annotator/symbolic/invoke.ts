@@ -123,7 +123,7 @@ export function enter(
   { awaiter, viaSuper }: { awaiter?: Frame["awaiter"]; viaSuper?: boolean } = {},
 ): Frame {
   const { heap, locals } = machine.state;
-  const counted = procedure.async && procedure.handler && !viaSuper;
+  const counted = procedure.async && procedure.owner?.checked === true && procedure.self !== undefined && !viaSuper;
   const frame = {
     procedure,
     inputs,
@@ -202,7 +202,9 @@ function spawn(machine: Machine, frame: Frame): Value {
   if (!isHeir) machine.beginStrand();
   runAsync(machine, frame, isObserved(machine, frame.procedure));
   machine.state = merge(frame.ends.map(({ state }) => ({ state, value: UNDEFINED }))).state;
+  // Made in the call's strand, so that a field which holds the promise tells which call is in progress.
+  const promise = machine.allocate(machine.flow.world.promiseSite(frame.procedure));
   if (isHeir) machine.beginStrand();
   else machine.state.heap = machine.state.heap.update(strand, [], () => own);
-  return machine.allocate(machine.flow.world.promiseSite(frame.procedure));
+  return promise;
 }

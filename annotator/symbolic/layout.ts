@@ -256,6 +256,16 @@ export class Layout {
     }));
   }
 
+  /** For each strand, the last timer of one kind that it has started. */
+  latest(kind: object): Table {
+    return this.once(kind, "latest", () => ghost("lastTimerOf", ["Int"]));
+  }
+
+  /** For each emitter, event and listener, the last task of one kind that was registered for them. */
+  registrant(kind: object): Table {
+    return this.once(kind, "registrant", () => ghost("registrant", this.listeners.keys));
+  }
+
   handler(handler: Procedure): HandlerTables {
     return this.once(handler, "tasks", (): HandlerTables => {
       const name = handler.name.replace(/^.*\./, "");

@@ -28,6 +28,7 @@ import type { Heap, Table, Version } from "./heap.js";
 import { CREATOR, MADE_IN, type Layout } from "./layout.js";
 import { binary, truthy, unary } from "./operators.js";
 import { merge, Path, type Arrival, type State } from "./state.js";
+import { newObjectsIn } from "./symbols.js";
 import type { Checkpoint, HiddenKind, Obligation, TaskKind, Trace } from "./trace.js";
 import { choose, constant, isObject, shapedFunction, SITE, siteTerm, UNDEFINED, type Value } from "./value.js";
 
@@ -376,11 +377,4 @@ export class Machine {
   halt(): void {
     this.state.path = Path.NEVER;
   }
-}
-
-/** The objects made in this task that an identity may be. */
-function newObjectsIn(identity: Term): Term[] {
-  const arms = new Set([identity]);
-  for (const { operator, args } of arms) if (operator === "ite") arms.add(args[1]!).add(args[2]!);
-  return [...arms].filter(({ fn }) => fn?.allocatedAt !== undefined);
 }

@@ -33,3 +33,10 @@ export function isSettled(term: Term, moment: number, except: readonly Term[] = 
   const tablesAreOlder = [...functionsIn(term)].every((fn) => (originOf(fn)?.epoch.serial ?? 0) < moment);
   return tablesAreOlder && unknownsIn(term).every((unknown) => unknown.fn!.serial < moment || except.includes(unknown));
 }
+
+/** The objects made in this task that an identity may be. */
+export function newObjectsIn(identity: Term): Term[] {
+  const arms = new Set([identity]);
+  for (const { operator, args } of arms) if (operator === "ite") arms.add(args[1]!).add(args[2]!);
+  return [...arms].filter(({ fn }) => fn?.allocatedAt !== undefined);
+}
