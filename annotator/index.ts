@@ -7,7 +7,7 @@ export type { Assumption, Diagnostic, EntryResult, Label, Location, Rule, RuleRe
 export type { CheckResult };
 
 export interface CheckOptions extends Pick<SessionOptions, "paths" | "cwd" | "staged" | "cache" | "jobs"> {
-  /** Called as the proof goes on. `total` may grow. It is not called when a stored result is used. */
+  /** Called as the proof goes on. `total` is 0 while the code is read, and may grow. It is not called when a stored result is used. */
   readonly onProgress?: (done: number, total: number) => void;
 }
 

@@ -6,7 +6,6 @@ import { printable } from "../report/printable.js";
 
 export const EXIT = { proved: 0, notProved: 1, badInput: 2 } as const;
 
-const QUIET_MS = 1000;
 const REDRAW_MS = 100;
 const CLEAR_LINE = "\r\x1b[K";
 
@@ -33,17 +32,17 @@ export function complain(error: unknown): void {
   process.stderr.write(`relyloop: ${text.split(/\r?\n/).map(printable).join("\n")}\n`);
 }
 
-/** Runs `work`, with a line of progress on a terminal once it has taken a while. */
+/** Runs `work`, with a line of progress on a terminal. */
 export async function withProgress<T>(
   work: (onProgress: (done: number, total: number) => void) => Promise<T>,
 ): Promise<T> {
   const isTerminal = process.stderr.isTTY && process.env.TERM !== "dumb";
-  let due = performance.now() + QUIET_MS;
+  let due = 0;
   let isShown = false;
   try {
     return await work((done, total) => {
       if (!isTerminal || performance.now() < due) return;
-      process.stderr.write(`${CLEAR_LINE}Proving: ${done} of ${total}`);
+      process.stderr.write(`${CLEAR_LINE}${total === 0 ? "Reading the code" : `Proving: ${done} of ${total}`}`);
       due = performance.now() + REDRAW_MS;
       isShown = true;
     });

@@ -71,6 +71,7 @@ export class Session {
     const stored = key && this.#options.dumpSmt === undefined ? readJsonEntry<StoredResult>(key) : undefined;
     if (stored && files.adopt(stored.observations)) return stored.result;
 
+    onProgress?.(0, 0);
     const result = await this.#run(files, ({ verifyProjects }, request) => verifyProjects(request, onProgress));
     if (key && this.#solvers.every((solver) => solver.repeatable)) {
       writeJsonEntry(key, { observations: files.observations(), result } satisfies StoredResult);

@@ -17,6 +17,17 @@ describe("relyloop check", () => {
       .and.not.include("\x1b");
   });
 
+  it("shows progress and colour on a terminal, and clears the progress before the report", () => {
+    const terminal = "data:text/javascript,process.stdout.isTTY = process.stderr.isTTY = true";
+    const { stdout, stderr } = project(PROVED).run(process.execPath, ["--import", terminal, CLI, "check"], {
+      TERM: "xterm",
+    });
+    const [, first, ...later] = stderr.split("\r\x1b[K");
+    expect([first, later.pop()]).to.deep.equal(["Reading the code", ""]);
+    expect(later[0]).to.match(/^Proving: \d+ of \d+$/);
+    expect(stdout).to.include("\x1b[32mProved");
+  });
+
   it("exits with 2 and one message when there is nothing to check, unless that is allowed", () => {
     const folder = project({ "a.ts": "export const n = 1;" });
     const { status, stdout, stderr } = folder.relyloop("check", "--format", "json");
