@@ -52,5 +52,5 @@ export function solverVersion(): string {
 export function fingerprint(): string {
   const scripts = readdirSync(CODE, { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".js"));
   const code = scripts.sort().map((name) => readFileSync(join(CODE, name)));
-  return digest(VERSION, compilerVersion(), solverVersion(), ...code);
+  return digest(VERSION, compilerVersion(), solverVersion(), JSON.stringify(configurationSchema()), ...code);
 }
