@@ -26,8 +26,9 @@ export class Store {
   set(key: string, item: Item): boolean {
     this.delete(key);
     if (this.items.size >= MAX_ITEMS) return false;
-    this.items.set(key, item);
+    // The timer comes first, because an infinite delay makes postAfter throw.
     if (item.ttl > 0) postAfter(item.ttl * 1000, this.expire, key);
+    this.items.set(key, item);
     return true;
   }
 
