@@ -6,7 +6,7 @@ const SOURCE = ["lib/**/*.ts", "annotator/**/*.ts", "examples/**/*.ts"];
 const forbid = (group, message) => ({ "no-restricted-imports": ["error", { patterns: [{ group, message }] }] });
 
 export default defineConfig(
-  { ignores: ["dist"] },
+  { ignores: ["dist", "test/cases/*/"] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {

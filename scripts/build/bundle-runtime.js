@@ -1,6 +1,5 @@
 // Joins the compiled runtime into one file: Node spends about a millisecond on each module that it imports. Every
 // module stays where it was as a facade, so relyloop/testing and the tests share the runtime's one copy of its state.
-import { rmSync } from "node:fs";
 import { relative } from "node:path";
 import { rollup } from "rollup";
 
@@ -17,8 +16,6 @@ const facades = {
 };
 const build = await rollup({ input, external, plugins: [facades] });
 
-// The facades replace tsc's output, so its next run must write everything again.
-rmSync("dist/.tsbuildinfo", { force: true });
 await build.write({
   dir: LIB,
   manualChunks: (id) => (id.startsWith(FACADE) ? null : "runtime"),

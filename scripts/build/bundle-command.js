@@ -1,7 +1,7 @@
 // Joins the compiled command into a few files, one for each part that it loads on demand: Node would spend a fifth of a
 // second on importing its modules one by one. They stay where they are, for relyloop/annotator and the tests.
 import { build } from "esbuild";
-import { rmSync, writeFileSync } from "node:fs";
+import { chmodSync, rmSync, writeFileSync } from "node:fs";
 
 const MAIN = "dist/annotator/cli/main.js";
 // As deep as annotator/source/semantics/origins.ts, which finds the runtime's folder from its own.
@@ -19,6 +19,5 @@ await build({
   logLevel: "warning",
 });
 
-// This replaces tsc's output, so its next run must write everything again.
-rmSync("dist/.tsbuildinfo", { force: true });
 writeFileSync(MAIN, '#!/usr/bin/env node\nimport "./bundle/main.js";\n');
+chmodSync(MAIN, 0o755);
