@@ -1,4 +1,5 @@
 // What foreign code can do with the objects that it is given.
+import { obtain } from "../collections.js";
 import type { Foreign } from "../ir/program.js";
 import { lineage } from "../ir/walk.js";
 import { isCallable, Shape, type Site } from "./shape.js";
@@ -8,16 +9,46 @@ export function isHarmless({ effect }: Foreign): boolean {
   return effect === "pure" || effect === "harmless";
 }
 
-/** The objects inside the given ones. Foreign code does not write a checked class, so the walk stops at one. */
+/**
+ * The objects that an object holds, also privately, since its methods can change those. Foreign code does not write a
+ * checked class, so the walk stops at one.
+ */
+export function partsOf(world: World, site: Site): Site[] {
+  if (site.class?.checked || site.form === "opaque") return [];
+  const names = new Set([...world.contentsOf(site), ...(site.class ? world.namesOf(site) : [])]);
+  return [...names].flatMap((name) => [...world.member(site, name).sites]);
+}
+
+/** The objects inside the given ones, at any depth. */
 export function insideOf(world: World, given: Shape): Set<Site> {
-  const inside = new Set<Site>();
-  const open = (site: Site): void => {
-    if (site.class?.checked || site.form === "opaque") return;
-    for (const name of world.contentsOf(site)) world.member(site, name).sites.forEach((inner) => inside.add(inner));
-  };
-  given.sites.forEach(open);
-  inside.forEach(open);
+  const inside = new Set([...given.sites].flatMap((site) => partsOf(world, site)));
+  for (const site of inside) for (const part of partsOf(world, site)) inside.add(part);
   return inside;
+}
+
+/** Passes `scrambled` on to what is inside an object, and `door` to what it is inside. */
+export function spreadMarks(world: World): void {
+  const holders = new Map<Site, Site[]>();
+  for (const site of world.marked("scrambled")) {
+    if (isDoor(site) || world.is("holder", site)) world.mark("door", site);
+    for (const part of partsOf(world, site)) {
+      world.mark("scrambled", part);
+      obtain(holders, part, () => []).push(site);
+    }
+  }
+  for (const site of world.marked("door")) holders.get(site)?.forEach((holder) => world.mark("door", holder));
+}
+
+/** Whether foreign code can keep a callback in the object. */
+export function canHold({ form, class: definition }: Site): boolean {
+  return form === "opaque" || !!definition?.extendsForeign;
+}
+
+/** Calling an outside function allows for all that an escaped one can do, so those need no call of their own. */
+export function isCalledAsForeign(world: World, callee: Shape): (site: Site) => boolean {
+  const hasOutside = [...callee.sites].some(({ form, outside }) => outside && form === "function");
+  return (site) =>
+    site.outside || (hasOutside && site.form !== "function" && isCallable(site) && world.is("escaped", site));
 }
 
 /** Whether foreign code that holds such an object can run checked code with it. */

@@ -1,7 +1,7 @@
 // The flow of values through properties and calls.
 import { obtain } from "../collections.js";
 import { ITEM, OTHER, type Foreign, type OutsideType, type Procedure, type Statement } from "../ir/program.js";
-import { untraced } from "./exposure.js";
+import { isCalledAsForeign, untraced } from "./exposure.js";
 import type { Call, Flow, Result } from "./flow.js";
 import {
   foreignOn,
@@ -161,15 +161,23 @@ export class AccessFlow {
   callValue(callee: Shape, foreign: Foreign, call: Call): Shape {
     const { world } = this.flow;
     this.throwIf(callee.kinds !== 0 || ![...callee.sites].every(isCallable));
-    return Shape.union(
-      [...callee.sites].map((site) => {
-        if (site.form === "closure") return this.call(site.procedure!, call);
-        if (site.form === "bound") return this.call(site.procedure!, { ...call, self: world.member(site, RECEIVER) });
-        if (site.form === "function" && !site.outside) return this.callForeign(HOOK, call);
-        if (site.form !== "settler") return site.outside ? this.callForeign(untraced(foreign), call) : Shape.EMPTY;
-        settle(this.flow, site, call.args[0] ?? MISSING.or(call.spread ?? Shape.EMPTY));
-        return MISSING;
-      }),
+    const isForeign = isCalledAsForeign(world, callee);
+    const sites = [...callee.sites];
+    const foreignResult = sites.some(isForeign) ? this.callForeign(untraced(foreign), call) : Shape.EMPTY;
+    return foreignResult.or(
+      Shape.union(
+        sites
+          .filter((site) => !isForeign(site))
+          .map((site) => {
+            if (site.form === "closure") return this.call(site.procedure!, call);
+            if (site.form === "bound")
+              return this.call(site.procedure!, { ...call, self: world.member(site, RECEIVER) });
+            if (site.form === "function") return this.callForeign(HOOK, call);
+            if (site.form !== "settler") return Shape.EMPTY;
+            settle(this.flow, site, call.args[0] ?? MISSING.or(call.spread ?? Shape.EMPTY));
+            return MISSING;
+          }),
+      ),
     );
   }
 

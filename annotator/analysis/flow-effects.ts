@@ -2,6 +2,7 @@
 import type { Expression, Variable } from "../ir/expression.js";
 import { ITEM, KEY, OTHER, VALUE, type Statement, type StatementOf } from "../ir/program.js";
 import { isBareDeclaration } from "./construction.js";
+import { canHold } from "./exposure.js";
 import type { AccessFlow } from "./flow-access.js";
 import { AWAITED, type Activation, type Flow } from "./flow.js";
 import { outcomesOf } from "./narrowing.js";
@@ -204,7 +205,7 @@ export class EffectFlow {
     const { procedure, when } = statement;
     const args = statement.args.map(of);
     if (when.kind === "listener") {
-      for (const site of of(when.emitter).sites) if (site.form === "opaque") flow.world.mark("holder", site);
+      for (const site of of(when.emitter).sites) if (canHold(site)) flow.world.mark("holder", site);
       const types = procedure.parameterTypes().slice(args.length);
       args.push(...types.map((type, index) => flow.world.outside(type).or(flow.payload(of(when.event), index))));
     }

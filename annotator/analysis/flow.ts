@@ -5,7 +5,7 @@ import { InputError } from "../input-error.js";
 import type { Variable } from "../ir/expression.js";
 import { ITEM, RESULT } from "../ir/program.js";
 import type { ClassDefinition, Clause, Foreign, Global, Procedure, Statement, StatementOf } from "../ir/program.js";
-import { givenReceiver, insideOf, isDoor, isHarmless } from "./exposure.js";
+import { canHold, givenReceiver, insideOf, isDoor, isHarmless, partsOf, spreadMarks } from "./exposure.js";
 import { INTEGER, MINUS_ZERO, NUMBER, Shape, STRING, UNDEFINED, type Site } from "./shape.js";
 import { primitivesOf, REASON, type World } from "./world.js";
 
@@ -76,6 +76,7 @@ export class Flow {
         const [self = Shape.EMPTY, ...args] = shapes.values();
         this.world.escape(this.invoke(handler, this.tasks, { self, args }).thrown);
       }
+      spreadMarks(this.world);
       for (const site of this.world.escaped) {
         for (const name of this.world.contentsOf(site)) this.world.escape(this.world.storedIn(site, name));
       }
@@ -155,8 +156,12 @@ export class Flow {
       );
     }
     const { pre, ensures, rely, guarantee } = procedure.contract;
-    this.evaluate(pre, [call.self, ...call.args], call.spread);
-    this.evaluate([...ensures, ...rely, ...guarantee], [call.self, call.self, ...call.args], call.spread);
+    // A recursive call adds to the inputs, and is not analysed by itself.
+    const input = (variable: Variable): Shape => activation.inputs.get(variable) ?? Shape.EMPTY;
+    const self = procedure.self ? input(procedure.self) : call.self;
+    const args = [...procedure.parameters.map(input), ...call.args.slice(procedure.parameters.length)];
+    this.evaluate(pre, [self, ...args], call.spread);
+    this.evaluate([...ensures, ...rely, ...guarantee], [self, self, ...args], call.spread);
     activation.running = false;
     this.depth -= 1;
   }
@@ -226,7 +231,7 @@ export class Flow {
       const given = Shape.union([givenReceiver(receiver), ...args]);
       world.escape(given);
       world.escape(receiver.filter(0, (site) => site.class?.extendsForeign === true));
-      for (const site of [...given.sites, ...insideOf(world, given)]) world.mark("scrambled", site);
+      for (const site of given.sites) world.mark("scrambled", site);
     }
     if (foreign.emits) {
       const [event = Shape.EMPTY, ...payload] = args;
@@ -238,11 +243,22 @@ export class Flow {
       }
     }
     const returned = world.outside(foreign.result(), foreign.fresh);
-    if (!isHarmless(foreign) && foreign.effect !== "deferring" && this.hasDoor(Shape.union(args))) {
-      for (const site of [...receiver.sites, ...returned.sites]) if (site.form === "opaque") world.mark("holder", site);
-      if (foreign.library !== undefined) world.learn(this.holders, foreign.library);
-    }
+    if (!isHarmless(foreign) && foreign.effect !== "deferring")
+      this.noteHolders(foreign, receiver, Shape.union(args), returned);
     return { returned, thrown: foreign.throws ? world.anything : Shape.EMPTY };
+  }
+
+  /** A call may connect the objects that it sees, as `pipe` does, so that using one runs the callbacks of another. */
+  private noteHolders({ library }: Foreign, receiver: Shape, given: Shape, returned: Shape): void {
+    const { world } = this;
+    const hold = (sites: Iterable<Site>): void => {
+      for (const site of sites) if (canHold(site)) world.mark("holder", site);
+    };
+    if ([...returned.sites].some((site) => world.is("holder", site)))
+      hold([...given.sites].flatMap((site) => [site, ...partsOf(world, site)]));
+    if (![...given.sites].some((site) => world.is("door", site))) return;
+    hold([...receiver.sites, ...returned.sites]);
+    if (library !== undefined) world.learn(this.holders, library);
   }
 
   private hasDoor(given: Shape): boolean {

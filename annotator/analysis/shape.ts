@@ -79,7 +79,8 @@ export class Shape {
     readonly constants: ReadonlySet<Constant>,
     readonly sites: ReadonlySet<Site>,
   ) {
-    this.kinds = [...constants].reduce<number>((kinds, constant) => kinds | kindOf(constant), whole);
+    this.kinds = whole;
+    for (const constant of constants) this.kinds |= kindOf(constant);
   }
 
   static of(kinds: number): Shape {
@@ -95,9 +96,19 @@ export class Shape {
   }
 
   static union(shapes: Iterable<Shape>): Shape {
-    let union = Shape.EMPTY;
-    for (const shape of shapes) union = union.or(shape);
-    return union;
+    let largest = Shape.EMPTY;
+    const all = new Set(shapes);
+    for (const shape of all) if (largest === Shape.EMPTY || shape.sites.size > largest.sites.size) largest = shape;
+    const others = [...all].filter((shape) => !largest.includes(shape));
+    if (others.length <= 1) return largest.or(others[0] ?? Shape.EMPTY);
+    // In one pass, since adding them one by one would copy the sites each time.
+    const sites = new Set<Site>();
+    let primitives = Shape.EMPTY;
+    for (const shape of all) {
+      for (const site of shape.sites) sites.add(site);
+      primitives = primitives.or(new Shape(shape.whole, shape.constants, NONE));
+    }
+    return new Shape(primitives.whole, primitives.constants, sites);
   }
 
   get isEmpty(): boolean {
@@ -113,6 +124,7 @@ export class Shape {
     if (this === other) return true;
     if (other.whole & ~this.whole || other.sites.size > this.sites.size) return false;
     for (const constant of other.constants) if (!this.admits(constant)) return false;
+    if (this.sites === other.sites) return true;
     for (const site of other.sites) if (!this.sites.has(site)) return false;
     return true;
   }
@@ -127,7 +139,8 @@ export class Shape {
     if (other.includes(this)) return other;
     const whole = this.whole | other.whole;
     const constants = new Set([...this.constants, ...other.constants].filter((each) => !(kindOf(each) & whole)));
-    const sites = new Set([...this.sites, ...other.sites]);
+    const isOneSided = this.sites === other.sites || other.sites.size === 0 || this.sites.size === 0;
+    const sites = isOneSided ? (this.sites.size > 0 ? this : other).sites : new Set([...this.sites, ...other.sites]);
     return constants.size > MAX_CONSTANTS
       ? new Shape(this.kinds | other.kinds, NONE, sites)
       : new Shape(whole, constants, sites);
@@ -136,7 +149,12 @@ export class Shape {
   /** The part that is of these kinds, or is an object of a site that passes the test. */
   filter(kinds: number, keeps: (site: Site) => boolean = () => false): Shape {
     const constants = [...this.constants].filter((constant) => kindOf(constant) & kinds);
-    return new Shape(this.whole & kinds, new Set(constants), new Set([...this.sites].filter(keeps)));
+    const kept = [...this.sites].filter(keeps);
+    return new Shape(
+      this.whole & kinds,
+      new Set(constants),
+      kept.length === this.sites.size ? this.sites : new Set(kept),
+    );
   }
 
   without(kinds: number): Shape {

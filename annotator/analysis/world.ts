@@ -43,9 +43,9 @@ interface Knowledge {
 /**
  * `escaped`: outside code may hold it. `scrambled`: foreign code may change it. `holder`: foreign code keeps callbacks in
  * it. `sparse`: an array that may have holes. `awaited`: a promise whose rejection checked code can see.
- * `frozen`: it may have been given to `Object.freeze`.
+ * `frozen`: it may have been given to `Object.freeze`. `door`: it is scrambled, and leads to checked code.
  */
-export type Mark = "escaped" | "scrambled" | "holder" | "sparse" | "awaited" | "frozen";
+export type Mark = "escaped" | "scrambled" | "holder" | "sparse" | "awaited" | "frozen" | "door";
 
 /** Every object of the program, by site, and what its members may hold. */
 export class World {
@@ -57,6 +57,8 @@ export class World {
   private readonly marks = new Map<Mark, Set<Site>>();
   private readonly instances = new Map<ClassDefinition, Site[]>();
   private readonly admitted = new Map<ObjectType, { tried: number; shape: Shape }>();
+  /** The outside objects that checked code made through a foreign call, and has let out again. */
+  private readonly handedOut = new Set<Site>();
   private readonly escapees: Site[] = [];
   private readonly anonymous = this.site(this, "any", { form: "unknown", outside: true, anonymous: true });
   private readonly data = this.site(this, "data", { form: "unknown", outside: true });
@@ -114,7 +116,13 @@ export class World {
     return this.marks.get(mark)?.has(site) ?? false;
   }
 
+  /** Its iterator also visits the sites that are marked meanwhile. */
+  marked(mark: Mark): ReadonlySet<Site> {
+    return obtain(this.marks, mark, () => new Set<Site>());
+  }
+
   escape(shape: Shape): void {
+    if (shape.sites.has(this.data)) this.learn(this.handedOut, this.data);
     for (const site of shape.sites) this.mark("escaped", site);
   }
 
@@ -231,7 +239,19 @@ export class World {
     const admitted = obtain(this.admitted, type, () => ({ tried: 0, shape: this.madeOutside(type) }));
     const fitting = this.escapees.slice(admitted.tried).filter((site) => fits(site, type));
     admitted.tried = this.escapees.length;
-    return (admitted.shape = admitted.shape.or(Shape.objects(fitting)));
+    if (this.mayBeData(type)) fitting.push(this.data);
+    return fitting.length === 0 ? admitted.shape : (admitted.shape = admitted.shape.or(Shape.objects(fitting)));
+  }
+
+  /** Parsed data can come back under a type. That matters only if a write through one is read through the other. */
+  private mayBeData(type: ObjectType): boolean {
+    if (this.handedOut.size === 0 || (type.form !== "record" && type.form !== "array")) return false;
+    const [typed] = this.madeOutside(type).sites;
+    const isRead = (site: Site, name: string): boolean =>
+      name.startsWith("$") ? type.form === "array" || name === OTHER : this.namesOf(site).has(name);
+    const shows = (written: Site, read: Site): boolean =>
+      [...this.knowledge.get(written)!.mutable].some((name) => isRead(read, name));
+    return shows(typed!, this.data) || shows(this.data, typed!);
   }
 
   /** The sites that an operation on the shape may meet: an anonymous object may be any escaped one that passes the test. */
@@ -246,8 +266,8 @@ export function primitivesOf(type: OutsideType): Shape {
 }
 
 function fits(site: Site, type: ObjectType): boolean {
-  // Calling an outside function already allows for all that an escaped closure can do.
-  if (site.form === "unknown" || kinds.isCallable(site)) return type.form === "function" && site.form === "function";
+  if (site.form === "unknown") return false;
+  if (kinds.isCallable(site)) return type.form === "function";
   if (site.form === "timer") return type.form === "opaque" && !type.member("hasRef").unknown;
   if (type.class && site.class && lineage(site.class).includes(type.class)) return true;
   return site.type === undefined ? site.form === type.form : type.accepts(site.type);

@@ -1,5 +1,5 @@
 // Finding what a call runs.
-import { untraced } from "../analysis/exposure.js";
+import { isCalledAsForeign, untraced } from "../analysis/exposure.js";
 import { foreignOn, HOOK, isThenable, kindsWith, propertyOf } from "../analysis/properties.js";
 import { isCallable, PRIMITIVE } from "../analysis/shape.js";
 import type { ClassDefinition, Foreign, StatementOf } from "../ir/program.js";
@@ -82,18 +82,20 @@ export function refuseThenable(machine: Machine, value: Value): void {
 
 function callValue(machine: Machine, callee: Value, foreign: Foreign, invocation: Invocation): Value {
   machine.throwIf(hasKind(callee, PRIMITIVE));
+  const isForeign = isCalledAsForeign(machine.flow.world, callee.shape);
   const run = (part: Part): Value | void => {
     const { site } = part;
+    if (isForeign(site)) return callForeign(machine, untraced(foreign), invocation);
     if (site.form === "closure")
       return invoke(machine, site.procedure!, { ...invocation, captures: capturesOf(machine, part) });
     if (site.form === "bound")
       return invoke(machine, site.procedure!, { ...invocation, self: receiverOf(machine, part) });
     if (site.form === "settler") return invocation.args.forEach((arg) => settleWith(machine, arg));
-    if (site.form === "function" && !site.outside) return callForeign(machine, HOOK, invocation);
-    return site.outside ? callForeign(machine, untraced(foreign), invocation) : machine.throwIf(TRUE);
+    if (site.form === "function") return callForeign(machine, HOOK, invocation);
+    return machine.throwIf(TRUE);
   };
   const parts = partsOf(callee, (site) =>
-    site.outside ? "outside" : isCallable(site) && site.form !== "settler" ? site : site.form,
+    isForeign(site) ? "outside" : isCallable(site) && site.form !== "settler" ? site : site.form,
   );
   return machine.cases(parts.map((part) => [part.test, () => run(part)]));
 }

@@ -109,17 +109,13 @@ function copyFrom(machine: Machine, object: Value, part: Part): void {
 export function convert(machine: Machine, statement: StatementOf<"convert">): void {
   // Neither mixes with numbers, and a symbol has no implicit text.
   mayFail(machine, hasKind(machine.evaluate(statement.value), BIGINT | SYMBOL));
+  if (machine.isPredicate) return convertInPredicate(machine, machine.evaluate(statement.value));
   const { trace, state } = machine;
   for (const { site, name } of conversionHooks(
     machine.flow.world,
     machine.evaluate(statement.value).shape,
     statement.deep,
   )) {
-    if (machine.isPredicate)
-      return machine.unsupported(
-        `an annotation converts an object that has its own \`${name}\``,
-        `call \`${name}\` yourself`,
-      );
     const [moment, written] = [now(), trace.writes.length];
     machine.state = machine.split(fresh(`${name} runs`, "Bool"));
     const hint = machine.unknown("hint", Shape.of(STRING));
@@ -137,4 +133,13 @@ export function convert(machine: Machine, statement: StatementOf<"convert">): vo
         `call \`${name}\` yourself, or make it free of effects`,
       );
   }
+}
+
+/** What an object turns into can change unseen, as a Date's time does. So an annotation holds only if it meets none. */
+function convertInPredicate(machine: Machine, value: Value): void {
+  if (value.shape.kinds !== 0 || value.shape.sites.size === 0) return machine.throwIf(isObject(value));
+  machine.unsupported(
+    "an annotation turns an object into a number or a string",
+    "keep the number or the string in a field, and let the annotation read that",
+  );
 }

@@ -87,12 +87,28 @@ function link(frame: Frame, node: ts.Expression): Expression {
   if (ts.isMetaProperty(node) && node.keywordToken === ts.SyntaxKind.ImportKeyword) {
     return frame.havoc(types.outside(checker.getTypeAtLocation(node)));
   }
+  if (isJsx(node)) return giveAway(frame, "JSX", jsxOperands(frame, node), UNKNOWN);
   if (ts.isClassExpression(node)) return refuseLocalClass(frame, node);
   return frame.unsupported(
     `\`${textOf(node, 40)}\` is syntax that the checker does not model`,
     "move it to a file that is not checked",
     !onlyReads(frame.context, node),
   );
+}
+
+const isJsx = (node: ts.Node): boolean =>
+  ts.isJsxElement(node) || ts.isJsxSelfClosingElement(node) || ts.isJsxFragment(node);
+
+/** The components, attributes and children, which a library keeps. */
+function jsxOperands(frame: Frame, node: ts.Node): Expression[] {
+  if (ts.isJsxExpression(node) || ts.isJsxSpreadAttribute(node))
+    return node.expression ? [frame.value(node.expression)] : [];
+  const operands: Expression[] = [];
+  const tag = ts.isJsxOpeningLikeElement(node) ? node.tagName : undefined;
+  if (tag && (ts.isPropertyAccessExpression(tag) || (ts.isIdentifier(tag) && /^[^a-z]/.test(tag.text))))
+    operands.push(frame.value(tag));
+  ts.forEachChild(node, (child) => void operands.push(...jsxOperands(frame, child)));
+  return operands;
 }
 
 export function refuseLocalClass(frame: Frame, node: ts.ClassLikeDeclaration): Expression {

@@ -14,6 +14,7 @@ import {
   isFunction,
   isPublic,
   isStatic,
+  isWithin,
   unwrap,
 } from "../syntax/nodes.js";
 import { defineClass } from "./classes.js";
@@ -41,15 +42,42 @@ export function declareModule(context: Context, file: ts.SourceFile): void {
   module.exportedGlobals = [...exported.globals];
 }
 
-function importedBy({ checker, origins }: Context, node: ts.Statement): ts.SourceFile[] {
+/** The compiler erases an import that nothing uses as a value, and then the module does not run. */
+function isKept({ checker, options }: Context, node: ts.Statement): boolean {
+  const isValue = (alias: ts.Symbol | undefined): boolean => {
+    const { flags = 0 } = (alias && checker.getAliasedSymbol(alias)) ?? {};
+    return (flags & ts.SymbolFlags.Value) !== 0 && !(flags & ts.SymbolFlags.ConstEnum);
+  };
+  if (ts.isExportDeclaration(node)) {
+    const names = node.exportClause && ts.isNamedExports(node.exportClause) ? node.exportClause.elements : undefined;
+    return (
+      !node.isTypeOnly &&
+      (names?.some((each) => !each.isTypeOnly && isValue(checker.getSymbolAtLocation(each.name))) ?? true)
+    );
+  }
+  if (ts.isImportDeclaration(node) && (!node.importClause || options.verbatimModuleSyntax)) {
+    return node.importClause?.phaseModifier !== ts.SyntaxKind.TypeKeyword;
+  }
+  const names = new Set<string>();
+  contains(node, (each) => ts.isIdentifier(each) && !names.add(each.text));
+  const isUse = (each: ts.Node): boolean => {
+    if (!ts.isIdentifier(each) || !names.has(each.text) || isWithin(each, node)) return false;
+    const symbol = checker.getSymbolAtLocation(each);
+    const clause = ts.findAncestor(each, ts.isHeritageClause);
+    const isType =
+      clause && (clause.token === ts.SyntaxKind.ImplementsKeyword || ts.isInterfaceDeclaration(clause.parent));
+    return !isType && !!symbol?.declarations?.some((declaration) => isWithin(declaration, node)) && isValue(symbol);
+  };
+  return contains(node.getSourceFile(), isUse);
+}
+
+function importedBy(context: Context, node: ts.Statement): ts.SourceFile[] {
   let specifier: ts.Expression | undefined;
-  if (ts.isImportDeclaration(node) && node.importClause?.phaseModifier !== ts.SyntaxKind.TypeKeyword)
-    specifier = node.moduleSpecifier;
-  else if (ts.isExportDeclaration(node) && !node.isTypeOnly) specifier = node.moduleSpecifier;
+  if (ts.isImportDeclaration(node) || ts.isExportDeclaration(node)) specifier = node.moduleSpecifier;
   else if (ts.isImportEqualsDeclaration(node) && ts.isExternalModuleReference(node.moduleReference))
     specifier = node.moduleReference.expression;
-  const file = specifier && checker.getSymbolAtLocation(specifier)?.valueDeclaration;
-  return file && ts.isSourceFile(file) && origins.isChecked(file) ? [file] : [];
+  const file = specifier && context.checker.getSymbolAtLocation(specifier)?.valueDeclaration;
+  return file && ts.isSourceFile(file) && context.origins.isChecked(file) && isKept(context, node) ? [file] : [];
 }
 
 /** All that other code can reach by importing a module. */

@@ -2,7 +2,7 @@
 import type { Expression } from "../../ir/expression.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
-import { binary, conditional, constant, FALSE, TRUE, UNDEFINED } from "../emit/terms.js";
+import { and, binary, conditional, constant, FALSE, not, TRUE, unary, UNDEFINED, ZERO } from "../emit/terms.js";
 import { ANY_ARRAY, madeUp, NOTHING, objectOf, primitive, union } from "../semantics/outside.js";
 import { literalProperties, textOf, unwrap } from "../syntax/nodes.js";
 import { callbackOf, deferred } from "./callbacks.js";
@@ -38,9 +38,10 @@ function taskOf(frame: Frame, [written, ...rest]: readonly ts.Expression[]): Tas
 
 /** A bad delay throws, and nothing is posted. */
 function checkDelay(frame: Frame, delay: Expression): void {
-  const isGood =
-    delay.kind === "constant" && typeof delay.value === "number" && delay.value > 0 && delay.value < Infinity;
-  if (!isGood) callHarmless(frame, "the check of a delay", [], NOTHING, { throws: true });
+  if (delay.kind === "constant" && typeof delay.value === "number" && delay.value > 0 && delay.value < Infinity) return;
+  frame.if(not(and(unary("isFinite", delay), binary(ZERO, "<", delay))), () =>
+    callHarmless(frame, "the check of a delay", [], NOTHING, { throws: true }),
+  );
 }
 
 /** The loop calls the methods of a trigger, which may be the user's own. */

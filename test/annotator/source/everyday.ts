@@ -226,6 +226,30 @@ const PROGRAMS = {
     @handler async job(b: Buffer) { this.n++; try { return <<b ~ sleep(1)>>; } finally { this.n--; } } }`,
   "a type parameter's constraint": `export class A<T << extends object ~ >> > { @handler m(x: T, y: NonNullable<unknown>) { assert(x !== undefined && y !== null); } }`,
   "a generic value that is present": `export class A<T> { @handler m(x: NonNullable<T>) { assert(<<x !== undefined ~ typeof x === "object">>); } }`,
+  "a closure that comes back": `@invariant((self) => self.n === self.all.size) export class A { n = 0; readonly all = new Set<() => void>();
+    make() { const f = () => {}; this.all.add(f); this.n++; return f; }
+    remove(f: () => void) { if (this.all.delete(f)) <<this.n-- ~ void 0>>; } }`,
+  "a private array behind a method": method(
+    "use: (q: Q) => void",
+    `const q = new Q(); q.add(); << ~ use(q);>> assert(q.size === 1);`,
+    `class Q { private readonly items: number[] = []; add() { this.items.push(1); } get size() { return this.items.length; } }`,
+  ),
+  "parsed data that comes back": `interface Job { open: boolean } export class A {
+    load(text: string): Job { const job = JSON.parse(text) as Job; if (job.open) post(this.work, job); return job; }
+    close(job: Job) { job.open<< ~ = false>>; }
+    @handler @pre((_, job) => job.open) work(job: Job) {} }`,
+  "a listener on a subclass of a stream": `import { PassThrough } from "node:stream"; class Feed extends PassThrough {}
+    export class A { open = true; private readonly feed = new Feed();
+    constructor() { this.feed.on("data", () => { this.open<< ~ = false>>; }); }
+    @handler send() { if (!this.open) return; this.feed.write("x"); assert(this.open); } }`,
+  "a listener behind another object": `import { PassThrough } from "node:stream"; import { createInterface } from "node:readline";
+    export class A { open = true; private readonly input = new PassThrough();
+    constructor() { createInterface({ input: this.input }).on("line", () => { this.open<< ~ = false>>; }); }
+    @handler send() { if (!this.open) return; this.input.write("x"); assert(this.open); } }`,
+  "an argument that only a deep call passes": `export class A {
+    @pre((_, a) => a !== null) private f(a: string | null, b: string | null, c: string | null, n: number): void { if (n > 0) this.f(b, c, <<"d" ~ null>>, n - 1); }
+    g() { this.f("a", "b", "c", 5); } }`,
+  "dates in a predicate": `export class A { a = <<0 ~ new Date(0)>> as number | Date; @handler @pre((self) => +self.a >= 0) work() {} start() { post(this.work); } }`,
   "a subclass of Map": method("", `assert(!(new K() instanceof Map));`, `class K << ~ extends Map>> {}`),
   "a static field before its turn": method(
     "",

@@ -116,6 +116,31 @@ describe("translate", () => {
     expect(module.exportedGlobals.map(({ name }) => name)).to.have.members(["K.h", "i"]);
   });
 
+  it("leaves out an import that the compiler erases", () => {
+    const importsOf = (text) => {
+      const { modules } = translated({ "other.ts": "export class K {} export interface I {}", "case.ts": text });
+      return modules.find(({ file }) => file.endsWith("case.ts")).imports.length;
+    };
+    const kept = [`import "./other.js"`, `import { K } from "./other.js"; new K()`, `export { K } from "./other.js"`];
+    const erased = [
+      `import { K } from "./other.js"; let k: K; class L implements K {}`,
+      `export { I } from "./other.js"`,
+    ];
+    expect([kept.map(importsOf), erased.map(importsOf)]).to.deep.equal([
+      [1, 1, 1],
+      [0, 0],
+    ]);
+  });
+
+  it("takes JSX for a foreign call", () => {
+    const config = JSON.stringify({
+      compilerOptions: { jsx: "preserve", module: "nodenext", lib: ["es2023"], types: ["node"] },
+    });
+    const view = `// @ts-nocheck\nconst Row = () => null; export const view = (a, b) => <div id={a}><Row {...b} />text{a}</div>;`;
+    const [call] = ofKind({ "tsconfig.json": config, "view.tsx": view }, "call");
+    expect([call.callee.foreign.effect, call.args.length]).to.deep.equal(["deferring", 4]);
+  });
+
   it("gives a cell only to a captured variable that changes", () => {
     const source = `export function f(xs: number[]) { let sum = 0, seen = 0; const fixed = xs.length; xs.forEach((x) => (sum += x)); return () => fixed + seen++; }`;
     expect(ofKind(source, "allocate").map(({ target }) => target.name)).to.deep.equal(["seen"]);
