@@ -60,7 +60,8 @@ class BodyFlow implements Body {
       }
       case "check":
       case "assume":
-        // Where the check is no obligation, a failure is an exception like any other.
+        // Where the check is no obligation, a failure is an exception like any other, or goes unnoticed.
+        if (statement.kind === "check" && statement.silent && !this.activation.procedure.owner?.checked) return locals;
         if (statement.kind === "check") this.raise(locals, this.flow.world.anything);
         return narrow(locals, outcomesOf(statement.test, reader(locals)).truthy);
       case "block":

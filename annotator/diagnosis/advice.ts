@@ -91,7 +91,7 @@ async function workingPrecondition(
   const textOf = (term: Term): string | undefined => {
     const printer = new Printer(model.layout, names);
     const text = printer.show(term);
-    return printer.isExact && !text.includes("ending(") ? text : undefined;
+    return printer.isExact && !text.includes("ending(") && !text.includes(" ? ") ? text : undefined;
   };
   const [owner] = duty.about?.subject.variables ?? [];
   const ofThis =

@@ -236,6 +236,8 @@ type Proof =
       readonly test: Expression;
       readonly subject: string;
       readonly help?: string;
+      /** At run time nothing is thrown if it fails, as with `x!`. */
+      readonly silent?: boolean;
     }
   /** The body computes `test`, and has no other effect. */
   | { readonly kind: "loopInvariant"; readonly body: Block; readonly test: Expression; readonly text: string }

@@ -116,7 +116,9 @@ class Grounding {
     this.agenda.push({ formula, origin: { generation: 0, recursion: 0 } });
     this.saturate();
     for (const universal of this.universals) {
-      if (universal.contributed) continue;
+      // In a deeper search, the ends of a range are tried even where other instances were found.
+      const isDeep = this.limits !== DEFAULT_LIMITS && universal.origin.generation === 0;
+      if (universal.contributed && !isDeep) continue;
       for (const binding of universal.triggers.endPoints()) this.propose(universal, binding, 0);
       this.saturate();
     }

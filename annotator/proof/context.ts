@@ -51,11 +51,11 @@ export class Context {
   }
 
   /** The checkpoints at which the fact may have stopped being true. At all others, its frame proves it. */
-  exposures({ tables, subject: { kind } }: Fact): Exposure[] {
+  exposures({ tables, subject: { kind } }: Fact, atBoundaries: boolean = false): Exposure[] {
     // An object's keeper is set once, and a strand is handed on only by its bearer, so others can't undo either.
     const { keeper, bearer } = this.model.layout;
     const fragile = [...tables].filter((table) => table !== keeper && table !== bearer);
-    const traces = new Set(fragile.flatMap((table) => [...(this.touching.get(table) ?? [])]));
+    const traces = new Set([...tables].flatMap((table) => [...(this.touching.get(table) ?? [])]));
     const atRisk = (trace: Trace): Iterable<Table> => (kind && this.posts(trace, kind) ? tables : fragile);
     return [...traces]
       .filter((trace) => kind === undefined || this.posts(trace, kind) || this.meets(trace, kind))
@@ -66,7 +66,9 @@ export class Context {
             if (!fork || overlaps(tables, fork.stale)) return [checkpoint];
             return fork.branches.map((branch) => ({ ...checkpoint, ...branch }));
           })
-          .filter(({ kind: reason, dirty }) => reason !== "boundary" && overlaps(atRisk(trace), dirty))
+          .filter(
+            ({ kind: reason, dirty }) => (atBoundaries || reason !== "boundary") && overlaps(atRisk(trace), dirty),
+          )
           .map((checkpoint) => ({ trace, checkpoint })),
       );
   }

@@ -10,7 +10,7 @@ export function parentDuties(context: Context, { fact, clause, owner: handler }:
   const { placed } = context.model.layout.handler(handler);
   return context
     .exposures(fact)
-    .filter(({ trace }) => context.posts(trace, handler) && trace.entry.start !== "outside post")
+    .filter(({ trace }) => context.posts(trace, handler))
     .map(({ trace, checkpoint }) => ({
       ...goalAt(trace, checkpoint, fact, checkpoint.heap.read(placed, ...fact.subject.variables)),
       rule: "parent",

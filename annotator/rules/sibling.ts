@@ -10,7 +10,7 @@ import { holds } from "../symbolic/contracts.js";
 import { tablesIn, type Heap } from "../symbolic/heap.js";
 import { inputsOf } from "../symbolic/hidden.js";
 import { isGeneral, unknownsIn } from "../symbolic/symbols.js";
-import type { Point, Trace } from "../symbolic/trace.js";
+import { isHidden, type Point, type Trace } from "../symbolic/trace.js";
 import { termsOf, withBothZeros, type Declarations, type Declared } from "./declared.js";
 import type { Duty } from "./duty.js";
 import { afterWrites } from "./frame.js";
@@ -67,7 +67,7 @@ export function suspendedRelyDuties(context: Context, { fact, clause, owner }: D
   };
   // A caller that does not await the call carries on after it is suspended.
   const ownTask = context
-    .exposures(fact)
+    .exposures(fact, true)
     .filter(({ trace }) => context.posts(trace, kind))
     .map(({ trace, checkpoint }): Duty => {
       const goal = goalAt(trace, checkpoint, fact, not(fact.premiseIn(checkpoint.origin)));
@@ -98,9 +98,12 @@ function relyDuties(context: Context, relier: Relier): Duty[] {
   const { kind, variables, premise } = relier.subject;
   const common = describe(context, relier);
   const tables = tablesIn(common.about!.claim);
+  const seesTasks = [...tables].some(({ role }) => role === "task");
   const isReflexive = relier.keeps(start.heap, start.heap) === TRUE;
   const duty = (trace: Trace, { guard, heap }: Point, old: Heap): Pick<Duty, "trace" | "guard" | "claim"> => {
-    const isRunning = trace.entry.task === kind ? allEqual(variables, trace.running) : FALSE;
+    // A task that stays pending while it runs answers for itself as its own parent, until it lets others in.
+    const isPlaced = isHidden(kind!) ? TRUE : heap.read(context.model.layout.handler(kind!).placed, ...variables);
+    const isRunning = trace.entry.task === kind ? and(allEqual(variables, trace.running), isPlaced) : FALSE;
     const stays = and(old.instead(start, premise), heap.instead(start, premise), not(isRunning));
     return { trace, guard: and(guard, stays), claim: relier.keeps(heap, old) };
   };
@@ -109,10 +112,17 @@ function relyDuties(context: Context, relier: Relier): Duty[] {
     .flatMap((trace): Duty[] => {
       const points = trace.checkpoints.filter(({ dirty }) => !isReflexive || overlaps(tables, dirty));
       const promised = points.length > 0 ? byGuarantee(context, trace) : undefined;
+      const { entered, entry } = trace;
+      // Across an await the steps must join up, and taking the next task out of the set is a step too.
+      const dispatch = relier.state === "suspended" && seesTasks && entered && entry.task && !isHidden(entry.task);
+      const first = dispatch ? [{ ...common, ...duty(trace, entered, start.heap), at: entry.at }] : [];
       if (promised === undefined)
-        return points.map((point) => ({ ...common, ...duty(trace, point, point.origin), point, at: point.at }));
+        return [
+          ...first,
+          ...points.map((point) => ({ ...common, ...duty(trace, point, point.origin), point, at: point.at })),
+        ];
       const { guarantee } = trace.entry.procedure.contract;
-      return [{ ...common, ...duty(trace, promised, trace.entered!.heap), guarantee, at: guarantee[0]!.at }];
+      return [...first, { ...common, ...duty(trace, promised, entered!.heap), guarantee, at: guarantee[0]!.at }];
     });
 }
 

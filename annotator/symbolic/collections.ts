@@ -180,14 +180,16 @@ function forEachPart(machine: Machine, parts: readonly Part[], change: (part: Pa
 }
 
 export function splice(machine: Machine, subject: Value, start: Term, count: Term, items: readonly Value[]): void {
-  forEachPart(machine, collectionParts(machine, subject, "array"), (part, array) => {
+  const parts = collectionParts(machine, subject, "array");
+  const isAtEnd = plus(start, count) === lengthOf(machine, parts);
+  forEachPart(machine, parts, (part, array) => {
     mayBeFrozen(machine, part);
     const { heap } = machine.state;
     const [length, table] = [lengthOf(machine, [part]), machine.layout.item(part.site)];
     const added = int(items.length);
     items.forEach((item) => machine.publish(item, array));
     machine.write(machine.layout.length(part.site), [array], plus(length, minus(added, count)));
-    if (plus(start, count) === length) {
+    if (isAtEnd) {
       // Nothing moves, as in push and pop.
       return items.forEach((item, offset) => machine.write(table, [array, plus(start, int(offset))], item.term));
     }

@@ -3,7 +3,8 @@ import type { Clause, Procedure } from "../ir/program.js";
 import { rewriter, substitute } from "../logic/rewrite.js";
 import type { Term } from "../logic/term.js";
 import { tablesIn, type Heap, type Table } from "./heap.js";
-import type { Frame, Machine, Model } from "./machine.js";
+import type { Machine, Model } from "./machine.js";
+import type { Frame } from "./model.js";
 import { UNDEFINED } from "./value.js";
 
 /** That the clause holds of `self` and the arguments in `heap`. It is about two states if there is an `old` one. */
@@ -13,7 +14,11 @@ export function holds(model: Model, clause: Clause, inputs: readonly Term[], hea
   const restated = old
     ? rewriter((each, keys) => heap.entryFor(start, each, keys) ?? old.entryFor(past, each, keys))(term)
     : heap.instead(start, term);
-  return substitute(restated, new Map(variables.map((variable, index) => [variable, inputs[index] ?? UNDEFINED.term])));
+  return given(restated, variables, inputs);
+}
+
+function given(term: Term, variables: readonly Term[], inputs: readonly Term[]): Term {
+  return substitute(term, new Map(variables.map((variable, index) => [variable, inputs[index] ?? UNDEFINED.term])));
 }
 
 /** The tables that the clauses read through `old`. */
@@ -30,13 +35,15 @@ export function requirePre(machine: Machine, procedure: Procedure, inputs: reado
       clause,
       target: procedure.name,
       subject: `the precondition of ${procedure.name}, which it calls`,
+      always: true,
     });
   }
 }
 
 export function assumePre(machine: Machine, procedure: Procedure, inputs: readonly Term[]): void {
   for (const clause of procedure.contract.pre) {
-    const term = holds(machine.model, clause, inputs, machine.state.heap);
+    const { variables, weak } = machine.model.formula(clause, false);
+    const term = given(machine.state.heap.instead(machine.layout.start, weak), variables, inputs);
     machine.trace.conditions.push({ term, at: clause.at });
     machine.assume(term);
   }

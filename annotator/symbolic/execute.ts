@@ -1,4 +1,5 @@
 // Executes every entry point, and those that they turn out to create, until all footprints are settled.
+import { checkedCode } from "../analysis/checked-code.js";
 import type { Entries } from "../analysis/entries.js";
 import { Shape } from "../analysis/shape.js";
 import { RECEIVER } from "../analysis/world.js";
@@ -50,6 +51,7 @@ export function execute(program: Program, entries: Entries): Execution {
   const model: Model = {
     flow,
     layout: new Layout(flow),
+    checked: checkedCode(program, flow),
     hidden: [],
     footprints: new Map(),
     summarised: new Set(),
@@ -57,10 +59,11 @@ export function execute(program: Program, entries: Entries): Execution {
     formula: (clause, twoState) => obtain(formulas, clause, () => formulaOf(model, clause, twoState)),
     run: runBlock,
   };
-  const fixed = fixedJobs(program, entries);
+  const fixed = fixedJobs(program, entries, model);
   const found = new Map<HiddenKind | Procedure, Job>();
   for (;;) {
-    for (const kind of model.hidden) if (kind.occasion !== "callback") obtain(found, kind, () => hiddenJob(kind));
+    for (const kind of model.hidden)
+      if (kind.occasion !== "callback") obtain(found, kind, () => hiddenJob(kind, model));
     for (const procedure of model.summarised)
       obtain(found, procedure, () =>
         job(procedure, "function", "summary", true, (machine) => startSummary(machine, procedure)),
@@ -70,14 +73,14 @@ export function execute(program: Program, entries: Entries): Execution {
       ({ last }) => !last || [...last.consulted].some(([footprint, version]) => footprint.version !== version),
     );
     if (stale.length === 0) {
-      const traces = jobs.map(({ last }) => last!.trace).filter((trace) => !isOwnBusiness(entries, trace));
+      const traces = jobs.map(({ last }) => last!.trace).filter((trace) => !isOwnBusiness(model, trace));
       return { program, entries, model, traces, faultsOf: (clause) => formulas.get(clause)?.faults ?? [] };
     }
     for (const each of stale) {
       const machine = (each.last = new Machine(model, new Trace(each.entry), new State(model.layout.start.heap)));
       machine.beginStrand();
       each.start(machine);
-      if (!isOwnBusiness(entries, machine.trace)) addToFootprint(model, machine.trace);
+      if (!isOwnBusiness(model, machine.trace)) addToFootprint(model, machine.trace);
     }
   }
 }
@@ -93,10 +96,14 @@ function job(
   return { entry: { name: procedure.name, at: procedure.at, kind, procedure, start, optional, task }, start: run };
 }
 
-function fixedJobs(program: Program, { flow, constructors, methods, outsideHandlers }: Entries): Job[] {
+function fixedJobs(
+  program: Program,
+  { flow, constructors, methods, outsideHandlers }: Entries,
+  { checked }: Model,
+): Job[] {
   const { world } = flow;
   const call = (procedure: Procedure, kind: Entry["kind"], self: Shape, isHandedOut: boolean = false): Job =>
-    job(procedure, kind, "anytime", !procedure.owner?.checked, (machine) =>
+    job(procedure, kind, "anytime", !checked.has(procedure), (machine) =>
       startCall(machine, procedure, self, isHandedOut),
     );
   const handlers = [...flow.tasks].filter(([, shapes]) => !shapes.get(0)!.isEmpty).map(([handler]) => handler);
@@ -155,7 +162,7 @@ export function runsAfter(module: Module, other: Module): boolean {
   return module === other || (importsOf(module).has(other) && !importsOf(other).has(module));
 }
 
-function hiddenJob(kind: HiddenKind): Job {
+function hiddenJob(kind: HiddenKind, { checked }: Model): Job {
   const { occasion, procedure } = kind;
   const start = occasion === "listener" || occasion === "escaped" ? "anytime" : "task";
   const written: Entry["kind"] = procedure.handler ? "handler" : procedure.owner ? "method" : "function";
@@ -164,7 +171,7 @@ function hiddenJob(kind: HiddenKind): Job {
     procedure,
     label,
     start,
-    occasion !== "main" && !procedure.owner?.checked,
+    occasion !== "main" && ![procedure, ...kind.chain.map((call) => call.procedure)].some((each) => checked.has(each)),
     (machine) => startHidden(machine, kind),
     kind,
   );
@@ -174,11 +181,16 @@ function hiddenJob(kind: HiddenKind): Job {
  * A method of an unchecked class that checked code calls, and that changes nothing but its own object. Outside code is
  * assumed to change such an object only during a call that it was passed to, so this is no entry point.
  */
-function isOwnBusiness({ flow }: Entries, { entry, inputs, writes, posts }: Trace): boolean {
+function isOwnBusiness({ flow, layout }: Model, { entry, inputs, writes, posts }: Trace): boolean {
   if (entry.kind !== "method" || !entry.optional || entry.task || !flow.used.has(entry.procedure)) return false;
   const self = identityOf(inputs[0]!);
-  const isOwn = ({ table, keys: [row], bornAfter }: Write): boolean =>
-    table.role !== "data" || bornAfter !== undefined || (row !== undefined && [...subterms(row)].includes(self));
+  const isOwnRow = (row: Term): boolean => row === self || (row.operator === "unwrap" && row.args[0]!.args[0] === self);
+  const isOwn = ({ table, keys: [row], bornAfter }: Write): boolean => {
+    if (table.role === "ghost" || bornAfter !== undefined) return true;
+    // The object in one of its fields is its own only if that is a collection.
+    const isField = layout.homes.get(table)?.member.startsWith("$") === false;
+    return table.role === "data" && row !== undefined && (isField ? row === self : isOwnRow(row));
+  };
   return posts.every(({ kind }) => isHidden(kind)) && writes.every(isOwn);
 }
 

@@ -1,11 +1,12 @@
 // Calls of checked code. The callee's body is run in place, so a helper needs no annotation.
 import type { Variable } from "../ir/expression.js";
-import type { Procedure, Statement } from "../ir/program.js";
+import type { Clause, Procedure, Statement } from "../ir/program.js";
 import { int, ite, less, minus, plus, TRUE } from "../logic/build.js";
 import { collectionParts, itemOf, lengthOf, newArray, setContents } from "./collections.js";
 import { requireOnExit, requirePre } from "./contracts.js";
 import { suspend } from "./hidden.js";
-import type { End, Frame, Machine, Resume, Thrown } from "./machine.js";
+import type { Machine } from "./machine.js";
+import type { End, Frame, Resume, Thrown } from "./model.js";
 import { identityOf } from "./regions.js";
 import { merge } from "./state.js";
 import { takesStrand } from "./strands.js";
@@ -85,11 +86,9 @@ export function bind(
   parameters.forEach((parameter, index) => locals.set(parameter, given[index]!));
   procedure.captures.forEach((variable, index) => locals.set(variable, captures[index] ?? UNDEFINED));
   if (rest) {
-    if (
-      Object.values(procedure.contract).some((clauses) =>
-        clauses.some(({ predicate }) => predicate.parameters.length > 2 + parameters.length),
-      )
-    ) {
+    const reachesRest = ([role, clauses]: [string, readonly Clause[]]): boolean =>
+      clauses.some(({ predicate }) => predicate.parameters.length > (role === "pre" ? 1 : 2) + parameters.length);
+    if (Object.entries(procedure.contract).some(reachesRest)) {
       machine.unsupported(
         `an annotation of ${procedure.name} names a part of its rest parameter`,
         "take an array instead",

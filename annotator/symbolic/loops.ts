@@ -28,7 +28,8 @@ import { Fn, now, type Term } from "../logic/term.js";
 import { integerIn, setContents, within } from "./collections.js";
 import { Epoch } from "./heap.js";
 import { LoopHead, type Visited } from "./loop-head.js";
-import type { Machine, Resume } from "./machine.js";
+import type { Machine } from "./machine.js";
+import type { Resume } from "./model.js";
 import { truthy } from "./operators.js";
 import { eliminate, hintOf } from "./predicates.js";
 import { identityOf } from "./regions.js";
@@ -147,8 +148,12 @@ function quantify(machine: Machine, statement: Each, sequence: Sequence): boolea
   if (!isPredicate) machine.assume(contained);
   const start = machine.state.path;
   machine.state.locals.set(statement.index, naturalValue(sequence.indexed ? keys[0]! : fresh("index", "Int")));
+  const thrown = machine.catcher.arrivals.length;
   iterate(machine, statement, sequence, keys);
   const end = machine.state;
+  const matters = tellsWhich(statement, finished, machine.catcher.arrivals.length > thrown);
+  // An inner answer that may be too strict would make this loop stop where the real one goes on.
+  machine.isStricter ||= quantifiers.slice(nested).some(({ isAmbiguous }) => isAmbiguous);
 
   const changed = new Set(end.heap.differences(heap));
   const writes = trace.writes.slice(written).filter(({ table }) => changed.has(table));
@@ -172,10 +177,11 @@ function quantify(machine: Machine, statement: Each, sequence: Sequence): boolea
   const all = forall(keys, implies(contained, continues));
   const earlier = fresh("earlier", "Int");
   const isFirst =
-    sequence.indexed && tellsWhich(statement, finished)
+    sequence.indexed && matters
       ? forall([earlier], implies(within(earlier, keys[0]!), substitute(continues, new Map([[keys[0]!, earlier]]))))
       : TRUE;
-  if (isPredicate) quantifiers.push({ leaves, keys, all, passes: or(not(contained), continues, not(isFirst)) });
+  const passes = or(not(contained), continues, not(isFirst));
+  if (isPredicate) quantifiers.push({ leaves, keys, all, passes, isAmbiguous: matters && !sequence.indexed });
   else leaves.fn!.axioms.push(() => implies(leaves, isFirst));
 
   machine.state = finished;
@@ -186,9 +192,16 @@ function quantify(machine: Machine, statement: Each, sequence: Sequence): boolea
 }
 
 /** Whether it matters at which element the loop stops, as for `find` and not for `some`. */
-function tellsWhich({ body }: Each, { locals }: State): boolean {
-  return statementsOf(body).some(
-    (statement) => statement.kind === "assign" && statement.value.kind !== "constant" && locals.has(statement.target),
+function tellsWhich({ body }: Each, { locals }: State, throws: boolean): boolean {
+  const statements = statementsOf(body);
+  const inner = new Set(statements.flatMap((each) => (each.kind === "block" ? [each.label] : [])));
+  const exits = statements.filter((each) => each.kind === "break" && !inner.has(each.label));
+  const ways = exits.length + (throws ? 1 : 0);
+  return (
+    ways > 1 ||
+    statements.some(
+      (statement) => statement.kind === "assign" && statement.value.kind !== "constant" && locals.has(statement.target),
+    )
   );
 }
 

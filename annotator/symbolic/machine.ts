@@ -3,7 +3,7 @@ import type { Flow } from "../analysis/flow.js";
 import { Shape, type Site } from "../analysis/shape.js";
 import { obtain } from "../collections.js";
 import type { Expression, Variable } from "../ir/expression.js";
-import type { Block, ClassDefinition, Clause, Label, Procedure, Statement } from "../ir/program.js";
+import type { Block, ClassDefinition, Procedure, Statement } from "../ir/program.js";
 import {
   and,
   apply,
@@ -24,75 +24,21 @@ import { Fn, now, type Term } from "../logic/term.js";
 import type { Location } from "../report/report.js";
 import { Footprint, type Rows } from "./footprint.js";
 import { afterUnknownCode } from "./forgetting.js";
-import type { Heap, Table, Version } from "./heap.js";
+import type { Table, Version } from "./heap.js";
 import { CREATOR, MADE_IN, type Layout } from "./layout.js";
+import type { Frame, Quantifier, Resume, Shared, Thrown } from "./model.js";
 import { binary, truthy, unary } from "./operators.js";
 import { merge, Path, type Arrival, type State } from "./state.js";
 import { newObjectsIn } from "./symbols.js";
-import type { Checkpoint, HiddenKind, Obligation, TaskKind, Trace } from "./trace.js";
+import type { Checkpoint, Obligation, TaskKind, Trace } from "./trace.js";
 import { choose, constant, isObject, shapedFunction, SITE, siteTerm, UNDEFINED, type Value } from "./value.js";
 
-/** An annotation as a term about the layout's `start` and `past`, with one variable for `self` and each argument. */
-export interface Formula {
-  readonly clause: Clause;
-  readonly variables: readonly Term[];
-  readonly term: Term;
-}
+type Demand = Omit<Obligation, "guard" | "at" | "always"> & Partial<Pick<Obligation, "at" | "always">>;
 
-/** What all the executions of one program share. */
-export interface Model {
-  readonly flow: Flow;
-  readonly layout: Layout;
-  readonly hidden: HiddenKind[];
-  readonly footprints: Map<unknown, Footprint>;
-  /** The procedures that some call does not inline. */
-  readonly summarised: Set<Procedure>;
-  /** The site of each new object. */
-  readonly births: WeakMap<Fn, Site>;
-  formula(clause: Clause, twoState: boolean): Formula;
+/** The model, with the means to run code in it. */
+export interface Model extends Shared {
   /** Runs a block. With `resume`, it starts at that await, which is inside the block. */
   run(machine: Machine, block: Block, resume?: Resume): void;
-}
-
-export interface Resume {
-  readonly statement: Statement;
-  readonly enclosing: ReadonlySet<Statement>;
-  carryOn(): void;
-}
-
-/** One call in progress. */
-export interface Frame {
-  readonly procedure: Procedure;
-  readonly inputs: readonly Value[];
-  /** What `old` means in its `@ensures`, and in its `@guarantee`, which is only judged on frames that have run. */
-  readonly started: Heap;
-  readonly resumed?: Heap;
-  readonly counted: boolean;
-  /** The locals of the code that called it. */
-  readonly caller: ReadonlyMap<Variable, Value>;
-  /** The call that awaits this one, with its locals. */
-  readonly awaiter?: { readonly frame: Frame; readonly statement: Statement; readonly guarded: boolean };
-  /** For an async call: where its runs go when they suspend or finish. The frames that await each other share it. */
-  readonly ends: End[];
-  readonly breaks: Map<Label, Arrival[]>;
-}
-
-export interface End {
-  readonly kind: "return" | "throw" | "await";
-  readonly state: State;
-  readonly at: Location;
-}
-
-/** A `foreign` exception is one that is modelled only because something may catch it. */
-export type Thrown = Arrival & { readonly at: Location; readonly foreign: boolean };
-
-/** A loop read as a quantifier: unless `all` elements let it go on, it `leaves` at the element with these keys. */
-export interface Quantifier {
-  readonly leaves: Term;
-  readonly keys: readonly Term[];
-  readonly all: Term;
-  /** False of the element at which it leaves. */
-  readonly passes: Term;
 }
 
 export class Machine {
@@ -103,6 +49,8 @@ export class Machine {
   catcher: { readonly arrivals: Thrown[]; readonly guarded: boolean } = { arrivals: [], guarded: false };
   readonly constructing: { readonly definition: ClassDefinition; readonly identity: Term }[] = [];
   readonly quantifiers: Quantifier[] = [];
+  /** Set once a predicate has been taken as false where it may not be. */
+  isStricter = false;
   /** The footprints that it has relied on, with the version that it saw first. */
   readonly consulted = new Map<Footprint, number>();
   /** The statements being run, one for each frame. */
@@ -211,22 +159,22 @@ export class Machine {
   }
 
   /** Something that must hold here. From then on it is assumed, so that one fault is reported once. */
-  oblige(obligation: Omit<Obligation, "guard" | "at" | "always"> & Partial<Pick<Obligation, "at" | "always">>): void {
-    if (this.isPredicate) return this.throwIf(not(obligation.test));
-    this.record(obligation);
-    this.trace.conditions.push({ term: obligation.test, at: obligation.at ?? this.at, needed: this.guard });
-    this.assume(obligation.test);
+  oblige({ silent, ...demand }: Demand & { readonly silent?: boolean }): void {
+    if (this.isPredicate) return this.throwIf(not(demand.test));
+    this.record(demand);
+    this.trace.conditions.push({ term: demand.test, at: demand.at ?? this.at, needed: this.guard });
+    // One that may never be proved does what it does at run time.
+    if (demand.always || this.isInCheckedCode || !this.trace.entry.optional) this.assume(demand.test);
+    else if (!silent) this.throwIf(not(demand.test));
   }
 
-  record(obligation: Parameters<Machine["oblige"]>[0]): void {
-    const always = this.stack.some(({ procedure }) => procedure.owner?.checked);
-    if (!this.state.isDead)
-      this.trace.obligations.push({
-        guard: this.guard,
-        at: this.at,
-        ...obligation,
-        always: always || !!obligation.always,
-      });
+  record(demand: Demand): void {
+    const always = this.isInCheckedCode || !!demand.always;
+    if (!this.state.isDead) this.trace.obligations.push({ guard: this.guard, at: this.at, ...demand, always });
+  }
+
+  private get isInCheckedCode(): boolean {
+    return this.stack.some(({ procedure }) => this.model.checked.has(procedure));
   }
 
   /** The runs that get here and meet the condition can't be modelled. */
@@ -329,6 +277,8 @@ export class Machine {
 
   /** To be called when a value is put where other code can find it: in `holder`, if that is an object. */
   publish(value: Value, holder?: Term): void {
+    if (value.past === "self" || value.past === "copy")
+      this.refuse("`old` can't be put into an object, an array or a closure", "read its fields where you need them");
     if (value.shape.sites.size === 0 || this.isPredicate) return;
     const identity = unwrap("object", value.term);
     for (const { definition, identity: made } of this.constructing) {

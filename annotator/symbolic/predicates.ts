@@ -1,17 +1,18 @@
 // Code as a formula. It is run like any other code, by a machine that allows it no effect and no choice.
 import type { Shape } from "../analysis/shape.js";
 import type { Clause, StatementOf } from "../ir/program.js";
-import { and, apply, FALSE, forall, implies, or, TRUE } from "../logic/build.js";
+import { and, apply, exists, FALSE, forall, implies, not, or, TRUE } from "../logic/build.js";
 import { substitute } from "../logic/rewrite.js";
 import { Fn, now, type Term } from "../logic/term.js";
 import { bind, enter, runFrame } from "./invoke.js";
 import { inhabited } from "./layout.js";
-import { Machine, type Formula, type Model, type Quantifier } from "./machine.js";
+import { Machine, type Model } from "./machine.js";
+import type { Formula, Quantifier } from "./model.js";
 import { truthy } from "./operators.js";
 import { Path, State } from "./state.js";
 import { isGeneral, isSettled } from "./symbols.js";
 import { Trace, type Obligation } from "./trace.js";
-import { tagsOfShape, UNDEFINED, type Value } from "./value.js";
+import { constant, tagsOfShape, UNDEFINED, type Value } from "./value.js";
 
 /** A constant that can be bound by a quantifier. It has no axioms, since they would be lost with it. */
 export function variableOf(name: string, given: Shape): Value {
@@ -29,9 +30,19 @@ export function eliminate(quantifiers: readonly Quantifier[], term: Term): Term 
   }, term);
 }
 
+/** Says that `term` holds for some way that the loops can go. Unless one is ambiguous, that is the same. */
+function eliminateWeakly(quantifiers: readonly Quantifier[], term: Term): Term {
+  return quantifiers.reduce((body, quantifier) => {
+    const { leaves, keys, all, passes, isAmbiguous } = quantifier;
+    if (!isAmbiguous) return eliminate([quantifier], body);
+    const [left, finished] = [TRUE, FALSE].map((value) => substitute(body, new Map([[leaves, value]])));
+    return or(and(all, finished!), exists(keys, and(not(passes), left!)));
+  }, term);
+}
+
 /** A predicate that throws does not hold. */
-function verdict(machine: Machine, result: Value): Term {
-  return eliminate(machine.quantifiers, and(machine.guard, truthy(result)));
+function verdict(machine: Machine, result: Value, close: typeof eliminate = eliminate): Term {
+  return close(machine.quantifiers, and(machine.guard, truthy(result)));
 }
 
 /** An annotation that has faults is reported, and counts as `true` so that it causes no other reports. */
@@ -61,7 +72,9 @@ export function formulaOf(
   if (predicate.async) machine.refuse("an annotation can't be async", "let it return its answer at once");
   const frame = enter(machine, predicate, [UNDEFINED, ...args]);
   machine.state.locals = bind(machine, predicate, { self: UNDEFINED, args }).locals;
-  const term = predicate.async ? TRUE : verdict(machine, runFrame(machine, frame, false).value);
+  const result = predicate.async ? constant(true) : runFrame(machine, frame, false).value;
+  const term = verdict(machine, result);
+  const weak = machine.isStricter ? TRUE : verdict(machine, result, eliminateWeakly);
   const variables = inputs.map((input) => input.term);
   const faults = trace.obligations.filter(({ guard }) => guard !== FALSE);
   if (faults.length === 0 && !isGeneral(term, variables, layout.start, layout.past)) {
@@ -76,7 +89,7 @@ export function formulaOf(
       help: "use fields, arithmetic, comparisons, `length`, `size`, `has`, `get`, `every`, `some` and `includes`",
     });
   }
-  return { clause, variables, term: faults.length > 0 ? TRUE : term, faults };
+  return { clause, variables, faults, ...(faults.length > 0 ? { term: TRUE, weak: TRUE } : { term, weak }) };
 }
 
 /** What a `loopInvariant` says of the machine's current state. */

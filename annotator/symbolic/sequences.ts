@@ -113,6 +113,7 @@ export function sequenceOf(machine: Machine, statement: StatementOf<"each">, fro
  * the two come to the same: the body neither leaves the loop nor yields.
  */
 export function runAsIfSkipped(machine: Machine, run: () => void, yielded: Variable): void {
+  machine.isStricter = true;
   const exits = [...machine.frame.breaks.values()].map((arrivals) => [arrivals, arrivals.length] as const);
   run();
   for (const [arrivals, length] of exits) arrivals.length = length;

@@ -10,7 +10,8 @@ import { newCollection, runCollection } from "./collections.js";
 import { fromOutside } from "./foreign.js";
 import { invoke } from "./invoke.js";
 import { runEach, runLoop, yieldItem } from "./loops.js";
-import type { Machine, Resume, Thrown } from "./machine.js";
+import type { Machine } from "./machine.js";
+import type { Resume, Thrown } from "./model.js";
 import { get, newRecord } from "./objects.js";
 import { truthy } from "./operators.js";
 import { hintOf } from "./predicates.js";
@@ -180,6 +181,7 @@ function effect(machine: Machine, statement: Statement): Value | void {
         subject: statement.subject,
         help: statement.help,
         always: statement.rule === "call",
+        silent: statement.silent,
       });
     case "loopInvariant":
       return machine.oblige({

@@ -25,7 +25,7 @@ export function bound(machine: Machine, handler: Procedure, object: Value): Valu
     binders.add(fn);
     return fn;
   });
-  machine.publish(object);
+  if (!machine.isPredicate) machine.publish(object);
   return {
     term: wrap("object", apply(binder, identityOf(object))),
     shape: Shape.objects([site]),

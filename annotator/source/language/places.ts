@@ -93,6 +93,7 @@ export function checkPresent(frame: Frame, node: ts.NonNullExpression, value: Ex
       test: not(isNullish(value)),
       subject: `the non-null assertion \`${textOf(node)}\``,
       help,
+      silent: true,
     }),
   );
   return value;
