@@ -107,12 +107,8 @@ export class Reader {
       const [command, ...lines] = exchange.split("\n");
       const expected = lines.join("\n");
       if (command.startsWith("npm install ")) {
-        this.#folder.install(
-          ...command
-            .split(" ")
-            .slice(2)
-            .filter((word) => !word.startsWith("-")),
-        );
+        const names = command.replace(/\S*relyloop\S*\.tgz/, "relyloop").split(" ");
+        this.#folder.install(...names.slice(2).filter((word) => !word.startsWith("-")));
         continue;
       }
       // The folder and the exit status carry over from one command to the next.

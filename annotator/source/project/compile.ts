@@ -56,8 +56,9 @@ export function compile(project: Project, files: FileSystem, parsed: ParsedFiles
 
   // Excluded files and the packages that they import take time to load, and rarely declare what the rest needs.
   const needed = rootNames.filter((name) => /\.d\.[cm]?ts$/.test(name) || !configuration.excludes(name));
-  const attempts = [() => build(needed, EARLIER_TYPES, new DeferredModules())];
-  if (needed.length < rootNames.length) attempts.push(() => build(rootNames, EARLIER_TYPES));
+  const lib = libraryWithoutBrowser(options);
+  const attempts = [() => build(needed, { ...EARLIER_TYPES, lib }, new DeferredModules())];
+  if (needed.length < rootNames.length || lib) attempts.push(() => build(rootNames, EARLIER_TYPES));
   if (options.strict === undefined) attempts.push(() => build(rootNames, EARLIER_DEFAULTS));
 
   let fewest: ts.Diagnostic[] | undefined;
@@ -68,9 +69,15 @@ export function compile(project: Project, files: FileSystem, parsed: ParsedFiles
     }
     const errors = errorsOf(sources);
     if (errors.length === 0) return sources;
-    if (fewest === undefined || errors.length < fewest.length) fewest = errors;
+    if (fewest === undefined || errors.length <= fewest.length) fewest = errors;
   }
   throw new InputError(explainErrors(project, fewest ?? [], cwd));
+}
+
+/** The default library is mostly the DOM's types, which take longer to read than all else in a small project. */
+function libraryWithoutBrowser(options: ts.CompilerOptions): string[] | undefined {
+  const full = ts.getDefaultLibFileName(options);
+  return options.lib || options.noLib || !full.includes(".full") ? undefined : [full.replace(".full", "")];
 }
 
 function mentionsRelyloop({ program }: Sources): boolean {

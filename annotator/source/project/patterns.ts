@@ -22,10 +22,11 @@ const internals = ts as unknown as {
 export const CASE_SENSITIVE = ts.sys.useCaseSensitiveFileNames;
 
 export function excludedBy(patterns: readonly string[], base: string): (path: string) => boolean {
-  const source = internals.getRegularExpressionForWildcard(patterns, base, "exclude");
-  if (source === undefined) return () => false;
   // An accented letter has two spellings, and a file system may keep the one that was not typed.
-  const expression = new RegExp(source.normalize(), CASE_SENSITIVE ? "" : "i");
+  const composed = patterns.map((pattern) => pattern.normalize());
+  const source = internals.getRegularExpressionForWildcard(composed, base.normalize(), "exclude");
+  if (source === undefined) return () => false;
+  const expression = new RegExp(source, CASE_SENSITIVE ? "" : "i");
   return (path) => expression.test(path.replaceAll("\\", "/").normalize());
 }
 

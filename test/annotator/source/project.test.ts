@@ -85,6 +85,17 @@ describe("finding the checked files", () => {
     });
   }
 
+  it("reads the DOM's types only if the code needs them", () => {
+    const folder = project({ "tsconfig.json": tsconfig({ lib: undefined }), "a.ts": USES });
+    const hasDom = () =>
+      sourcesAt(folder.root)
+        .program.getSourceFiles()
+        .some(({ fileName }) => fileName.endsWith("lib.dom.d.ts"));
+    expect(hasDom()).to.equal(false);
+    folder.write({ "b.ts": "export const { title } = document;" });
+    expect(hasDom()).to.equal(true);
+  });
+
   it("decodes a byte-order mark and UTF-16, and refuses what it would misread", () => {
     const text = `${USES}// é\r\n`;
     const little = Buffer.from(`\ufeff${text}`, "utf16le");
