@@ -6,7 +6,7 @@ import type { Table } from "../symbolic/heap.js";
 import { isHidden, type Trace, type Write } from "../symbolic/trace.js";
 
 /** `tables` are those of the facts that the proofs rest on. */
-export function relevantTraces({ traces }: Context, tables: ReadonlySet<Table>): Set<Trace> {
+export function relevantTraces({ traces, model }: Context, tables: ReadonlySet<Table>): Set<Trace> {
   const matters = ({ table, bornAfter }: Write): boolean =>
     tables.has(table) && (bornAfter === undefined || table.role === "task");
   const relevant = new Set(
@@ -22,7 +22,11 @@ export function relevantTraces({ traces }: Context, tables: ReadonlySet<Table>):
   const started = new Map(
     traces.map((trace) => [trace.entry.start === "summary" ? trace.entry.procedure : hiddenTaskOf(trace), trace]),
   );
+  const unmodelled = traces.filter(({ obligations }) => obligations.some(({ rule }) => rule === "unsupported"));
   for (const trace of relevant) {
+    // What an unsupported construct has made can't be trusted by whoever reads it.
+    const isRead = ({ table }: Write): boolean => trace.reads.has(table) || model.specified.has(table);
+    for (const maker of unmodelled) if (maker.writes.some(isRead)) relevant.add(maker);
     for (const key of [...trace.summarised, ...[...postedBy(trace)].filter(isHidden)]) {
       const next = started.get(key);
       if (next) relevant.add(next);

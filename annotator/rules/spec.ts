@@ -7,7 +7,8 @@ import type { Context } from "../proof/context.js";
 import { tasksOf } from "../proof/fact.js";
 import { setMember } from "../symbolic/collections.js";
 import { holds } from "../symbolic/contracts.js";
-import { Epoch, tablesIn, type Heap } from "../symbolic/heap.js";
+import { Epoch, tablesIn, type Heap, type Table } from "../symbolic/heap.js";
+import type { Family } from "../symbolic/layout.js";
 import { Machine } from "../symbolic/machine.js";
 import { State } from "../symbolic/state.js";
 import type { Term } from "../logic/term.js";
@@ -36,6 +37,10 @@ export function specDuties(context: Context): Duty[] {
   ];
 }
 
+function tablesOf({ has, size }: Family): Table[] {
+  return [has, size];
+}
+
 function faultsOf({ model, execution }: Context, procedure: Procedure, clause: Clause, role: string): Duty[] {
   const { term } = model.formula(clause, role !== "pre" && role !== "invariant");
   const common = { trace: scenarioFor(procedure), refused: true, clause, guard: TRUE, claim: FALSE };
@@ -48,7 +53,7 @@ function faultsOf({ model, execution }: Context, procedure: Procedure, clause: C
     guard,
     claim: test,
   }));
-  const posted = [...model.flow.queried].flatMap((handler) => Object.values(model.layout.handler(handler).posted));
+  const posted = [...model.flow.queried].flatMap((handler) => tablesOf(model.layout.handler(handler).posted));
   if (role === "ensures" || role === "guarantee" || !overlaps(posted, tablesIn(term))) return faults;
   const what = `\`posted\` is about the running task, so it can't be in @${role}`;
   return [...faults, { ...common, rule: "spec", what, at: clause.at, help: "use `pending`, or move this to @ensures" }];

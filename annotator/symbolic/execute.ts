@@ -52,6 +52,7 @@ export function execute(program: Program, entries: Entries): Execution {
     flow,
     layout: new Layout(flow),
     checked: checkedCode(program, flow),
+    specified: new Set(),
     hidden: [],
     footprints: new Map(),
     summarised: new Set(),

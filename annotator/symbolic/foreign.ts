@@ -9,7 +9,7 @@ import type { Table } from "./heap.js";
 import type { Invocation } from "./invoke.js";
 import { regionOf } from "./layout.js";
 import type { Machine } from "./machine.js";
-import { callBack } from "./reentry.js";
+import { callBack, CAUGHT } from "./reentry.js";
 import { identityOf, partsOf } from "./regions.js";
 import { shapedFunction, UNDEFINED, type Value } from "./value.js";
 
@@ -37,6 +37,8 @@ export function callForeign(machine: Machine, foreign: Foreign, { self, args: li
     ) {
       callBack(machine);
       scramble(machine, given);
+      if (foreign.emits && machine.footprint(CAUGHT).flags.has("throws"))
+        machine.throwIf(fresh("a listener throws", "Bool"));
     }
   }
   if (foreign.throws && machine.catcher.guarded && !machine.isPredicate)

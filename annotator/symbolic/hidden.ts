@@ -50,7 +50,7 @@ export function defineKind(model: Model, description: Description, shapes: Reado
     keys: ["Int"],
     sort: "Bool",
     axiom: (entry, [task], heap) =>
-      implies(entry, and(siteTest(wrap("object", task!), [site]), less(task!, heap.read(layout.clock)))),
+      implies(entry, and(siteTest(wrap("object", task), [site]), less(task!, heap.read(layout.clock)))),
     show: () =>
       `${description.occasion === "await" ? "a call is suspended" : "the callback is waiting"} on line ${at.line}`,
   };

@@ -43,9 +43,12 @@ export function invoke(machine: Machine, procedure: Procedure, invocation: Invoc
   const caller = machine.state.locals;
   const isFollowed = procedure.async && invocation.awaitedAt !== undefined && !isAwaiting(machine.frame, procedure);
   const awaiter = isFollowed
-    ? { frame: machine.frame, statement: invocation.awaitedAt!, guarded: machine.catcher.guarded }
+    ? { frame: machine.frame, statement: invocation.awaitedAt, guarded: machine.catcher.guarded }
     : undefined;
-  const frame = enter(machine, procedure, inputs, { awaiter, viaSuper: invocation.viaSuper });
+  const frame = enter(machine, procedure, inputs, {
+    awaiter,
+    viaSuper: invocation.viaSuper && overrides(machine.frame, procedure),
+  });
   machine.state.locals = locals;
   let result = UNDEFINED;
   if (!procedure.async) {
@@ -61,6 +64,10 @@ export function invoke(machine: Machine, procedure: Procedure, invocation: Invoc
   machine.state.locals = new Map(caller);
   machine.at = at;
   return result;
+}
+
+function overrides({ procedure: caller }: Frame, callee: Procedure): boolean {
+  return caller.handler && caller.name.split(".").at(-1) === callee.name.split(".").at(-1);
 }
 
 function isAwaiting(frame: Frame | undefined, procedure: Procedure): boolean {

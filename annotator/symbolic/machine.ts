@@ -160,7 +160,11 @@ export class Machine {
 
   /** Something that must hold here. From then on it is assumed, so that one fault is reported once. */
   oblige({ silent, ...demand }: Demand & { readonly silent?: boolean }): void {
-    if (this.isPredicate) return this.throwIf(not(demand.test));
+    if (this.isPredicate) {
+      // Only the monitor would throw for a broken precondition.
+      this.isStricter ||= demand.rule === "call" && demand.test !== TRUE;
+      return this.throwIf(silent ? FALSE : not(demand.test));
+    }
     this.record(demand);
     this.trace.conditions.push({ term: demand.test, at: demand.at ?? this.at, needed: this.guard });
     // One that may never be proved does what it does at run time.

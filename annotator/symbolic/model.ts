@@ -6,7 +6,7 @@ import type { Clause, Label, Procedure, Statement } from "../ir/program.js";
 import type { Fn, Term } from "../logic/term.js";
 import type { Location } from "../report/report.js";
 import type { Footprint } from "./footprint.js";
-import type { Heap } from "./heap.js";
+import type { Heap, Table } from "./heap.js";
 import type { Layout } from "./layout.js";
 import type { Arrival, State } from "./state.js";
 import type { HiddenKind } from "./trace.js";
@@ -27,6 +27,8 @@ export interface Shared {
   readonly layout: Layout;
   /** What is asserted in these is proved, whoever calls them. */
   readonly checked: ReadonlySet<Procedure>;
+  /** The tables of values that annotations read. */
+  readonly specified: Set<Table>;
   readonly hidden: HiddenKind[];
   readonly footprints: Map<unknown, Footprint>;
   /** The procedures that some call does not inline. */

@@ -45,7 +45,7 @@ function verdict(machine: Machine, result: Value, close: typeof eliminate = elim
   return close(machine.quantifiers, and(machine.guard, truthy(result)));
 }
 
-/** An annotation that has faults is reported, and counts as `true` so that it causes no other reports. */
+/** An annotation that is certain to be reported counts as `true` so that it causes no other reports. */
 export function formulaOf(
   model: Model,
   clause: Clause,
@@ -73,11 +73,14 @@ export function formulaOf(
   const frame = enter(machine, predicate, [UNDEFINED, ...args]);
   machine.state.locals = bind(machine, predicate, { self: UNDEFINED, args }).locals;
   const result = predicate.async ? constant(true) : runFrame(machine, frame, false).value;
-  const term = verdict(machine, result);
-  const weak = machine.isStricter ? TRUE : verdict(machine, result, eliminateWeakly);
-  const variables = inputs.map((input) => input.term);
   const faults = trace.obligations.filter(({ guard }) => guard !== FALSE);
-  if (faults.length === 0 && !isGeneral(term, variables, layout.start, layout.past)) {
+  // A fault on some paths may turn out to be out of reach, and is then not reported. So the rest must still count.
+  const isSound = eliminate(machine.quantifiers, and(...faults.map(({ guard, test }) => implies(guard, test))));
+  const term = and(verdict(machine, result), isSound);
+  const weak = machine.isStricter ? TRUE : or(verdict(machine, result, eliminateWeakly), not(isSound));
+  const variables = inputs.map((input) => input.term);
+  const isFormula = [term, weak].every((each) => isGeneral(each, variables, layout.start, layout.past));
+  if (!isFormula && isSound !== FALSE) {
     const subject = `the checker can't turn \`${clause.text}\` into a formula`;
     faults.push({
       rule: "unsupported",
@@ -89,7 +92,12 @@ export function formulaOf(
       help: "use fields, arithmetic, comparisons, `length`, `size`, `has`, `get`, `every`, `some` and `includes`",
     });
   }
-  return { clause, variables, faults, ...(faults.length > 0 ? { term: TRUE, weak: TRUE } : { term, weak }) };
+  return {
+    clause,
+    variables,
+    faults,
+    ...(isFormula && isSound !== FALSE ? { term, weak } : { term: TRUE, weak: TRUE }),
+  };
 }
 
 /** What a `loopInvariant` says of the machine's current state. */

@@ -16,7 +16,7 @@ import type { Value } from "./value.js";
 /** The owners of two footprints: that of all that outside code can call, and that of the functions given to `run`. */
 export const ANYTIME = Symbol("any entry point");
 export const MAIN = Symbol("main");
-/** Its footprint has only a flag, so that an entry point which consults it is not run again for each new table. */
+/** Its footprint has only flags, so that an entry point which consults it is not run again for each new table. */
 export const CAUGHT = Symbol("callbacks");
 
 /** Other entry points run now, and make these changes. All that they assume must hold before, and is all that is known after. */

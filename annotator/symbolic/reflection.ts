@@ -137,6 +137,7 @@ export function convert(machine: Machine, statement: StatementOf<"convert">): vo
 
 /** What an object turns into can change unseen, as a Date's time does. So an annotation holds only if it meets none. */
 function convertInPredicate(machine: Machine, value: Value): void {
+  machine.isStricter ||= value.shape.sites.size > 0;
   if (value.shape.kinds !== 0 || value.shape.sites.size === 0) return machine.throwIf(isObject(value));
   machine.unsupported(
     "an annotation turns an object into a number or a string",

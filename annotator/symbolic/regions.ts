@@ -3,7 +3,7 @@ import { Shape, type Site } from "../analysis/shape.js";
 import { groupBy } from "../collections.js";
 import { and, bool, FALSE, fresh, integerOf, ite, unwrap } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
-import type { Heap, Table } from "./heap.js";
+import { originOf, type Heap, type Table } from "./heap.js";
 import { inhabited } from "./layout.js";
 import type { Machine, Model } from "./machine.js";
 import { choose, constant, isFrom, UNDEFINED, type Value } from "./value.js";
@@ -52,6 +52,8 @@ export function heapFor(machine: Machine, object: Value, now: Heap = machine.sta
 /** An entry of a table as a value, with as narrow a shape as its term shows. */
 export function stored(machine: Machine, term: Term, given: Shape): Value {
   const shape = inhabited(given);
+  const table = originOf(term.fn)?.table;
+  if (table) (machine.isPredicate ? machine.model.specified : machine.trace.reads).add(table);
   if (shape.sites.size === 0 && shape.whole === 0 && shape.constants.size === 1)
     return constant([...shape.constants][0]);
   const payload = term.operator === "wrap" ? term.args[0] : undefined;

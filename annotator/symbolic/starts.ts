@@ -163,6 +163,8 @@ export function startHandler(machine: Machine, handler: Procedure): void {
 export function startOutsidePost(machine: Machine, handler: Procedure): void {
   const { invocation, keys } = anyTask(machine, handler);
   machine.trace.inputs = [invocation.self, ...invocation.args];
+  if (handler.rest)
+    machine.unsupported(`outside code can post ${handler.name} with any number of arguments`, "take an array instead");
   addTask(machine, handler, keys);
   assumePre(machine, handler, [wrap("object", keys[0]), ...keys.slice(1)]);
   machine.checkpoint("return");
@@ -228,7 +230,13 @@ export function startHidden(machine: Machine, kind: HiddenKind): void {
   const args = procedure.parameters.map(
     (parameter) => slots.get(parameter) ?? machine.unknown(parameter.name, flow.shapeOf(parameter)),
   );
-  finish(machine, runEntry(machine, procedure, { self: UNDEFINED, args }));
+  const ends = runEntry(machine, procedure, { self: UNDEFINED, args });
+  const throws = ends.some(({ kind: end, state, foreign }) => end === "throw" && !state.isDead && !foreign);
+  if (kind.occasion === "listener" && throws && !procedure.async) {
+    const callbacks = machine.footprint(CAUGHT);
+    callbacks.add(callbacks.flags, "throws");
+  }
+  finish(machine, ends);
 }
 
 function resume(machine: Machine, kind: HiddenKind, task: Term, slots: ReadonlyMap<Variable, Value>): void {

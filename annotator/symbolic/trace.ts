@@ -172,6 +172,8 @@ export class Trace {
   readonly checkpoints: Checkpoint[] = [];
   readonly obligations: Obligation[] = [];
   readonly writes: Write[] = [];
+  /** The tables of values that it reads and has not written itself. */
+  readonly reads = new Set<Table>();
   readonly posts: Post[] = [];
   readonly deletes = new Set<Procedure>();
   /** The kinds of task that one run may post together. */
