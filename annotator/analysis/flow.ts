@@ -10,6 +10,7 @@ import { INTEGER, MINUS_ZERO, NUMBER, Shape, STRING, UNDEFINED, type Site } from
 import { primitivesOf, REASON, type World } from "./world.js";
 
 const MAX_CALL_DEPTH = 200;
+const MAX_LOOKUPS = 2_000_000;
 
 export interface Call {
   readonly self: Shape;
@@ -142,6 +143,13 @@ export class Flow {
       const { file, line } = procedure.at;
       throw new InputError(
         `${file}:${line}: calls nest more than ${MAX_CALL_DEPTH} deep at ${procedure.name}, which is the checker's limit.`,
+      );
+    }
+    if (this.world.lookups > MAX_LOOKUPS) {
+      const { file, line } = procedure.at;
+      throw new InputError(
+        `${file}:${line}: following the objects of the checked files takes more than ${MAX_LOOKUPS} steps, which is the checker's limit. ` +
+          `Add the files that no proof depends on to "exclude" in relyloop.config.json.`,
       );
     }
     activation.running = true;

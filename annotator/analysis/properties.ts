@@ -78,7 +78,7 @@ export function imitates({ class: definition }: Site, form: Site["form"]): boole
 export function receiversOf(world: World, object: Shape, names: readonly string[] | undefined): Shape {
   const has = (site: Site, name: string): boolean =>
     world.isStored(site, name) ||
-    (site.class ? findMember(site.class, name) !== undefined : site.outside && world.namesOf(site).has(name)) ||
+    (site.class ? findMember(site.class, name) !== undefined : world.namesOf(site).has(name)) ||
     (MUTATORS[site.form]?.includes(name) ?? false) ||
     ["item", "length", "size"].includes(propertyOf(world, site, name).kind);
   return world.behind(object, (site) => site.form !== "unknown" && (names?.some((name) => has(site, name)) ?? true));
@@ -155,10 +155,15 @@ export function primitiveMember(world: World, kinds: number, key: Shape, type: (
   return Shape.union([missing, isNamed ? world.outside(type()) : missing, isCharacter ? Shape.of(STRING) : missing]);
 }
 
+const EMITTING = new Set(["emit", "dispatchEvent", "abort"]);
 const READING = new Set(["includes", "indexOf", "lastIndexOf", "has"]);
 
 /** A call that was described for another type of receiver says nothing about an array, a map or a set. */
 export function foreignOn({ form }: Site, name: string, foreign: Foreign): Foreign {
+  // An emitter may be typed as an interface of the user's, or as `any`.
+  if (foreign.effect === "unknown" && EMITTING.has(name))
+    return { ...foreign, effect: "reentrant", emits: name === "emit" };
+  if (name === "@@iterator" && form !== "opaque" && form !== "instance") return { ...HOOK, throws: false };
   if ((form !== "array" && form !== "map" && form !== "set") || READING.has(name)) return foreign;
   return {
     ...foreign,

@@ -51,6 +51,8 @@ export type Mark = "escaped" | "scrambled" | "holder" | "sparse" | "awaited" | "
 export class World {
   /** Grows whenever anything is learnt, so that a fixpoint can tell when it is reached. */
   version = 0;
+  /** How often a member has been asked for, as a measure of work that is the same on every machine. */
+  lookups = 0;
   readonly sites: Site[] = [];
   private readonly byKey = new Map<unknown, Map<string, Site>>();
   private readonly knowledge = new Map<Site, Knowledge>();
@@ -179,6 +181,7 @@ export class World {
 
   /** Everything that reading the member may give. */
   member(site: Site, name: string): Shape {
+    this.lookups += 1;
     const { stored, present } = this.knowledge.get(site)!;
     const isProperty = !name.startsWith("$") || name === OTHER || this.namesOf(site).has(name);
     let shape = stored.get(name) ?? Shape.EMPTY;

@@ -48,6 +48,8 @@ export function callMethod(machine: Machine, name: string, foreign: Foreign, inv
   const on = (part: Part): Value => {
     const own = { ...invocation, self: part.value };
     const property = propertyOf(machine.flow.world, part.site, name);
+    if (part.site.form === "timer" && name === "refresh")
+      machine.unsupported("this restarts a timer through `any`", "give the handle the type NodeJS.Timeout");
     if (property.kind === "volatile") return callForeign(machine, foreignOn(part.site, name, foreign), own);
     if (property.kind === "method" && !property.replaceable) return invoke(machine, property.procedure, own);
     if (part.site.form === "unknown") return callForeign(machine, untraced(foreign), own);

@@ -135,7 +135,7 @@ function template(frame: Frame, node: ts.TemplateExpression): Expression {
 
 function arrayLiteral(frame: Frame, node: ts.ArrayLiteralExpression): Expression {
   if (node.elements.some(ts.isOmittedExpression)) {
-    frame.unsupported("an array literal has a hole", "write `undefined` there", false);
+    frame.unsupported("an array literal has a hole", "write `undefined` there", true);
   }
   return gather(frame, node.elements, frame.context.types.allocated(node, "array"));
 }
@@ -167,9 +167,5 @@ function propertyValue(frame: Frame, property: Exclude<ts.ObjectLiteralElementLi
   if (ts.isPropertyAssignment(property)) return frame.value(property.initializer);
   if (ts.isShorthandPropertyAssignment(property)) return frame.value(property.name);
   if (ts.isMethodDeclaration(property) && isFunction(property)) return frame.grammar.closure(frame, property);
-  return frame.unsupported(
-    "an object literal has a getter or a setter",
-    "use a method, or a class",
-    !onlyReads(frame.context, property),
-  );
+  return frame.unsupported("an object literal has a getter or a setter", "use a method, or a class", true);
 }

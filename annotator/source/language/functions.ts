@@ -69,9 +69,9 @@ function generator(frame: Frame, node: FunctionNode): void {
   const { context } = frame;
   frame.procedure.async = false;
   frame.at(node.name ?? node.asteriskToken ?? node, () => {
-    if (!onlyReads(context, node.body)) {
+    if (!onlyReads(context, node.body) || contains(node.body, ts.isThrowStatement)) {
       return frame.unsupported(
-        "a generator has effects",
+        "a generator has effects or throws",
         "return an array, or take a callback; a generator that only reads is fine",
         true,
       );

@@ -4,6 +4,7 @@ import { findMember } from "../../ir/walk.js";
 import { ts } from "../compiler.js";
 import { constructorOf, type Context } from "../emit/context.js";
 import { type Annotation, annotationOf } from "../semantics/decorators.js";
+import type { Origin } from "../semantics/origins.js";
 import { hasModifier, isFunction, isPublic, isStatic } from "../syntax/nodes.js";
 
 export function decoratorsOf(node: ts.Node): readonly ts.Decorator[] {
@@ -35,16 +36,18 @@ export function declareClass(context: Context, node: ts.ClassDeclaration): Class
   definition.checked =
     (base?.checked ?? false) || [node, ...node.members].some((each) => annotationsOf(context, each).length > 0);
 
-  // A foreign base class calls the protected methods that it declares.
-  const isCalledByBase = (name: string): boolean =>
-    definition.extendsForeign &&
-    !!written &&
-    !!context.origins.ofSymbol(context.checker.getTypeAtLocation(written).getProperty(name));
+  // A foreign base class calls the protected methods that it declares, and writes its fields.
+  const originInBase = (name: string): Origin | undefined =>
+    definition.extendsForeign && written
+      ? context.origins.ofSymbol(context.checker.getTypeAtLocation(written).getProperty(name))
+      : undefined;
   for (const member of [...parameterProperties(node), ...node.members]) {
     const name = member.name && !isStatic(member) ? context.references.memberName(member.name) : undefined;
     const parts = name === undefined ? undefined : partsOf(context, member, base && findMember(base, name));
     if (name === undefined || !parts) continue;
-    const isVisible = isPublic(member) || (isFunction(member) && isCalledByBase(name));
+    const inherited = originInBase(name);
+    if (inherited && inherited.owner !== "Error" && !isFunction(member)) continue;
+    const isVisible = isPublic(member) || (isFunction(member) && inherited !== undefined);
     const earlier = definition.members.get(name);
     definition.members.set(name, { ...earlier, ...parts, public: isVisible || (earlier?.public ?? false) });
   }

@@ -10,10 +10,11 @@ import { onlyReads } from "../semantics/purity.js";
 import type { ForeignReference } from "../semantics/references.js";
 import { lazy } from "../semantics/lazy.js";
 import { UNKNOWN } from "../semantics/outside.js";
-import { core, isAccess, isConst, isFunction, textOf, unwrap } from "../syntax/nodes.js";
+import { contains, core, isAccess, isConst, isFunction, textOf, unwrap } from "../syntax/nodes.js";
 import { assumeFacts, refinedResult } from "./facts.js";
 import { argumentsOf } from "./lists.js";
 import { type Call, callHarmless } from "./model.js";
+import { REFLECTIVE } from "./objects.js";
 import { underSocketContract } from "./sockets.js";
 
 export function describeForeign(
@@ -58,6 +59,14 @@ export interface Target {
 export function callForeign(frame: Frame, call: Call, { origin, receiver, method }: Target): Expression {
   const given = argumentsOf(frame, call.args);
   const behaviour = behaviourAt(frame, call, origin);
+  const throwsInside = call.args.some((each) => isFunction(unwrap(each)) && contains(each, ts.isThrowStatement));
+  if (throwsInside && isHarmless(behaviourOf(origin))) {
+    frame.unsupported(
+      `the callback of \`${textOf(call.node.expression)}\` throws`,
+      "test for the fault before the call",
+      false,
+    );
+  }
   if (behaviour.converts) {
     for (const value of [...given.args, ...(given.spread ? [given.spread] : [])])
       frame.convert(value, behaviour.converts === "deep");
@@ -119,7 +128,7 @@ function behaviourAt({ context }: Frame, call: Call, origin: Origin | undefined)
 export function foreignValue(frame: Frame, { symbol, origin }: ForeignReference): Expression {
   const { checker, types } = frame.context;
   const isCode = (symbol.flags & (ts.SymbolFlags.Function | ts.SymbolFlags.ValueModule)) !== 0;
-  if ((isCode && origin.kind === "relyloop") || origin.key === "eval" || origin.module.startsWith("assert")) {
+  if ((isCode && origin.kind === "relyloop") || REFLECTIVE.includes(origin.key) || origin.module.startsWith("assert")) {
     return frame.unsupported(
       `\`${textOf(frame.node)}\` is used as a value`,
       "call it by its name, from an arrow function if need be",

@@ -1,11 +1,12 @@
 // Loops over collections.
 import type { Expression, Variable } from "../../ir/expression.js";
-import type { Block, ObjectType, OutsideType, StatementOf } from "../../ir/program.js";
+import type { Block, Foreign, ObjectType, OutsideType, StatementOf } from "../../ir/program.js";
 import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
 import { binary, constant, equals, read, temporary, UNDEFINED, ZERO } from "../emit/terms.js";
 import { ANY_ARRAY } from "../semantics/outside.js";
 import { type FunctionNode, textOf } from "../syntax/nodes.js";
+import { someFunction } from "./model.js";
 
 type Each = StatementOf<"each">;
 
@@ -17,6 +18,8 @@ export interface Source {
   readonly view?: "keys" | "values" | "entries";
   /** For `Object.entries`, whose subject is the keys: an array of the values. */
   readonly values?: Expression;
+  /** True for an iterator that may be anyone's code. */
+  readonly runsCode?: boolean;
   /** The number of a task's arguments. */
   readonly arity?: number;
   readonly itemType?: OutsideType;
@@ -62,7 +65,13 @@ export function iterate(
   const bindings = Array.from({ length }, (_, position) => temporary(names[position] || "an element"));
   const index = temporary("the index");
   const mode = source.copied ? "copy" : (loop.callback || stages.length > 0) && over === "array" ? "callback" : "live";
-  const statements = frame.block(() =>
+  const advance = (): void => {
+    const foreign: Foreign = { ...someFunction("an iterator"), effect: "reentrant" };
+    if (source.runsCode) frame.call({ kind: "method", name: "@@iterator", foreign }, { args: [] }, source.subject);
+  };
+  // The first call stands for all up to the first element, and each later one for all up to the next.
+  advance();
+  const statements = frame.block(() => {
     frame.labelled("skip", (skip) => {
       const parts = bindings.map(read);
       let item: Item = source.values
@@ -74,8 +83,9 @@ export function iterate(
         else frame.leaveUnless(result, skip);
       }
       body(item, read(index));
-    }),
-  );
+    });
+    advance();
+  });
   const subject = isReassigned(statements, source.subject) ? frame.snapshot(source.subject) : source.subject;
   const { collect, invariants = [] } = loop;
   frame.emit({

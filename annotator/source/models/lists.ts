@@ -5,6 +5,7 @@ import type { Arguments, ObjectType } from "../../ir/program.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
+import { isBuiltIn } from "../semantics/origins.js";
 import { onlyReads } from "../semantics/purity.js";
 import { ANY_ARRAY, objectOf, STRINGS } from "../semantics/outside.js";
 import { type AccessNode, accessedName, type FunctionNode, isAccess, isAsync, unwrap } from "../syntax/nodes.js";
@@ -34,10 +35,20 @@ export function sourceOfObject(frame: Frame, access: AccessNode, fusion: Fusion)
 }
 
 export function plain(frame: Frame, node: ts.Expression, subject: Expression): Source {
-  const { types } = frame.context;
+  const { types, origins } = frame.context;
   const form = types.formHint(node);
   if (form === "array" || form === "map" || form === "set") return { over: form, subject, copied: false, stages: [] };
-  return { over: "foreign", subject, copied: false, itemType: types.iterated(node), stages: [] };
+  const origin = origins.ofSymbol(types.hint(node).getSymbol());
+  const isQuiet =
+    origin && isBuiltIn(origin) && !/^(Async)?(Iterable|Iterator|IterableIterator|Generator)$/.test(origin.member);
+  return {
+    over: "foreign",
+    subject,
+    copied: false,
+    itemType: types.iterated(node),
+    runsCode: form !== undefined && !isQuiet,
+    stages: [],
+  };
 }
 
 function fused(frame: Frame, node: ts.Expression, fusion: Fusion): Source | undefined {

@@ -55,7 +55,7 @@ const refusing =
 
 export const reflective = refusing("use plain fields, assignments and calls");
 
-const REFLECTIVE = [
+export const REFLECTIVE = [
   ...[
     "assign",
     "defineProperty",

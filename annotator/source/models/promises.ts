@@ -10,6 +10,7 @@ import { arraySource, collect, iterate, materialise, toArray } from "./iteration
 import { NO_STAGES, sourceOf } from "./lists.js";
 import {
   callValue,
+  giveAway,
   hasSpread,
   type MethodCall,
   type Model,
@@ -120,6 +121,8 @@ const racing =
     iterate(frame, source, {}, (item) =>
       frame.if(frame.either(), () => callValue(frame, resolve, [materialise(frame, item)])),
     );
+    // The reasons reach whoever catches the AggregateError.
+    if (mayAllFail) giveAway(frame, "Promise.any", [promise]);
     if (mayAllFail) frame.if(frame.either(), () => callValue(frame, reject, [frame.havoc(UNKNOWN)]));
     return promise;
   };

@@ -1,15 +1,26 @@
 // The methods that go through a collection: each is a loop, with its callback in place.
 import type { Constant, Expression } from "../../ir/expression.js";
 import { ts } from "../compiler.js";
+import type { Context } from "../emit/context.js";
 import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
 import { and, binary, constant, FALSE, not, ONE, read, TRUE, UNDEFINED, ZERO } from "../emit/terms.js";
 import { isInert, onlyReads } from "../semantics/purity.js";
 import { ANY_ARRAY, primitive } from "../semantics/outside.js";
-import { contains, isFunction, literalProperties, unwrap } from "../syntax/nodes.js";
+import { isFunction, literalProperties, unwrap } from "../syntax/nodes.js";
 import { countUp, flatten, madeBy, permute } from "./arrays.js";
 import { arityOf, callbackOf } from "./callbacks.js";
-import { arraySource, collect, copyArray, iterate, type Loop, materialise, type Source, toArray } from "./iteration.js";
+import {
+  arraySource,
+  collect,
+  copyArray,
+  isPlainArray,
+  iterate,
+  type Loop,
+  materialise,
+  type Source,
+  toArray,
+} from "./iteration.js";
 import { isIterable, NO_STAGES, sourceOf, sourceOfObject } from "./lists.js";
 import { hasSpread, type MethodCall, type Model, type Models, receiverOf } from "./model.js";
 import { startOf, toInteger } from "./ranges.js";
@@ -22,13 +33,15 @@ interface Traversal {
   readonly visit: (item: Item, index: Expression) => Expression;
 }
 
+function isPure(context: Context, node: ts.Expression): boolean {
+  return onlyReads(context, node) && (isFunction(unwrap(node)) || !context.types.mayBeCallable(node));
+}
+
 /** `uses` is how many of the element, its index and the array the method or its callback needs. */
 function sourceFor(frame: Frame, call: MethodCall, uses: number): Source {
   const { context } = frame;
   if (uses > 2 || !call.args.every((each) => isInert(context, each))) return arraySource(receiverOf(frame, call));
-  const isPure = (node: ts.Expression): boolean =>
-    onlyReads(context, node) && (isFunction(unwrap(node)) || !context.types.mayBeCallable(node));
-  return sourceOfObject(frame, call.access, () => uses < 2 && call.args.every(isPure));
+  return sourceOfObject(frame, call.access, () => uses < 2 && call.args.every((each) => isPure(context, each)));
 }
 
 function traversing(
@@ -70,10 +83,11 @@ export function search(
   return read(result);
 }
 
-/** The same from the end, for an array. */
-function searchBack(
+/** The same for an array, up to the length that it starts with. */
+function searchByIndex(
   frame: Frame,
   list: Expression,
+  from: "start" | "end",
   otherwise: Constant,
   body: (item: Expression, index: Expression, answer: (value: Expression) => void) => unknown,
 ): Expression {
@@ -82,7 +96,7 @@ function searchBack(
   frame.assign(result, constant(otherwise));
   frame.labelled("found", (label) =>
     countUp(frame, ZERO, length, (step) => {
-      const index = frame.copy(binary(binary(length, "-", ONE), "-", step), "the index");
+      const index = from === "start" ? step : frame.copy(binary(binary(length, "-", ONE), "-", step), "the index");
       body(frame.get(list, index), index, (value) => frame.leave({ label, result }, value));
     }),
   );
@@ -98,13 +112,15 @@ const quantifying = (wanted: boolean): Model<MethodCall> =>
 
 const finding = (gives: "item" | "index", from: "start" | "end"): Model<MethodCall> =>
   traversing(
-    (frame, { source, loop, visit }) => {
+    (frame, { call, source, loop, visit }) => {
       const otherwise = gives === "item" ? undefined : -1;
       const body: Parameters<typeof search>[4] = (item, index, answer) =>
         frame.if(visit(item, index), () => answer(gives === "item" ? materialise(frame, item) : index));
-      return from === "start"
+      const mayResize =
+        isPlainArray(source) && !source.copied && !call.args.every((each) => isPure(frame.context, each));
+      return from === "start" && !mayResize
         ? search(frame, source, loop, otherwise, body)
-        : searchBack(frame, source.subject, otherwise, body);
+        : searchByIndex(frame, source.subject, from, otherwise, body);
     },
     { skipsHoles: false, uses: from === "end" ? 3 : gives === "index" ? 2 : 1 },
   );
@@ -157,23 +173,24 @@ const sorting =
     const callback = written && callbackOf(frame, written);
     const list = copies ? copyArray(frame, given, madeBy(frame, call)) : given;
     if (!callback) frame.convert(list);
-    else if (
-      !callback.arrow ||
-      !onlyReads(frame.context, callback.arrow) ||
-      contains(callback.arrow, ts.isThrowStatement)
-    ) {
+    else {
       const items = copyArray(frame, list, ANY_ARRAY);
       const pick = (): Expression => {
         const index = frame.havoc(primitive("natural"));
         frame.assume(binary(index, "<", frame.get(items, "length")));
         return frame.get(items, index);
       };
-      frame.labelled("sorted", (done) =>
-        frame.loop(() => {
-          frame.leaveIf(frame.either(), done);
-          callback.call(frame, [pick(), pick()]);
-        }),
-      );
+      const compare = (): unknown => callback.call(frame, [pick(), pick()]);
+      // One that only reads can still throw, and one call shows that.
+      if (callback.arrow && onlyReads(frame.context, callback.arrow)) frame.if(frame.either(), compare);
+      else {
+        frame.labelled("sorted", (done) =>
+          frame.loop(() => {
+            frame.leaveIf(frame.either(), done);
+            compare();
+          }),
+        );
+      }
     }
     return permute(frame, list);
   };
@@ -190,7 +207,7 @@ export const ARRAY_TRAVERSALS: Models<MethodCall> = {
   lastIndexOf: (frame, call) => {
     if (call.args.length !== 1 || hasSpread(call.args)) return undefined;
     const [list, wanted = UNDEFINED] = [receiverOf(frame, call), ...frame.values(call.args)];
-    return searchBack(frame, list, -1, (item, index, answer) =>
+    return searchByIndex(frame, list, "end", -1, (item, index, answer) =>
       frame.if(binary(item, "===", wanted), () => answer(index)),
     );
   },

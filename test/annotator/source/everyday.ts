@@ -250,6 +250,21 @@ const PROGRAMS = {
     @pre((_, a) => a !== null) private f(a: string | null, b: string | null, c: string | null, n: number): void { if (n > 0) this.f(b, c, <<"d" ~ null>>, n - 1); }
     g() { this.f("a", "b", "c", 5); } }`,
   "dates in a predicate": `export class A { a = <<0 ~ new Date(0)>> as number | Date; @handler @pre((self) => +self.a >= 0) work() {} start() { post(this.work); } }`,
+  "an iterator from outside": `export class A { open = true; close() { this.open = false; }
+    @handler m(xs: <<string ~ Iterable<string> >>) { if (!this.open) return; for (const x of xs) assert(this.open); } }`,
+  "an emitter behind an interface": `export class A { open = true; private readonly bus: { emit(e: string): unknown; eventNames(): unknown } = new EventEmitter();
+    close() { this.open = false; }
+    @handler m() { if (!this.open) return; this.bus.<<eventNames() ~ emit("x")>>; assert(this.open); } }`,
+  "a search whose callback adds items": method(
+    "",
+    `const a = [1]; assert(a.find((x) => { if (a.length < 2) a.push(2); return x === <<1 ~ 2>>; }) !== undefined);`,
+  ),
+  "a comparison that throws": method(
+    "",
+    `const a: any[] = [{}, <<{} ~ null>>]; try { a.sort((p, q) => (p.n === q.n ? 0 : 1)); } catch { assert.fail(); }`,
+  ),
+  "a write through any to an absent property": `export class A { readonly job: { id: number; done?: boolean } = { id: 1 };
+    finish(j: any) { j.<<other ~ done>> = true; } @handler m() { assert(this.job.done === undefined); } }`,
   "a subclass of Map": method("", `assert(!(new K() instanceof Map));`, `class K << ~ extends Map>> {}`),
   "a static field before its turn": method(
     "",
