@@ -213,7 +213,8 @@ class Grounding {
     for (const hypothesis of applications.size === 0 ? this.hypotheses(fn) : []) {
       if (this.relevant.has(hypothesis)) continue;
       this.relevant.add(hypothesis);
-      this.agenda.push({ formula: hypothesis, origin: { generation, recursion: 0 }, owner: hypothesis });
+      const born = isBarren(hypothesis) ? Math.max(generation, DEFAULT_LIMITS.generations) : generation;
+      this.agenda.push({ formula: hypothesis, origin: { generation: born, recursion: 0 }, owner: hypothesis });
     }
     applications.set(application, generation);
     for (const watcher of watchers) this.match(watcher, application, generation);
@@ -272,6 +273,10 @@ class Grounding {
     this.assertions.add(implies(quantifier.proxy, consequence));
     this.scan(consequence, { ...origin, generation });
   }
+}
+
+function isBarren({ operator, args }: Term): boolean {
+  return operator === "or" && args.some((arg) => arg.operator === "not" && arg.args[0]!.fn?.barren);
 }
 
 function polarityOfArgument({ operator, sort }: Term, index: number, polarity: number): number {

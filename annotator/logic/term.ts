@@ -42,6 +42,8 @@ export class Fn {
   conjure?: (application: Term) => Term;
   /** An application's value, if its arguments show it. */
   simplify?: (args: readonly Term[]) => Term | undefined;
+  /** Set on a constant that stands for a moment at which many facts hold anew. Their instances breed no further ones. */
+  barren?: boolean;
   /** Set on the identity of a new object: it differs from every other such, and from all that is `settledAt` earlier. */
   allocatedAt?: number;
   /** Set on what can only be an object that existed at this moment. */
@@ -78,24 +80,47 @@ export interface Term {
   readonly level: number;
 }
 
-let terms = new Map<string, Term>();
-const permanent = new Map<string, Term>();
+/** A term, with the one before it that has the same hash. */
+interface Interned extends Term {
+  readonly clash: Interned | undefined;
+}
+
+let terms = new Map<number, Interned>();
+const permanent = new Map<number, Interned>();
+
+function mix(hash: number, part: number): number {
+  const product = Math.imul(hash ^ part, 0x9e3779b1);
+  return product ^ (product >>> 15);
+}
 
 /** Makes a term as it is. The functions of build.ts simplify first, and are the ones to use. */
 export function intern(operator: Operator, sort: Sort, args: readonly Term[], datum: string = "", fn?: Fn): Term {
-  let key = fn === undefined ? `${operator}${sort}` : `${fn.serial}`;
   let newest = fn?.serial ?? 0;
   let level = operator === "bound" ? parseInt(datum) : 0;
+  let hash = mix(newest, operator.charCodeAt(0) + (operator.length << 8));
   for (const arg of args) {
     if (arg.level > level) level = arg.level;
-    key += ` ${arg.id}`;
     if (arg.newest > newest) newest = arg.newest;
+    hash = mix(hash, arg.id);
   }
-  if (datum !== "") key += `:${datum}`;
+  for (let index = 0; index < datum.length; index++) hash = mix(hash, datum.charCodeAt(index));
+  // V8 keeps a key of 30 bits unboxed.
+  hash >>= 2;
   const table = newest === 0 ? permanent : terms;
-  let term = table.get(key);
-  if (term === undefined) table.set(key, (term = { id: now(), operator, sort, args, datum, fn, newest, level }));
+  const clash = table.get(hash);
+  for (let known = clash; known !== undefined; known = known.clash) {
+    const isAlike = known.operator === operator && known.fn === fn && known.sort === sort && known.datum === datum;
+    if (isAlike && areSame(known.args, args)) return known;
+  }
+  const term = { id: now(), operator, sort, args, datum, fn, newest, level, clash };
+  table.set(hash, term);
   return term;
+}
+
+function areSame(first: readonly Term[], second: readonly Term[]): boolean {
+  if (first.length !== second.length) return false;
+  for (let index = 0; index < first.length; index++) if (first[index] !== second[index]) return false;
+  return true;
 }
 
 /** Frees the terms of a finished check. One that is still held stays valid, but is no longer `===` to its equals. */

@@ -104,6 +104,7 @@ export class Triggers {
         best([this.guards(args[0]!, taken, depth), this.guards(arm, truth, depth)]);
       return union([branch(args[1]!, true), branch(args[2]!, false)]);
     }
+    if (formula.fn?.ubiquitous) return undefined;
     const trigger = truth ? (this.application(formula) ?? this.equalities([formula])) : undefined;
     return trigger && [trigger];
   }

@@ -8,7 +8,7 @@ import { tasksOf } from "../proof/fact.js";
 import { setMember } from "../symbolic/collections.js";
 import { holds } from "../symbolic/contracts.js";
 import { Epoch, tablesIn, type Heap, type Table } from "../symbolic/heap.js";
-import type { Family } from "../symbolic/layout.js";
+import type { Family } from "../symbolic/family.js";
 import { Machine } from "../symbolic/machine.js";
 import { State } from "../symbolic/state.js";
 import type { Term } from "../logic/term.js";

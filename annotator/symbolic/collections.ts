@@ -22,7 +22,7 @@ import {
 } from "../logic/build.js";
 import { Fn, type Term } from "../logic/term.js";
 import type { Heap, Version } from "./heap.js";
-import type { Family } from "./layout.js";
+import type { Family } from "./family.js";
 import type { Machine } from "./machine.js";
 import { keyOf } from "./operators.js";
 import {

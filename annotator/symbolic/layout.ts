@@ -5,24 +5,20 @@ import { groupBy, obtain } from "../collections.js";
 import { ITEM, KEY, OTHER, VALUE, type ClassDefinition, type Global, type Procedure } from "../ir/program.js";
 import { lineage } from "../ir/walk.js";
 import {
-  allEqual,
   and,
-  apply,
   atMost,
   equal,
-  forall,
-  fresh,
   implies,
   int,
   is,
   less,
-  not,
   or,
   TRUE,
   unwrap,
   wrap,
 } from "../logic/build.js";
 import { Fn, type Term } from "../logic/term.js";
+import { family, type Family } from "./family.js";
 import { Epoch, type Heap, type Table } from "./heap.js";
 import { hasShape, isFrom, siteTest } from "./value.js";
 
@@ -36,14 +32,6 @@ export function regionOf(site: Site): Region {
 /** Whether the `live` table knows of the site's objects, so that a fact can be about all of them. */
 export function hasLifetime({ form, outside }: Site): boolean {
   return (form === "instance" || form === "record") && !outside;
-}
-
-/** A set for each object, with its size: the keys of a Map or Set, or the argument lists of a handler's tasks. */
-export interface Family {
-  readonly has: Table;
-  readonly size: Table;
-  /** Of each part of a member. */
-  readonly shapes: readonly Shape[];
 }
 
 export interface HandlerTables {
@@ -215,7 +203,7 @@ export class Layout {
       size: ([set]: readonly string[]) => `${set}.size`,
     };
     return this.once(site, KEY, () =>
-      this.family(KEY, "data", [this.flow.world.member(site, KEY)], show, site.outside),
+      family(this, KEY, "data", [this.flow.world.member(site, KEY)], show, site.outside),
     );
   }
 
@@ -272,12 +260,12 @@ export class Layout {
       const shapes = [...(this.flow.tasks.get(handler)?.values() ?? [])].slice(1);
       const query = (verb: string) => (keys: readonly string[]) =>
         `${verb}(${[`${keys[0]}.${name}`, ...keys.slice(1)].join(", ")})`;
-      const family = (verb: string, all: string): Family =>
-        this.family(verb, "task", shapes, { has: query(verb), size: (keys) => `${query(all)(keys)}.length` });
+      const tasks = (verb: string, all: string): Family =>
+        family(this, verb, "task", shapes, { has: query(verb), size: (keys) => `${query(all)(keys)}.length` });
       const exists = (receiver: Term, heap: Heap): Term =>
         this.exists(wrap("object", receiver), this.flow.tasks.get(handler)?.get(0) ?? Shape.EMPTY, heap);
-      const pending = family("pending", "allPending");
-      const posted = family("posted", "allPosted");
+      const pending = tasks("pending", "allPending");
+      const posted = tasks("posted", "allPosted");
       const isReceiver = (receiver: Term): Term =>
         hasShape(wrap("object", receiver), this.flow.tasks.get(handler)?.get(0) ?? Shape.EMPTY);
       strengthen(pending.has, (entry, [receiver], heap) =>
@@ -307,64 +295,6 @@ export class Layout {
         },
       };
     });
-  }
-
-  /** The size is tied to the members only as far as 0, 1 and 2 or more. Updates keep it exact beyond that. */
-  private family(
-    name: string,
-    role: Table["role"],
-    shapes: readonly Shape[],
-    show: Record<"has" | "size", Table["show"]>,
-    open: boolean = false,
-  ): Family {
-    const witnesses = new Map<Heap, Fn[][]>();
-    const witness = (heap: Heap, which: 0 | 1, owner: Term): Term[] =>
-      obtain(witnesses, heap, () => [0, 1].map(() => shapes.map(() => new Fn("member", "Value"))))[which]!.map((fn) =>
-        apply(fn, owner),
-      );
-    const countsMembers = new Map<Heap, Term>();
-    const membersCount = (heap: Heap): Term => {
-      const [owner, member] = [fresh("owner", "Int"), shapes.map(() => fresh("member", "Value"))];
-      const count = heap.read(size, owner);
-      const counts = and(less(int(0), count), or(less(int(1), count), allEqual(member, witness(heap, 0, owner))));
-      return forall([owner, ...member], implies(heap.read(has, owner, ...member), counts));
-    };
-    const has: Table = {
-      name,
-      role,
-      keys: ["Int", ...shapes.map(() => "Value" as const)],
-      sort: "Bool",
-      show: show.has,
-      axiom: (entry, [owner, ...member], heap) => {
-        const isOld = open ? less(owner!, heap.read(this.clock)) : TRUE;
-        const parts = shapes.map((shape, index) =>
-          and(
-            hasShape(member[index]!, shape),
-            not(is("minusZero", member[index]!)),
-            implies(isOld, this.exists(member[index]!, shape, heap)),
-          ),
-        );
-        return implies(entry, and(...parts));
-      },
-    };
-    const size: Table = {
-      name: `${name}.size`,
-      role,
-      keys: ["Int"],
-      sort: "Int",
-      show: show.size,
-      axiom: (entry, _, heap) =>
-        and(
-          isNatural(entry),
-          obtain(countsMembers, heap, () => membersCount(heap)),
-        ),
-      conjure: (entry, [owner], heap) => {
-        const [first, second] = [witness(heap, 0, owner!), witness(heap, 1, owner!)];
-        const two = and(heap.read(has, owner!, ...second), not(allEqual(first, second)));
-        return and(implies(less(int(0), entry), heap.read(has, owner!, ...first)), implies(less(int(1), entry), two));
-      },
-    };
-    return { has, size, shapes };
   }
 }
 

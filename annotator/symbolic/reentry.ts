@@ -25,7 +25,9 @@ export function letOthersRun(machine: Machine, changes: ReadonlyMap<Table, Rows>
   machine.checkpoint("reentry");
   machine.forget(changes);
   const { state } = machine;
-  machine.trace.resumptions.push({ marker: machine.mark(), heap: state.heap, changed: state.dirty });
+  const marker = machine.mark();
+  marker.fn!.barren = true;
+  machine.trace.resumptions.push({ marker, heap: state.heap, changed: state.dirty });
   for (const kind of state.posts)
     if (!isHidden(kind)) machine.fill(machine.layout.handler(kind).placed, [], () => FALSE);
   assumeInFlight(machine, machine.stack);

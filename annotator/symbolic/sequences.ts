@@ -9,7 +9,7 @@ import type { Term } from "../logic/term.js";
 import { collectionParts, hasKey, integerIn, itemOf, lengthOf, sizeOf, valueOf, within } from "./collections.js";
 import { fromOutside } from "./foreign.js";
 import type { Heap } from "./heap.js";
-import type { Family } from "./layout.js";
+import type { Family } from "./family.js";
 import type { Machine } from "./machine.js";
 import { truthy } from "./operators.js";
 import { variableOf } from "./predicates.js";

@@ -7,7 +7,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 
 export const FOLDERS = ["core", "language", "async", "progress"] as const;
-export type Folder = (typeof FOLDERS)[number];
+/** The programs in "inference" have no driver, so they are for the checker alone. */
+export type Folder = (typeof FOLDERS)[number] | "inference";
 
 export interface Variant {
   /** "core/race" for the file as written, "core/race.id-zero" for a twin. */
