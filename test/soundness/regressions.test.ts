@@ -58,6 +58,20 @@ const FALSE_PROOFS = {
     constructor() {
       this.nums = new Array<number>(1);
     }`,
+  "concat() keeps the holes of its argument": method(`
+    let visits = 0;
+    [0].concat(new Array<number>(1)).forEach(() => visits++);
+    assert(visits === 2);`),
+  "the error of Promise.any holds the reasons of its operands": `
+    async first(): Promise<void> {
+      const item = new Item();
+      try {
+        await Promise.any([Promise.reject(item)]);
+      } catch (error) {
+        shut((error as AggregateError).errors[0]);
+      }
+      assert(item.open);
+    }`,
   "a number is not stored under __proto__": method(`
     const record: Record<string, number> = {};
     key = "__proto__";

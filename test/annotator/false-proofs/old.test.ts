@@ -1,6 +1,83 @@
 import { rejectsEach } from "./support.js";
 
 rejectsEach("old, relies and guarantees", {
+  "old is captured by a closure": {
+    rule: "spec",
+    program: `
+      export class S {
+        a = 0;
+        @ensures((s, old) => {
+          const same = (): boolean => s.a === old.a;
+          return same();
+        })
+        bump(): void {
+          this.a += 1;
+        }
+      }`,
+  },
+  "old's collections are put in an array": {
+    rule: "spec",
+    program: `
+      export class S {
+        a: number[] = [];
+        b: number[] = [];
+        @ensures((s, old) =>
+          [
+            [s.a, old.a],
+            [s.b, old.b],
+          ].every(([now, was]) => now.length === was.length),
+        )
+        bump(): void {
+          this.a.push(1);
+        }
+      }`,
+  },
+  "old is put in a record": {
+    rule: "spec",
+    program: `
+      const same = ({ now, was }: { now: S; was: S }): boolean => now.a === was.a;
+      export class S {
+        a = 0;
+        @ensures((now, was) => same({ now, was }))
+        bump(): void {
+          this.a += 1;
+        }
+      }`,
+  },
+  "old is spread": {
+    rule: "spec",
+    program: `
+      export class S {
+        xs: number[] = [];
+        @ensures((s, old) => ({ ...old }).xs.length === s.xs.length) f(): void {
+          this.xs.push(1);
+        }
+      }`,
+  },
+  "old is passed to a rest parameter": {
+    rule: "spec",
+    program: `
+      const same = (...both: S[]): boolean => both[0].n === both[1].n;
+      export class S {
+        n = 0;
+        @ensures((s, old) => same(s, old)) f(): void {
+          this.n += 1;
+        }
+      }`,
+  },
+  "a method of old puts this in an array": {
+    rule: "spec",
+    program: `
+      export class S {
+        n = 0;
+        value(): number {
+          return [this].map((s) => s.n)[0];
+        }
+        @ensures((s, old) => s.value() === old.value()) f(): void {
+          this.n += 1;
+        }
+      }`,
+  },
   "a set has gained a member since old": {
     rule: "ensures",
     program: `
@@ -121,6 +198,47 @@ rejectsEach("old, relies and guarantees", {
         @ensures((s, _, k) => Object.is(s.n, k)) f(k = 1): void {
           this.n = k;
         }
+      }`,
+  },
+  "a handler posts itself, runs a callback and then breaks its rely": {
+    rule: "sibling",
+    program: `
+      export class S {
+        open = true;
+        constructor(private readonly cb: () => void) {}
+        start(): void {
+          if (this.open) post(this.tick);
+        }
+        @handler
+        @pre((s) => s.open)
+        @rely((s, old) => !old.open || s.open)
+        tick(): void {
+          post(this.tick);
+          this.cb();
+          this.open = false;
+        }
+      }`,
+  },
+  "the invariant need not hold once the running task has left the set": {
+    rule: "stability",
+    program: `
+      @invariant((s) => !s.dirty || pending(s.save))
+      export class S {
+        open = true;
+        dirty = false;
+        edit(): void {
+          this.dirty = true;
+          post(this.save);
+          if (this.open) post(this.write);
+        }
+        @handler save(): void {
+          if (this.dirty) this.open = false;
+          this.dirty = false;
+        }
+        @handler
+        @pre((s) => s.open)
+        @rely((s, old) => (old.dirty && !pending(old.save)) || s.open === old.open)
+        write(): void {}
       }`,
   },
   "a dispatch takes a task out of the set during an await": {

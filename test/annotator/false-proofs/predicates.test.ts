@@ -9,6 +9,63 @@ rejectsEach("predicates", {
         readonly slots = new Array<number | undefined>(2);
       }`,
   },
+  "some finds an undefined that is no hole": {
+    rule: "assert",
+    program: `
+      export class S {
+        force = false;
+        readonly slots: (number | undefined)[] = [undefined, undefined];
+        put(i: number): void {
+          this.slots[i] = 1;
+        }
+        insist(): void {
+          this.force = true;
+        }
+        @pre((s) => s.force || s.slots.some((x) => x === undefined)) take(): void {
+          assert(this.force);
+        }
+      }`,
+  },
+  "the first element decides a helper's loop": {
+    rule: "assert",
+    program: `
+      function leadsUp(xs: number[]): boolean {
+        for (const x of xs) {
+          if (x < 0) return false;
+          if (x > 0) return true;
+        }
+        return false;
+      }
+      export class S {
+        @pre((_, xs) => leadsUp(xs)) f(xs: number[]): void {
+          assert(xs.every((x) => !(x < 0)));
+        }
+      }`,
+  },
+  "find gives the first of a set's matches": {
+    rule: "assert",
+    program: `
+      export class S {
+        readonly ids = new Set<number>();
+        add(n: number): void {
+          this.ids.add(n);
+        }
+        @pre((s, n) => [...s.ids].find((x) => x > 0) === n) f(n: number): void {
+          assert([...this.ids].every((x) => !(x > 0) || x === n));
+        }
+      }`,
+  },
+  "a precondition names the first of a rest parameter": {
+    rule: "unsupported",
+    program: `
+      export class S {
+        @pre((_, first) => first === undefined || first > 0) private f(...xs: number[]): void {}
+        g(): void {
+          const xs = [-1];
+          this.f(...xs);
+        }
+      }`,
+  },
   "only a deep recursive call passes null": {
     rule: "call",
     program: `

@@ -1,6 +1,94 @@
 import { rejectsEach } from "./support.js";
 
 rejectsEach("timers and calls in flight", {
+  "two ticks of an interval overlap": {
+    rule: "assert",
+    program: `
+      export class S {
+        private running = false;
+        private n = 0;
+        @ensures(() => true) start(): void {
+          if (this.running) return;
+          this.running = true;
+          setInterval(async () => {
+            const seen = this.n;
+            await sleep(1);
+            assert(this.n === seen);
+            this.n = seen + 1;
+          }, 1);
+        }
+      }`,
+  },
+  "an interval's ticks each clear one flag after an await": {
+    rule: "assert",
+    program: `
+      export class S {
+        private running = false;
+        @ensures(() => true) start(): void {
+          if (this.running) return;
+          this.running = true;
+          setInterval(async () => {
+            await sleep(1);
+            assert(this.running);
+            this.running = false;
+          }, 1);
+        }
+      }`,
+  },
+  "an interval's ticks each start a call that clears one flag": {
+    rule: "assert",
+    program: `
+      export class S {
+        private running = false;
+        private async finish(): Promise<void> {
+          await sleep(1);
+          assert(this.running);
+          this.running = false;
+        }
+        @ensures(() => true) start(): void {
+          if (this.running) return;
+          this.running = true;
+          setInterval(() => {
+            void this.finish();
+          }, 1);
+        }
+      }`,
+  },
+  "an interval's ticks each start a timer that clears one flag": {
+    rule: "assert",
+    program: `
+      export class S {
+        private busy = false;
+        @handler start(): void {
+          if (this.busy) return;
+          this.busy = true;
+          setInterval(() => {
+            setTimeout(() => {
+              assert(this.busy);
+              this.busy = false;
+            }, 5);
+          }, 1);
+        }
+      }`,
+  },
+  "an interval's ticks each run a callback and then start a timer": {
+    rule: "assert",
+    program: `
+      export class S {
+        private busy = false;
+        @handler start(cb: () => void): void {
+          if (this.busy) return;
+          this.busy = true;
+          setInterval(() => {
+            cb();
+            setTimeout(() => {
+              assert(this.busy);
+              this.busy = false;
+            }, 1);
+          }, 1);
+        }
+      }`,
+  },
   "ticks overlap though there is only one interval": {
     rule: "assert",
     program: `
