@@ -7,6 +7,7 @@ import {
   foreignOn,
   hasForeignMembers,
   HOOK,
+  inheritedFrom,
   itemShape,
   kindsWith,
   knownNames,
@@ -102,6 +103,7 @@ export class AccessFlow {
       this.throwIf(world.is("frozen", site));
       if (names === undefined) {
         world.store(site, OTHER, value, true);
+        if (!options.define && key.admits("__proto__")) world.store(site, OTHER, inheritedFrom(world, value));
         if (site.form === "array" || site.form === "unknown") this.setItem(site, value);
         if (site.form === "opaque") world.escape(value);
       }

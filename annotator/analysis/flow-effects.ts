@@ -8,7 +8,7 @@ import { AWAITED, type Activation, type Flow } from "./flow.js";
 import { outcomesOf } from "./narrowing.js";
 import { conversionHooks, HOOK, knownNames, positionOf, propertyOf } from "./properties.js";
 import { BIGINT, BOOLEAN, MINUS_ZERO, NATURAL, Shape, STRING, SYMBOL, UNDEFINED, type Site } from "./shape.js";
-import { allocationSite, arraySite, collectionsIn, settlerSite, timerSite } from "./sites.js";
+import { allocationSite, arraySite, collectionsIn, isSparse, settlerSite, timerSite } from "./sites.js";
 import { PROMISE, RECEIVER } from "./world.js";
 
 export type Locals = Map<Variable, Shape>;
@@ -95,11 +95,13 @@ export class EffectFlow {
       case "yield":
         return void world.store(this.body.collecting!, ITEM, of(statement.value));
       case "splice":
+        if (statement.holesOf && isSparse(flow, of(statement.holesOf)))
+          of(statement.subject).sites.forEach((site) => world.mark("sparse", site));
         return void put(statement.subject, ITEM, Shape.union(statement.items.map(of)));
       case "slice": {
         const site = arraySite(flow, statement);
         world.store(site, ITEM, members(statement.subject, ITEM));
-        if ([...of(statement.subject).sites].some((source) => world.is("sparse", source))) world.mark("sparse", site);
+        if (isSparse(flow, of(statement.subject))) world.mark("sparse", site);
         return Shape.objects([site]);
       }
       case "lookup":

@@ -6,7 +6,7 @@ import { type Body, EffectFlow, type Locals, notePostedQuery, reader, shapeOf } 
 import type { Activation, Flow, Result } from "./flow.js";
 import { outcomesOf, type Narrowing } from "./narrowing.js";
 import { NATURAL, NULLISH, Shape, UNDEFINED, type Site } from "./shape.js";
-import { arraySite, collectionsIn, elementShape } from "./sites.js";
+import { arraySite, elementShape, isSparse } from "./sites.js";
 
 const MISSING = Shape.of(UNDEFINED);
 
@@ -119,10 +119,7 @@ class BodyFlow implements Body {
     if (statement.over === "posted") notePostedQuery(flow, subject);
     const outer = this.collecting;
     this.collecting = statement.collect && arraySite(flow, statement);
-    if (
-      statement.collect?.keepsHoles &&
-      [...collectionsIn(flow, subject).sites].some((site) => flow.world.is("sparse", site))
-    ) {
+    if (statement.collect?.keepsHoles && isSparse(flow, subject)) {
       flow.world.store(this.collecting!, ITEM, MISSING);
       flow.world.mark("sparse", this.collecting!);
     }

@@ -78,6 +78,7 @@ export class Flow {
         this.world.escape(this.invoke(handler, this.tasks, { self, args }).thrown);
       }
       spreadMarks(this.world);
+      this.world.admission.reconsider();
       for (const site of this.world.escaped) {
         for (const name of this.world.contentsOf(site)) this.world.escape(this.world.storedIn(site, name));
       }

@@ -33,8 +33,8 @@ export const TYPE_NAMES: ReadonlyMap<number, string> = new Map([
 ]);
 
 /** Whether the site has both functions and other objects. */
-export function mayBeCallable({ form }: Site): boolean {
-  return form === "unknown" || form === "opaque";
+export function mayBeCallable({ form, outside, type }: Site): boolean {
+  return form === "unknown" || form === "opaque" || (outside && !!type?.describes("function"));
 }
 
 export function unaryShape(operator: UnaryOperator, operand: Shape): Shape {

@@ -63,6 +63,12 @@ export function knownNames(world: World, site: Site): string[] {
   );
 }
 
+/** What an object finds under the names that it lacks, once the value has become its prototype. */
+export function inheritedFrom(world: World, prototype: Shape): Shape {
+  const holders = [...prototype.sites].filter(({ form }) => form === "record" || form === "instance");
+  return Shape.union(holders.flatMap((site) => [...world.namesOf(site)].map((name) => world.member(site, name))));
+}
+
 const MUTATORS: Partial<Record<Site["form"], readonly string[]>> = {
   array: ["push", "pop", "shift", "unshift", "splice", "sort", "reverse", "fill", "copyWithin"],
   map: ["set", "delete", "clear"],

@@ -30,6 +30,11 @@ export function collectionsIn({ world }: Flow, subject: Shape): Shape {
   return world.behind(subject, ({ form }) => form === "array" || form === "map" || form === "set");
 }
 
+/** Whether an array of the shape may have holes. */
+export function isSparse(flow: Flow, subject: Shape): boolean {
+  return [...collectionsIn(flow, subject).sites].some((site) => flow.world.is("sparse", site));
+}
+
 /** A promise's two settlers have a site each. */
 export function settlerSite(flow: Flow, statement: StatementOf<"promise">, role: "resolve" | "reject"): Site {
   return flow.world.site(statement, role, { form: "settler", outside: false }, [role]);

@@ -1,7 +1,8 @@
 import { obtain } from "../collections.js";
 import { ITEM, KEY, OTHER, RESULT, VALUE } from "../ir/program.js";
-import type { ClassDefinition, ObjectType, OutsideType, Primitive, Procedure } from "../ir/program.js";
+import type { ClassDefinition, OutsideType, Primitive, Procedure } from "../ir/program.js";
 import { findMember, lineage } from "../ir/walk.js";
+import { Admission } from "./admission.js";
 import { initialisedFields } from "./construction.js";
 import * as kinds from "./shape.js";
 import { Shape, type Site } from "./shape.js";
@@ -58,16 +59,17 @@ export class World {
   private readonly knowledge = new Map<Site, Knowledge>();
   private readonly marks = new Map<Mark, Set<Site>>();
   private readonly instances = new Map<ClassDefinition, Site[]>();
-  private readonly admitted = new Map<ObjectType, { tried: number; shape: Shape }>();
-  /** The outside objects that checked code made through a foreign call, and has let out again. */
-  private readonly handedOut = new Set<Site>();
   private readonly escapees: Site[] = [];
   private readonly anonymous = this.site(this, "any", { form: "unknown", outside: true, anonymous: true });
   private readonly data = this.site(this, "data", { form: "unknown", outside: true });
   /** Any value at all. */
   readonly anything = Shape.of(kinds.PRIMITIVE).or(Shape.objects([this.anonymous]));
 
-  constructor(private readonly classes: readonly ClassDefinition[]) {}
+  readonly admission: Admission;
+
+  constructor(classes: readonly ClassDefinition[]) {
+    this.admission = new Admission(this, classes, this.data);
+  }
 
   /** The one site that `owner`, such as a statement, has in this role. */
   site(owner: unknown, role: string, description: Omit<Site, "id">, present: readonly string[] = []): Site {
@@ -124,7 +126,7 @@ export class World {
   }
 
   escape(shape: Shape): void {
-    if (shape.sites.has(this.data)) this.learn(this.handedOut, this.data);
+    if (shape.sites.has(this.data)) this.admission.letDataOut();
     for (const site of shape.sites) this.mark("escaped", site);
   }
 
@@ -164,6 +166,11 @@ export class World {
     return this.knowledge.get(site)!.stored.has(name);
   }
 
+  /** The members that checked code changes once the object is constructed. */
+  writtenIn(site: Site): ReadonlySet<string> {
+    return this.knowledge.get(site)!.mutable;
+  }
+
   /** Whether it can change once the object is constructed. */
   isMutable(site: Site, name: string): boolean {
     const { mutable } = this.knowledge.get(site)!;
@@ -196,7 +203,11 @@ export class World {
 
   private declared(site: Site, name: string): Shape {
     if (site === this.data) return Shape.of(kinds.PRIMITIVE).or(Shape.objects([this.data]));
-    return site.type === undefined || name === REASON ? this.anything : this.outside(site.type.member(name));
+    if (site.type === undefined || name === REASON) return this.anything;
+    const own = site.type.member(name);
+    const others = own.unknown ? [...this.admission.facesOf(site)].map((face) => face.member(name)) : [];
+    const known = others.filter(({ unknown }) => !unknown);
+    return Shape.union((known.length > 0 ? known : [own]).map((type) => this.outside(type)));
   }
 
   /** The names of the members that hold what the object contains, as far as foreign code can see them. */
@@ -219,42 +230,10 @@ export class World {
     if (type.unknown) return fresh ? this.declared(this.data, OTHER) : this.anything;
     const objects = type.objects.map((each) => {
       if (each.form === "unknown") return Shape.objects([fresh ? this.data : this.anonymous]);
-      return fresh && !each.class ? this.madeOutside(each) : this.objectsOf(each);
+      if (each.class?.checked) return Shape.objects(this.instancesOf(each.class));
+      return fresh && !each.class ? this.admission.freshObjects(each) : this.admission.objectsOf(each);
     });
     return Shape.union([primitivesOf(type), ...objects]);
-  }
-
-  private madeOutside(type: ObjectType): Shape {
-    const subclasses = type.class
-      ? this.classes.filter((each) => each.base && !each.checked && lineage(each.base).includes(type.class!))
-      : [];
-    const types = [type, ...subclasses.map((each) => each.type)];
-    return Shape.objects(
-      types.map((each) =>
-        this.site(each, "outside", { form: each.form, outside: true, type: each, class: each.class }),
-      ),
-    );
-  }
-
-  /** Besides its own, outside code can hand back any object that it has seen and that fits the type. */
-  private objectsOf(type: ObjectType): Shape {
-    if (type.class?.checked) return Shape.objects(this.instancesOf(type.class));
-    const admitted = obtain(this.admitted, type, () => ({ tried: 0, shape: this.madeOutside(type) }));
-    const fitting = this.escapees.slice(admitted.tried).filter((site) => fits(site, type));
-    admitted.tried = this.escapees.length;
-    if (this.mayBeData(type)) fitting.push(this.data);
-    return fitting.length === 0 ? admitted.shape : (admitted.shape = admitted.shape.or(Shape.objects(fitting)));
-  }
-
-  /** Parsed data can come back under a type. That matters only if a write through one is read through the other. */
-  private mayBeData(type: ObjectType): boolean {
-    if (this.handedOut.size === 0 || (type.form !== "record" && type.form !== "array")) return false;
-    const [typed] = this.madeOutside(type).sites;
-    const isRead = (site: Site, name: string): boolean =>
-      name.startsWith("$") ? type.form === "array" || name === OTHER : this.namesOf(site).has(name);
-    const shows = (written: Site, read: Site): boolean =>
-      [...this.knowledge.get(written)!.mutable].some((name) => isRead(read, name));
-    return shows(typed!, this.data) || shows(this.data, typed!);
   }
 
   /** The sites that an operation on the shape may meet: an anonymous object may be any escaped one that passes the test. */
@@ -266,12 +245,4 @@ export class World {
 export function primitivesOf(type: OutsideType): Shape {
   const wide = type.primitives.map((primitive) => Shape.of(PRIMITIVE_KINDS[primitive]));
   return Shape.union([...wide, ...type.constants.map((constant) => Shape.constant(constant))]);
-}
-
-function fits(site: Site, type: ObjectType): boolean {
-  if (site.form === "unknown") return false;
-  if (kinds.isCallable(site)) return type.form === "function";
-  if (site.form === "timer") return type.form === "opaque" && !type.member("hasRef").unknown;
-  if (type.class && site.class && lineage(site.class).includes(type.class)) return true;
-  return site.type === undefined ? site.form === type.form : type.accepts(site.type);
 }

@@ -2,11 +2,11 @@
 import { resolve } from "node:path";
 import { obtain, overlaps } from "../collections.js";
 import type { Module } from "../ir/program.js";
+import { importsOf } from "../ir/walk.js";
 import type { Context } from "../proof/context.js";
 import { violationOf } from "../proof/goal.js";
 import { postedBy } from "../proof/siblings.js";
 import type { Duty } from "../rules/duty.js";
-import { importsOf } from "../symbolic/execute.js";
 import { tablesIn, type Table } from "../symbolic/heap.js";
 import type { Trace } from "../symbolic/trace.js";
 

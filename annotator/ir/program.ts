@@ -112,6 +112,12 @@ export const RESULT = "$result";
 /** What an index signature gives: every property that has no name of its own in the type. */
 export const OTHER = "$other";
 
+/**
+ * Every object of a `narrower` type has the other type too, and the other way round for a `wider` one. Some objects
+ * have both of two `overlapping` types.
+ */
+export type Kinship = "narrower" | "wider" | "overlapping" | "apart";
+
 /** One object for each type of the program, so they compare with `===`. */
 export interface ObjectType {
   /**
@@ -126,6 +132,12 @@ export interface ObjectType {
   member(name: string): OutsideType;
   /** For an opaque object: a `constant` never changes, and a `stable` one only in a call that is given the object. */
   stability(name: string): "constant" | "stable" | "volatile";
-  /** Whether an object of type `other` could be passed as this type. When in doubt, true. */
-  accepts(other: ObjectType): boolean;
+  /** How `other` stands to this type. */
+  kinship(other: ObjectType): Kinship;
+  /** The properties that are not optional. */
+  required(): readonly string[];
+  /** Whether a built-in object would do for a record, as an array does for `{ length: number }`. */
+  describes(form: ObjectType["form"]): boolean;
+  /** Whether a spread may miss a property that it declares, as it misses an error's `message`. */
+  isHidden(name: string): boolean;
 }

@@ -104,6 +104,8 @@ type Collection = { readonly subject: Expression } &
         readonly start: Expression;
         readonly count: Expression;
         readonly items: readonly Expression[];
+        /** An array whose items the subject has been given, holes and all. */
+        readonly holesOf?: Expression;
       }
     /** A new array of `count` items from `start`, clamped likewise. */
     | {

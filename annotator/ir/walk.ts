@@ -1,5 +1,6 @@
+import { obtain } from "../collections.js";
 import type { Expression, Variable } from "./expression.js";
-import type { Block, ClassDefinition, Member, Procedure, Program, Statement } from "./program.js";
+import type { Block, ClassDefinition, Member, Module, Procedure, Program, Statement } from "./program.js";
 
 export function blocksOf(statement: Statement): readonly Block[] {
   switch (statement.kind) {
@@ -89,4 +90,15 @@ export function allProcedures({ modules, classes }: Program): Set<Procedure> {
     }
   }
   return procedures;
+}
+
+const reachable = new WeakMap<Module, Set<Module>>();
+
+/** The module, and all that it imports, directly or not. */
+export function importsOf(root: Module): Set<Module> {
+  return obtain(reachable, root, () => {
+    const modules = new Set([root]);
+    for (const { imports } of modules) imports.forEach((imported) => modules.add(imported));
+    return modules;
+  });
 }

@@ -1,9 +1,10 @@
 // Timers, listeners and the other closures that run in a later task.
+import { insideOf } from "../analysis/exposure.js";
 import { timerSite } from "../analysis/sites.js";
-import { Shape } from "../analysis/shape.js";
+import { Shape, type Site } from "../analysis/shape.js";
 import type { Variable } from "../ir/expression.js";
 import type { StatementOf } from "../ir/program.js";
-import { and, bool, equal, int, ite, less, not, plus } from "../logic/build.js";
+import { and, bool, equal, fresh, int, ite, less, not, plus } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
 import { defineKind, isPending, postHidden, REGISTRATION } from "./hidden.js";
 import type { Machine, Model } from "./machine.js";
@@ -57,9 +58,12 @@ export function defer(machine: Machine, statement: StatementOf<"defer">): Value 
 }
 
 /** `clearTimeout` is a timer's `del`, and `refresh` posts it again. */
-export function setArmed(machine: Machine, statement: StatementOf<"disarm" | "rearm">): void {
+export function setArmed(
+  machine: Machine,
+  handle: Value,
+  statement: Pick<StatementOf<"disarm" | "rearm">, "kind" | "family">,
+): void {
   const { model, flow } = machine;
-  const handle = machine.evaluate(statement.handle);
   const timers = { ...handle, shape: flow.world.behind(handle.shape, ({ form }) => form === "timer") };
   for (const { site, test, value } of partsOf(timers, (each) => (each.form === "timer" ? each : undefined))) {
     const made = flow.timers.get(site)!;
@@ -68,6 +72,20 @@ export function setArmed(machine: Machine, statement: StatementOf<"disarm" | "re
     const task = identityOf(value);
     machine.write(kind.pending, [task], ite(test, bool(statement.kind === "rearm"), machine.read(kind.pending, task)));
     if (statement.kind === "rearm") machine.notePost(kind, [task]);
+  }
+}
+
+/** Foreign code that is given a timer, by itself or in plain data, may restart it. */
+export function mayRefresh(machine: Machine, given: readonly Value[]): void {
+  const isTimer = ({ form }: Site): boolean => form === "timer";
+  const holders = Shape.union(given.map(({ shape }) => shape)).filter(0, (site) => !site.class);
+  const held = [...insideOf(machine.flow.world, holders)].filter(isTimer);
+  const handles = [...given, ...held.map((site) => machine.unknown("a timer", Shape.objects([site])))];
+  for (const handle of handles.filter(({ shape }) => [...shape.sites].some(isTimer))) {
+    machine.cases([
+      [fresh("the timer is restarted", "Bool"), () => setArmed(machine, handle, { kind: "rearm", family: "timeout" })],
+      [bool(true), () => undefined],
+    ]);
   }
 }
 

@@ -5,7 +5,7 @@ import { Shape } from "../analysis/shape.js";
 import { RECEIVER } from "../analysis/world.js";
 import { obtain } from "../collections.js";
 import type { Clause, Module, Procedure, Program } from "../ir/program.js";
-import { proceduresOf } from "../ir/walk.js";
+import { importsOf, proceduresOf } from "../ir/walk.js";
 import { subterms } from "../logic/rewrite.js";
 import type { Term } from "../logic/term.js";
 import { Footprint, type Rows } from "./footprint.js";
@@ -146,16 +146,6 @@ function fixedJobs(
       }),
     ),
   ];
-}
-
-const reachable = new WeakMap<Module, Set<Module>>();
-
-export function importsOf(root: Module): Set<Module> {
-  return obtain(reachable, root, () => {
-    const modules = new Set([root]);
-    for (const { imports } of modules) imports.forEach((imported) => modules.add(imported));
-    return modules;
-  });
 }
 
 /** Whether nothing of the module can have happened when the other starts. */

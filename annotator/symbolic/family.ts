@@ -19,61 +19,61 @@ interface Universe {
   exists(term: Term, shape: Shape, heap: Heap): Term;
 }
 
-  /** The size is tied to the members only as far as 0, 1 and 2 or more. Updates keep it exact beyond that. */
-  export function family(
-    layout: Universe,
-    name: string,
-    role: Table["role"],
-    shapes: readonly Shape[],
-    show: Record<"has" | "size", Table["show"]>,
-    open: boolean = false,
-  ): Family {
-    const witnesses = new Map<Heap, Fn[][]>();
-    const witness = (heap: Heap, which: 0 | 1, owner: Term): Term[] =>
-      obtain(witnesses, heap, () => [0, 1].map(() => shapes.map(() => new Fn("member", "Value"))))[which]!.map((fn) =>
-        apply(fn, owner),
-      );
-    const countsMembers = new Map<Heap, Term>();
-    const membersCount = (heap: Heap): Term => {
-      const [owner, member] = [fresh("owner", "Int"), shapes.map(() => fresh("member", "Value"))];
-      const count = heap.read(size, owner);
-      const counts = and(less(int(0), count), or(less(int(1), count), allEqual(member, witness(heap, 0, owner))));
-      return forall([owner, ...member], implies(heap.read(has, owner, ...member), counts));
-    };
-    const has: Table = {
-      name,
-      role,
-      keys: ["Int", ...shapes.map(() => "Value" as const)],
-      sort: "Bool",
-      show: show.has,
-      axiom: (entry, [owner, ...member], heap) => {
-        const isOld = open ? less(owner!, heap.read(layout.clock)) : TRUE;
-        const parts = shapes.map((shape, index) =>
-          and(
-            hasShape(member[index]!, shape),
-            not(is("minusZero", member[index]!)),
-            implies(isOld, layout.exists(member[index]!, shape, heap)),
-          ),
-        );
-        return implies(entry, and(...parts));
-      },
-    };
-    const size: Table = {
-      name: `${name}.size`,
-      role,
-      keys: ["Int"],
-      sort: "Int",
-      show: show.size,
-      axiom: (entry, _, heap) =>
+/** The size is tied to the members only as far as 0, 1 and 2 or more. Updates keep it exact beyond that. */
+export function family(
+  layout: Universe,
+  name: string,
+  role: Table["role"],
+  shapes: readonly Shape[],
+  show: Record<"has" | "size", Table["show"]>,
+  open: boolean = false,
+): Family {
+  const witnesses = new Map<Heap, Fn[][]>();
+  const witness = (heap: Heap, which: 0 | 1, owner: Term): Term[] =>
+    obtain(witnesses, heap, () => [0, 1].map(() => shapes.map(() => new Fn("member", "Value"))))[which]!.map((fn) =>
+      apply(fn, owner),
+    );
+  const countsMembers = new Map<Heap, Term>();
+  const membersCount = (heap: Heap): Term => {
+    const [owner, member] = [fresh("owner", "Int"), shapes.map(() => fresh("member", "Value"))];
+    const count = heap.read(size, owner);
+    const counts = and(less(int(0), count), or(less(int(1), count), allEqual(member, witness(heap, 0, owner))));
+    return forall([owner, ...member], implies(heap.read(has, owner, ...member), counts));
+  };
+  const has: Table = {
+    name,
+    role,
+    keys: ["Int", ...shapes.map(() => "Value" as const)],
+    sort: "Bool",
+    show: show.has,
+    axiom: (entry, [owner, ...member], heap) => {
+      const isOld = open ? less(owner!, heap.read(layout.clock)) : TRUE;
+      const parts = shapes.map((shape, index) =>
         and(
-          atMost(int(0), entry),
-          obtain(countsMembers, heap, () => membersCount(heap)),
+          hasShape(member[index]!, shape),
+          not(is("minusZero", member[index]!)),
+          implies(isOld, layout.exists(member[index]!, shape, heap)),
         ),
-      conjure: (entry, [owner], heap) => {
-        const [first, second] = [witness(heap, 0, owner!), witness(heap, 1, owner!)];
-        const two = and(heap.read(has, owner!, ...second), not(allEqual(first, second)));
-        return and(implies(less(int(0), entry), heap.read(has, owner!, ...first)), implies(less(int(1), entry), two));
-      },
-    };
-    return { has, size, shapes };
-  }
+      );
+      return implies(entry, and(...parts));
+    },
+  };
+  const size: Table = {
+    name: `${name}.size`,
+    role,
+    keys: ["Int"],
+    sort: "Int",
+    show: show.size,
+    axiom: (entry, _, heap) =>
+      and(
+        atMost(int(0), entry),
+        obtain(countsMembers, heap, () => membersCount(heap)),
+      ),
+    conjure: (entry, [owner], heap) => {
+      const [first, second] = [witness(heap, 0, owner!), witness(heap, 1, owner!)];
+      const two = and(heap.read(has, owner!, ...second), not(allEqual(first, second)));
+      return and(implies(less(int(0), entry), heap.read(has, owner!, ...first)), implies(less(int(1), entry), two));
+    },
+  };
+  return { has, size, shapes };
+}

@@ -5,6 +5,7 @@ import { obtain } from "../collections.js";
 import { ITEM, KEY, OTHER, VALUE, type Foreign } from "../ir/program.js";
 import { fresh, TRUE } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
+import { mayRefresh } from "./callbacks.js";
 import type { Table } from "./heap.js";
 import type { Invocation } from "./invoke.js";
 import { regionOf } from "./layout.js";
@@ -28,6 +29,7 @@ export function callForeign(machine: Machine, foreign: Foreign, { self, args: li
     const given = [{ ...self, shape: givenReceiver(self.shape) }, ...args];
     [self, ...args].forEach((value) => machine.publish(value));
     scramble(machine, given);
+    if (foreign.effect !== "deferring") mayRefresh(machine, args);
     if (
       flow.reenters(
         foreign,

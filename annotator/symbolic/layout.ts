@@ -4,19 +4,7 @@ import { Shape, UNDEFINED, type Site } from "../analysis/shape.js";
 import { groupBy, obtain } from "../collections.js";
 import { ITEM, KEY, OTHER, VALUE, type ClassDefinition, type Global, type Procedure } from "../ir/program.js";
 import { lineage } from "../ir/walk.js";
-import {
-  and,
-  atMost,
-  equal,
-  implies,
-  int,
-  is,
-  less,
-  or,
-  TRUE,
-  unwrap,
-  wrap,
-} from "../logic/build.js";
+import { and, atMost, equal, implies, int, is, less, or, TRUE, unwrap, wrap } from "../logic/build.js";
 import { Fn, type Term } from "../logic/term.js";
 import { family, type Family } from "./family.js";
 import { Epoch, type Heap, type Table } from "./heap.js";

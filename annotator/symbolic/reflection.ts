@@ -1,7 +1,7 @@
 // The operations that look at an object as a whole: `instanceof`, `in`, `Object.assign` and implicit conversion.
 import { conversionHooks, HOOK, knownNames, namesIn, propertyOf } from "../analysis/properties.js";
 import { BIGINT, PRIMITIVE, Shape, STRING, SYMBOL, type Site } from "../analysis/shape.js";
-import { ITEM, OTHER, type StatementOf } from "../ir/program.js";
+import { ITEM, OTHER, type ObjectType, type StatementOf } from "../ir/program.js";
 import { lineage } from "../ir/walk.js";
 import { and, apply, bool, FALSE, fresh, is, not, or, TRUE } from "../logic/build.js";
 import { Fn, now, type Term } from "../logic/term.js";
@@ -16,8 +16,9 @@ import { constant, hasKind, isObject, type Value } from "./value.js";
 import { set } from "./writes.js";
 
 /** Whether an object whose form says otherwise could still be an array, a map, a set or a promise. */
-function mayBeBuiltIn({ form, type, class: definition }: Site, wanted: string): boolean {
+function mayBeBuiltIn({ form, type, outside, class: definition }: Site, wanted: ObjectType["form"]): boolean {
   if (definition) return definition.extendsForeign;
+  if (outside && type?.describes(wanted)) return true;
   return form === "opaque" && (wanted !== "promise" || type?.member("then").unknown === false);
 }
 
@@ -87,7 +88,7 @@ function copyFrom(machine: Machine, object: Value, part: Part): void {
     if (!isOwn || (name.startsWith("#") && site.class)) continue;
     const value = getNamed(machine, part, name, () => HOOK.result());
     const isPresent = or(
-      site.form === "opaque" ? FALSE : not(is("undefined", value.term)),
+      site.form === "opaque" || (site.outside && site.type?.isHidden(name)) ? FALSE : not(is("undefined", value.term)),
       fresh("is present", "Bool"),
     );
     machine.cases([

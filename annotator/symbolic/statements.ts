@@ -171,7 +171,7 @@ function effect(machine: Machine, statement: Statement): Value | void {
       return defer(machine, statement);
     case "disarm":
     case "rearm":
-      return setArmed(machine, statement);
+      return setArmed(machine, of(statement.handle), statement);
     case "unlisten":
       return unlisten(machine, statement);
     case "check":

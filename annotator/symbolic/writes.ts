@@ -2,7 +2,7 @@
 import { namesIn, propertyOf, receiversOf } from "../analysis/properties.js";
 import * as kinds from "../analysis/shape.js";
 import { Shape } from "../analysis/shape.js";
-import { and, apply, equal, fresh, int, not, TRUE } from "../logic/build.js";
+import { and, apply, equal, fresh, int, is, ite, not, TRUE } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
 import { integerIn, resize } from "./collections.js";
 import { scramble } from "./foreign.js";
@@ -83,19 +83,35 @@ function setComputed(machine: Machine, part: Part, key: Value, value: Value, how
     }
   }
   if (how === "assign" && !key.shape.isOnly(kinds.NUMBER)) {
-    // An object that has a prototype ignores this.
-    const isIgnored = and(
+    const setsPrototype = and(
       equal(key.term, constant("__proto__").term),
-      not(isObject(value)),
       apply(HAS_PROTOTYPE, identityOf(part.value)),
     );
-    options.unshift([isIgnored, () => undefined]);
+    options.unshift([setsPrototype, () => inherit(machine, part, value)]);
   }
   const other = (): void =>
     site.form === "opaque"
       ? undefined
       : machine.write(machine.layout.other(regionOf(site)), [identityOf(part.value), propertyKey(key)], value.term);
   machine.cases([...options, [TRUE, other]]);
+}
+
+/** With a new prototype, each property that an object lacks may seem to be there. A primitive is ignored. */
+function inherit(machine: Machine, { site, value: object }: Part, prototype: Value): void {
+  if (prototype.shape.sites.size === 0 || site.form === "opaque") return;
+  const { layout, flow } = machine;
+  const [region, row, { heap }] = [regionOf(site), identityOf(object), machine.state];
+  const tables = [layout.other(region), ...[...flow.world.namesOf(site)].map((name) => layout.field(region, name))];
+  machine.forget(new Map(tables.map((table) => [table, new Set([row])])));
+  const after = machine.state.heap;
+  for (const table of tables) {
+    machine.fill(table, [row], (keys) => {
+      const own = heap.read(table, row, ...keys);
+      return ite(and(is("undefined", own), isObject(prototype)), after.read(table, row, ...keys), own);
+    });
+  }
+  const key = constant("__proto__").term;
+  machine.write(tables[0]!, [row, key], ite(isObject(prototype), prototype.term, heap.read(tables[0]!, row, key)));
 }
 
 function setItem(machine: Machine, part: Part, index: Term, value: Value, how: Write): void {

@@ -3,6 +3,7 @@ import { obtain } from "../../collections.js";
 import type { Variable } from "../../ir/expression.js";
 import type { ClassDefinition, Contract, Global, Member, Module, ObjectType, Procedure } from "../../ir/program.js";
 import { ts } from "../compiler.js";
+import { Initialisation } from "../semantics/initialisation.js";
 import { Origins } from "../semantics/origins.js";
 import { References } from "../semantics/references.js";
 import { lazy } from "../semantics/lazy.js";
@@ -37,6 +38,7 @@ export class Context {
   readonly references: References;
   readonly usage: Usage;
   readonly types: Types;
+  readonly initialisation: Initialisation;
   readonly placement = new Placement();
   readonly classes = new Map<ts.ClassDeclaration, Draft<ClassDefinition> & { members: Map<string, Member> }>();
   /** The functions that are used as values. Their module stores them first. */
@@ -53,6 +55,7 @@ export class Context {
     this.origins = new Origins(sources);
     this.references = new References(this.checker, this.origins);
     this.usage = new Usage(sources.checked, this.references);
+    this.initialisation = new Initialisation(this.references, new Set(sources.checked), (file) => this.moduleOf(file));
     this.types = new Types(this.checker, this.origins, (node) =>
       ts.isClassDeclaration(node) && isModuleScope(node.parent) && this.origins.isChecked(node)
         ? this.classOf(node)

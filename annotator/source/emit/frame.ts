@@ -153,6 +153,11 @@ export class Frame extends Builder {
     else this.assign(binding.variable, value);
   }
 
+  /** May throw, as reading a variable does before its declaration has run. */
+  mayReadEarly(): void {
+    this.call({ kind: "foreign", foreign: EARLY_READ }, { args: [] });
+  }
+
   nested(procedure: Draft<Procedure>, source: ts.Node): Frame {
     return new Frame(this.context, this.grammar, procedure, source, this);
   }
@@ -269,8 +274,7 @@ export class Frame extends Builder {
     const value = this.get(read(cell), "value", undefined, cell.name);
     // Reading a `let` or `const` before its declaration has run throws.
     const mayBeUnset = !isVar(declaration) && this.context.placement.isEarly(declaration);
-    if (mayBeUnset)
-      this.if(equals(value, undefined), () => this.call({ kind: "foreign", foreign: EARLY_READ }, { args: [] }));
+    if (mayBeUnset) this.if(equals(value, undefined), () => this.mayReadEarly());
     return value;
   }
 

@@ -14,6 +14,7 @@ import { isInert } from "../semantics/purity.js";
 import type { ForeignReference } from "../semantics/references.js";
 import { ANY_ARRAY, madeUp, NOTHING, objectOf, union } from "../semantics/outside.js";
 import { type AccessNode, accessedName, core, isAccess, textOf, unwrap } from "../syntax/nodes.js";
+import { guardEarlyReads } from "./early-reads.js";
 import { checkPresent, keyOf, superMember } from "./places.js";
 
 export function callExpression(frame: Frame, node: ts.CallExpression): Expression {
@@ -30,6 +31,7 @@ export function callExpression(frame: Frame, node: ts.CallExpression): Expressio
     return loadModule(frame, node);
   const reference = context.references.of(callee);
   if (reference?.kind === "function") {
+    guardEarlyReads(frame, callee);
     return frame.call(
       { kind: "procedure", procedure: context.procedureOf(reference.node) },
       argumentsOf(frame, call.args),
@@ -151,6 +153,7 @@ export function newExpression(frame: Frame, node: ts.NewExpression): Expression 
   const call = { node, args: node.arguments ?? [] };
   const reference = context.references.of(core(node.expression));
   if (reference?.kind === "class") {
+    guardEarlyReads(frame, node.expression);
     return frame.produce({ kind: "new", class: context.classOf(reference.node), ...argumentsOf(frame, call.args) });
   }
   if (reference?.kind === "foreign") {

@@ -11,6 +11,7 @@ import { onlyReads } from "../semantics/purity.js";
 import { UNKNOWN } from "../semantics/outside.js";
 import { accessedName, isAccess, isFunction, isWrapper, textOf, unwrap } from "../syntax/nodes.js";
 import { callExpression, newExpression, taggedTemplate } from "./calls.js";
+import { guardEarlyReads } from "./early-reads.js";
 import { binaryExpression, deleteExpression, unaryExpression } from "./operators.js";
 import { checkPresent, keyOfName, placeOf, readReference } from "./places.js";
 
@@ -30,6 +31,7 @@ export function expression(frame: Frame, node: ts.Expression): Expression {
 function link(frame: Frame, node: ts.Expression): Expression {
   const { references, types, checker } = frame.context;
   const folded = references.constantOf(node);
+  if (folded || references.of(node)) guardEarlyReads(frame, node);
   if (folded) return constant(folded.value);
   if (ts.isIdentifier(node) && node.text === "arguments") {
     return frame.unsupported("`arguments` is used", "use a rest parameter, as in `(...args)`", false);

@@ -4,7 +4,7 @@ import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
 import { UNDEFINED } from "../emit/terms.js";
 import { loopInvariant } from "../models/hints.js";
-import { arraySource, iterate, materialise } from "../models/iteration.js";
+import { arraySource, iterate, materialise, runStages } from "../models/iteration.js";
 import { type Fusion, sourceOf, keysOf } from "../models/lists.js";
 import { someFunction } from "../models/model.js";
 import { asksAboutTasks, onlyReads } from "../semantics/purity.js";
@@ -108,6 +108,7 @@ function eachStatement(frame: Frame, node: ts.ForOfStatement | ts.ForInStatement
   const source = ts.isForInStatement(node)
     ? arraySource(keysOf(frame, frame.value(node.expression)))
     : sourceOf(frame, node.expression, fusionFor(frame, node));
+  runStages(frame, source);
   iterate(frame, source, { invariants: body.invariants(), names: namesOf(target) }, step);
 }
 

@@ -2,19 +2,7 @@ import type { BinaryOperator, Expression } from "../../ir/expression.js";
 import type { Label } from "../../ir/program.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
-import {
-  binary,
-  conditional,
-  constant,
-  FALSE,
-  hasType,
-  isNullish,
-  not,
-  ONE,
-  TRUE,
-  unary,
-  UNDEFINED,
-} from "../emit/terms.js";
+import { binary, conditional, constant, hasType, isNullish, not, ONE, TRUE, unary, UNDEFINED } from "../emit/terms.js";
 import { hasSpread } from "../models/model.js";
 import { isBuiltIn } from "../semantics/origins.js";
 import { core, isAccess, isAssignment, isOperation, isStatic, privateName, textOf, unwrap } from "../syntax/nodes.js";
@@ -92,8 +80,7 @@ export function unaryExpression(frame: Frame, node: ts.PrefixUnaryExpression | t
 function update(frame: Frame, node: ts.PrefixUnaryExpression | ts.PostfixUnaryExpression): Expression {
   const place = placeOf(frame, node.operand);
   const given = frame.convert(place.read());
-  const hint = frame.context.types.outside(frame.context.types.hint(node.operand));
-  const isBig = hint.unknown || hint.primitives.includes("bigint") ? hasType(given, "bigint") : FALSE;
+  const isBig = hasType(given, "bigint");
   const operator = node.operator === Token.PlusPlusToken ? "+" : "-";
   const old = conditional(isBig, given, unary("toNumber", given));
   const next = conditional(

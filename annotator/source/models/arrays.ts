@@ -79,12 +79,28 @@ export function countUp(frame: Frame, start: Expression, end: Expression, body: 
 }
 
 /** Adds an array's items, or else the value itself. */
-export function flatten(frame: Frame, list: Expression, value: Expression): void {
-  frame.if(
-    frame.produce({ kind: "is", value, of: "array" }, ""),
-    () => pushAll(frame, list, arraySource(value)),
-    () => frame.push(list, [value]),
-  );
+export function flatten(
+  frame: Frame,
+  list: Expression,
+  value: Expression,
+  holes: "kept" | "skipped" = "skipped",
+): void {
+  const addItems = (): void => {
+    if (holes === "skipped")
+      return iterate(frame, arraySource(value), { callback: true }, (item) =>
+        frame.push(list, [materialise(frame, item)]),
+      );
+    pushAll(frame, list, arraySource(value));
+    frame.emit({
+      kind: "splice",
+      subject: list,
+      start: frame.get(list, "length"),
+      count: ZERO,
+      items: [],
+      holesOf: value,
+    });
+  };
+  frame.if(frame.produce({ kind: "is", value, of: "array" }, ""), addItems, () => frame.push(list, [value]));
 }
 
 export function permute(frame: Frame, subject: Expression): Expression {
@@ -130,7 +146,7 @@ export const ARRAY_METHODS: Models<MethodCall> = {
   }),
   concat: onReceiver((frame, list, values, call) => {
     const joined = copyArray(frame, list, madeBy(frame, call));
-    for (const value of values) flatten(frame, joined, value);
+    for (const value of values) flatten(frame, joined, value, "kept");
     return joined;
   }),
   flat: (frame, call) => {

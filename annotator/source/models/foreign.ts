@@ -4,6 +4,7 @@ import type { Foreign, OutsideType } from "../../ir/program.js";
 import { ts } from "../compiler.js";
 import type { Context } from "../emit/context.js";
 import type { Frame } from "../emit/frame.js";
+import { hasType } from "../emit/terms.js";
 import { ANYTHING, type Behaviour, behaviourOf, DEFERRING, ERRORS, isHarmless } from "../semantics/effects.js";
 import type { Origin } from "../semantics/origins.js";
 import { onlyReads } from "../semantics/purity.js";
@@ -71,6 +72,7 @@ export function callForeign(frame: Frame, call: Call, { origin, receiver, method
     for (const value of [...given.args, ...(given.spread ? [given.spread] : [])])
       frame.convert(value, behaviour.converts === "deep");
   }
+  if (origin?.owner === "Console") format(frame, given.args);
   const name = origin && behaviour.effect === "pure" ? origin.key : textOf(call.node.expression);
   const described = describeForeign(name, origin, resultOf(frame, call), behaviour);
   const invoke = (changes: Partial<Foreign> = {}): Expression => {
@@ -94,6 +96,12 @@ export function callForeign(frame: Frame, call: Call, { origin, receiver, method
   const result = invoke();
   if (origin && !given.spread) assumeFacts(frame, origin, { call, result, receiver, args: given.args });
   return result;
+}
+
+/** A placeholder such as `%s` makes the console convert an object that it would otherwise only inspect. */
+function format(frame: Frame, [pattern, ...values]: readonly Expression[]): void {
+  if (pattern?.kind === "constant" && !String(pattern.value).includes("%")) return;
+  for (const value of values) frame.if(hasType(value, "object"), () => frame.convert(value));
 }
 
 /** The functions that are harmless unless they are given a callback, and the first place where one can be. */

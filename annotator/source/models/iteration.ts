@@ -102,6 +102,11 @@ export function iterate(
   });
 }
 
+/** For a loop that may stop early or act: in the program, the stages have seen every element first, and may have thrown. */
+export function runStages(frame: Frame, source: Source): void {
+  if (source.stages.length > 0) iterate(frame, source, {}, () => {});
+}
+
 function isReassigned(block: Block, subject: Expression): boolean {
   if (subject.kind !== "variable") return true;
   return block.some((statement) => {

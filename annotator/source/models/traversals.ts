@@ -18,6 +18,7 @@ import {
   iterate,
   type Loop,
   materialise,
+  runStages,
   type Source,
   toArray,
 } from "./iteration.js";
@@ -77,6 +78,7 @@ export function search(
 ): Expression {
   const result = frame.temporary();
   frame.assign(result, constant(otherwise));
+  runStages(frame, source);
   frame.labelled("found", (label) =>
     iterate(frame, source, loop, (item, index) => body(item, index, (value) => frame.leave({ label, result }, value))),
   );

@@ -29,7 +29,10 @@ export function madeUp(form: Form, members: OutsideType = UNKNOWN): ObjectType {
     form,
     member: (name) => (form === "array" && name === "length" ? primitive("natural") : members),
     stability: () => "volatile",
-    accepts: (other) => formsFit(form, other.form),
+    kinship: (other) => (formsFit(form, other.form) ? "narrower" : "apart"),
+    required: () => [],
+    describes: () => false,
+    isHidden: () => false,
   };
 }
 

@@ -1,9 +1,11 @@
 // TypeScript's types as the IR has them: lazily, since most members of most types are never asked for.
+import { obtain } from "../../collections.js";
 import type { Constant } from "../../ir/expression.js";
 import {
   type ClassDefinition,
   ITEM,
   KEY,
+  type Kinship,
   type ObjectType,
   OTHER,
   type OutsideType,
@@ -13,12 +15,13 @@ import {
 } from "../../ir/program.js";
 import { ts } from "../compiler.js";
 import { core, privateName } from "../syntax/nodes.js";
+import { kinshipOf, requiredNames, suits, typeArgumentsOf } from "./kinship.js";
+import { lazy } from "./lazy.js";
 import { isBuiltIn, type Origins } from "./origins.js";
 import {
   ANY_ARRAY,
   ANY_RECORD,
   type Form,
-  formsFit,
   madeUp,
   NEVER,
   NOT_NULLISH,
@@ -39,13 +42,6 @@ const FORMS: ReadonlyMap<string, Form> = new Map([
   ["Promise", "promise"],
   ["Function", "function"],
 ]);
-
-const PROTOTYPES: Partial<Record<Form, object>> = {
-  array: Array.prototype,
-  map: Map.prototype,
-  set: Set.prototype,
-  promise: Promise.prototype,
-};
 
 const PRIMITIVES: readonly (readonly [ts.TypeFlags, Primitive])[] = [
   [ts.TypeFlags.StringLike, "string"],
@@ -110,7 +106,10 @@ export class Types {
     const others = last && this.checker.getTypeOfSymbol(last);
     const tuple = others && this.checker.isTupleType(others) ? (others as ts.TupleTypeReference) : undefined;
     if (!tuple || tuple.target.combinedFlags & ts.ElementFlags.Variable) return { types, rest: last !== undefined };
-    return { types: [...types, ...this.argumentsOf(tuple).map((each) => this.outside(each))], rest: false };
+    return {
+      types: [...types, ...typeArgumentsOf(this.checker, tuple).map((each) => this.outside(each))],
+      rest: false,
+    };
   }
 
   /** Whether a value could be a function, as far as its type tells. */
@@ -172,7 +171,7 @@ export class Types {
     const origin = this.origins.ofSymbol(type.getSymbol());
     if (origin && isBuiltIn(origin) && BYTES.test(origin.member)) return this.element(type, origin.member);
     const isIterator = origin && isBuiltIn(origin) && /Itera(ble|tor)$|Generator$/.test(origin.member);
-    return isIterator ? this.outside(this.argumentsOf(type)[0]) : UNKNOWN;
+    return isIterator ? this.outside(typeArgumentsOf(this.checker, type)[0]) : UNKNOWN;
   }
 
   object(type: ts.Type): ObjectType {
@@ -180,6 +179,7 @@ export class Types {
     if (known) return known;
     const form = this.formOf(type);
     const members = new Map<string, OutsideType>();
+    const kinships = new Map<ObjectType, Kinship>();
     const tuple = this.checker.isTupleType(type) ? (type as ts.TupleTypeReference).target : undefined;
     const classOf = (): ClassDefinition | undefined => this.definitionOf(type);
     const object: ObjectType = {
@@ -193,7 +193,13 @@ export class Types {
         return members.get(name) ?? UNKNOWN;
       },
       stability: (name) => this.stability(type, name),
-      accepts: (other) => other === object || this.accepts(object, type, other),
+      kinship: (other) =>
+        obtain(kinships, other, () =>
+          kinshipOf(this.checker, { object, type }, { object: other, type: this.sources.get(other) }),
+        ),
+      required: lazy(() => requiredNames(type)),
+      describes: (builtIn) => form === "record" && object.required().length > 0 && suits(type, builtIn),
+      isHidden: (name) => isBuiltIn(this.origins.ofSymbol(type.getProperty(name))),
     };
     this.objects.set(type, object);
     this.sources.set(object, type);
@@ -258,12 +264,6 @@ export class Types {
     return type.getProperties().some(isForeignMethod) ? "opaque" : "record";
   }
 
-  private argumentsOf(type: ts.Type): readonly ts.Type[] {
-    const isReference =
-      type.flags & ts.TypeFlags.Object && (type as ts.ObjectType).objectFlags & ts.ObjectFlags.Reference;
-    return isReference ? this.checker.getTypeArguments(type as ts.TypeReference) : [];
-  }
-
   private element(type: ts.Type, name: string): OutsideType {
     if (/^(Buffer|Uint)/.test(name)) return primitive("natural");
     return name.startsWith("Int") ? primitive("integer") : this.outside(type.getNumberIndexType());
@@ -271,8 +271,8 @@ export class Types {
 
   private member(type: ts.Type, form: Form, name: string): OutsideType {
     if (name === ITEM) return this.outside(type.getNumberIndexType());
-    if (name === KEY || name === RESULT) return this.outside(this.argumentsOf(type)[0]);
-    if (name === VALUE) return this.outside(this.argumentsOf(type)[1]);
+    if (name === KEY || name === RESULT) return this.outside(typeArgumentsOf(this.checker, type)[0]);
+    if (name === VALUE) return this.outside(typeArgumentsOf(this.checker, type)[1]);
     const origin = this.origins.ofSymbol(type.getSymbol());
     const builtIn = origin && isBuiltIn(origin) ? origin.member : "";
     const isSequence = form === "array" || BYTES.test(builtIn) || builtIn === "String";
@@ -302,41 +302,4 @@ export class Types {
     if (BYTES.test(origin.owner) && (name === "length" || name === "byteLength")) return "constant";
     return origin.key === "AbortController.signal" ? "constant" : "volatile";
   }
-
-  private accepts(object: ObjectType, type: ts.Type, other: ObjectType): boolean {
-    if (!formsFit(object.form, other.form)) return false;
-    const prototype = PROTOTYPES[other.form];
-    const isThere = ({ flags, name }: ts.Symbol): boolean =>
-      !!(flags & ts.SymbolFlags.Optional) || name.startsWith("__@") || name in prototype!;
-    if (prototype && object.form !== other.form && !type.getProperties().every(isThere)) return false;
-    // No literal is a Socket or a Buffer.
-    const isClass = ((type.getSymbol()?.flags ?? 0) & (ts.SymbolFlags.Class | ts.SymbolFlags.Variable)) !== 0;
-    if (object.form === "opaque" && isClass && other.form === "record") return false;
-    if (object.class && other.class && (inherits(object.class, other.class) || inherits(other.class, object.class)))
-      return true;
-    const given = this.sources.get(other);
-    if (!given || this.isOpen(type, 0) || this.isOpen(given, 0)) return true;
-    return this.checker.isTypeAssignableTo(given, type) || this.checker.isTypeAssignableTo(type, given);
-  }
-
-  /** Whether a type parameter could make it the same as a type that it seems to differ from. */
-  private isOpen(type: ts.Type, depth: number): boolean {
-    if (type.flags & ts.TypeFlags.Instantiable) return true;
-    if (type.isUnionOrIntersection()) return type.types.some((part) => this.isOpen(part, depth));
-    if (!(type.flags & ts.TypeFlags.Object)) return false;
-    const given = type.isClassOrInterface()
-      ? (type.typeParameters ?? [])
-      : (type.aliasTypeArguments ?? this.argumentsOf(type));
-    const count = (type as Partial<ts.TypeReference>).target?.typeParameters?.length;
-    const parts = type.aliasTypeArguments ? given : given.slice(0, count ?? 0);
-    if (parts.some((part) => depth > 4 || this.isOpen(part, depth + 1))) return true;
-    const declaration = type.getSymbol()?.declarations?.[0];
-    const isGeneric = (node: ts.Node): boolean => (node as ts.ClassDeclaration).typeParameters !== undefined;
-    const isAnonymous = (type as ts.ObjectType).objectFlags & (ts.ObjectFlags.Anonymous | ts.ObjectFlags.Mapped);
-    return isAnonymous !== 0 && !type.aliasTypeArguments && ts.findAncestor(declaration, isGeneric) !== undefined;
-  }
-}
-
-function inherits(derived: ClassDefinition | undefined, base: ClassDefinition): boolean {
-  return derived !== undefined && (derived === base || inherits(derived.base, base));
 }
