@@ -26,6 +26,9 @@ const OCCASIONS: Readonly<Record<HiddenKind["occasion"], string>> = {
   callback: "during the call",
 };
 
+/** A value that equals itself, a local with no name, and a mark that only serves other facts. */
+const SAYS_NOTHING = /^(.*) === \1$|^ |^its promise === undefined$|bearer\(|its strand/;
+
 export async function explanationsOf(verification: Verification, name: string): Promise<Explanation[]> {
   const procedures = unique(verification.context.traces.flatMap((trace) => [...trace.procedures]));
   const named = procedures.filter((procedure) => procedure.name === name || procedure.name.endsWith(`.${name}`));
@@ -152,7 +155,7 @@ async function inferredFor(
   );
   const proved = await withoutConsequences(guesses.filter(({ lemma }) => lemma!.isProved));
   const printer = new Printer(context.model.layout, names);
-  const texts = proved.map(({ claim }) => printer.show(claim)).filter((text) => !/^(.*) === \1$/.test(text));
+  const texts = proved.map(({ claim }) => printer.show(claim)).filter((text) => !SAYS_NOTHING.test(text));
   return unique(texts).map((text) => (isHidden(kind) ? text : `${text} // inferred`));
 
   /** The facts that say something new, the simplest first. */

@@ -4,12 +4,14 @@ import { overlaps } from "../collections.js";
 import { and, apply, atMost, equal, int, is, not, unwrap, wrap } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
 import { tablesIn, type Table } from "../symbolic/heap.js";
-import { REGISTRATION } from "../symbolic/hidden.js";
-import { MADE_IN } from "../symbolic/layout.js";
+import { promiseSlot, REGISTRATION } from "../symbolic/hidden.js";
+import { MADE_IN, NONE } from "../symbolic/layout.js";
 import type { Model } from "../symbolic/machine.js";
 import { truthy } from "../symbolic/operators.js";
 import { identityOf, isMutable } from "../symbolic/regions.js";
+import { startedBy } from "./calls.js";
 import type { Hunch } from "./guess.js";
+import { loanGuesses } from "./loans.js";
 import { ownershipOf } from "./ownership.js";
 import { stakesOf } from "./stakes.js";
 import { comparisons } from "./terms.js";
@@ -40,18 +42,23 @@ function ofLocal(model: Model, vocabulary: Vocabulary, name: Name): Hunch[] {
   const { read, value } = name;
   const { kind, names, task } = vocabulary;
   const { start, bearer } = model.layout;
-  if (value.newest === 0) return [{ claim: equal(read.term, value) }];
+  const timer = model.hidden.find(({ site, occasion }) => occasion === "timer" && read.shape.sites.has(site));
+  const strand = start.heap.read(kind.strand, task);
+  const latest = timer && timer !== kind && start.heap.read(model.layout.latest(timer), strand);
+  if (value.newest === 0) {
+    const hasNoTimer = latest ? [and(equal(latest, NONE), bears(model, vocabulary, strand))] : [];
+    return [{ claim: equal(read.term, value) }, ...hasNoTimer.map((claim) => ({ claim, concerns: new Set([bearer]) }))];
+  }
   const self = names.find(({ label }) => label === "this")?.read;
   const sources = vocabulary.sourcesOf(name).flatMap((source) => comparisons(read.term, source));
   const concerns = stakesOf(model, read.shape);
   const isOwn = isNew(value) && concerns.size > 0 && ![...read.shape.sites].some((site) => site.class?.checked);
   // A handle in a local is that of the last such timer that this line of work has started.
-  const timer = model.hidden.find(({ site, occasion }) => occasion === "timer" && read.shape.sites.has(site));
-  const strand = start.heap.read(kind.strand, task);
-  const handle = timer && timer !== kind && wrap("object", start.heap.read(model.layout.latest(timer), strand));
+  const handle = latest && wrap("object", latest);
   return [
     ...sources.map((claim) => ({ claim, at: kind.at })),
     ...refinementsOf(read),
+    ...loanGuesses(model, vocabulary, read),
     ...(read.shape.kinds === BOOLEAN ? [{ claim: truthy(read) }, { claim: not(truthy(read)) }] : []),
     ...(value.datum === "object" ? [{ claim: is("object", read.term) }] : []),
     ...(self && !overlaps(read.shape.sites, self.shape.sites) ? ownershipOf(model, read, self) : []),
@@ -75,7 +82,9 @@ function ofEntry(model: Model, vocabulary: Vocabulary, { table, keys, entry, at 
   const values = vocabulary.restate(entry).filter((term) => !tablesIn(term).has(table) && (term.newest > 0 || changes));
   const facts = values.flatMap((term) => (term.newest === 0 ? [equal(stored, term)] : comparisons(stored, term)));
   const isFlag = changes && table.sort !== "Int" && table.keys[1] !== "Int" && vocabulary.kind.occasion !== "listener";
-  const holdsNew = isFlag && entry.sort === "Value" && isNew(entry) && values.length === 0;
+  const promise = promiseSlot(model, vocabulary.kind);
+  const isUnnamed = values.every((term) => promise && tablesIn(term).has(promise));
+  const holdsNew = isFlag && entry.sort === "Value" && isNew(entry) && isUnnamed;
   const strands = [
     ...(isFlag ? [start.heap.read(model.layout.writer(table), ...row)] : []),
     ...(holdsNew ? [apply(MADE_IN, unwrap("object", stored))] : []),
@@ -98,7 +107,11 @@ function belongsTo(model: Model, vocabulary: Vocabulary, strand: Term): Term[] {
         occasion === "await" && [...slots.values()].some((slot) => mayHold(model, slot, kind.site)),
     );
   const isLatest = equal(layout.start.heap.read(layout.latest(kind), strand), task);
-  return [bears(model, vocabulary, strand), ...(isHeldInLocal ? [isLatest] : [])];
+  return [
+    bears(model, vocabulary, strand),
+    ...(isHeldInLocal ? [isLatest] : []),
+    ...startedBy(model, vocabulary, strand),
+  ];
 }
 
 function mayHold({ flow: { world } }: Model, { shape }: Table, site: Site): boolean {

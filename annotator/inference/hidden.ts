@@ -8,9 +8,11 @@ import type { Context } from "../proof/context.js";
 import { tasksOf } from "../proof/fact.js";
 import { tablesIn, type Table } from "../symbolic/heap.js";
 import type { Model } from "../symbolic/machine.js";
-import { isHidden, type HiddenKind, type Trace } from "../symbolic/trace.js";
+import { isHidden, type HiddenKind, type Trace, type Write } from "../symbolic/trace.js";
 import { guessesAtPost } from "./at-post.js";
+import { startedCalls } from "./calls.js";
 import type { Guess, Hunch } from "./guess.js";
+import { sharesAtPost, sharesUnderLatches } from "./shares.js";
 import { conjunctsOf, eitherWay, isOverwritten } from "./terms.js";
 import { isAbout, Vocabulary, type Posting } from "./vocabulary.js";
 
@@ -33,6 +35,8 @@ class Harvest {
   private readonly known = new Map<HiddenKind, Pool>();
   private readonly needed = new Map<HiddenKind, Pool>();
   private readonly aliases = new Map<HiddenKind, Map<Term, Term>>();
+  /** The kinds of task whose strand may have started async calls that go on beside it. */
+  private readonly starters = new Set<HiddenKind>();
   private readonly postings: readonly Posting[];
 
   constructor(
@@ -123,7 +127,13 @@ class Harvest {
     const know: Know = (terms, source) => this.add(this.known, kind, terms, source);
 
     const atPost = guessesAtPost(model, vocabulary);
-    for (const { claim, ...source } of atPost.hunches) know([claim], source);
+    const shares = sharesAtPost(model, vocabulary, trace, post.guard);
+    const { starter } = model.layout;
+    const isStarter = ({ table, entry }: Write): boolean =>
+      table === starter && entry === post.heap.read(model.layout.strand);
+    if (trace.writes.some(isStarter) || (parent && this.starters.has(parent))) this.starters.add(kind);
+    const calls = startedCalls(model, vocabulary, this.starters.has(kind));
+    for (const { claim, ...source } of [...shares, ...atPost.hunches, ...calls]) know([claim], source);
     obtain(this.aliases, kind, () => atPost.aliases);
     const stillHolds = (term: Term): boolean => !isOverwritten(term, post.heap);
     const passed = new Set(conjunctsOf(post.guard));
@@ -137,6 +147,7 @@ class Harvest {
     });
     for (const [claim, source] of parent ? [...(this.known.get(parent) ?? [])] : [])
       if (stillHolds(asRunning(claim))) know(vocabulary.restate(asRunning(claim)), source);
+    know(sharesUnderLatches(model, vocabulary, [...(this.known.get(kind)?.keys() ?? [])]));
   }
 
   /** A task that checks one of its locals, such as a token, may know something only if the check passes. */

@@ -14,6 +14,7 @@ import { hiddenGuesses } from "./hidden.js";
 import { listenerGuesses } from "./listeners.js";
 import { loopGuesses } from "./loops.js";
 import { objectGuesses } from "./objects.js";
+import { ledgerGuesses } from "./shares.js";
 
 export function addGuesses(context: Context, knowledge: Knowledge, easy: ReadonlySet<Term>): void {
   const { model } = context;
@@ -27,7 +28,8 @@ export function addGuesses(context: Context, knowledge: Knowledge, easy: Readonl
     fact.lemma = everywhere(context, fact, tier);
     knowledge.add(fact);
   };
+  const ledgers = ledgerGuesses(context, knowledge.facts);
   for (const guess of [...objectGuesses(context), ...counterGuesses(context)]) add(guess, 1);
-  for (const guess of [...hiddenGuesses(context, easy), ...listenerGuesses(context)]) add(guess, 2);
+  for (const guess of [...hiddenGuesses(context, easy), ...listenerGuesses(context), ...ledgers]) add(guess, 2);
   knowledge.startGuessing(loopGuesses);
 }

@@ -184,7 +184,8 @@ type Scheduling =
       readonly of: "pending" | "posted" | "inFlight";
       readonly handler: Expression;
     }
-  | { readonly kind: "await"; readonly target: Variable; readonly value: Expression }
+  /** With `mayEndEarly`, it can resume before the promise has settled, as one of several under `Promise.all` does. */
+  | { readonly kind: "await"; readonly target: Variable; readonly value: Expression; readonly mayEndEarly?: true }
   /** A new promise, and the functions that settle it. They run no code. */
   | { readonly kind: "promise"; readonly target: Variable; readonly resolve: Variable; readonly reject: Variable }
   /** Arranges for `procedure(...args)` to run in a later task. `target` gets the handle of a timer. */

@@ -1,7 +1,22 @@
 // What is true when a trace starts because of how tasks are scheduled and counted, and so needs no proof.
-import { allEqual, and, atMost, equal, FALSE, forall, implies, int, ite, not, plus } from "../logic/build.js";
+import {
+  allEqual,
+  and,
+  atMost,
+  equal,
+  FALSE,
+  forall,
+  implies,
+  int,
+  is,
+  ite,
+  not,
+  or,
+  plus,
+  unwrap,
+} from "../logic/build.js";
 import type { Term } from "../logic/term.js";
-import { inputsOf } from "../symbolic/hidden.js";
+import { awaitedSlot, inputsOf, promiseSlot } from "../symbolic/hidden.js";
 import { identityOf } from "../symbolic/regions.js";
 import { isHidden, type HiddenKind, type TaskKind, type Trace } from "../symbolic/trace.js";
 import type { Context } from "./context.js";
@@ -11,8 +26,20 @@ export function startFacts(context: Context, trace: Trace, kind: TaskKind): Term
   const { variables, premise } = tasksOf(context.model, kind);
   const isRunning = trace.entry.task === kind ? allEqual(variables, trace.running) : FALSE;
   if (!context.siblings.mayBePending(kind, trace.entry)) return [forall(variables, implies(premise, isRunning))];
-  const counts = isHidden(kind) ? inFlightBounds(context, trace, kind, isRunning) : [];
-  return counts.map((count) => forall(variables, implies(premise, count)));
+  if (!isHidden(kind)) return [];
+  const facts = [...inFlightBounds(context, trace, kind, isRunning), ...unsettled(context, trace, kind)];
+  return facts.map((fact) => forall(variables, implies(premise, fact)));
+}
+
+/** The promise of a suspended call has not settled, so no await of it has ended, and none is ending now. */
+function unsettled({ model }: Context, { entry: { task }, running }: Trace, kind: HiddenKind): Term[] {
+  const { start, settled } = model.layout;
+  const own = promiseSlot(model, kind);
+  if (own === undefined) return [];
+  const promise = start.heap.read(own, tasksOf(model, kind).variables[0]!);
+  const awaited = task && isHidden(task) ? awaitedSlot(model, task) : undefined;
+  const isAwaited = awaited ? equal(promise, start.heap.read(awaited, running[0]!)) : FALSE;
+  return [implies(is("object", promise), not(or(start.heap.read(settled, unwrap("object", promise)), isAwaited)))];
 }
 
 /** A suspended call counts in `inFlight`, and so does the one that is about to resume. */

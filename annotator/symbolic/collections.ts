@@ -23,6 +23,7 @@ import {
 import { Fn, type Term } from "../logic/term.js";
 import type { Heap, Version } from "./heap.js";
 import type { Family } from "./family.js";
+import { stepMapValue } from "./ledgers.js";
 import type { Machine } from "./machine.js";
 import { keyOf } from "./operators.js";
 import {
@@ -275,6 +276,7 @@ export function runCollection(
     return choose(hasKey(machine, parts, key.term), valueOf(machine, parts, key.term), UNDEFINED);
   const value = statement.kind === "insert" && statement.value ? machine.evaluate(statement.value) : undefined;
   forEachPart(machine, parts, ({ site }, owner) => {
+    if (site.form === "map") stepMapValue(machine, site, [owner, key.term], value?.term);
     setMember(machine, layout.keys(site), [owner, key.term], statement.kind === "insert");
     if (statement.kind === "insert") machine.publish(key, owner);
     if (value === undefined) return;

@@ -9,6 +9,17 @@ export type Rows = "all" | ReadonlySet<Term>;
 /** A recursive call can name a new row each time, so the list must stop growing somewhere. */
 const MAX_ROWS = 8;
 
+type Flag =
+  /** Other entry points may run in the middle of it. */
+  | "reenters"
+  /** A loop that can't be read as a quantifier. */
+  | "acts"
+  | ("throws" | "throws if guarded")
+  /** It may be run by a callback that a `catch` or `finally` surrounds. */
+  | "guarded"
+  /** For a counter: some code lowers it, and the ledgers that it has. */
+  | ("falls" | "raised" | "lowered");
+
 /**
  * What a loop, a procedure or a callback may change. It starts empty and grows with what execution finds, and whatever
  * used it is executed again until it stops growing. So no separate analysis has to agree with the executor.
@@ -18,9 +29,7 @@ export class Footprint {
   /** For a loop: the tables that an iteration may leave changed since the last schedule point. */
   readonly dirty = new Set<Table>();
   readonly variables = new Set<Variable>();
-  /** `reenters`: other entry points may run in the middle of it. `acts`: a loop that can't be read as a quantifier.
-   * `guarded`: it may be run by a callback that a `catch` or `finally` surrounds. */
-  readonly flags = new Set<"reenters" | "acts" | "throws" | "throws if guarded" | "guarded">();
+  readonly flags = new Set<Flag>();
   readonly posts = new Set<TaskKind>();
   version = 0;
 

@@ -8,8 +8,10 @@ import { liveAfter } from "../ir/liveness.js";
 import type { Procedure, Statement } from "../ir/program.js";
 import { and, implies, int, less, TRUE, wrap } from "../logic/build.js";
 import { now, type Term } from "../logic/term.js";
+import { within } from "./collections.js";
 import { pastTables, requireOnExit } from "./contracts.js";
 import type { Heap, Table } from "./heap.js";
+import { hasLifetime } from "./layout.js";
 import type { Machine, Model } from "./machine.js";
 import type { Frame } from "./model.js";
 import { identityOf } from "./regions.js";
@@ -21,6 +23,20 @@ export const REGISTRATION: readonly Variable[] = ["the emitter", "the event", "t
   name,
   temporary: true,
 }));
+
+const PROMISE: Variable = { name: "its promise", temporary: true };
+
+/** The slot for the promise of the outermost suspended call, if checked code can await that. */
+export function promiseSlot(model: Model, { chain: [root], slots }: HiddenKind): Table | undefined {
+  return root && slots.get(slotOf(model, root.procedure, PROMISE));
+}
+
+/** The slot for what the task waits for, if it can resume only once that has settled. */
+export function awaitedSlot(model: Model, { statement, slots, occasion }: HiddenKind): Table | undefined {
+  const slot = occasion === "await" ? slots.get(slotOf(model, statement, AWAITED)) : undefined;
+  const isCall = (site: Site): boolean => site.form === "promise" && !site.outside;
+  return slot && !("mayEndEarly" in statement) && [...slot.shape!.sites].some(isCall) ? slot : undefined;
+}
 
 export function isPending({ layout }: Model, kind: HiddenKind, heap: Heap, task: Term): Term {
   if (kind.occasion !== "listener") return heap.read(kind.pending, task);
@@ -50,7 +66,7 @@ export function defineKind(model: Model, description: Description, shapes: Reado
     keys: ["Int"],
     sort: "Bool",
     axiom: (entry, [task], heap) =>
-      implies(entry, and(siteTest(wrap("object", task), [site]), less(task!, heap.read(layout.clock)))),
+      implies(entry, and(siteTest(wrap("object", task), [site]), within(task!, heap.read(layout.clock)))),
     show: () =>
       `${description.occasion === "await" ? "a call is suspended" : "the callback is waiting"} on line ${at.line}`,
   };
@@ -72,6 +88,11 @@ export function defineKind(model: Model, description: Description, shapes: Reado
   return kind;
 }
 
+/** Whether it is plain state that a task could have to itself. */
+export function isLendable({ flow: { world } }: Pick<Model, "flow">, { sites }: Shape): boolean {
+  return [...sites].some((site) => hasLifetime(site) && !site.class?.checked && world.namesOf(site).size > 0);
+}
+
 /** Makes a task of the kind pending, and returns it as an object. If it `bears`, the running strand goes on in it. */
 export function postHidden(
   machine: Machine,
@@ -79,13 +100,14 @@ export function postHidden(
   values: ReadonlyMap<Variable, Value>,
   bears: boolean,
 ): Value {
-  const { bearer, strand } = machine.layout;
+  const { bearer, carrier, strand } = machine.layout;
   const task = machine.allocate(kind.site, kind.occasion === "timer" ? "timer" : "task");
   const identity = identityOf(task);
   for (const [variable, table] of kind.slots) {
     const value = values.get(variable) ?? UNDEFINED;
     machine.publish(value);
     machine.write(table, [identity], value.term);
+    if (bears && isLendable(machine, value.shape)) machine.write(carrier, [identityOf(value)], identity);
   }
   machine.write(kind.pending, [identity], TRUE);
   if (kind.occasion === "timer") machine.write(machine.layout.latest(kind), [machine.read(strand)], identity);
@@ -143,6 +165,12 @@ export function suspend(machine: Machine, innermost: Link, awaited: Awaited): vo
       awaited.callee ? flow.resultOf(awaited.callee, part) : flow.shapeAt(statement, AWAITED),
     ],
   ]);
+  const root = links[0]!.frame;
+  const promise = flow.world.promiseSite(root.procedure);
+  if (flow.world.is("awaited", promise)) {
+    values.set(slotOf(model, root.procedure, PROMISE), root.promise ?? UNDEFINED);
+    shapes.set(slotOf(model, root.procedure, PROMISE), Shape.objects([promise]).or(UNDEFINED.shape));
+  }
   for (const link of links) {
     for (const variable of carriedBy(link.frame.procedure, link.statement)) {
       const slot = slotOf(model, link.frame.procedure, variable);

@@ -203,13 +203,15 @@ export function isObserved({ flow: { world } }: Machine, procedure: Procedure): 
 
 /** An async call that is not followed: it runs to its first await, and then the caller goes on. */
 function spawn(machine: Machine, frame: Frame): Value {
-  const { strand } = machine.layout;
+  const { strand, starter } = machine.layout;
   const [own, isHeir] = [machine.read(strand), takesStrand(machine, frame.procedure)];
   if (!isHeir) machine.beginStrand();
-  runAsync(machine, frame, isObserved(machine, frame.procedure));
-  machine.state = merge(frame.ends.map(({ state }) => ({ state, value: UNDEFINED }))).state;
   // Made in the call's strand, so that a field which holds the promise tells which call is in progress.
   const promise = machine.allocate(machine.flow.world.promiseSite(frame.procedure));
+  const isAwaited = isObserved(machine, frame.procedure);
+  if (isAwaited) machine.write(starter, [identityOf(promise)], own);
+  runAsync(machine, { ...frame, promise }, isAwaited);
+  machine.state = merge(frame.ends.map(({ state }) => ({ state, value: UNDEFINED }))).state;
   if (isHeir) machine.beginStrand();
   else machine.state.heap = machine.state.heap.update(strand, [], () => own);
   return promise;

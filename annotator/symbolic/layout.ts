@@ -43,6 +43,9 @@ function ghost(name: string, keys: Table["keys"], axiom?: Table["axiom"]): Table
   return { name, role: "ghost", keys, sort: "Int", axiom, show: (shown) => `${name}(${shown.join(", ")})` };
 }
 
+/** In a ghost table of objects. */
+export const NONE = int(-1);
+
 const isNatural = (entry: Term): Term => atMost(int(0), entry);
 
 export class Layout {
@@ -61,6 +64,11 @@ export class Layout {
    */
   readonly strand = ghost("strand", [], this.isStrand);
   readonly bearer = ghost("bearer", ["Int"]);
+  /** The hidden task that was last given an object. */
+  readonly carrier = ghost("carrier", ["Int"]);
+  /** By the promise of an async call: the strand that started the call, and whether an await has seen it end. */
+  readonly starter = ghost("starter", ["Int"], this.isStrand);
+  readonly settled: Table = { ...ghost("settled", ["Int"]), sort: "Bool" };
   /** How many times a listener is registered, by emitter, event and listener. */
   readonly listeners: Table = {
     ...ghost("listeners", ["Value", "Value", "Value"], (entry, keys, heap) => {
@@ -232,9 +240,11 @@ export class Layout {
     }));
   }
 
-  /** For each strand, the last timer of one kind that it has started. */
+  /** For each strand, the last timer of one kind that it has started, or the last latch of one site that it has made. */
   latest(kind: object): Table {
-    return this.once(kind, "latest", () => ghost("lastTimerOf", ["Int"]));
+    const axiom: Table["axiom"] = (entry, [strand], heap) =>
+      or(equal(entry, NONE), less(strand!, heap.read(this.clock)));
+    return this.once(kind, "latest", () => ghost("latestOf", ["Int"], axiom));
   }
 
   /** For each emitter, event and listener, the last task of one kind that was registered for them. */

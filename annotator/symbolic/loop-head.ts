@@ -53,6 +53,8 @@ export class LoopHead {
         this.locals.set(variable, machine.unknown(variable.name, machine.flow.shapeAt(statement, variable)));
     }
     this.locals.forEach((value, variable) => state.locals.set(variable, value));
+    // An unknown strand could be that of any other task.
+    if (this.changed.includes(layout.strand)) machine.beginStrand();
     this.marker = machine.mark();
     this.head = state.where(TRUE);
     this.before = {

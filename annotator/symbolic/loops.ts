@@ -235,10 +235,12 @@ function collectFrom(
   const position = transient(new Fn("position", "Int"));
   const sourceOf = (index: Term): Term[] => sources.map((source) => apply(source, index));
   const [contained, index, place] = [sequence.contains(keys, heap), fresh("index", "Int"), apply(position, ...keys)];
-  const eachItemHasSource = forall(
-    [index],
-    implies(within(index, length), about(and(contained, yields, equal(place, index)), sourceOf(index))),
-  );
+  const hasSource = (at: Term): Term =>
+    implies(within(at, length), about(and(contained, yields, equal(place, at)), sourceOf(at)));
+  const eachItemHasSource = forall([index], hasSource(index));
+  // As an axiom too, since a claim about two items has no instances to spare.
+  const isMade = machine.mark();
+  sources[0]?.axioms.push(({ args: [at] }) => implies(isMade, hasSource(at!)));
   const isKept = and(within(place, length), allEqual(sourceOf(place), keys));
   const eachElementCounts = forall(
     keys,

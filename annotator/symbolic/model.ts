@@ -56,6 +56,8 @@ export interface Frame {
   readonly caller: ReadonlyMap<Variable, Value>;
   /** The call that awaits this one, with its locals. */
   readonly awaiter?: { readonly frame: Frame; readonly statement: Statement; readonly guarded: boolean };
+  /** For an async call that checked code has started, and does not await at once. */
+  readonly promise?: Value;
   /** For an async call: where its runs go when they suspend or finish. The frames that await each other share it. */
   readonly ends: End[];
   readonly breaks: Map<Label, Arrival[]>;

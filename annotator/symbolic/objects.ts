@@ -20,6 +20,7 @@ import { integerIn, IS_ARRAY, itemOf, lengthOf, sizeOf, within } from "./collect
 import { fromOutside } from "./foreign.js";
 import { invoke } from "./invoke.js";
 import { hasLifetime, regionOf } from "./layout.js";
+import { isLatch, noteLatch } from "./ledgers.js";
 import type { Machine } from "./machine.js";
 import { stringLength, unary } from "./operators.js";
 import { heapFor, identityOf, partsOf, reachedFrom, stored, type Part } from "./regions.js";
@@ -122,6 +123,7 @@ function getOfPrimitive(machine: Machine, object: Value, key: Value, type: () =>
 function readField(machine: Machine, { site, sites, value }: Part, name: string): Value {
   const { world } = machine.flow;
   const heap = heapFor(machine, value);
+  noteLatch(machine, site, value);
   const shape = Shape.union(sites.map((each) => world.member(each, name)));
   const isNamed = sites.some((each) => world.namesOf(each).has(name));
   const term = isNamed
@@ -261,5 +263,7 @@ export function newRecord(machine: Machine, statement: StatementOf<"allocate">):
   const record = machine.allocate(site, statement.form === "cell" ? statement.target.name : "object");
   initialise(machine, site, record, fields);
   if (hasLifetime(site) && !machine.isPredicate) machine.write(machine.layout.live(site), [identityOf(record)], TRUE);
+  if (isLatch(machine, site) && !machine.isPredicate)
+    machine.write(machine.layout.latest(site), [machine.read(machine.layout.strand)], identityOf(record));
   return record;
 }

@@ -72,11 +72,8 @@ export function callBack(machine: Machine): void {
     }
   });
   const statement = statements.at(-1)!;
-  // Saving an object that is under construction would publish it, and a recursive call has two values for one slot.
-  const isPlain =
-    machine.constructing.length === 0 && new Set(stack.map(({ procedure }) => procedure)).size === stack.length;
-  if (!isPlain) return letOthersRun(machine, anytime.tables);
-
+  // Saving an object that is under construction would publish it.
+  if (machine.constructing.length > 0) return letOthersRun(machine, anytime.tables);
   const name = signature(model, [...statements, ...values.keys()]);
   const kind = model.layout.once(statement, name, () =>
     defineKind(model, { occasion: "callback", procedure: machine.frame.procedure, statement }, shapes),

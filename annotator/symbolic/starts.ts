@@ -5,14 +5,23 @@ import { MINUS_ZERO, Shape } from "../analysis/shape.js";
 import type { Variable } from "../ir/expression.js";
 import { ITEM, type Block, type ClassDefinition, type Module, type Procedure, type Statement } from "../ir/program.js";
 import { blocksOf } from "../ir/walk.js";
-import { and, bool, equal, FALSE, fresh, int, ite, not, TRUE, wrap } from "../logic/build.js";
+import { and, bool, equal, FALSE, fresh, int, is, ite, not, or, TRUE, unwrap, wrap } from "../logic/build.js";
 import { now, type Term } from "../logic/term.js";
 import { capturesOf, CLOSURE, oneFewer } from "./callbacks.js";
 import { construct } from "./calls.js";
 import { setMember } from "./collections.js";
 import { assumePre, requirePre } from "./contracts.js";
 import { fromOutside } from "./foreign.js";
-import { carriedBy, copiedHeap, inputsOf, isPending, REGISTRATION, slotOf } from "./hidden.js";
+import {
+  awaitedSlot,
+  carriedBy,
+  copiedHeap,
+  inputsOf,
+  isPending,
+  promiseSlot,
+  REGISTRATION,
+  slotOf,
+} from "./hidden.js";
 import { bind, enter, isObserved, runAsync, runFrame, type Invocation } from "./invoke.js";
 import type { Machine } from "./machine.js";
 import type { End, Frame } from "./model.js";
@@ -246,6 +255,12 @@ function resume(machine: Machine, kind: HiddenKind, task: Term, slots: ReadonlyM
   let awaiter: Frame["awaiter"];
   let locals = new Map<Variable, Value>();
   let frame!: Frame;
+  const [own, awaitedPromise] = [promiseSlot(model, kind), awaitedSlot(model, kind)];
+  if (awaitedPromise) {
+    const promise = heap.read(awaitedPromise, task);
+    const [{ settled }, identity] = [machine.layout, unwrap("object", promise)];
+    machine.write(settled, [identity], or(is("object", promise), heap.read(settled, identity)));
+  }
   for (const call of kind.chain) {
     const { procedure, statement, counted, guarded } = call;
     const inputs = inputsOf(model, kind, call, heap, task);
@@ -257,6 +272,7 @@ function resume(machine: Machine, kind: HiddenKind, task: Term, slots: ReadonlyM
       counted,
       caller: locals,
       awaiter,
+      promise: own && !awaiter ? stored(machine, heap.read(own, task), own.shape!) : undefined,
       ends,
       breaks: new Map(),
     };

@@ -9,6 +9,7 @@ import { call, construct, refuseThenable, wait } from "./calls.js";
 import { newCollection, runCollection } from "./collections.js";
 import { fromOutside } from "./foreign.js";
 import { invoke } from "./invoke.js";
+import { writeCounter } from "./ledgers.js";
 import { runEach, runLoop, yieldItem } from "./loops.js";
 import type { Machine } from "./machine.js";
 import type { Resume, Thrown } from "./model.js";
@@ -107,7 +108,7 @@ function effect(machine: Machine, statement: Statement): Value | void {
     }
     case "store":
       machine.publish(of(statement.value));
-      return machine.write(layout.global(statement.global), [], of(statement.value).term);
+      return writeCounter(machine, layout.global(statement.global), [], of(statement.value).term);
     case "get":
       return get(machine, of(statement.object), of(statement.key), statement.type);
     case "set": {

@@ -24,7 +24,8 @@ function inlinedCalls(model: Model, procedure: Procedure): number {
 }
 
 export function needsSummary(machine: Machine, procedure: Procedure): boolean {
-  const isRecursive = machine.stack.some((frame) => frame.procedure === procedure);
+  // A call that has resumed may start the next one, as a pump does. Inlining that once more comes to an end.
+  const isRecursive = machine.stack.some((frame) => frame.procedure === procedure && !frame.resumed);
   return (
     isRecursive ||
     (machine.stack.length > 0 && !machine.isPredicate && inlinedCalls(machine.model, procedure) > MAX_INLINED_CALLS)

@@ -94,6 +94,15 @@ export interface Write {
   readonly at: Location;
 }
 
+/** An entry in a counter's ledger. A positive amount is borrowed, and a negative one is paid back. */
+export interface Step {
+  readonly counter: Table;
+  readonly direction: "raised" | "lowered";
+  readonly keys: readonly Term[];
+  readonly amount: Term;
+  readonly guard: Term;
+}
+
 export interface Post {
   readonly kind: TaskKind;
   readonly at: Location;
@@ -174,6 +183,7 @@ export class Trace {
   readonly writes: Write[] = [];
   /** The tables of values that it reads and has not written itself. */
   readonly reads = new Set<Table>();
+  readonly steps: Step[] = [];
   readonly posts: Post[] = [];
   readonly deletes = new Set<Procedure>();
   /** The kinds of task that one run may post together. */

@@ -8,6 +8,7 @@ import { integerIn, resize } from "./collections.js";
 import { scramble } from "./foreign.js";
 import { invoke } from "./invoke.js";
 import { regionOf } from "./layout.js";
+import { writeCounter } from "./ledgers.js";
 import type { Machine } from "./machine.js";
 import { byName, HAS_PROTOTYPE, INDEX, namesFor, partsFor, propertyKey } from "./objects.js";
 import { identityOf, mayBeFrozen, partsOf, type Part } from "./regions.js";
@@ -64,7 +65,7 @@ function setNamed(machine: Machine, part: Part, name: string, value: Value, how:
   }
   if (property.kind === "volatile" || property.kind === "size") return;
   if (part.sites.some((site) => flow.world.namesOf(site).has(name)))
-    machine.write(layout.field(regionOf(part.site), name), [identity], value.term);
+    writeCounter(machine, layout.field(regionOf(part.site), name), [identity], value.term);
   else machine.write(layout.other(regionOf(part.site)), [identity, constant(name).term], value.term);
 }
 

@@ -54,11 +54,11 @@ export const PROMISE_OPERATIONS: Operations = {
 };
 
 /** Waits for one operand of a combinator, and gives its place in the result. */
-type Join = (frame: Frame, operand: Expression) => Expression;
+type Join = (frame: Frame, operand: Expression, list: "literal" | "computed") => Expression;
 
 const JOINS: Readonly<Record<string, Join>> = {
-  // Awaiting a promise tells nothing of the call behind it, so this covers a rejection that comes while others still run.
-  "Promise.all": (frame, value) => frame.produce({ kind: "await", value }),
+  "Promise.all": (frame, value, list) =>
+    frame.produce({ kind: "await", value, ...(list === "computed" && { mayEndEarly: true }) }),
   "Promise.allSettled": (frame, value) => {
     const outcome = frame.temporary();
     const settle = (status: string, name: string, result: Expression): void =>
@@ -87,16 +87,20 @@ export function awaitJoined(frame: Frame, operand: ts.Expression): Expression | 
   const list = call.arguments[0] && unwrap(call.arguments[0]);
   if (!list || !ts.isArrayLiteralExpression(list) || list.elements.length === 0 || hasSpread(list.elements))
     return undefined;
-  const join = modelIn(JOINS, frame.context.references.keyOf(call.expression) ?? "");
-  return (
-    join &&
-    frame.array(
-      frame
-        .values(list.elements)
-        .map((each) => frame.snapshot(each))
-        .map((each) => join(frame, each)),
-      ANY_ARRAY,
-    )
+  const name = frame.context.references.keyOf(call.expression) ?? "";
+  const join = modelIn(JOINS, name);
+  if (!join) return undefined;
+  const operands = frame.values(list.elements).map((each) => frame.snapshot(each));
+  // A later operand may reject while the earlier ones still run. If it does not, the waits below cover the run.
+  for (const value of name === "Promise.all" ? operands.slice(1) : []) {
+    frame.if(frame.either(), () => {
+      frame.produce({ kind: "await", value });
+      frame.emit({ kind: "halt" });
+    });
+  }
+  return frame.array(
+    operands.map((each) => join(frame, each, "literal")),
+    ANY_ARRAY,
   );
 }
 
@@ -107,7 +111,7 @@ const joining =
     const operands = toArray(frame, sourceOf(frame, written, NO_STAGES), ANY_ARRAY);
     return frame.spawn(`${name} in ${frame.home}`, (inner) =>
       collect(inner, arraySource(inner.borrow(frame, operands)), ANY_ARRAY, {}, (item) =>
-        inner.emit({ kind: "yield", value: join(inner, materialise(inner, item)) }),
+        inner.emit({ kind: "yield", value: join(inner, materialise(inner, item), "computed") }),
       ),
     );
   };

@@ -16,6 +16,26 @@ rejectsEach("modules and main", {
         post(s.w);`,
     },
   },
+  "a cycle of imports reads a constant too early": {
+    rule: "assert",
+    files: {
+      "case.ts": `
+        import "./a.js";
+        export const LIMIT = 1;`,
+      "a.ts": `
+        import { LIMIT } from "./case.js";
+        export class S {
+          @handler f(): void {
+            try {
+              console.log(LIMIT);
+            } catch {
+              assert(false);
+            }
+          }
+        }
+        new S().f();`,
+    },
+  },
   "an import of a type does not run its module first": {
     rule: "sibling",
     files: {

@@ -236,6 +236,10 @@ export class Interpreter {
       case "assume":
         if (!of(s.test)) throw new Stuck(`the ${s.kind} on line ${s.at.line} is false`);
         return;
+      case "havoc":
+        // A choice between ways to run: the first is the usual one.
+        if (s.target.name === "") return void locals.set(s.target, false);
+        throw new Stuck(`line ${s.at.line} is not deterministic`);
       default:
         throw new Stuck(`${s.kind} on line ${s.at.line}: ${s.message ?? "not deterministic"}`);
     }
@@ -246,6 +250,7 @@ export class Interpreter {
     if (callee.kind === "method") return receiver[callee.name](...args);
     if (callee.kind === "value") return Reflect.apply(value, receiver, args);
     const { name } = callee.foreign;
+    if (name === "an early read") return undefined;
     const known = this.foreign[name] ?? name.split(".").reduce((holder, part) => holder?.[part], globalThis);
     if (!known) throw new Stuck(`${name} is unknown`);
     return known(...args);

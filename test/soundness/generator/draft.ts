@@ -1,4 +1,5 @@
 // A random program, with holes where its claims will be.
+import { ASYNC_PROTOCOLS } from "./async-protocols.js";
 import { expand } from "./expand.js";
 import { type Lines, linesOf, textOf } from "./outline.js";
 import { PROTOCOLS } from "./protocols.js";
@@ -83,7 +84,7 @@ const KINDS: Record<string, (features: string[], random: Random) => string[]> = 
     return classOf(["@invariant<claim>", ...names.flatMap((name) => publicMethod(name, features, random))]);
   },
   protocol(features, random) {
-    const members = linesOf(random.oneOf(Object.values(PROTOCOLS)));
+    const members = linesOf(random.oneOf(Object.values({ ...PROTOCOLS, ...ASYNC_PROTOCOLS })));
     return classOf([...members, ...(random.chance(0.4) ? publicMethod("first", features, random) : [])]);
   },
   /** Only its own `main` starts tasks, so a proof can rest on which tasks are never pending together. */

@@ -178,6 +178,7 @@ export const STATEMENTS: Record<string, string[]> = {
   ],
   combinator: ["all", "allSettled", "race", "any"],
   timer: ["setTimeout", "setInterval"],
+  combinator: ["3 * allSettled", "all", "race"],
   event: ['3 * "data"', '"end"'],
   contracts: [
     "",

@@ -1,0 +1,135 @@
+import { rejectsEach } from "./support.js";
+
+rejectsEach("values from outside", {
+  "one object comes in under two unrelated types": {
+    rule: "assert",
+    program: `
+      interface A {
+        w: number;
+        open: boolean;
+      }
+      interface B {
+        name: string;
+        open: boolean;
+      }
+      export class S {
+        @handler f(a: A, b: B): void {
+          a.open = true;
+          b.open = false;
+          assert(a.open);
+        }
+      }`,
+  },
+  "one array comes in under two types of item": {
+    rule: "assert",
+    program: `
+      export class S {
+        @handler f(a: (number | string)[], b: (number | boolean)[]): void {
+          const n = a.length;
+          b.push(1);
+          assert(a.length === n);
+        }
+      }`,
+  },
+  "an object that was handed out comes back under a narrower type": {
+    rule: "assert",
+    program: `
+      export class S {
+        private readonly o: { a: number } = { a: 0, b: 1 } as { a: number };
+        get(): { a: number } {
+          return this.o;
+        }
+        @handler f(p: { a: number; b: number }): void {
+          this.o.a = 1;
+          p.a = 2;
+          assert(this.o.a === 1);
+        }
+      }`,
+  },
+  "a generic type is the same as a plain one": {
+    rule: "assert",
+    program: `
+      export class S<T> {
+        @handler f(a: { v: T; n: number }, b: { v: string; n: number; x: boolean }): void {
+          a.n = 1;
+          b.n = 2;
+          assert(a.n === 1);
+        }
+      }`,
+  },
+  "an array is passed as a record": {
+    rule: "assert",
+    program: `
+      export class S {
+        @handler f(p: { push(x: number): void }): void {
+          assert(!Array.isArray(p));
+        }
+      }`,
+  },
+  "a map is passed as a record": {
+    rule: "assert",
+    program: `
+      export class S {
+        @handler f(p: { size: number }): void {
+          assert(!(p instanceof Map));
+        }
+      }`,
+  },
+  "a function is passed as a record": {
+    rule: "assert",
+    program: `
+      export class S {
+        @handler f(p: { name: string }): void {
+          assert(typeof p === "object");
+        }
+      }`,
+  },
+  "a spread misses an error's message": {
+    rule: "assert",
+    program: `
+      export class S {
+        @handler f(e: Error): void {
+          const o = { ...e };
+          assert(typeof o.message === "string");
+        }
+      }`,
+  },
+  "a package restarts a timer": {
+    rule: "assert",
+    program: `
+      declare function touch(t: NodeJS.Timeout): void;
+      export class S {
+        private armed = false;
+        private t?: NodeJS.Timeout;
+        @handler f(): void {
+          if (this.armed) return;
+          this.armed = true;
+          this.t = setTimeout(() => {
+            assert(this.armed);
+            this.armed = false;
+          }, 1);
+        }
+        g(): void {
+          if (this.t) touch(this.t);
+        }
+      }`,
+  },
+  "the console runs a toString": {
+    rule: "unsupported",
+    program: `
+      class C {
+        n = 0;
+        toString(): string {
+          this.n++;
+          return "";
+        }
+      }
+      export class S {
+        @handler f(): void {
+          const c = new C();
+          console.log("%s", c);
+          assert(c.n === 0);
+        }
+      }`,
+  },
+});
