@@ -1,14 +1,16 @@
 // Guesses from the moment at which a hidden task is posted: about its locals, and about what its poster wrote.
-import { BOOLEAN, type Site } from "../analysis/shape.js";
+import { BOOLEAN, type Shape, type Site } from "../analysis/shape.js";
 import { overlaps } from "../collections.js";
-import { and, apply, atMost, equal, int, is, not, unwrap, wrap } from "../logic/build.js";
+import { allEqual, and, apply, atMost, equal, int, is, not, unwrap, wrap } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
-import { tablesIn, type Table } from "../symbolic/heap.js";
+import { tablesIn } from "../symbolic/heap.js";
 import { promiseSlot, REGISTRATION } from "../symbolic/hidden.js";
 import { MADE_IN, NONE } from "../symbolic/layout.js";
 import type { Model } from "../symbolic/machine.js";
 import { truthy } from "../symbolic/operators.js";
 import { identityOf, isMutable } from "../symbolic/regions.js";
+import type { HiddenKind, Post } from "../symbolic/trace.js";
+import type { Value } from "../symbolic/value.js";
 import { startedBy } from "./calls.js";
 import type { Hunch } from "./guess.js";
 import { loanGuesses } from "./loans.js";
@@ -42,19 +44,18 @@ function ofLocal(model: Model, vocabulary: Vocabulary, name: Name): Hunch[] {
   const { read, value } = name;
   const { kind, names, task } = vocabulary;
   const { start, bearer } = model.layout;
-  const timer = model.hidden.find(({ site, occasion }) => occasion === "timer" && read.shape.sites.has(site));
   const strand = start.heap.read(kind.strand, task);
-  const latest = timer && timer !== kind && start.heap.read(model.layout.latest(timer), strand);
+  const latest = latestTimer(model, kind, read, strand);
   if (value.newest === 0) {
-    const hasNoTimer = latest ? [and(equal(latest, NONE), bears(model, vocabulary, strand))] : [];
+    const hasNoTimer = latest ? [and(equal(latest.identity, NONE), bears(model, vocabulary, strand))] : [];
     return [{ claim: equal(read.term, value) }, ...hasNoTimer.map((claim) => ({ claim, concerns: new Set([bearer]) }))];
   }
   const self = names.find(({ label }) => label === "this")?.read;
   const sources = vocabulary.sourcesOf(name).flatMap((source) => comparisons(read.term, source));
   const concerns = stakesOf(model, read.shape);
-  const isOwn = isNew(value) && concerns.size > 0 && ![...read.shape.sites].some((site) => site.class?.checked);
-  // A handle in a local is that of the last such timer that this line of work has started.
-  const handle = latest && wrap("object", latest);
+  const isShared = registrationsBeside(vocabulary).length > 0;
+  const isOwn =
+    isNew(value) && (concerns.size > 0 || isShared) && ![...read.shape.sites].some((site) => site.class?.checked);
   return [
     ...sources.map((claim) => ({ claim, at: kind.at })),
     ...refinementsOf(read),
@@ -63,11 +64,12 @@ function ofLocal(model: Model, vocabulary: Vocabulary, name: Name): Hunch[] {
     ...(value.datum === "object" ? [{ claim: is("object", read.term) }] : []),
     ...(self && !overlaps(read.shape.sites, self.shape.sites) ? ownershipOf(model, read, self) : []),
     ...(isOwn
-      ? belongsTo(model, vocabulary, apply(MADE_IN, identityOf(read))).map((claim) => ({ claim, concerns }))
+      ? belongsTo(model, vocabulary, apply(MADE_IN, identityOf(read))).map((claim) => ({
+          claim,
+          concerns: isShared ? undefined : concerns,
+        }))
       : []),
-    ...(handle
-      ? [{ claim: and(equal(read.term, handle), bears(model, vocabulary, strand)), concerns: new Set([bearer]) }]
-      : []),
+    ...(latest ? [{ claim: and(latest.isHeld, bears(model, vocabulary, strand)), concerns: new Set([bearer]) }] : []),
   ];
 }
 
@@ -81,7 +83,8 @@ function ofEntry(model: Model, vocabulary: Vocabulary, { table, keys, entry, at 
   // What a field that never changes was given matters only if that is one of the task's own names.
   const values = vocabulary.restate(entry).filter((term) => !tablesIn(term).has(table) && (term.newest > 0 || changes));
   const facts = values.flatMap((term) => (term.newest === 0 ? [equal(stored, term)] : comparisons(stored, term)));
-  const isFlag = changes && table.sort !== "Int" && table.keys[1] !== "Int" && vocabulary.kind.occasion !== "listener";
+  const isSingledOut = vocabulary.kind.occasion !== "listener" || registrationsBeside(vocabulary).length > 0;
+  const isFlag = changes && table.sort !== "Int" && table.keys[1] !== "Int" && isSingledOut;
   const promise = promiseSlot(model, vocabulary.kind);
   const isUnnamed = values.every((term) => promise && tablesIn(term).has(promise));
   const holdsNew = isFlag && entry.sort === "Value" && isNew(entry) && isUnnamed;
@@ -96,28 +99,66 @@ function ofEntry(model: Model, vocabulary: Vocabulary, { table, keys, entry, at 
   ];
 }
 
-/** That the strand goes on in the task, or for a timer, that the task is the last of its kind that the strand started. */
+/**
+ * That the strand goes on in the task, or that the task is the last timer or listener of its kind that the strand
+ * started. A task that can remove such a listener also knows what that is registered for.
+ */
 function belongsTo(model: Model, vocabulary: Vocabulary, strand: Term): Term[] {
   const { kind, task } = vocabulary;
   const { layout, hidden } = model;
+  const { heap } = layout.start;
   const isHeldInLocal =
     kind.occasion === "timer" &&
-    hidden.some(
-      ({ occasion, slots }) =>
-        occasion === "await" && [...slots.values()].some((slot) => mayHold(model, slot, kind.site)),
-    );
-  const isLatest = equal(layout.start.heap.read(layout.latest(kind), strand), task);
+    hidden.some(({ slots }) => [...slots.values()].some((slot) => mayHold(model, slot.shape!, kind.site)));
+  const isLatest = equal(heap.read(layout.latest(kind), strand), task);
+  const registered = registrationsBeside(vocabulary).flatMap(({ kind: listener, slots }) => {
+    const values = vocabulary.rowOf(REGISTRATION.map((slot) => slots.get(slot)!.term));
+    const latest = heap.read(layout.latest(listener), strand);
+    const actual = REGISTRATION.map((slot) => heap.read(listener.slots.get(slot)!, latest));
+    return values && listener !== kind ? [allEqual(actual, values)] : [];
+  });
+  if (kind.occasion === "listener") {
+    const handles = vocabulary.names.flatMap(({ read }) => latestTimer(model, kind, read, strand)?.isHeld ?? []);
+    return [isLatest, ...handles, ...registered];
+  }
   return [
     bears(model, vocabulary, strand),
     ...(isHeldInLocal ? [isLatest] : []),
+    ...registered,
     ...startedBy(model, vocabulary, strand),
   ];
 }
 
-function mayHold({ flow: { world } }: Model, { shape }: Table, site: Site): boolean {
-  return [...shape!.sites].some(
-    (each) => each === site || (each.form === "cell" && world.member(each, "value").sites.has(site)),
-  );
+/** For a local that can hold a timer: the last such timer that the strand has started, and whether it holds that one. */
+function latestTimer(
+  { layout, hidden }: Model,
+  holder: HiddenKind,
+  local: Value,
+  strand: Term,
+): { identity: Term; isHeld: Term } | undefined {
+  const timer = hidden.find(({ site, occasion }) => occasion === "timer" && local.shape.sites.has(site));
+  if (timer === undefined || timer === holder) return undefined;
+  const identity = layout.start.heap.read(layout.latest(timer), strand);
+  return { identity, isHeld: equal(local.term, wrap("object", identity)) };
+}
+
+/** The poster's registrations of listeners that it has made on the spot, and so can only remove through a local. */
+function registrationsBeside({ posting }: Vocabulary): (Post & { readonly kind: HiddenKind })[] {
+  return posting.trace.posts.filter((post): post is Post & { kind: HiddenKind } => {
+    const listener = post.slots.get(REGISTRATION[2]!);
+    return !!listener && isNew(listener.term) && [...listener.shape.sites].some(({ form }) => form === "closure");
+  });
+}
+
+/** Whether the value can be of the site, or a cell or a closure that holds one. */
+function mayHold({ flow: { world } }: Model, shape: Shape, site: Site): boolean {
+  const reached = new Set(shape.sites);
+  for (const each of reached) {
+    const captures = each.form === "closure" ? each.procedure!.captures.map((_, index) => `$${index}`) : [];
+    for (const name of each.form === "cell" ? ["value"] : captures)
+      world.member(each, name).sites.forEach((inner) => reached.add(inner));
+  }
+  return reached.has(site);
 }
 
 /** That the strand goes on in this task, and so in no other. */

@@ -1,6 +1,6 @@
 // Guesses at the precondition of each hidden task: what is true when it is posted, carried forwards from await to await,
 // and what its code will need, carried backwards.
-import { obtain } from "../collections.js";
+import { obtain, overlaps, unique } from "../collections.js";
 import { and, FALSE, implies, not, TRUE } from "../logic/build.js";
 import { substitute } from "../logic/rewrite.js";
 import type { Term } from "../logic/term.js";
@@ -13,8 +13,8 @@ import { guessesAtPost } from "./at-post.js";
 import { startedCalls } from "./calls.js";
 import type { Guess, Hunch } from "./guess.js";
 import { sharesAtPost, sharesUnderLatches } from "./shares.js";
-import { conjunctsOf, eitherWay, isOverwritten } from "./terms.js";
-import { isAbout, Vocabulary, type Posting } from "./vocabulary.js";
+import { conjunctsOf, eitherWay, isOverwritten, isSmall } from "./terms.js";
+import { isAbout, presentTense, Vocabulary, type Entry, type Posting } from "./vocabulary.js";
 
 const MAX_GUESSES = 160;
 /** How many of a task's own tests, and of the facts from before it, are paired as "if this, then that". */
@@ -84,7 +84,7 @@ class Harvest {
     const sayable = (term: Term): Term[] =>
       conjunctsOf(term)
         .filter((part) => !given.includes(part))
-        .map((part) => this.generalise(trace, part))
+        .map((part) => this.generalise(trace, trace.reenters && isSmall(part) ? presentTense(this.model)(part) : part))
         .filter((part) => isAbout(this.model, kind, part));
     const [parts, premise] = [sayable(test), and(...sayable(guard))];
     this.add(this.needed, kind, [...parts, ...parts.map((part) => implies(premise, part))], source);
@@ -95,12 +95,19 @@ class Harvest {
       if (needed && !this.easy.has(term)) this.need(trace, needed, term, { at });
   }
 
-  private carryBack({ trace, post, kind }: Posting): void {
-    if (!kindOf(trace)) return;
-    const { start } = this.model.layout;
+  /** What the posted task needs, as terms about the poster's state at the post. */
+  private needsOf({ post, kind }: Posting): (readonly [Term, Source])[] {
     const identity = new Map([[tasksOf(this.model, kind).variables[0]!, post.keys[0]!]]);
-    for (const [claim, source] of [...(this.needed.get(kind) ?? [])])
-      this.need(trace, post.guard, substitute(post.heap.instead(start, claim), identity), source);
+    return [...(this.needed.get(kind) ?? [])].map(([claim, source]) => [
+      substitute(post.heap.instead(this.model.layout.start, claim), identity),
+      source,
+    ]);
+  }
+
+  private carryBack(posting: Posting): void {
+    const { trace, post } = posting;
+    for (const [claim, source] of kindOf(trace) ? this.needsOf(posting) : [])
+      this.need(trace, post.guard, claim, source);
   }
 
   private carryForward(posting: Posting): void {
@@ -135,7 +142,10 @@ class Harvest {
     const calls = startedCalls(model, vocabulary, this.starters.has(kind));
     for (const { claim, ...source } of [...shares, ...atPost.hunches, ...calls]) know([claim], source);
     obtain(this.aliases, kind, () => atPost.aliases);
-    const stillHolds = (term: Term): boolean => !isOverwritten(term, post.heap);
+    const stillHolds = (term: Term): boolean =>
+      !isOverwritten(term, post.heap) || post.heap.instead(model.layout.start, term) === TRUE;
+    const isState = ({ entry }: Entry): boolean => entry.newest === 0 && entry.datum !== "boolean";
+    const flags = new Set(vocabulary.entries.filter(isState).map(({ table }) => table));
     const passed = new Set(conjunctsOf(post.guard));
     trace.conditions.forEach(({ term, needed, at }, index) => {
       // The rest of a task that waits for a callback is in this same trace.
@@ -144,32 +154,46 @@ class Harvest {
         ? conjunctsOf(term)
         : eitherWay(term).filter((part) => passed.has(part) && stillHolds(part));
       for (const part of parts) know(vocabulary.restate(part), { at });
+      // A guard that the poster has shut behind itself, as `state === "idle"`, may stay shut whatever the state becomes.
+      const shut = needed ? [] : eitherWay(term).filter((part) => passed.has(part) && overlaps(tablesIn(part), flags));
+      for (const part of shut) know(vocabulary.restate(not(part)), { at });
     });
+    const later = kind.occasion === "callback" ? trace.posts.slice(trace.posts.indexOf(post) + 1) : [];
+    for (const next of this.postings.filter((each) => later.includes(each.post)))
+      for (const [claim, source] of this.needsOf(next)) know(vocabulary.restate(claim), source);
     for (const [claim, source] of parent ? [...(this.known.get(parent) ?? [])] : [])
       if (stillHolds(asRunning(claim))) know(vocabulary.restate(asRunning(claim)), source);
     know(sharesUnderLatches(model, vocabulary, [...(this.known.get(kind)?.keys() ?? [])]));
   }
 
-  /** A task that checks one of its locals, such as a token, may know something only if the check passes. */
+  /**
+   * A task that checks one of its locals, such as a token, may know something only if the check passes. One that checks
+   * a field, such as `closed`, may be the only one of its kind until then.
+   */
   private conditionals(trace: Trace): Pool {
     const kind = kindOf(trace)!;
+    const { bearer } = this.model.layout;
     const isReceiver = ({ shape }: Table): boolean => [...shape!.sites].some((site) => site.class?.checked);
     const locals = new Set([...kind.slots.values()].filter((table) => !isReceiver(table)));
-    const isAboutLocal = (test: Term): boolean =>
-      isAbout(this.model, kind, test) && [...tablesIn(test)].some((table) => locals.has(table));
-    const tests = trace.conditions
-      .flatMap(({ term, needed }) => (needed ? [] : [term, not(term)]))
+    const isAboutLocal = (test: Term): boolean => overlaps(tablesIn(test), locals);
+    const tests = unique(trace.conditions.flatMap(({ term, needed }) => (needed ? [] : [term, not(term)])))
       .map((test) => this.generalise(trace, test))
-      .filter(isAboutLocal);
-    const changes = (claim: Term): boolean =>
-      [...tablesIn(claim)].some((table) => table.role === "data" || table === this.model.layout.bearer);
-    const consequences = [...(this.known.get(kind) ?? [])]
-      .filter(([claim]) => changes(claim))
-      .slice(0, MAX_CONSEQUENCES);
-    const pairs = [...new Set(tests)]
-      .slice(0, MAX_TESTS)
-      .flatMap((test) => consequences.map(([claim, source]) => [implies(test, claim), source] as const));
-    return new Map(pairs.filter(([claim]) => isAbout(this.model, kind, claim)));
+      .filter((test) => isAbout(this.model, kind, test));
+    const known = [...(this.known.get(kind) ?? [])];
+    const pairs = (own: readonly Term[], matters: (table: Table) => boolean): (readonly [Term, Source])[] => {
+      const consequences = known.filter(([claim]) => [...tablesIn(claim)].some(matters)).slice(0, MAX_CONSEQUENCES);
+      return own
+        .slice(0, MAX_TESTS)
+        .flatMap((test) => consequences.map(([claim, source]) => [implies(test, claim), source] as const));
+    };
+    const all = [
+      ...pairs(tests.filter(isAboutLocal), (table) => table.role === "data" || table === bearer),
+      ...pairs(
+        tests.filter((test) => !isAboutLocal(test)),
+        (table) => table === bearer,
+      ),
+    ];
+    return new Map(all.filter(([claim]) => isAbout(this.model, kind, claim)));
   }
 }
 

@@ -5,6 +5,7 @@ import { rewriter, substitute } from "../logic/rewrite.js";
 import type { Tag, Term } from "../logic/term.js";
 import { tasksOf } from "../proof/fact.js";
 import { originOf, tablesIn, type Heap, type Table } from "../symbolic/heap.js";
+import { REGISTRATION } from "../symbolic/hidden.js";
 import type { Model } from "../symbolic/machine.js";
 import { identityOf, isMutable } from "../symbolic/regions.js";
 import { isGeneral, newObjectsIn } from "../symbolic/symbols.js";
@@ -35,7 +36,7 @@ export type Entry = Write & { readonly keys: readonly Term[]; readonly entry: Te
 export function isAbout(model: Model, kind: HiddenKind, term: Term): boolean {
   const { layout, hidden } = model;
   const barred = layout.once(model, "barred from facts", () => {
-    const ofTasks = hidden.flatMap((each) => [each.pending, each.strand, ...each.slots.values()]);
+    const ofTasks = hidden.flatMap((each) => [each.pending, each.strand, ...localsOf(each)]);
     return new Set<Table>([layout.clock, layout.strand, ...ofTasks]);
   });
   const own = new Set([kind.strand, ...kind.slots.values()]);
@@ -47,6 +48,19 @@ export function isAbout(model: Model, kind: HiddenKind, term: Term): boolean {
     isGeneral(term, tasksOf(model, kind).variables, layout.start) &&
     [...tablesIn(term)].every(isAllowed)
   );
+}
+
+/** Reads each table as it is at a schedule point, whenever the code read it. */
+export function presentTense({ layout }: Model): (term: Term) => Term {
+  return rewriter((term, keys) => {
+    const origin = originOf(term.fn);
+    return origin && layout.start.heap.read(origin.table, ...keys);
+  });
+}
+
+/** Any task may speak of what a listener is registered for. */
+function localsOf({ slots }: HiddenKind): Table[] {
+  return [...slots].flatMap(([variable, table]) => (REGISTRATION.includes(variable) ? [] : [table]));
 }
 
 export class Vocabulary {
@@ -62,7 +76,7 @@ export class Vocabulary {
 
   constructor(
     private readonly model: Model,
-    private readonly posting: Posting,
+    readonly posting: Posting,
     /** The poster's own locals that are always one value, each with the one that lasts longest. */
     private readonly aliases: ReadonlyMap<Term, Term>,
     /** What the poster calls its own identity and strand, if it is a hidden task too. */
@@ -73,10 +87,7 @@ export class Vocabulary {
     this.kind = kind;
     this.task = tasksOf(model, kind).variables[0]!;
     this.entries = lastingWrites(posting);
-    this.atPresent = rewriter((term, keys) => {
-      const origin = originOf(term.fn);
-      return origin && heap.read(origin.table, ...keys);
-    });
+    this.atPresent = presentTense(model);
     this.names = [...kind.slots].flatMap(([variable, table]) => {
       const given = post.slots.get(variable);
       return given

@@ -81,8 +81,8 @@ export function ite(test: Term, yes: Term, no: Term): Term {
   if (yes.sort === "Bool") {
     if (yes === TRUE || yes === test) return or(test, no);
     if (no === FALSE || no === test) return and(test, yes);
-    if (yes === FALSE) return and(not(test), no);
-    if (no === TRUE) return or(not(test), yes);
+    if (yes === FALSE || yes === not(test)) return and(not(test), no);
+    if (no === TRUE || no === not(test)) return or(not(test), yes);
   }
   if (yes.operator === "wrap" && no.operator === "wrap" && yes.datum === no.datum) {
     return wrap(yes.datum as Tag, ite(test, yes.args[0]!, no.args[0]!));

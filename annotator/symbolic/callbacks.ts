@@ -44,7 +44,16 @@ export function defer(machine: Machine, statement: StatementOf<"defer">): Value 
   }
   const bears = when.kind === "timer" && takesStrand(machine, procedure);
   const handle = postHidden(machine, deferredKind(machine.model, statement), values, bears);
-  if (bears) machine.beginStrand();
+  if (machine.handedOn && when.kind !== "main")
+    machine.write(
+      machine.layout.latest(deferredKind(machine.model, statement)),
+      [machine.handedOn],
+      identityOf(handle),
+    );
+  if (bears) {
+    machine.handedOn = machine.read(machine.layout.strand);
+    machine.beginStrand();
+  }
   if (when.kind === "listener") {
     const registration = REGISTRATION.map((slot) => values.get(slot)!.term);
     machine.write(machine.layout.registrant(deferredKind(machine.model, statement)), registration, identityOf(handle));

@@ -110,7 +110,8 @@ export function postHidden(
     if (bears && isLendable(machine, value.shape)) machine.write(carrier, [identityOf(value)], identity);
   }
   machine.write(kind.pending, [identity], TRUE);
-  if (kind.occasion === "timer") machine.write(machine.layout.latest(kind), [machine.read(strand)], identity);
+  if (kind.occasion === "timer" || kind.occasion === "listener")
+    machine.write(machine.layout.latest(kind), [machine.read(strand)], identity);
   if (bears) {
     machine.write(kind.strand, [identity], machine.read(strand));
     machine.write(bearer, [machine.read(strand)], identity);

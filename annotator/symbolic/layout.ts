@@ -240,10 +240,10 @@ export class Layout {
     }));
   }
 
-  /** For each strand, the last timer of one kind that it has started, or the last latch of one site that it has made. */
+  /** For each strand, the last timer or listener of one kind that it has started, or the last latch of one site that it has made. */
   latest(kind: object): Table {
     const axiom: Table["axiom"] = (entry, [strand], heap) =>
-      or(equal(entry, NONE), less(strand!, heap.read(this.clock)));
+      or(equal(entry, NONE), and(...[strand!, entry].map((each) => less(each, heap.read(this.clock)))));
     return this.once(kind, "latest", () => ghost("latestOf", ["Int"], axiom));
   }
 

@@ -51,6 +51,8 @@ export class Machine {
   readonly quantifiers: Quantifier[] = [];
   /** Set once a predicate has been taken as false where it may not be. */
   isStricter = false;
+  /** The strand that was last handed to a timer. What is started next belongs with that timer too. */
+  handedOn?: Term;
   /** The captured flag that was read last, and the call that read it. */
   latch?: { readonly frame: Frame; readonly cell: Term };
   /** The footprints that it has relied on, with the version that it saw first. */
