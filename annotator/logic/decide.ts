@@ -30,11 +30,12 @@ export type Decision =
 /** Asks again, with the instances that were found before, whether one of these disjuncts of the formula can be true. */
 export type Narrow = (disjuncts: readonly Term[]) => Promise<Decision>;
 
-const DEEPER: readonly Limits[] = [
-  { generations: 3, instances: 1500 },
-  { generations: 5, instances: 2500 },
+/** A deeper search rarely finds a proof in a query that is large already, and then only delays the report. */
+const DEEPER: readonly (Limits & { readonly ifAtMost: number })[] = [
+  { generations: 3, instances: 1500, ifAtMost: 800 },
+  { generations: 5, instances: 2500, ifAtMost: 400 },
 ];
-const THOROUGH_EFFORT = 0.25;
+const THOROUGH_EFFORT = 0.1;
 
 /** Whether a formula has a model. The first query is issued before this returns, so calls overlap in the solver. */
 export async function decide(solver: Solver, formula: Term, options: DecideOptions): Promise<Decision> {
@@ -45,7 +46,7 @@ export async function decide(solver: Solver, formula: Term, options: DecideOptio
   if (decision.verdict !== "sat" || !thorough) return decision;
   let last = grounded;
   for (const limits of DEEPER) {
-    if (!last.truncated || last.assertions.length > limits.instances) break;
+    if (!last.truncated || last.assertions.length > limits.ifAtMost) break;
     last = groundTo(limits);
     const deeper = await ask(solver, last, [], (effort ?? 1) * THOROUGH_EFFORT);
     if (deeper.verdict === "unsat") return deeper;
