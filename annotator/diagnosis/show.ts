@@ -105,6 +105,8 @@ export class Printer {
       case "ite":
         // The key of a Map, a Set or a task.
         if (a.operator === "is" && a.datum === "minusZero" && a.args[0] === c) return this.of(c);
+        // Objects from two places have a table each, which read the same.
+        if (this.of(b).text === this.of(c).text) return this.of(c);
         return { text: `${this.within(a, OR)} ? ${this.within(b, OR)} : ${this.within(c, CHOICE)}`, level: CHOICE };
       case "=":
       case "<":
@@ -176,11 +178,27 @@ export class Printer {
   private comparison({ operator, args }: Term, holds: boolean): Shown {
     let [left, right] = args as [Term, Term];
     if (left.fn === SITE) return this.roughly(`${holds ? "" : "!"}isOfItsKind(${this.show(left.args[0]!)})`);
+    const mark = operator === "=" && holds ? args.map((arg) => this.markOf(arg)).find(Boolean) : undefined;
+    if (mark) return this.roughly(`/* ${mark} */ true`);
     let sign: string = operator === "=" ? "===" : operator;
     if (left.newest === 0) [left, right, sign] = [right, left, sign.replace("<", ">")];
     const isEmptyText = left.operator === "unwrap" && left.datum === "string" && right.operator === "number";
     const text = `${this.within(left, SUM)} ${holds ? sign : NEGATED[sign]} ${isEmptyText ? '""' : this.within(right, SUM)}`;
     return { text, level: COMPARISON };
+  }
+
+  /** What it means to equal an entry of a ghost table that singles out one task or latch. */
+  private markOf({ fn, args: [key] }: Term): string | undefined {
+    const table = originOf(fn)?.table;
+    if (table === this.layout.carrier) return `no other waiting task holds ${this.show(key!)}`;
+    return table?.name === "latestOf" ? `it is the only one from the call that ${this.deedOf(key!)}` : undefined;
+  }
+
+  /** A strand is known by what it did. */
+  private deedOf({ fn, args }: Term): string {
+    const keys = args.map((key) => this.within(key, ATOM));
+    const table = originOf(fn)?.table;
+    return table ? table.show(keys).replace(/^writer\((.*)\)$/, "set $1") : `made ${keys[0]}`;
   }
 
   private negation(term: Term): Shown {
@@ -195,13 +213,13 @@ export class Printer {
       .flatMap((arg) => (arg.operator === "=" ? arg.args : []))
       .find(({ fn }) => originOf(fn)?.table === this.layout.bearer);
     if (operator === "and" && borne) {
-      const { fn, args: keys } = borne.args[0]!;
-      const mark = originOf(fn)
-        ?.table.show(keys.map((key) => this.within(key, ATOM)))
-        .replace(/^writer\((.*)\)$/, "set $1");
-      return this.roughly(`/* no other waiting task ${mark ?? `made ${this.show(keys[0]!)}`} */ true`);
+      return this.roughly(`/* no other waiting task ${this.deedOf(borne.args[0]!)} */ true`);
     }
-    const [level, parts] = operator === "and" ? [AND, essentials(args)] : [OR, args];
+    const isOfOtherKind = ({ operator: kind, args: [test] }: Term): boolean =>
+      kind === "not" && test!.args[0]?.fn === SITE;
+    const cases = args.filter((arg) => !isOfOtherKind(arg));
+    if (cases.length < args.length) this.isExact = false;
+    const [level, parts] = operator === "and" ? [AND, essentials(args)] : [OR, cases.length > 0 ? cases : args];
     if (parts.length === 1) return this.of(parts[0]!);
     return { text: parts.map((part) => this.within(part, AND)).join(level === AND ? " && " : " || "), level };
   }

@@ -11,6 +11,7 @@ import type { Model } from "../symbolic/machine.js";
 import { identityOf } from "../symbolic/regions.js";
 import { isGeneral, unknownsIn } from "../symbolic/symbols.js";
 import { isHidden, type Post, type Trace, type Write } from "../symbolic/trace.js";
+import { siteTest } from "../symbolic/value.js";
 
 const MAX_READS = 40;
 const SMALL = 10;
@@ -24,7 +25,7 @@ export interface About {
 /** The user's names for what a trace starts with. */
 export function inputNames({ layout }: Model, { entry, inputs, running }: Trace): Map<Term, string> {
   const { procedure, task } = entry;
-  const labels = ["this", ...procedure.parameters.map(({ name }) => name)];
+  const labels = ["this", ...procedure.parameters.map(({ name, temporary }) => (temporary ? "" : name))];
   const slots =
     task && isHidden(task) ? [...task.slots].filter(([{ name, temporary }]) => name === "this" || !temporary) : [];
   const named = [
@@ -76,9 +77,12 @@ export class Survey {
     return and(...counts.flatMap((count) => [atMost(int(-SMALL), count), atMost(count, int(SMALL))]));
   }
 
-  /** Whether the entry is of an object, and not of a `null` that the code never looks into. */
-  isReal({ args: [owner] }: Term): Term {
-    return owner?.operator === "unwrap" ? is("object", owner.args[0]!) : TRUE;
+  /** Whether the entry is of an object that has it, and not of a `null` or of an object from another place. */
+  isReal({ fn, args: [owner] }: Term): Term {
+    if (owner?.operator !== "unwrap") return TRUE;
+    const { layout } = this.model;
+    const home = layout.homes.get(originOf(fn)!.table);
+    return home ? siteTest(owner.args[0]!, layout.sitesOf(home.region)) : is("object", owner.args[0]!);
   }
 
   questions(): Term[] {
@@ -101,6 +105,7 @@ export class Survey {
     const isShown = (term: Term): boolean => {
       const table = originOf(term.fn)?.table;
       if (!table || table.role === "ghost" || table.name === "live" || term.level > 0) return false;
+      if (table === layout.listeners) return false;
       return (
         term !== running && term !== this.about?.subject.premise && !hidden.some(({ pending }) => pending === table)
       );

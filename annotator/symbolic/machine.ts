@@ -3,7 +3,7 @@ import type { Flow } from "../analysis/flow.js";
 import { Shape, type Site } from "../analysis/shape.js";
 import { obtain } from "../collections.js";
 import type { Expression, Variable } from "../ir/expression.js";
-import type { Block, ClassDefinition, Procedure, Statement } from "../ir/program.js";
+import type { Block, ClassDefinition, Statement } from "../ir/program.js";
 import {
   and,
   apply,

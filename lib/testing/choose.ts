@@ -1,4 +1,4 @@
-import { currentSimulation } from "./simulation/current.js";
+import { currentSimulation } from "./simulation/simulation.js";
 import { show } from "./support/show.js";
 
 /**

@@ -1,7 +1,6 @@
 import { unusable } from "./failure/misuse.js";
-import { currentSimulation } from "./simulation/current.js";
 import type { Ending, Fault } from "./simulation/schedule.js";
-import type { Simulation } from "./simulation/simulation.js";
+import { currentSimulation, type Simulation } from "./simulation/simulation.js";
 import type { Watcher } from "./simulation/watcher.js";
 import { checkArgument, FUNCTION } from "./support/options.js";
 import { counted } from "./support/show.js";

@@ -1,7 +1,6 @@
 import { unusable } from "./failure/misuse.js";
 import { callText, returned } from "./history/operation.js";
-import { currentSimulation } from "./simulation/current.js";
-import type { Simulation } from "./simulation/simulation.js";
+import { currentSimulation, type Simulation } from "./simulation/simulation.js";
 import { checkOptions, integer, OBJECT } from "./support/options.js";
 import { shorten } from "./support/show.js";
 import { literal } from "./values/literal.js";

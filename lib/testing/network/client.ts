@@ -1,7 +1,7 @@
 import { currentNetwork } from "../../net/open.js";
 import type { Address } from "../../net/transport.js";
 import { checkEndpoint } from "../../net/validate.js";
-import { currentSimulation } from "../simulation/current.js";
+import { currentSimulation } from "../simulation/simulation.js";
 import { checkOptions, type Kind } from "../support/options.js";
 
 const ENDINGS = ["half-close", "close", "reset"] as const;

@@ -1,9 +1,8 @@
 import { createHook } from "node:async_hooks";
 import { promiseHooks } from "node:v8";
-import { currentSimulation } from "../simulation/current.js";
 import type { Plan } from "../simulation/decisions.js";
 import type { Schedule } from "../simulation/schedule.js";
-import { simulate, type Simulation, type Subject } from "../simulation/simulation.js";
+import { currentSimulation, simulate, type Simulation, type Subject } from "../simulation/simulation.js";
 import type { Tracer } from "../simulation/tracer.js";
 import { uncontrolled } from "../failure/misuse.js";
 import { captureStack, framesOf, placeOf, type Frame, type Stacked } from "./stack.js";

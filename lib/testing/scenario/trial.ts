@@ -1,7 +1,6 @@
 import type { Invocation } from "../history/operation.js";
 import { Search } from "../search/search.js";
-import { currentSimulation } from "../simulation/current.js";
-import type { Simulation, Subject } from "../simulation/simulation.js";
+import { currentSimulation, type Simulation, type Subject } from "../simulation/simulation.js";
 import { ExhaustiveStrategy } from "../strategies/exhaustive.js";
 import { Prng } from "../support/prng.js";
 import { counted } from "../support/show.js";

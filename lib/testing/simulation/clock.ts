@@ -1,5 +1,5 @@
 import type { Patches } from "../support/patch.js";
-import { currentSimulation } from "./current.js";
+import { currentSimulation } from "./simulation.js";
 
 const NS_PER_MS = 1_000_000;
 const NS_PER_SECOND = 1_000_000_000n;

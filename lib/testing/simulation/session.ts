@@ -4,7 +4,7 @@ import { Failure, withTimelineSaved } from "../failure/failure.js";
 import { nested, unusable } from "../failure/misuse.js";
 import { Patches } from "../support/patch.js";
 import { patchClocks } from "./clock.js";
-import { currentSimulation } from "./current.js";
+import { currentSimulation } from "./simulation.js";
 import { patchTimers } from "./timers.js";
 
 const patches = new Patches();

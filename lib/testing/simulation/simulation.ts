@@ -11,7 +11,6 @@ import { MemoryNetwork } from "../network/memory-network.js";
 import type { NetworkOptions } from "../network/options.js";
 import { hashText, mix } from "../support/hash.js";
 import { Agenda, type TimerOrder } from "./agenda.js";
-import { setCurrentSimulation } from "./current.js";
 import { Decisions, type Plan } from "./decisions.js";
 import { pump, type Pumped } from "./pump.js";
 import { Schedule, type Ending, type Fault } from "./schedule.js";
@@ -19,6 +18,13 @@ import { NO_CLIENT, Step, type Action } from "./step.js";
 import { TaskAction } from "./task-action.js";
 import type { Tracer } from "./tracer.js";
 import type { Reduction, Watcher } from "./watcher.js";
+
+const running: { simulation: Simulation | undefined } = { simulation: undefined };
+
+/** The simulation that the running code belongs to, if any. */
+export function currentSimulation(): Simulation | undefined {
+  return running.simulation;
+}
 
 /** A program to run under many schedules, with the rules of its world. */
 export interface Subject {
@@ -148,11 +154,11 @@ export class Simulation implements Pumped, SetListener {
   enter(): void {
     this.#outerLoop = setAmbientLoop(this.#loop);
     this.#outerNetwork = replaceNetwork(this.#network);
-    setCurrentSimulation(this);
+    running.simulation = this;
   }
 
   leave(): void {
-    setCurrentSimulation(undefined);
+    running.simulation = undefined;
     replaceNetwork(this.#outerNetwork!);
     setAmbientLoop(this.#outerLoop!);
   }

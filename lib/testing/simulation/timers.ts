@@ -4,8 +4,7 @@ import timers from "node:timers";
 import timerPromises from "node:timers/promises";
 import { promisify } from "node:util";
 import type { Patches } from "../support/patch.js";
-import { currentSimulation } from "./current.js";
-import type { Simulation } from "./simulation.js";
+import { currentSimulation, type Simulation } from "./simulation.js";
 import { VirtualTimer, type TimerKind } from "./virtual-timer.js";
 
 type AnyFunction = (...args: never[]) => unknown;
