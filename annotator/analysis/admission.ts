@@ -2,7 +2,8 @@
 import { obtain } from "../collections.js";
 import { type ClassDefinition, type ObjectType, OTHER } from "../ir/program.js";
 import { lineage } from "../ir/walk.js";
-import { isCallable, Shape, type Site } from "./shape.js";
+import { primitivesOf } from "./declared.js";
+import { isCallable, PRIMITIVE, Shape, type Site } from "./shape.js";
 
 /** The part of the world that admission looks at. */
 export interface Sites {
@@ -10,6 +11,7 @@ export interface Sites {
   site(owner: unknown, role: string, description: Omit<Site, "id">): Site;
   is(mark: "scrambled", site: Site): boolean;
   isStored(site: Site, name: string): boolean;
+  storedIn(site: Site, name: string): Shape;
   namesOf(site: Site): ReadonlySet<string>;
   writtenIn(site: Site): ReadonlySet<string>;
   learn<T>(set: Set<T>, item: T): void;
@@ -102,12 +104,14 @@ export class Admission {
     if (kinship === "narrower" || kinship === "apart") return kinship === "narrower";
     // Foreign code may know more of its own objects than their types say, and so may the maker of a collection.
     if (site.form === "opaque" || site.form === "promise") return kinship === "wider";
+    if (kinship === "conflicting") return "perhaps";
     return site.outside || site.form === "record" || site.form === "instance" ? "perhaps" : true;
   }
 
   /** Whether an object that checked code holds first can have all that the type requires. */
   private hasRequired(site: Site, type: ObjectType): boolean {
     const { world } = this;
+    if (type.kinship(site.type!) === "conflicting") return this.isConverted(site, type);
     if (site.outside)
       return type.kinship(site.type!) === "wider" || this.aliasingShows(this.madeOutside(type)[0]!, site);
     if (type.class && site.class) return false;
@@ -123,14 +127,27 @@ export class Admission {
    * site of its own stands for the object, so that neither type loses what it declares.
    */
   private joinIfAliased(own: Site, other: Site): void {
-    if (!other.type || this.faces.has(other) || own.type!.kinship(other.type) !== "overlapping") return;
-    if (!this.aliasingShows(own, other)) return;
+    if (!other.type || this.faces.has(other)) return;
+    const kinship = own.type!.kinship(other.type);
+    if (kinship === "conflicting" && this.isConverted(other, own.type!)) return this.admit(own.type!, [other]);
+    if (kinship !== "overlapping" || !this.aliasingShows(own, other)) return;
     const joint = this.world.site(other.type, "joint", { ...other });
     this.world.learn(
       obtain(this.faces, joint, () => new Set<ObjectType>()),
       own.type!,
     );
     this.admit(own.type!, [joint]);
+  }
+
+  /** Whether checked code gives a member a value that the object's own type rules out, and the other type allows. */
+  private isConverted(site: Site, type: ObjectType): boolean {
+    return [...this.world.writtenIn(site)].some((name) => {
+      const [own, wanted] = [site.type!.member(name), type.member(name)];
+      if (own.unknown || wanted.unknown) return false;
+      const stored = this.world.storedIn(site, name);
+      const asObject = stored.sites.size > 0 && wanted.objects.length > 0 && own.objects.length === 0;
+      return asObject || (stored.meets(primitivesOf(wanted)) && !primitivesOf(own).includes(stored.filter(PRIMITIVE)));
+    });
   }
 
   /** That two references are one object matters if a write through one is read through the other. */

@@ -31,6 +31,8 @@ export function spreadMarks(world: World): void {
   const holders = new Map<Site, Site[]>();
   for (const site of world.marked("scrambled")) {
     if (isDoor(site) || world.is("holder", site)) world.mark("door", site);
+    for (const type of world.loansOf(site))
+      for (const name of world.contentsOf(site)) world.lend(world.storedIn(site, name), type.member(name));
     for (const part of partsOf(world, site)) {
       world.mark("scrambled", part);
       obtain(holders, part, () => []).push(site);

@@ -5,9 +5,10 @@ import { InputError } from "../input-error.js";
 import type { Variable } from "../ir/expression.js";
 import { ITEM, RESULT } from "../ir/program.js";
 import type { ClassDefinition, Clause, Foreign, Global, Procedure, Statement, StatementOf } from "../ir/program.js";
+import { primitivesOf } from "./declared.js";
 import { canHold, givenReceiver, insideOf, isDoor, isHarmless, partsOf, spreadMarks } from "./exposure.js";
 import { INTEGER, MINUS_ZERO, NUMBER, Shape, STRING, UNDEFINED, type Site } from "./shape.js";
-import { primitivesOf, REASON, type World } from "./world.js";
+import { REASON, type World } from "./world.js";
 
 const MAX_CALL_DEPTH = 200;
 const MAX_LOOKUPS = 2_000_000;
@@ -241,6 +242,7 @@ export class Flow {
       world.escape(given);
       world.escape(receiver.filter(0, (site) => site.class?.extendsForeign === true));
       for (const site of given.sites) world.mark("scrambled", site);
+      foreign.passedAs?.().forEach((type, index) => world.lend(args[index] ?? Shape.EMPTY, type));
     }
     if (foreign.emits) {
       const [event = Shape.EMPTY, ...payload] = args;

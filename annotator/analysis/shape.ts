@@ -129,6 +129,17 @@ export class Shape {
     return true;
   }
 
+  /** Whether some value can be of both. */
+  meets(other: Shape): boolean {
+    const hasObject = (site: Site): boolean => (site.anonymous ? other.sites.size > 0 : other.sites.has(site));
+    return (
+      (this.whole & other.kinds) !== 0 ||
+      [...this.constants].some((constant) => other.admits(constant)) ||
+      [...this.sites].some(hasObject) ||
+      (this.sites.size > 0 && [...other.sites].some(({ anonymous }) => anonymous))
+    );
+  }
+
   admits(value: Constant): boolean {
     return (this.whole & kindOf(value)) !== 0 || (!Object.is(value, -0) && this.constants.has(value));
   }

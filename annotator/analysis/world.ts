@@ -1,9 +1,10 @@
 import { obtain } from "../collections.js";
 import { ITEM, KEY, OTHER, RESULT, VALUE } from "../ir/program.js";
-import type { ClassDefinition, OutsideType, Primitive, Procedure } from "../ir/program.js";
+import type { ClassDefinition, ObjectType, OutsideType, Procedure } from "../ir/program.js";
 import { findMember, lineage } from "../ir/walk.js";
 import { Admission } from "./admission.js";
 import { initialisedFields } from "./construction.js";
+import { primitivesOf } from "./declared.js";
 import * as kinds from "./shape.js";
 import { Shape, type Site } from "./shape.js";
 
@@ -11,16 +12,6 @@ import { Shape, type Site } from "./shape.js";
 export const RECEIVER = "$this";
 export const PROMISE = "$promise";
 export const REASON = "$reason";
-
-export const PRIMITIVE_KINDS: Readonly<Record<Primitive, number>> = {
-  boolean: kinds.BOOLEAN,
-  number: kinds.NUMBER,
-  integer: kinds.INTEGER,
-  natural: kinds.NATURAL,
-  string: kinds.STRING,
-  bigint: kinds.BIGINT,
-  symbol: kinds.SYMBOL,
-};
 
 const CONTENTS: Partial<Record<Site["form"], readonly string[]>> = {
   array: [ITEM],
@@ -39,6 +30,8 @@ interface Knowledge {
   readonly mutable: Set<string>;
   /** The properties that a literal starts with. */
   readonly present: ReadonlySet<string>;
+  /** The types under which foreign code has been given it. */
+  readonly loans: Set<ObjectType>;
 }
 
 /**
@@ -82,6 +75,7 @@ export class World {
         names: new Set(present),
         mutable: new Set(),
         present: new Set(present),
+        loans: new Set(),
       });
       for (const definition of site.class ? lineage(site.class) : [])
         obtain(this.instances, definition, () => []).push(site);
@@ -128,6 +122,21 @@ export class World {
   escape(shape: Shape): void {
     if (shape.sites.has(this.data)) this.admission.letDataOut();
     for (const site of shape.sites) this.mark("escaped", site);
+  }
+
+  /** Notes that foreign code sees these objects under a type. */
+  lend(shape: Shape, { objects }: OutsideType): void {
+    for (const site of objects.length > 0 ? shape.sites : []) {
+      if (site.form === "unknown" || site.form === "opaque" || site.class?.checked) continue;
+      const fitting = objects.filter(
+        (type) => type !== site.type && (type.form === site.form || type.form === "record"),
+      );
+      for (const type of fitting) this.learn(this.knowledge.get(site)!.loans, type);
+    }
+  }
+
+  loansOf(site: Site): ReadonlySet<ObjectType> {
+    return this.knowledge.get(site)!.loans;
   }
 
   get escaped(): readonly Site[] {
@@ -189,13 +198,15 @@ export class World {
   /** Everything that reading the member may give. */
   member(site: Site, name: string): Shape {
     this.lookups += 1;
-    const { stored, present } = this.knowledge.get(site)!;
+    const { stored, present, loans } = this.knowledge.get(site)!;
     const isProperty = !name.startsWith("$") || name === OTHER || this.namesOf(site).has(name);
     let shape = stored.get(name) ?? Shape.EMPTY;
     if (isProperty) shape = shape.or(stored.get(OTHER) ?? Shape.EMPTY);
     const isMethod = site.class !== undefined && findMember(site.class, name)?.method !== undefined;
     const foreign = site.outside || (this.is("scrambled", site) && this.isExposed(site, name));
     if (foreign && !isMethod) shape = shape.or(this.declared(site, name));
+    for (const type of isMethod || loans.size === 0 || !this.isExposed(site, name) ? [] : loans)
+      if (!type.member(name).unknown) shape = shape.or(this.outside(type.member(name)));
     const isCertain = site.class ? initialisedFields(site.class).has(name) : present.has(name);
     const mayBeAbsent = isProperty && (name === OTHER || isMethod || (!site.outside && !isCertain));
     return mayBeAbsent ? shape.or(Shape.of(kinds.UNDEFINED)) : shape;
@@ -240,9 +251,4 @@ export class World {
   behind(shape: Shape, test: (site: Site) => boolean): Shape {
     return shape.sites.has(this.anonymous) ? shape.or(Shape.objects(this.escapees.filter(test))) : shape;
   }
-}
-
-export function primitivesOf(type: OutsideType): Shape {
-  const wide = type.primitives.map((primitive) => Shape.of(PRIMITIVE_KINDS[primitive]));
-  return Shape.union([...wide, ...type.constants.map((constant) => Shape.constant(constant))]);
 }

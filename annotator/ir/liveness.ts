@@ -1,6 +1,6 @@
 import type { Variable } from "./expression.js";
 import type { Block, Label, Procedure, Statement } from "./program.js";
-import { operandsOf, variablesOf } from "./walk.js";
+import { operandsOf, statementsOf, variablesOf } from "./walk.js";
 
 type Live = ReadonlySet<Variable>;
 
@@ -46,7 +46,11 @@ function step(statement: Statement, after: Live, exits: Exits, found: Map<Statem
         const body = without(inside(statement.body, next), statement.bindings);
         return inside(statement.invariants, new Set([...used, statement.index, ...after, ...body]));
       };
-      return head(head(new Set()));
+      const live = head(head(new Set()));
+      // A task resumes inside the loop by way of its subject, even if it is about to leave.
+      for (const inner of statementsOf(statement.body))
+        for (const variable of [...variablesOf([statement.subject]), statement.index]) found.get(inner)?.add(variable);
+      return live;
     }
     case "loopInvariant":
       return inside(statement.body, new Set([...used, ...after]));

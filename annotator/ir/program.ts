@@ -114,9 +114,10 @@ export const OTHER = "$other";
 
 /**
  * Every object of a `narrower` type has the other type too, and the other way round for a `wider` one. Some objects
- * have both of two `overlapping` types.
+ * have both of two `overlapping` types. An object can pass from one to the other of two `conflicting` types only by
+ * being changed.
  */
-export type Kinship = "narrower" | "wider" | "overlapping" | "apart";
+export type Kinship = "narrower" | "wider" | "overlapping" | "conflicting" | "apart";
 
 /** One object for each type of the program, so they compare with `===`. */
 export interface ObjectType {

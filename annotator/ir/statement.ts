@@ -170,6 +170,8 @@ export interface Foreign {
   readonly fresh: boolean;
   /** True for `emit`: the first argument names an event, and listeners get the others. */
   readonly emits?: boolean;
+  /** The type under which it gets each argument. It may write into an object whatever that type allows. */
+  passedAs?(): readonly OutsideType[];
   result(): OutsideType;
 }
 

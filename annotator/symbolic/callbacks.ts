@@ -1,14 +1,15 @@
 // Timers, listeners and the other closures that run in a later task.
 import { insideOf } from "../analysis/exposure.js";
+import { outcomesOf } from "../analysis/narrowing.js";
 import { timerSite } from "../analysis/sites.js";
 import { Shape, type Site } from "../analysis/shape.js";
-import type { Variable } from "../ir/expression.js";
+import type { Expression, Variable } from "../ir/expression.js";
 import type { StatementOf } from "../ir/program.js";
-import { and, bool, equal, fresh, int, ite, less, not, plus } from "../logic/build.js";
+import { and, bool, equal, fresh, int, ite, less, not, or, plus } from "../logic/build.js";
 import type { Term } from "../logic/term.js";
 import { defineKind, isPending, postHidden, REGISTRATION } from "./hidden.js";
 import type { Machine, Model } from "./machine.js";
-import { ANYTIME, letOthersRun, MAIN } from "./reentry.js";
+import { ANYTIME, letOthersRun, MAIN, RELAYING } from "./reentry.js";
 import { identityOf, partsOf, stored, type Part } from "./regions.js";
 import { takesStrand } from "./strands.js";
 import { isHidden, type HiddenKind } from "./trace.js";
@@ -100,14 +101,16 @@ export function mayRefresh(machine: Machine, given: readonly Value[]): void {
 
 export function unlisten(machine: Machine, statement: StatementOf<"unlisten">): void {
   const { listeners } = machine.layout;
-  const row = [statement.emitter, statement.event, statement.listener].flatMap((part) =>
-    part ? [machine.evaluate(part).term] : [],
+  const given = [statement.emitter, statement.event, statement.listener].flatMap((part) =>
+    part ? [machine.evaluate(part)] : [],
   );
+  if (mayBeInsideEmit(machine, given)) return;
+  const row = given.map(({ term }) => term);
   const before = machine.state.heap.version(listeners);
   machine.fill(listeners, row, (rest) => {
     const keys = [...row, ...rest];
     const count = before(keys);
-    return ite(mayStillRun(machine, keys), count, rest.length > 0 ? int(0) : oneFewer(count));
+    return ite(mayStillRun(machine, keys, count), count, rest.length > 0 ? int(0) : oneFewer(count));
   });
 }
 
@@ -116,13 +119,30 @@ export function oneFewer(count: Term): Term {
 }
 
 /** An `emit` in progress has its own copy of the list, so a listener can't remove another one from it. */
-function mayStillRun({ trace, layout }: Machine, keys: readonly Term[]): Term {
+function mayStillRun({ trace, layout }: Machine, keys: readonly Term[], count: Term): Term {
   const { task } = trace.entry;
   if (!task || !isHidden(task) || task.occasion !== "listener") return bool(false);
   const [emitter, event, listener] = REGISTRATION.map((slot, index) =>
     equal(keys[index]!, layout.start.heap.read(task.slots.get(slot)!, trace.running[0]!)),
   );
-  return and(emitter!, event!, not(listener!));
+  return and(emitter!, event!, or(not(listener!), less(int(1), count)));
+}
+
+/** The same holds if this entry point can run inside a callback of another listener of the event. */
+function mayBeInsideEmit(machine: Machine, [emitter, event, listener]: readonly Value[]): boolean {
+  const { flow, trace } = machine;
+  if (trace.entry.start === "task" || trace.entry.start === "module") return false;
+  const shapeOf = (expression: Expression): Shape => outcomesOf(expression, (variable) => flow.shapeOf(variable)).shape;
+  const meets = (expression: Expression, value: Value | undefined): boolean =>
+    value === undefined || shapeOf(expression).meets(value.shape);
+  const rivals = [...machine.footprint(RELAYING).posts].flatMap((kind) => {
+    const when = isHidden(kind) && kind.statement.kind === "defer" ? kind.statement.when : undefined;
+    return when?.kind === "listener" && !when.distinct ? [when] : [];
+  });
+  return rivals.some(
+    (rival) =>
+      meets(rival.emitter, emitter) && meets(rival.event, event) && !(listener && meets(rival.listener, listener)),
+  );
 }
 
 /** A closure that foreign code may get can be called at any time, from the moment that it is made. */

@@ -32,8 +32,8 @@ export function promiseSlot(model: Model, { chain: [root], slots }: HiddenKind):
 }
 
 /** The slot for what the task waits for, if it can resume only once that has settled. */
-export function awaitedSlot(model: Model, { statement, slots, occasion }: HiddenKind): Table | undefined {
-  const slot = occasion === "await" ? slots.get(slotOf(model, statement, AWAITED)) : undefined;
+export function awaitedSlot(model: Model, { statement, slots, occasion, rejected }: HiddenKind): Table | undefined {
+  const slot = occasion === "await" && !rejected ? slots.get(slotOf(model, statement, AWAITED)) : undefined;
   const isCall = (site: Site): boolean => site.form === "promise" && !site.outside;
   return slot && !("mayEndEarly" in statement) && [...slot.shape!.sites].some(isCall) ? slot : undefined;
 }

@@ -98,7 +98,7 @@ export class Machine {
       case "constant":
         return constant(expression.value);
       case "variable":
-        return this.state.locals.get(expression.variable) ?? UNDEFINED;
+        return this.state.locals.get(expression.variable) ?? this.lost(expression.variable);
       case "unary":
         return unary(expression.operator, of(expression.operand));
       case "binary": {
@@ -116,6 +116,12 @@ export class Machine {
       case "conditional":
         return choose(truthy(of(expression.test)), of(expression.yes), of(expression.no));
     }
+  }
+
+  /** Every local is assigned before it is read, so this is a fault of the checker's. It must not become a proof. */
+  private lost({ name }: Variable): Value {
+    this.unsupported(`the checker has lost track of \`${name}\``, "report this as a bug in relyloop");
+    return UNDEFINED;
   }
 
   assume(condition: Term): void {

@@ -18,6 +18,8 @@ export const ANYTIME = Symbol("any entry point");
 export const MAIN = Symbol("main");
 /** Its footprint has only flags, so that an entry point which consults it is not run again for each new table. */
 export const CAUGHT = Symbol("callbacks");
+/** The `posts` of its footprint are the listeners inside which other entry points may run. */
+export const RELAYING = Symbol("relaying listeners");
 
 /** Other entry points run now, and make these changes. All that they assume must hold before, and is all that is known after. */
 export function letOthersRun(machine: Machine, changes: ReadonlyMap<Table, Rows>): void {

@@ -26,7 +26,7 @@ import { bind, enter, isObserved, runAsync, runFrame, type Invocation } from "./
 import type { Machine } from "./machine.js";
 import type { End, Frame } from "./model.js";
 import { keyOf } from "./operators.js";
-import { assumeInFlight, CAUGHT } from "./reentry.js";
+import { assumeInFlight, CAUGHT, RELAYING } from "./reentry.js";
 import { identityOf, stored } from "./regions.js";
 import { summaryInputs } from "./summaries.js";
 import { addTask } from "./tasks.js";
@@ -244,6 +244,10 @@ export function startHidden(machine: Machine, kind: HiddenKind): void {
   if (kind.occasion === "listener" && throws && !procedure.async) {
     const callbacks = machine.footprint(CAUGHT);
     callbacks.add(callbacks.flags, "throws");
+  }
+  if (kind.occasion === "listener" && trace.reenters) {
+    const relaying = machine.footprint(RELAYING);
+    relaying.add(relaying.posts, kind);
   }
   finish(machine, ends);
 }

@@ -5,7 +5,7 @@ import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { UNDEFINED } from "../emit/terms.js";
 import { CONSTRUCTORS, FUNCTIONS, methodModel, OPERATIONS } from "../models/catalogue.js";
-import { callForeign, describeForeign, resultOf } from "../models/foreign.js";
+import { callForeign, describeForeign, passedAs, resultOf } from "../models/foreign.js";
 import { argumentsOf } from "../models/lists.js";
 import { type Call, giveAway, hasSpread, type MethodCall, modelIn, receiverOf, someFunction } from "../models/model.js";
 import { underSocketContract } from "../models/sockets.js";
@@ -49,7 +49,11 @@ export function callExpression(frame: Frame, node: ts.CallExpression): Expressio
 }
 
 function untraced(frame: Frame, call: Call): Foreign {
-  return { ...someFunction(textOf(call.node.expression)), result: resultOf(frame, call) };
+  return {
+    ...someFunction(textOf(call.node.expression)),
+    result: resultOf(frame, call),
+    passedAs: passedAs(frame, call),
+  };
 }
 
 function loadModule(frame: Frame, node: ts.CallExpression): Expression {

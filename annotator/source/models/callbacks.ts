@@ -4,7 +4,7 @@ import type { Arguments, OutsideType, Procedure } from "../../ir/program.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
-import { UNDEFINED } from "../emit/terms.js";
+import { conditional, UNDEFINED } from "../emit/terms.js";
 import { accessedName, isAccess, isAsync, parametersOf, textOf, unwrap } from "../syntax/nodes.js";
 import { materialise } from "./iteration.js";
 import { hasSpread, someFunction } from "./model.js";
@@ -94,7 +94,7 @@ export interface Deferral {
   readonly name?: string;
   /** What the callback is given first. */
   readonly values?: readonly Expression[];
-  /** The types of what foreign code gives it after that. */
+  /** The types of what Node gives it after that: an error, and results that are missing if there is one. */
   readonly results?: readonly OutsideType[];
   /** The types of what is emitted to it. */
   readonly types?: readonly OutsideType[];
@@ -115,9 +115,10 @@ export function deferred(
     async: !!arrow && isAsync(arrow),
   };
   return frame.lift(signature, (inner, given) => {
+    const [error, ...outcomes] = results.map((type) => inner.havoc(type));
     const args = [
       ...values.map((each) => inner.borrow(frame, each)),
-      ...results.map((type) => inner.havoc(type)),
+      ...(error ? [error, ...outcomes.map((outcome) => inner.snapshot(conditional(error, UNDEFINED, outcome)))] : []),
       ...given.args,
     ];
     return arrow

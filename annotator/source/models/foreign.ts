@@ -50,6 +50,10 @@ export function resultOf({ context: { types, checker } }: Frame, { node }: Call)
   });
 }
 
+export function passedAs({ context: { types } }: Frame, { node }: Call): Foreign["passedAs"] {
+  return lazy(() => types.passedAs(node));
+}
+
 export interface Target {
   readonly origin: Origin | undefined;
   readonly receiver?: Expression;
@@ -74,7 +78,10 @@ export function callForeign(frame: Frame, call: Call, { origin, receiver, method
   }
   if (origin?.owner === "Console") format(frame, given.args);
   const name = origin && behaviour.effect === "pure" ? origin.key : textOf(call.node.expression);
-  const described = describeForeign(name, origin, resultOf(frame, call), behaviour);
+  const described = {
+    ...describeForeign(name, origin, resultOf(frame, call), behaviour),
+    passedAs: passedAs(frame, call),
+  };
   const invoke = (changes: Partial<Foreign> = {}): Expression => {
     const foreign = { ...described, ...(ts.isNewExpression(call.node) && { fresh: true }), ...changes };
     return frame.call(
@@ -118,9 +125,21 @@ function endsSocket({ types, origins }: Context, { node }: Call, { member }: Ori
   return holder?.kind === "node" && (holder.module === "net" || holder.module === "tls");
 }
 
+/** A few of Node's functions call back before they return, if their signal is aborted or they have nothing to do. */
+export function mayCallBackAtOnce({ types, references }: Context, { args }: Call, { key }: Origin): boolean {
+  if (key === "crypto.randomBytes") return args.length > 1 && !references.constantOf(args[0]!)?.value;
+  if (key === "fs.exists" || key === "crypto.randomFill") return true;
+  const hasSignal = (each: ts.Expression): boolean => {
+    const type = types.hint(each);
+    return (type.isUnion() ? type.types : [type]).some((part) => part.getProperty("signal"));
+  };
+  return /^fs\.(read|write|append)File$/.test(key) && args.some(hasSignal);
+}
+
 function behaviourAt({ context }: Frame, call: Call, origin: Origin | undefined): Behaviour {
   const { args } = call;
   if (origin && endsSocket(context, call, origin)) return DEFERRING;
+  if (origin && mayCallBackAtOnce(context, call, origin)) return ANYTHING;
   const behaviour = behaviourOf(origin);
   if (!origin || !isHarmless(behaviour)) return behaviour;
   // An error keeps its `cause`.

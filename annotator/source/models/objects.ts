@@ -3,18 +3,19 @@ import type { Expression } from "../../ir/expression.js";
 import { ts } from "../compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { and, binary, constant, isNullish, UNDEFINED } from "../emit/terms.js";
-import { ANY_ARRAY, ANY_RECORD } from "../semantics/outside.js";
+import { ANY_ARRAY, ANY_RECORD, NOTHING } from "../semantics/outside.js";
 import { textOf } from "../syntax/nodes.js";
 import { iterate, partOf, toArray } from "./iteration.js";
 import { argumentsOf, entriesOf, NO_STAGES, sourceOf } from "./lists.js";
 import {
+  callHarmless,
   hasSpread,
+  someFunction,
   type MethodCall,
   type Model,
   type Models,
   type Operation,
   type Operations,
-  someFunction,
 } from "./model.js";
 
 const freezing: Operation = (frame, [value = UNDEFINED]) => {
@@ -37,6 +38,7 @@ export const OBJECT_OPERATIONS: Operations = {
   },
   "Array.isArray": (frame, [value = UNDEFINED]) => frame.produce({ kind: "is", value, of: "array" }),
   "Process.exit": (frame) => {
+    if (frame.context.usage.listensToExit) callHarmless(frame, "process.exit", [], NOTHING, { effect: "reentrant" });
     frame.emit({ kind: "halt" });
     return UNDEFINED;
   },

@@ -6,6 +6,7 @@ import type { Origin } from "../semantics/origins.js";
 import { NOTHING } from "../semantics/outside.js";
 import { textOf, unwrap, usesThis } from "../syntax/nodes.js";
 import { callbackOf, deferred } from "./callbacks.js";
+import { mayCallBackAtOnce } from "./foreign.js";
 import {
   callHarmless,
   hasSpread,
@@ -53,7 +54,7 @@ export function completing(origin: Origin): Model | undefined {
     const last = call.args.at(-1);
     if (!last || hasSpread(call.args) || !ts.isArrowFunction(unwrap(last))) return undefined;
     const { types, rest } = frame.context.types.parametersOf(last);
-    if (rest) return undefined;
+    if (rest || mayCallBackAtOnce(frame.context, call, origin)) return undefined;
     callHarmless(frame, textOf(call.node.expression), frame.values(call.args.slice(0, -1)), NOTHING, {
       effect: "deferring",
       throws: true,

@@ -18,10 +18,11 @@ export interface Sourced {
   readonly type: ts.Type | undefined;
 }
 
+/** Without symbols, and without brands such as `__brand`, which no object really has. */
 export function requiredNames(type: ts.Type): string[] {
   return type
     .getProperties()
-    .filter(({ flags, name }) => !(flags & ts.SymbolFlags.Optional) && !name.startsWith("__@"))
+    .filter(({ flags, name }) => !(flags & ts.SymbolFlags.Optional) && !name.startsWith("__"))
     .map(({ name }) => name);
 }
 
@@ -46,20 +47,21 @@ export function kinshipOf(checker: ts.TypeChecker, wanted: Sourced & { type: ts.
   if (isGeneric && hasAll(given.type, type)) return "narrower";
   if (isOpen(checker, given.type, 0) && hasAll(type, given.type)) return "wider";
   if (checker.isTypeAssignableTo(type, given.type)) return "wider";
-  return overlap(object, type, other, given.type) ? "overlapping" : "apart";
+  if (overlap(object, type, other, given.type)) return "overlapping";
+  return object.form === other.form && ["record", "array"].includes(object.form) ? "conflicting" : "apart";
 }
 
 function overlap(object: ObjectType, type: ts.Type, other: ObjectType, given: ts.Type): boolean {
-  if (object.form === "array") return shareValues(object.member(ITEM), other.member(ITEM), "identical");
+  if (object.form === "array") return shareValues(object.member(ITEM), other.member(ITEM), "related");
   if (object.form === "map" || object.form === "set")
-    return shareValues(object.member(KEY), other.member(KEY), "identical");
+    return shareValues(object.member(KEY), other.member(KEY), "related");
   const agrees = ({ name }: ts.Symbol): boolean =>
     !given.getProperty(name) || shareValues(object.member(name), other.member(name), "any");
   return object.form === "record" && type.getProperties().every(agrees);
 }
 
 /** `objects` says which two object types count as having a value in common. */
-function shareValues(first: OutsideType, second: OutsideType, objects: "identical" | "any"): boolean {
+function shareValues(first: OutsideType, second: OutsideType, objects: "related" | "any"): boolean {
   const covers = ({ primitives }: OutsideType, { constants }: OutsideType): boolean =>
     constants.some((constant) => (primitives as readonly string[]).includes(typeof constant));
   return (
@@ -69,8 +71,14 @@ function shareValues(first: OutsideType, second: OutsideType, objects: "identica
     covers(second, first) ||
     first.primitives.some((kind) => second.primitives.includes(kind)) ||
     first.constants.some((constant) => second.constants.includes(constant)) ||
-    first.objects.some((each) => second.objects.some((other) => objects === "any" || each === other))
+    first.objects.some((each) => second.objects.some((other) => objects === "any" || isRelated(each, other)))
   );
+}
+
+function isRelated(first: ObjectType, second: ObjectType): boolean {
+  // A collection's own kinship would ask for that of its elements, perhaps without end.
+  const isPlain = first.form === "record" || first.form === "instance";
+  return first === second || (isPlain && ["narrower", "wider"].includes(first.kinship(second)));
 }
 
 export function typeArgumentsOf(checker: ts.TypeChecker, type: ts.Type): readonly ts.Type[] {

@@ -141,6 +141,15 @@ export class Types {
     return type && type.flags & ts.TypeFlags.Void && !this.origins.of(declaration) ? UNKNOWN : this.outside(type);
   }
 
+  /** For each argument of a call: its parameter's type, and its own as declared, before any narrowing. */
+  passedAs(call: ts.CallExpression | ts.NewExpression): OutsideType[] {
+    return (call.arguments ?? ([] as ts.Expression[])).map((argument) => {
+      const symbol = this.checker.getSymbolAtLocation(core(argument));
+      const types = [this.checker.getContextualType(argument), symbol && this.checker.getTypeOfSymbol(symbol)];
+      return union(types.map((type) => this.outside(type)).filter(({ unknown }) => !unknown));
+    });
+  }
+
   parameter(node: ts.ParameterDeclaration): OutsideType {
     const type = this.outside(
       node.type ? this.checker.getTypeFromTypeNode(node.type) : this.checker.getTypeAtLocation(node),

@@ -31,6 +31,8 @@ export class Usage {
   /** The variables through which a property is assigned, as `a` in `a.b.c = 1`. */
   readonly writtenThrough = new Set<ts.Node | undefined>();
   readonly classes: ts.ClassLikeDeclaration[] = [];
+  /** Whether code may have to run inside `process.exit`. */
+  listensToExit = false;
   /** For each name of a member, whether all that have it are async methods. */
   private readonly asyncNames = new Map<string, boolean>();
   private readonly assignments = new Map<ts.Node, ts.Node[]>();
@@ -88,6 +90,8 @@ export class Usage {
 
   private visit(node: ts.Node): void {
     if (ts.isClassElement(node) || ts.isObjectLiteralElement(node) || ts.isTypeElement(node)) this.member(node);
+    if (ts.isStringLiteralLike(node) && node.text === "exit" && ts.isCallExpression(node.parent))
+      this.listensToExit ||= /\bprocess\b/.test(node.parent.expression.getText());
     if (isAssignment(node)) this.target(node.left);
     else if (isUpdate(node)) this.target(node.operand);
     else if (ts.isDeleteExpression(node)) this.target(node.expression);

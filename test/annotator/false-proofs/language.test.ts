@@ -97,4 +97,88 @@ rejectsEach("corners of the language", {
         }
       }`,
   },
+  "a loop is always left after its await": {
+    rule: "invariant",
+    program: `
+      @invariant((s) => s.seats >= 0)
+      export class S {
+        private seats = 1;
+        async book(gateways: { up: boolean; pay(): Promise<void> }[]): Promise<boolean> {
+          for (const g of gateways) {
+            if (!g.up) continue;
+            if (this.seats === 0) return false;
+            await sleep(1);
+            this.seats -= 1;
+            return true;
+          }
+          return false;
+        }
+      }`,
+  },
+  "code after a loop that is left after its await": {
+    rule: "assert",
+    program: `
+      export class S {
+        @handler async f(): Promise<void> {
+          for (const _ of [1, 2]) {
+            await sleep(1);
+            break;
+          }
+          assert(false);
+        }
+      }`,
+  },
+  "an inner loop continues the outer after its await": {
+    rule: "assert",
+    program: `
+      export class S {
+        @handler async f(xs: number[][]): Promise<void> {
+          o: for (const r of xs)
+            for (const x of r) {
+              await sleep(1);
+              assert(x === 0);
+              continue o;
+            }
+        }
+      }`,
+  },
+  "a loop over a map returns after its await": {
+    rule: "assert",
+    program: `
+      export class S {
+        private s = new Map([[1, 1]]);
+        @handler async f(): Promise<void> {
+          for (const [k] of this.s) {
+            await sleep(1);
+            assert(k === 0);
+            return;
+          }
+        }
+      }`,
+  },
+  "a promise is thrown and not awaited": {
+    rule: "assert",
+    program: `
+      export class S {
+        private running = false;
+        private async w(): Promise<void> {
+          await sleep(1);
+          assert(this.running);
+        }
+        private async fail(p: unknown): Promise<void> {
+          throw p;
+        }
+        @handler async f(): Promise<void> {
+          if (this.running) return;
+          this.running = true;
+          const p = this.w();
+          try {
+            await this.fail(p);
+            await p;
+          } finally {
+            this.running = false;
+          }
+        }
+      }`,
+  },
 });

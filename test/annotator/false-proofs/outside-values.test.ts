@@ -132,4 +132,127 @@ rejectsEach("values from outside", {
         }
       }`,
   },
+  "an object comes back under the tag that it was given": {
+    rule: "assert",
+    program: `
+      type Job = { state: "idle"; n: number } | { state: "busy"; n: number };
+      export class S {
+        private readonly s: Job = { state: "idle", n: 0 };
+        take(): Job {
+          this.s.state = "busy";
+          return this.s;
+        }
+        @handler f(b: { state: "busy"; n: number }): void {
+          this.s.n = 1;
+          b.n = 2;
+          assert(this.s.n === 1);
+        }
+      }`,
+  },
+  "an outside object's tag is changed": {
+    rule: "assert",
+    program: `
+      interface Req {
+        state: "new";
+        tries: number;
+      }
+      interface Sent {
+        state: "sent";
+        tries: number;
+      }
+      export class S {
+        private cur?: { state: string; tries: number };
+        send(r: Req): void {
+          this.cur = r;
+          this.cur.state = "sent";
+        }
+        @handler ack(s: Sent): void {
+          if (!this.cur) return;
+          this.cur.tries = 1;
+          s.tries = 0;
+          assert(this.cur.tries === 1);
+        }
+      }`,
+  },
+  "an object comes back under a brand": {
+    rule: "assert",
+    program: `
+      type Lease = { n: number } & { readonly __brand: "lease" };
+      export class S {
+        private readonly e = { n: 0 };
+        get(): Lease {
+          return this.e as Lease;
+        }
+        @handler f(x: Lease): void {
+          this.e.n = 0;
+          x.n = 1;
+          assert(this.e.n === 0);
+        }
+      }`,
+  },
+  "two arrays have related classes of item": {
+    rule: "assert",
+    program: `
+      export class A {
+        a = 1;
+      }
+      export class B extends A {
+        b = 1;
+      }
+      export class C extends A {
+        c = 1;
+      }
+      export class S {
+        @handler f(x: (B | number)[], y: A[]): void {
+          const n = x.length;
+          y.pop();
+          assert(x.length === n);
+        }
+      }`,
+  },
+  "a callback gives an object another tag of its union": {
+    rule: "assert",
+    program: `
+      type Job = { state: "idle" } | { state: "done" };
+      export class S {
+        @handler f(advance: (j: Job) => void): void {
+          const j: Job = { state: "idle" };
+          advance(j);
+          assert(j.state === "idle");
+        }
+      }`,
+  },
+  "a callback fills in a null": {
+    rule: "assert",
+    program: `
+      export class S {
+        @handler f(fill: (j: { error: Error | null }) => void): void {
+          const j = { error: null };
+          fill(j);
+          assert(j.error === null);
+        }
+      }`,
+  },
+  "a callback deletes an optional field": {
+    rule: "assert",
+    program: `
+      export class S {
+        @handler f(g: (o: { a?: number }) => void): void {
+          const o = { a: 1 };
+          g(o);
+          o.a!;
+        }
+      }`,
+  },
+  "a callback widens an array": {
+    rule: "assert",
+    program: `
+      export class S {
+        @handler f(g: (a: (string | undefined)[]) => void): void {
+          const a = ["x"];
+          g(a);
+          if (a.length > 0) a[0]!;
+        }
+      }`,
+  },
 });
