@@ -1,10 +1,11 @@
 // One run of the checker's pipeline: TypeScript to IR, flow analysis, symbolic execution, the rules, and the prover.
-import { findEntries } from "./analysis/entries.js";
+import { analyse } from "./analysed.js";
 import { addGuesses } from "./inference/index.js";
 import { NothingToCheck } from "./input-error.js";
 import { Context } from "./proof/context.js";
 import { Knowledge } from "./proof/knowledge.js";
 import { Prover } from "./proof/prover.js";
+import type { Assumption } from "./report/report.js";
 import { declarationsOf, type Declarations } from "./rules/declared.js";
 import type { Duty } from "./rules/duty.js";
 import { dutiesOf } from "./rules/index.js";
@@ -13,7 +14,6 @@ import { relevantTraces } from "./rules/relevance.js";
 import { vacuous } from "./rules/vacuity.js";
 import type { Solver } from "./solver/solver.js";
 import type { Sources } from "./source/sources.js";
-import { translate } from "./source/translate.js";
 import { execute } from "./symbolic/execute.js";
 import type { Trace } from "./symbolic/trace.js";
 
@@ -24,13 +24,16 @@ export class Verification {
   readonly knowledge: Knowledge;
   readonly prover: Prover;
   readonly declarations: Declarations;
+  /** Those that the checker has made by itself. */
+  readonly assumptions: readonly Assumption[];
   readonly duties: Duty[] = [];
   /** The traces that a proof depends on. */
   readonly relevant = new Set<Trace>();
 
   constructor(sources: Sources, solver: Solver, onProgress?: Progress) {
-    const program = translate(sources);
-    this.context = new Context(execute(program, findEntries(program)));
+    const { program, entries, assumptions } = analyse(sources);
+    this.assumptions = assumptions;
+    this.context = new Context(execute(program, entries));
     this.knowledge = new Knowledge(this.context);
     this.declarations = declarationsOf(this.context);
     const { invariants, preconditions, relies } = this.declarations;

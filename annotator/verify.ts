@@ -37,7 +37,7 @@ export function verify(sources: Sources, solver: Solver, options: VerifyOptions 
       ok: diagnostics.length === 0,
       diagnostics,
       entries: entryResults(verification, focus ? [] : [...relevant], shown),
-      assumptions: assumptionsOf(context.traces),
+      assumptions: [...assumptionsOf(context.traces), ...verification.assumptions],
     };
   });
 }

@@ -19,8 +19,8 @@ export interface Entries {
   readonly outsideHandlers: ReadonlySet<Procedure>;
 }
 
-export function findEntries(program: Program): Entries {
-  const flow = new Flow(new World(program.classes), interpret);
+export function findEntries(program: Program, maxSteps: number): Entries {
+  const flow = new Flow(new World(program.classes), interpret, maxSteps);
   const constructors = new Set(program.classes.filter((each) => each.constructible && (each.checked || each.exported)));
   const outsideHandlers = new Set<Procedure>();
   const methods = new Map<Procedure, Shape>();

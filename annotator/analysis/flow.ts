@@ -5,13 +5,22 @@ import { InputError } from "../input-error.js";
 import type { Variable } from "../ir/expression.js";
 import { ITEM, RESULT } from "../ir/program.js";
 import type { ClassDefinition, Clause, Foreign, Global, Procedure, Statement, StatementOf } from "../ir/program.js";
+import type { Location } from "../report/report.js";
 import { primitivesOf } from "./declared.js";
 import { canHold, givenReceiver, insideOf, isDoor, isHarmless, partsOf, spreadMarks } from "./exposure.js";
 import { INTEGER, MINUS_ZERO, NUMBER, Shape, STRING, UNDEFINED, type Site } from "./shape.js";
 import { REASON, type World } from "./world.js";
 
 const MAX_CALL_DEPTH = 200;
-const MAX_LOOKUPS = 2_000_000;
+
+export class TooIntricate extends InputError {
+  constructor({ file, line }: Location, limit: number) {
+    super(
+      `${file}:${line}: following the objects of the checked files takes more than ${limit} steps, which is the checker's limit. ` +
+        `Add the files that no proof depends on to "exclude" in relyloop.config.json.`,
+    );
+  }
+}
 
 export interface Call {
   readonly self: Shape;
@@ -66,6 +75,7 @@ export class Flow {
   constructor(
     readonly world: World,
     private readonly interpret: (flow: Flow, activation: Activation) => Result,
+    private readonly maxSteps: number,
   ) {}
 
   /** Runs `roots` again and again until nothing more is learnt. */
@@ -147,13 +157,7 @@ export class Flow {
         `${file}:${line}: calls nest more than ${MAX_CALL_DEPTH} deep at ${procedure.name}, which is the checker's limit.`,
       );
     }
-    if (this.world.lookups > MAX_LOOKUPS) {
-      const { file, line } = procedure.at;
-      throw new InputError(
-        `${file}:${line}: following the objects of the checked files takes more than ${MAX_LOOKUPS} steps, which is the checker's limit. ` +
-          `Add the files that no proof depends on to "exclude" in relyloop.config.json.`,
-      );
-    }
+    if (this.world.steps > this.maxSteps) throw new TooIntricate(procedure.at, this.maxSteps);
     activation.running = true;
     activation.round = this.round;
     const result = this.interpret(this, activation);

@@ -45,8 +45,8 @@ export type Mark = "escaped" | "scrambled" | "holder" | "sparse" | "awaited" | "
 export class World {
   /** Grows whenever anything is learnt, so that a fixpoint can tell when it is reached. */
   version = 0;
-  /** How often a member has been asked for, as a measure of work that is the same on every machine. */
-  lookups = 0;
+  /** How many members have been asked for and objects found in them, as a measure of work that is the same on every machine. */
+  steps = 0;
   readonly sites: Site[] = [];
   private readonly byKey = new Map<unknown, Map<string, Site>>();
   private readonly knowledge = new Map<Site, Knowledge>();
@@ -197,7 +197,6 @@ export class World {
 
   /** Everything that reading the member may give. */
   member(site: Site, name: string): Shape {
-    this.lookups += 1;
     const { stored, present, loans } = this.knowledge.get(site)!;
     const isProperty = !name.startsWith("$") || name === OTHER || this.namesOf(site).has(name);
     let shape = stored.get(name) ?? Shape.EMPTY;
@@ -207,6 +206,7 @@ export class World {
     if (foreign && !isMethod) shape = shape.or(this.declared(site, name));
     for (const type of isMethod || loans.size === 0 || !this.isExposed(site, name) ? [] : loans)
       if (!type.member(name).unknown) shape = shape.or(this.outside(type.member(name)));
+    this.steps += 1 + shape.sites.size;
     const isCertain = site.class ? initialisedFields(site.class).has(name) : present.has(name);
     const mayBeAbsent = isProperty && (name === OTHER || isMethod || (!site.outside && !isCertain));
     return mayBeAbsent ? shape.or(Shape.of(kinds.UNDEFINED)) : shape;

@@ -56,9 +56,9 @@ export interface EntryResult extends Location {
   readonly deletes: readonly string[];
 }
 
-/** Something that the user asked the checker to believe. */
+/** Something that the user asked the checker to believe, or a file of a large project that counts as `outside` code. */
 export interface Assumption extends Location {
-  readonly kind: "assume" | "trusted";
+  readonly kind: "assume" | "trusted" | "outside";
   readonly text: string;
   readonly reason: string;
 }

@@ -7,7 +7,7 @@ import type { Assumption, Diagnostic, Location } from "./report.js";
 import type { CheckResult } from "./result.js";
 import { RULE_NAMES, RULES } from "./rules.js";
 import type { SourceView } from "./source-view.js";
-import { describeAssumption, SKIPPED, storyOf } from "./summary.js";
+import { condensed, describeAssumption, SKIPPED, storyOf } from "./summary.js";
 
 const SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json";
 const ROOT = "SRCROOT";
@@ -41,7 +41,7 @@ export function formatSarif(result: CheckResult, view: SourceView): string {
       level: "warning" as const,
       message: message(`${view.path(path, root)} ${SKIPPED}`),
     })),
-    ...result.assumptions.map((each: Assumption) => ({
+    ...condensed(result.assumptions).map((each: Assumption) => ({
       level: "note" as const,
       message: message(describeAssumption(each)),
       locations: [locate(each)],

@@ -14,11 +14,19 @@ export function verdictOf({ ok, diagnostics, entries, assumptions }: CheckResult
   const work = `${counted(proved, "obligation")} of ${counted(entries.length, "entry point")}`;
   if (!ok) return `Not proved: ${counted(diagnostics.length, "problem")}.`;
   if (entries.length === 0) return "Nothing to prove: no obligation depends on these files.";
-  return `Proved ${work}${assumptions.length > 0 ? `, given ${counted(assumptions.length, "assumption")}` : ""}.`;
+  return `Proved ${work}${assumptions.length > 0 ? `, given ${counted(condensed(assumptions).length, "assumption")}` : ""}.`;
+}
+
+/** For people to read: the files that count as outside code are one line, however many they are. */
+export function condensed(assumptions: readonly Assumption[]): Assumption[] {
+  const [first, ...others] = assumptions.filter(({ kind }) => kind === "outside");
+  if (others.length === 0) return [...assumptions];
+  const text = `this file and ${counted(others.length, "other")} count as outside code`;
+  return [...assumptions.filter(({ kind }) => kind !== "outside"), { ...first!, text }];
 }
 
 export function describeAssumption({ kind, text, reason }: Assumption): string {
-  return `${kind === "assume" ? "Assumed" : "Trusted"}: ${text} (${reason})`;
+  return `${kind === "trusted" ? "Trusted" : "Assumed"}: ${text} (${reason})`;
 }
 
 /** The message, the counterexample and the advice, for formats that show no source. */

@@ -5,7 +5,15 @@ import type { Diagnostic, EntryResult, Explanation, Label } from "./report.js";
 import type { CheckResult } from "./result.js";
 import { ruleTag } from "./rules.js";
 import { labelsOf, type SourceView } from "./source-view.js";
-import { describeAssumption, resultOf, rulesIn, SKIPPED, STANDING_ASSUMPTIONS, verdictOf } from "./summary.js";
+import {
+  condensed,
+  describeAssumption,
+  resultOf,
+  rulesIn,
+  SKIPPED,
+  STANDING_ASSUMPTIONS,
+  verdictOf,
+} from "./summary.js";
 
 export interface TextOptions {
   readonly color?: boolean;
@@ -34,7 +42,9 @@ export function formatText(result: CheckResult, view: SourceView, options: TextO
     showsProof ? table(result.entries, paint) : [],
     [
       ...result.skipped.map((path) => `${printable(view.path(path))}  ${paint("yellow", SKIPPED)}`),
-      ...result.assumptions.map((each) => `${view.place(each)}  ${paint("yellow", oneLine(describeAssumption(each)))}`),
+      ...condensed(result.assumptions).map(
+        (each) => `${view.place(each)}  ${paint("yellow", oneLine(describeAssumption(each)))}`,
+      ),
       ...(showsProof ? [paint("dim", STANDING_ASSUMPTIONS)] : []),
       paint(result.ok ? "green" : "red", verdictOf(result)),
     ],

@@ -2,7 +2,15 @@ import type { Diagnostic, EntryResult, Label, Rule } from "../report.js";
 import type { CheckResult } from "../result.js";
 import { RULES, ruleTag } from "../rules.js";
 import { clip, labelsOf, type SourceView } from "../source-view.js";
-import { describeAssumption, resultOf, rulesIn, SKIPPED, STANDING_ASSUMPTIONS, verdictOf } from "../summary.js";
+import {
+  condensed,
+  describeAssumption,
+  resultOf,
+  rulesIn,
+  SKIPPED,
+  STANDING_ASSUMPTIONS,
+  verdictOf,
+} from "../summary.js";
 import { graph } from "./graph.js";
 import { type Markup, markup } from "./markup.js";
 import { card, facts, page, section } from "./page.js";
@@ -19,7 +27,7 @@ export function formatHtml(result: CheckResult, view: SourceView): string {
   ];
   const problems = diagnostics.map((diagnostic, index) => problem(diagnostic, index, view));
   const assumed = [
-    assumptions.map(
+    condensed(assumptions).map(
       (each) => markup`<p><span class="place">${view.place(each)}</span> ${describeAssumption(each)}</p>`,
     ),
     markup`<p class="muted">${STANDING_ASSUMPTIONS}</p>`,

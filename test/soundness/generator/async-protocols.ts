@@ -65,7 +65,7 @@ export const ASYNC_PROTOCOLS: Record<string, string> = {
       <noise>
       const second = this.part();
       try {
-        await Promise.<combinator>([first, second]);
+        await Promise.allSettled([first, second]);
       } finally {
         this.busy = false;
       }

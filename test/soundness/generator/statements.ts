@@ -87,6 +87,8 @@ const WAITS = [
   ...["2 * this.loading ??= <promise>;", "this.loading = null;", "2 * await this.loading;"],
   ...["3 * void <promise>.then(() => <block>);", "void <promise>.then(() => <block>, () => <block>);"],
   ...["void <promise>.then(() => <block>).catch(() => <block>).finally(() => <block>);"],
+  ...["for (const k of <list>) {\n<noise>\nawait sleep(1);\n<statement>\nbreak;\n}"],
+  ...["for (const item of <items>) {\nif (<bool>) continue;\nawait sleep(1);\n<statement>\nreturn;\n}"],
   ...["2 * await Promise.<combinator>([<promise>, <promise>]);"],
   ...["void Promise.<combinator>([<promise>, <promise>]).then(() => <block>);"],
 ];
@@ -178,7 +180,6 @@ export const STATEMENTS: Record<string, string[]> = {
   ],
   combinator: ["all", "allSettled", "race", "any"],
   timer: ["setTimeout", "setInterval"],
-  combinator: ["3 * allSettled", "all", "race"],
   event: ['3 * "data"', '"end"'],
   contracts: [
     "",

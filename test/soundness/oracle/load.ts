@@ -5,7 +5,7 @@ import { compileFunction } from "node:vm";
 import * as relyloop from "relyloop";
 import * as testing from "relyloop/testing";
 import ts from "typescript";
-import { currentSimulation } from "#lib/testing/simulation/current";
+import { currentSimulation } from "#lib/testing/simulation/simulation";
 
 /** How many blocks one schedule may enter. */
 const FUEL = 300;
