@@ -11,8 +11,11 @@ interface Exits {
 
 const cache = new WeakMap<Procedure, Map<Statement, Set<Variable>>>();
 
-/** The locals that may still be read after a statement that suspends: what its hidden task must carry. */
-export function liveAfter(procedure: Procedure, statement: Statement): Live {
+/**
+ * The locals that may still be read after a statement that suspends, which its hidden task must carry, or at the head of
+ * a loop.
+ */
+export function liveAt(procedure: Procedure, statement: Statement): Live {
   let live = cache.get(procedure);
   if (live === undefined) {
     cache.set(procedure, (live = new Map<Statement, Set<Variable>>()));
@@ -28,6 +31,10 @@ function before(block: Block, after: Live, exits: Exits, found: Map<Statement, S
 function step(statement: Statement, after: Live, exits: Exits, found: Map<Statement, Set<Variable>>): Live {
   const inside = (block: Block, next: Live, changed: Partial<Exits> = {}): Live =>
     before(block, next, { ...exits, ...changed }, found);
+  const note = (live: Live): Live => {
+    found.set(statement, new Set([...(found.get(statement) ?? []), ...live]));
+    return live;
+  };
   const used = [...variablesOf(operandsOf(statement)), ...exits.thrown];
   switch (statement.kind) {
     case "if":
@@ -40,25 +47,26 @@ function step(statement: Statement, after: Live, exits: Exits, found: Map<Statem
       return inside(statement.body, after, { thrown: without(inside(statement.handler, after), [statement.error]) });
     case "loop":
       // What is live at the head is known after one pass, since a second adds nothing.
-      return inside(statement.body, inside(statement.body, new Set()));
+      return note(inside(statement.body, inside(statement.body, new Set())));
     case "each": {
+      const later = without(after, statement.collect ? [statement.collect.target] : []);
       const head = (next: Live): Live => {
         const body = without(inside(statement.body, next), statement.bindings);
-        return inside(statement.invariants, new Set([...used, statement.index, ...after, ...body]));
+        return inside(statement.invariants, new Set([...used, statement.index, ...later, ...body]));
       };
-      const live = head(head(new Set()));
+      const live = note(head(head(new Set())));
       // A task resumes inside the loop by way of its subject, even if it is about to leave.
       for (const inner of statementsOf(statement.body))
         for (const variable of [...variablesOf([statement.subject]), statement.index]) found.get(inner)?.add(variable);
-      return live;
+      return without(live, [statement.index]);
     }
     case "loopInvariant":
       return inside(statement.body, new Set([...used, ...after]));
     default: {
-      const kept = without(after, "target" in statement ? [statement.target] : []);
-      if (statement.kind === "await" || (statement.kind === "call" && statement.awaited)) {
-        found.set(statement, new Set([...(found.get(statement) ?? []), ...kept, ...exits.thrown]));
-      }
+      const settlers = statement.kind === "promise" ? [statement.resolve, statement.reject] : [];
+      const kept = without(after, "target" in statement ? [statement.target, ...settlers] : []);
+      if (statement.kind === "await" || (statement.kind === "call" && statement.awaited))
+        note(new Set([...kept, ...exits.thrown]));
       return new Set([...used, ...kept]);
     }
   }

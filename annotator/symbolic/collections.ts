@@ -146,7 +146,11 @@ export function empty(machine: Machine, { has, size }: Family, owner: Term): voi
 
 export function setContents(machine: Machine, site: Site, array: Term, length: Term, items: Version): void {
   machine.write(machine.layout.length(site), [array], length);
-  machine.fill(machine.layout.item(site), [array], items);
+  // Every entry of the table is taken to have the items' shape, so those past the end are left as they are.
+  const [table, { heap }] = [machine.layout.item(site), machine.state];
+  machine.fill(table, [array], ([index]) =>
+    ite(within(index!, length), items([index!]), heap.read(table, array, index!)),
+  );
 }
 
 export function newArray(machine: Machine, site: Site, items: readonly Value[]): Value {

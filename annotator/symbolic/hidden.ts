@@ -4,7 +4,7 @@ import { propertyOf } from "../analysis/properties.js";
 import { Shape, type Site } from "../analysis/shape.js";
 import { obtain } from "../collections.js";
 import type { Variable } from "../ir/expression.js";
-import { liveAfter } from "../ir/liveness.js";
+import { liveAt } from "../ir/liveness.js";
 import type { Procedure, Statement } from "../ir/program.js";
 import { and, implies, int, less, TRUE, wrap } from "../logic/build.js";
 import { now, type Term } from "../logic/term.js";
@@ -172,16 +172,20 @@ export function suspend(machine: Machine, innermost: Link, awaited: Awaited): vo
     values.set(slotOf(model, root.procedure, PROMISE), root.promise ?? UNDEFINED);
     shapes.set(slotOf(model, root.procedure, PROMISE), Shape.objects([promise]).or(UNDEFINED.shape));
   }
+  const unassigned: Variable[] = [];
   for (const link of links) {
     for (const variable of carriedBy(link.frame.procedure, link.statement)) {
       const slot = slotOf(model, link.frame.procedure, variable);
-      values.set(slot, link.locals.get(variable) ?? UNDEFINED);
-      shapes.set(slot, flow.shapeAt(link.statement, variable));
+      const value = link.locals.get(variable);
+      if (value === undefined) unassigned.push(slot);
+      values.set(slot, value ?? UNDEFINED);
+      shapes.set(slot, value ? flow.shapeAt(link.statement, variable) : UNDEFINED.shape);
     }
   }
   const name = signature(model, [
     awaited.callee,
     awaited.rejected,
+    ...unassigned,
     ...links.flatMap((link) => [link.statement, link.frame.counted, link.guarded]),
   ]);
   const kind = model.layout.once(statement, name, () => {
@@ -204,7 +208,7 @@ export function suspend(machine: Machine, innermost: Link, awaited: Awaited): vo
 export function carriedBy(procedure: Procedure, statement: Statement): Set<Variable> {
   const { ensures, rely, guarantee } = procedure.contract;
   const parameters = ensures.length + rely.length + guarantee.length > 0 ? procedure.parameters : [];
-  return new Set([...(procedure.self ? [procedure.self] : []), ...parameters, ...liveAfter(procedure, statement)]);
+  return new Set([...(procedure.self ? [procedure.self] : []), ...parameters, ...liveAt(procedure, statement)]);
 }
 
 function suspendedCall(model: Model, { frame: { procedure, counted }, statement, guarded }: Link): SuspendedCall {

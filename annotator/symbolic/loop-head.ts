@@ -1,6 +1,7 @@
 // A loop's body is run once, from a state in which all that the loop changes is unknown. Invariants, declared or
 // inferred, then say what is still known there.
 import type { Variable } from "../ir/expression.js";
+import { liveAt } from "../ir/liveness.js";
 import type { Statement } from "../ir/program.js";
 import { and, atMost, equal, implies, not, or, TRUE } from "../logic/build.js";
 import { rewriter } from "../logic/rewrite.js";
@@ -48,8 +49,11 @@ export class LoopHead {
     if (reenters) [state.origin, state.fork] = [state.heap, undefined];
     state.touch(reenters ? this.footprint.dirty : this.changed);
     state.posts = new Set([...state.posts, ...this.footprint.posts]);
+    const live = liveAt(machine.frame.procedure, statement);
     for (const variable of new Set([...counters, ...this.footprint.variables])) {
-      if (state.locals.has(variable))
+      // The flow analysis says nothing true of what a dead local still holds, and a false axiom would prove anything.
+      if (!live.has(variable)) state.locals.delete(variable);
+      else if (state.locals.has(variable))
         this.locals.set(variable, machine.unknown(variable.name, machine.flow.shapeAt(statement, variable)));
     }
     this.locals.forEach((value, variable) => state.locals.set(variable, value));
