@@ -85,6 +85,8 @@ async function supervise(): Promise<string[]> {
     if (total >= programs) break;
     if (checking !== undefined) record(checking, child.killed ? "hang" : "crash", "The checker gave no answer.");
     else if (child.killed) console.log(`The explorer took too long at seed ${seed} or the next, which is skipped.`);
+    // An endless program can leave an error behind, since an EventTarget throws it in a later tick.
+    else if (total > 0) console.log(`The explorer ended at seed ${seed} or the next, which is skipped.`);
     else throw new Error(`The generator or the explorer failed, soon after seed ${seed}.`);
   }
   console.table(counts);

@@ -12,6 +12,7 @@ import { accessedName, contains, core, isAccess, isAssignment, isUpdate } from "
  */
 export function narrowed(sources: Sources): Sources {
   const survey = new Survey(sources);
+  if (!sources.checked.some((file) => survey.isCore(file))) return { ...sources, checked: [] };
   const kept = new Set(sources.checked.filter((file) => survey.isCore(file) || survey.interferes(file)));
   for (const file of sources.checked) {
     const helpers = survey.helpersOf(file);

@@ -46,6 +46,10 @@ describe("a project that is too large to follow whole", () => {
     expectRejected(await check({ "far.ts": far }), ["sibling"]);
   });
 
+  it("keeps nothing if there is no checked class", () => {
+    expect(narrowed(sourcesOf(withImports("void sleep(1);"))).checked).to.deep.equal([]);
+  });
+
   const KEPT = {
     "writes a field": `${USING} export const f = (c: Client) => { c.open = false; };`,
     "writes a field through any": `export const f = (c: any) => { c.open = false; };`,
