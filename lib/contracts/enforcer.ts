@@ -3,7 +3,7 @@ import { currentLoop } from "../loop/current.js";
 import type { Observer } from "../loop/observer.js";
 import type { Contract, Predicate } from "./contract.js";
 
-export type HintKind = "loopInvariant" | "assume" | "trusted pre" | "trusted ensures";
+export type HintKind = "requires" | "loopInvariant" | "assume" | "trusted pre" | "trusted ensures";
 
 /** The monitor, as decorators and hints see it. */
 export interface Enforcer extends Observer {
@@ -13,6 +13,8 @@ export interface Enforcer extends Observer {
   call(contract: Contract, object: unknown, args: unknown[], counted: Binding | undefined): unknown;
   /** The constructor of a class with invariants has returned. */
   constructed(object: object): void;
+  /** The program has stated an invariant with `always`. */
+  always(holds: Predicate): void;
   /** Throws unless `holds(...args)`. */
   hint(kind: HintKind, holds: Predicate, args: unknown[], reason?: string): void;
 }

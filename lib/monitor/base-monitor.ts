@@ -2,6 +2,7 @@ import { contracts, type Contract, type Predicate } from "../contracts/contract.
 import type { Enforcer, HintKind } from "../contracts/enforcer.js";
 import { AsyncCall } from "../contracts/in-flight.js";
 import { invariantsOf } from "../contracts/invariant.js";
+import { moduleInvariants } from "../contracts/module-invariants.js";
 import { className, type Binding } from "../loop/binding.js";
 import { describeCall, describeValue } from "../loop/describe.js";
 import type { Loop } from "../loop/loop.js";
@@ -12,9 +13,11 @@ import { Blame } from "./blame.js";
 import { Call } from "./call.js";
 import { stopLooking } from "./callbacks.js";
 import { Judge, violationOf, type Breach } from "./judge.js";
+import { StatedInvariants } from "./stated-invariants.js";
 import { Violation, type Rule } from "./violation.js";
 
 const HINTS: Record<HintKind, readonly [Rule, string]> = {
+  requires: ["call", "A function was called without its precondition"],
   loopInvariant: ["invariant", "A loop invariant does not hold"],
   assume: ["assert", "An assumption does not hold"],
   "trusted pre": ["call", "A trusted function was called without its precondition"],
@@ -27,6 +30,8 @@ export abstract class BaseMonitor implements Enforcer, AwaitListener {
   abstract readonly explains: boolean;
   protected readonly judge: Judge;
   protected readonly blame = new Blame();
+  /** Undefined until there is one. */
+  protected stated: StatedInvariants | undefined = undefined;
   private lazyAwaits: Awaits | undefined = undefined;
   /** Whether the next call is the loop's own, whose precondition was asserted while the task was pending. */
   private dispatching = false;
@@ -46,6 +51,8 @@ export abstract class BaseMonitor implements Enforcer, AwaitListener {
   protected abstract check(): void;
   /** A decorated method of `object` runs. */
   protected abstract touched(object: object): void;
+  /** Sees to it that a look follows the code on the stack. */
+  protected abstract expectLook(): void;
 
   /** Whether calls of an async method must be followed across their awaits. */
   protected follows(contract: Contract): boolean {
@@ -54,6 +61,23 @@ export abstract class BaseMonitor implements Enforcer, AwaitListener {
 
   protected get awaits(): Awaits {
     return (this.lazyAwaits ??= new Awaits(this));
+  }
+
+  private get statedInvariants(): StatedInvariants {
+    return (this.stated ??= new StatedInvariants(this.judge, (breach) => this.reportStated(breach)));
+  }
+
+  always(holds: Predicate): void {
+    if (this.judge.busy) return;
+    this.statedInvariants.add(holds);
+    this.expectLook();
+  }
+
+  /** Takes on what was stated before this monitor began: by modules, and to the monitor that was on then. */
+  inherit(outer: BaseMonitor | undefined): void {
+    const inherited = [...moduleInvariants, ...(outer?.stated?.newest() ?? [])];
+    for (const holds of inherited) this.statedInvariants.inherit(holds);
+    if (inherited.length > 0) this.expectLook();
   }
 
   entered(label: string): void {
@@ -168,6 +192,13 @@ export abstract class BaseMonitor implements Enforcer, AwaitListener {
         ? `${culprit} left ${victim} pending without its precondition`
         : `${culprit} broke the precondition of a pending ${victim}${rule === "stability" ? ", within its rely" : ""}`;
     this.report(violationOf(breach, headline, { rule, task: this.blame.text, ...asTarget(task) }));
+  }
+
+  private reportStated(breach: Breach): void {
+    // A monitor that looks less often may come upon it long after the step that broke it.
+    const [culprit, task] = this.looksBetweenTasks ? [this.blame.label, this.blame.text] : [];
+    const headline = culprit === undefined ? "An invariant does not hold" : `${culprit} broke an invariant`;
+    this.report(violationOf(breach, headline, { rule: "invariant", task }));
   }
 
   protected reportInvariant(object: object, breach: Breach): void {

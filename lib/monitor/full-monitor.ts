@@ -111,6 +111,7 @@ export class FullMonitor extends BaseMonitor {
     if (!this.loop.isEclipsed) {
       if (this.standings.size > 0) this.checkPreconditions();
       this.objects?.forEach((object) => this.checkInvariants(object, true));
+      this.stated?.checkAll();
     }
   }
 
@@ -122,6 +123,7 @@ export class FullMonitor extends BaseMonitor {
     this.objects?.keepNewest(OBJECTS_KEPT_BY_RESET);
     // An invariant that needed one of the dropped tasks is not the program's fault.
     this.objects?.forEach((object) => this.checkInvariants(object, false));
+    this.stated?.checkAll(false);
   }
 
   private expectPre(task: Task): void {
@@ -130,7 +132,7 @@ export class FullMonitor extends BaseMonitor {
     this.posts.push(task);
   }
 
-  private expectLook(): void {
+  protected expectLook(): void {
     if (!this.loop.simulated) lookAfterCallbacks(this);
   }
 

@@ -6,7 +6,8 @@ import { violationOf } from "./judge.js";
 
 /**
  * Costs the same for each task however many are pending. It asserts a precondition when the posting task has ended and
- * again at dispatch, and an invariant when a task or a decorated method of its object has run.
+ * again at dispatch, and an invariant when a task or a decorated method of its object has run. Those of
+ * `always` belong to no object, and take turns.
  */
 export class LightMonitor extends BaseMonitor {
   readonly looksBetweenTasks = false;
@@ -62,12 +63,14 @@ export class LightMonitor extends BaseMonitor {
       this.reportPre(task, breach, "parent");
     }
     if (this.objects.size > 0) this.checkObjects();
+    if (!this.loop.isEclipsed) this.stated?.checkNext();
   }
 
   reset(): void {
     this.posts.length = 0;
     this.objects.clear();
     this.blame.clear();
+    this.stated?.checkAll(false);
   }
 
   private checkObjects(): void {
@@ -83,7 +86,7 @@ export class LightMonitor extends BaseMonitor {
   }
 
   /** After a task the loop looks by itself. */
-  private expectLook(): void {
+  protected expectLook(): void {
     if (this.loop.running === undefined && !this.loop.simulated) lookSoon(this);
   }
 }

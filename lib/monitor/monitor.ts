@@ -1,4 +1,6 @@
+import { ambientLoop } from "../loop/current.js";
 import type { Loop } from "../loop/loop.js";
+import type { BaseMonitor } from "./base-monitor.js";
 import { FullMonitor } from "./full-monitor.js";
 import { LightMonitor } from "./light-monitor.js";
 
@@ -11,7 +13,11 @@ export interface MonitorOptions {
 
 /** Monitors `loop` from now until it closes, in place of any earlier monitor. */
 export function startMonitor(loop: Loop, mode: MonitorMode, { places = true }: MonitorOptions = {}): void {
+  // One schedule of an exploration owes nothing to the one before.
+  const outer = ambientLoop().simulated ? undefined : (ambientLoop().observer as BaseMonitor | undefined);
   loop.observer?.close();
-  loop.observer = mode === "light" ? new LightMonitor(loop) : new FullMonitor(loop, places);
-  if (loop.size > 0) for (const task of loop.tasks()) loop.observer.posted(task);
+  const monitor = mode === "light" ? new LightMonitor(loop) : new FullMonitor(loop, places);
+  loop.observer = monitor;
+  monitor.inherit(outer);
+  if (loop.size > 0) for (const task of loop.tasks()) monitor.posted(task);
 }
