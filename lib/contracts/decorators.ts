@@ -1,14 +1,10 @@
 import { attachBinding, Binding, findBinding, type Method } from "../loop/binding.js";
+import { decorateMethod, type MethodDecorator } from "./both-kinds.js";
 import { contracts, type ClauseKind, type Predicate } from "./contract.js";
-import { checkPredicate, checkUse } from "./usage.js";
-import { linkIfHidden, wrap, wrapInPlace } from "./wrapper.js";
+import { checkPredicate } from "./usage.js";
+import { wrapInPlace } from "./wrapper.js";
 
-/** A standard decorator for a method of `This` with the parameters `A`. */
-export type MethodDecorator<This, A extends unknown[]> = (
-  method: (this: This, ...args: A) => unknown,
-  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the context is invariant in the return type
-  context: ClassMethodDecoratorContext<This, (this: This, ...args: A) => any>,
-) => void;
+export type { MethodDecorator };
 
 // NoInfer wraps the whole function type: around A alone, a predicate couldn't omit arguments.
 /** A condition on the object and the method's arguments. */
@@ -16,21 +12,7 @@ export type OneState<This, A extends unknown[]> = NoInfer<(self: This, ...args: 
 /** A condition that can also read `old`: the object's own fields as they were at the start. */
 export type TwoState<This, A extends unknown[]> = NoInfer<(self: This, old: This, ...args: A) => boolean>;
 
-function decorate(decorator: string, method: unknown, context: ClassMethodDecoratorContext): Method {
-  checkUse(decorator, "method", context);
-  const { name } = context;
-  const wrapper = wrap(method as Method, name);
-  if (wrapper === method || context.private) return wrapper;
-  let linked = false;
-  context.addInitializer(function () {
-    if (!linked) linkIfHidden(wrapper, this as object, name);
-    linked = true;
-  });
-  return wrapper;
-}
-
-function bind(object: object, name: string | symbol): void {
-  const found = (object as Record<string | symbol, Method>)[name]!;
+function bind(object: object, name: string | symbol, found: Method): void {
   // The initializer of a base class has already bound the override.
   if (findBinding(found)?.object === object) return;
   const method = wrapInPlace(found, name);
@@ -52,34 +34,30 @@ function bind(object: object, name: string | symbol): void {
  * post(new Greeter().greet, "world");
  * ```
  */
-export function handler<This, A extends unknown[]>(...use: Parameters<MethodDecorator<This, A>>): void;
-export function handler(method: unknown, context: ClassMethodDecoratorContext): Method {
-  if (method === undefined && context === undefined) throw new TypeError("Write @handler without parentheses.");
-  const wrapper = decorate("handler", method, context);
-  if (!context.private) {
-    context.addInitializer(function () {
-      bind(this as object, context.name);
-    });
-  } else if (context.static) {
-    // It can't be replaced by a bound function, but it has only one possible object.
-    context.addInitializer(function () {
-      attachBinding(
-        wrapper,
-        new Binding(this as object, context.name, wrapper, wrapper, contracts.get(wrapper)!.isAsync),
+export function handler<This, A extends unknown[]>(
+  methodOrHolder: Parameters<MethodDecorator<This, A>>[0],
+  contextOrName: Parameters<MethodDecorator<This, A>>[1],
+  descriptor?: Parameters<MethodDecorator<This, A>>[2],
+): void;
+export function handler(...use: unknown[]): unknown {
+  if (use.length === 0) throw new TypeError("Write @handler without parentheses.");
+  return decorateMethod("handler", use, (method) => {
+    const { wrapper, contract } = method;
+    const { name } = contract;
+    if (!method.isPrivate) method.forEachObject((object, found) => bind(object, name, found));
+    else if (method.isStatic) {
+      // It can't be replaced by a bound function, but it has only one possible object.
+      method.forEachObject((object) =>
+        attachBinding(wrapper, new Binding(object, name, wrapper, wrapper, contract.isAsync)),
       );
-    });
-  }
-  return wrapper;
+    }
+  });
 }
 
-function clause(kind: ClauseKind, [holds, misplacedContext]: unknown[]): MethodDecorator<unknown, unknown[]> {
+function clause(kind: ClauseKind, [holds, misplacedContext]: unknown[]): (...use: unknown[]) => unknown {
   checkPredicate(`@${kind}`, holds, misplacedContext);
-  return (method, context) => {
-    const wrapper = decorate(kind, method, context);
-    // Decorators are applied from the bottom up.
-    contracts.get(wrapper)![kind].unshift(holds as Predicate);
-    return wrapper;
-  };
+  // Decorators are applied from the bottom up.
+  return (...use) => decorateMethod(kind, use, ({ contract }) => contract[kind].unshift(holds as Predicate));
 }
 
 /**

@@ -1,7 +1,8 @@
+import { decorateClass, type Class, type ClassDecorator } from "./both-kinds.js";
 import { isConstructing, watchConstruction, watchMethods, type Constructor } from "./construction.js";
 import type { Predicate } from "./contract.js";
 import { currentEnforcer } from "./enforcer.js";
-import { checkPredicate, checkUse } from "./usage.js";
+import { checkPredicate } from "./usage.js";
 
 const INVARIANTS = Symbol("relyloop.invariants");
 const NONE: readonly Predicate[] = [];
@@ -35,26 +36,23 @@ export function hasInvariants(object: Declaring): boolean {
  * }
  * ```
  */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- InstanceType needs it
-export function invariant<C extends abstract new (...args: any[]) => unknown>(
-  holds: (self: InstanceType<C>) => boolean,
-): (target: C, context: ClassDecoratorContext<C>) => void {
+export function invariant<C extends Class>(holds: (self: InstanceType<C>) => boolean): ClassDecorator<C> {
   checkPredicate("@invariant", holds);
-  return (target, context) => {
-    checkUse("invariant", "class", context);
-    const original = target as unknown as Constructor;
-    const prototype = original.prototype as Declaring;
-    const own = ownInvariants.get(prototype);
-    // Decorators are applied from the bottom up.
-    ownInvariants.set(prototype, [holds as Predicate, ...(own ?? [])]);
-    const all = [...invariantsOf(Reflect.getPrototypeOf(prototype) ?? {}), ...ownInvariants.get(prototype)!];
-    Object.defineProperty(prototype, INVARIANTS, { value: all, configurable: true });
-    if (own !== undefined) return original;
-    // So that a violation can name a method that has no decorator. With the monitor off, such a method costs nothing.
-    if (currentEnforcer()?.explains === true) watchMethods(original);
-    return watchConstruction(original, (object) => {
-      // A subclass with invariants of its own is not finished yet, and will say when it is.
-      if (invariantsOf(object) === prototype[INVARIANTS]) currentEnforcer()?.constructed(object);
-    });
-  };
+  return (...use) => decorateClass("invariant", use, (original) => declareInvariant(original, holds as Predicate));
+}
+
+function declareInvariant(original: Constructor, holds: Predicate): Constructor {
+  const prototype = original.prototype as Declaring;
+  const own = ownInvariants.get(prototype);
+  // Decorators are applied from the bottom up.
+  ownInvariants.set(prototype, [holds, ...(own ?? [])]);
+  const all = [...invariantsOf(Reflect.getPrototypeOf(prototype) ?? {}), ...ownInvariants.get(prototype)!];
+  Object.defineProperty(prototype, INVARIANTS, { value: all, configurable: true });
+  if (own !== undefined) return original;
+  // So that a violation can name a method that has no decorator. With the monitor off, such a method costs nothing.
+  if (currentEnforcer()?.explains === true) watchMethods(original);
+  return watchConstruction(original, (object) => {
+    // A subclass with invariants of its own is not finished yet, and will say when it is.
+    if (invariantsOf(object) === prototype[INVARIANTS]) currentEnforcer()?.constructed(object);
+  });
 }

@@ -2,6 +2,7 @@ import { findBinding, type Binding, type Method } from "../loop/binding.js";
 import { Contract, contracts } from "./contract.js";
 import { currentEnforcer } from "./enforcer.js";
 import { AsyncCall } from "./in-flight.js";
+import { copyMetadata } from "./metadata.js";
 
 /** Wrappers of methods that carry none of our decorators outermost, such as a plain override of a handler. */
 const implicitWrappers = new WeakMap<Method, Method>();
@@ -20,6 +21,7 @@ export function wrap(method: Method, name: string | symbol): Method {
   }
 
   Object.defineProperties(wrapper, { name: { value: String(name) }, length: { value: method.length } });
+  copyMetadata(method, wrapper);
   contracts.set(wrapper, contract);
   return wrapper;
 }
@@ -49,8 +51,12 @@ export function linkIfHidden(wrapper: Method, object: object, name: string | sym
   }
   // With overrides as well, there is no telling which of them hides it.
   const [outermost] = definitions;
-  if (definitions.length !== 1 || typeof outermost !== "function") return;
-  const outer = contracts.get(wrapInPlace(outermost as Method, name))!;
+  if (definitions.length === 1 && typeof outermost === "function") linkHidden(wrapper, outermost as Method, name);
+}
+
+/** Makes the contract of `wrapper` bind the pending tasks of `outermost`, which has taken its place. */
+export function linkHidden(wrapper: Method, outermost: Method, name: string | symbol): void {
+  const outer = contracts.get(wrapInPlace(outermost, name))!;
   const hidden = contracts.get(wrapper)!;
   outer.inner.push(hidden);
   outer.isAsync ||= hidden.isAsync;

@@ -68,6 +68,9 @@ export function bindingOf(value: unknown, caller: string): Binding {
   return (value as Bound | null | undefined)?.[BINDING] ?? refuse(value, caller);
 }
 
+/** Why a method that has `@handler` could not be bound. */
+export const refusals = new WeakMap<object, string>();
+
 function refuse(value: unknown, caller: string): never {
   if (typeof value !== "function") {
     const got = value === null || value === undefined ? String(value) : `a value of type ${typeof value}`;
@@ -76,6 +79,7 @@ function refuse(value: unknown, caller: string): never {
         "Pass the method and then its arguments, without calling it: this.write, client.",
     );
   }
+  if (refusals.has(value)) throw new TypeError(`${caller}() can't take ${value.name}: ${refusals.get(value)}`);
   if (value.name.startsWith("#")) {
     throw new TypeError(
       `${caller}() can't take ${value.name}: JavaScript gives no way to bind a #private method to its object. ` +
@@ -84,6 +88,7 @@ function refuse(value: unknown, caller: string): never {
   }
   throw new TypeError(
     `${caller}() needs a @handler method, but got ${value.name === "" ? "an anonymous function" : value.name}. ` +
-      "Put @handler on a method and pass it as object.method, with no .bind() and no arrow function around it.",
+      "Put @handler on a method and pass it as object.method, with no .bind() and no arrow function around it. " +
+      'Under "experimentalDecorators", an override needs a @handler of its own.',
   );
 }
