@@ -6,7 +6,7 @@ import { moduleInvariants } from "../contracts/module-invariants.js";
 import { className, type Binding } from "../loop/binding.js";
 import { describeCall, describeValue } from "../loop/describe.js";
 import type { Loop } from "../loop/loop.js";
-import { postedAt } from "../loop/place.js";
+import { Place, postedAt } from "../loop/place.js";
 import type { Task } from "../loop/task.js";
 import { Awaits, type AwaitListener } from "./awaits.js";
 import { Blame } from "./blame.js";
@@ -23,6 +23,9 @@ const HINTS: Record<HintKind, readonly [Rule, string]> = {
   "trusted pre": ["call", "A trusted function was called without its precondition"],
   "trusted ensures": ["ensures", "A trusted function returned without its postcondition"],
 };
+
+/** Where each `always` stands. */
+const places = new WeakMap<Predicate, Place>();
 
 /** What both modes do: assert the contract of each call and each hint, and put breaches into words. */
 export abstract class BaseMonitor implements Enforcer, AwaitListener {
@@ -69,6 +72,7 @@ export abstract class BaseMonitor implements Enforcer, AwaitListener {
 
   always(holds: Predicate): void {
     if (this.judge.busy) return;
+    if (this.explains) places.set(holds, new Place());
     this.statedInvariants.add(holds);
     this.expectLook();
   }
@@ -198,7 +202,10 @@ export abstract class BaseMonitor implements Enforcer, AwaitListener {
     // A monitor that looks less often may come upon it long after the step that broke it.
     const [culprit, task] = this.looksBetweenTasks ? [this.blame.label, this.blame.text] : [];
     const headline = culprit === undefined ? "An invariant does not hold" : `${culprit} broke an invariant`;
-    this.report(violationOf(breach, headline, { rule: "invariant", task }));
+    const place = places.get(breach.clause);
+    this.report(
+      violationOf(breach, headline, { rule: "invariant", task, target: place && `always() at ${String(place)}` }),
+    );
   }
 
   protected reportInvariant(object: object, breach: Breach): void {

@@ -1,4 +1,5 @@
 import { syncBuiltinESMExports } from "node:module";
+import { runInThisContext } from "node:vm";
 import { isOnlyCopy, SECOND_COPY } from "../../loop/copies.js";
 import { Failure, withTimelineSaved } from "../failure/failure.js";
 import { nested, unusable } from "../failure/misuse.js";
@@ -37,7 +38,8 @@ export async function inSession<T>(caller: string, timeline: string | undefined,
 
 /** An error that nobody handles fails its schedule. The test runner's listeners must not hear of it. */
 function patchUncaughtErrors(): void {
-  const emitter: NodeJS.EventEmitter = process;
+  // In jest's sandbox, `process` is a copy that hears of nothing.
+  const emitter = runInThisContext("process") as NodeJS.EventEmitter;
   patches.replace(emitter, "emit", (real) => {
     return function (this: unknown, event, ...args: unknown[]) {
       const simulation = currentSimulation();

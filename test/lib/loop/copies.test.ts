@@ -10,7 +10,10 @@ describe("a second copy of the runtime", () => {
       console.log(await explore(() => {}).then(() => "explored", (error) => error.code + " " + error.message));`);
 
   it("is warned of, and the explorer refuses to run", () => {
-    const { stdout, stderr } = exploreAfter('await import(import.meta.resolve("#lib/bundle/runtime") + "?again")');
+    const { stdout, stderr } = exploreAfter(`
+      const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);
+      for (const path of Object.keys(require.cache)) delete require.cache[path];
+      require("relyloop")`);
     expect(stderr).to.include("[RELYLOOP_SECOND_COPY]");
     expect(stdout).to.match(/^ERR_RELYLOOP_USAGE relyloop is loaded more than once/);
   });

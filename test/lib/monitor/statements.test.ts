@@ -25,6 +25,7 @@ describe("always", () => {
       const violation = await rejectionOf(run(twoTakes({ rechecks: false }), { monitor }));
       expect(violation).to.be.instanceOf(Violation).and.include({ rule: "invariant" });
       expect(violation.clause).to.match(/left ?>= ?0/);
+      if (monitor === true) expect(violation.target).to.match(/^always\(\) at .*statements.test.ts:\d+/);
     });
   }
 
