@@ -8,21 +8,9 @@ import { text } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
 import { BREAKING_EDIT, FAILURE, PROVED } from "../support/programs.js";
 import { COMPILER_OPTIONS, Folder, ROOT } from "../support/project.js";
+import { freshClone, LIMIT_MS, npm, packedFile } from "./support.js";
 
-const LIMIT_MS = 300_000;
 const ENTRY_POINTS = ["relyloop", "relyloop/testing", "relyloop/annotator"];
-
-function npm(folder: Folder, ...args: string[]) {
-  const { status, stdout, stderr } = folder.run("npm", args, {}, LIMIT_MS);
-  expect(status, stdout + stderr).to.equal(0);
-  return stdout;
-}
-
-function freshClone() {
-  const clone = new Folder();
-  clone.git("clone", ROOT, ".");
-  return clone;
-}
 
 function expectToWorkFrom(source: string) {
   const imports = ENTRY_POINTS.map((name, index) => `export * as m${index} from "${name}";`).join("\n");
@@ -46,11 +34,7 @@ function expectToWorkFrom(source: string) {
 describe("the package", function () {
   this.timeout(2 * LIMIT_MS);
 
-  it("works when installed from npm pack on a fresh clone", () => {
-    const clone = freshClone();
-    const [{ filename }] = JSON.parse(npm(clone, "pack", "--json"));
-    expectToWorkFrom(clone.path(filename));
-  });
+  it("works when installed from npm pack on a fresh clone", () => expectToWorkFrom(packedFile()));
 
   it("works when installed from a git URL", () => expectToWorkFrom(`git+${pathToFileURL(freshClone().root).href}`));
 

@@ -59,8 +59,9 @@ describe("the runtime's footprint", () => {
       const before = new Set(process.moduleLoadList);
       await import("relyloop");
       const { cache } = process.getBuiltinModule("node:module").createRequire(process.cwd() + "/");
+      const own = /dist.lib.(index|bundle.runtime).cjs$/;
       const added = process.moduleLoadList.filter((name) => !before.has(name) && /^NativeModule (net|tls|v8)$/.test(name));
-      console.log(JSON.stringify([...added, ...Object.keys(cache)]));`;
+      console.log(JSON.stringify([...added, ...Object.keys(cache).filter((path) => !own.test(path))]));`;
     expect(runProgram(source).stdout).to.equal("[]");
   });
 });
