@@ -5,6 +5,28 @@ import tseslint from "typescript-eslint";
 const SOURCE = ["lib/**/*.ts", "annotator/**/*.ts", "examples/**/*.ts"];
 const forbid = (group, message) => ({ "no-restricted-imports": ["error", { patterns: [{ group, message }] }] });
 
+// The folders of annotator/ that each may import. docs/architecture.md says what they hold.
+const DATA = ["support", "ir", "report"];
+const EXECUTION = [...DATA, "smt", "flow", "symbolic"];
+const PROOF = [...EXECUTION, "prover", "rules", "inference"];
+const LAYERS = {
+  support: [],
+  ir: ["support"],
+  smt: ["support"],
+  report: ["support", "ir"],
+  project: DATA,
+  frontend: [...DATA, "project"],
+  units: [...DATA, "project", "frontend"],
+  flow: ["support", "ir"],
+  symbolic: [...DATA, "smt", "flow"],
+  prover: EXECUTION,
+  rules: [...EXECUTION, "prover"],
+  inference: [...EXECUTION, "prover"],
+  diagnosis: PROOF,
+  driver: [...PROOF, "diagnosis", "project", "frontend", "units"],
+  cli: [...DATA, "project", "driver"],
+};
+
 export default defineConfig(
   { ignores: ["dist", "test/cases/*/"] },
   js.configs.recommended,
@@ -26,9 +48,17 @@ export default defineConfig(
     },
   },
   { files: ["lib/**"], rules: forbid(["**/annotator/**", "ts-morph", "z3-solver"], "The runtime stays light.") },
-  {
-    files: ["annotator/**"],
-    ignores: ["annotator/source/**"],
-    rules: forbid(["ts-morph"], "Only annotator/source reads TypeScript."),
-  },
+  ...Object.entries(LAYERS).map(([layer, allowed]) => {
+    const others = Object.keys(LAYERS).filter((other) => other !== layer && !allowed.includes(other));
+    const patterns = [
+      {
+        regex: `^(\.\./)+(${others.join("|")})/`,
+        message: `annotator/${layer} may import only ${allowed.join(", ") || "itself"}.`,
+      },
+      ...(layer === "project"
+        ? []
+        : [{ group: ["ts-morph"], message: "Import the compiler from project/compiler.js." }]),
+    ];
+    return { files: [`annotator/${layer}/**`], rules: { "no-restricted-imports": ["error", { patterns }] } };
+  }),
 );

@@ -2,7 +2,7 @@
 import { Session, type SessionOptions } from "./driver/session.js";
 import type { CheckResult } from "./report/result.js";
 
-export { InputError } from "./input-error.js";
+export { InputError } from "./support/input-error.js";
 export type { Assumption, Diagnostic, EntryResult, Label, Location, Rule, RuleResult } from "./report/report.js";
 export type { CheckResult };
 

@@ -1,6 +1,6 @@
 import { parseArgs } from "node:util";
-import { InputError } from "../input-error.js";
-import { nearest } from "../nearest.js";
+import { InputError } from "../support/input-error.js";
+import { nearest } from "../support/spelling.js";
 import { type Command, type CommandName, COMMANDS, type Option } from "./commands.js";
 
 export interface Invocation {

@@ -1,6 +1,6 @@
 import { Session } from "../driver/session.js";
-import type { Snapshot } from "../files/snapshot.js";
-import { InputError, NothingToCheck } from "../input-error.js";
+import type { Snapshot } from "../project/files/snapshot.js";
+import { InputError, NothingToCheck } from "../support/input-error.js";
 import { type Format, FORMATS } from "../report/formats.js";
 import { NOTHING } from "../report/result.js";
 import { SourceView } from "../report/source-view.js";

@@ -1,5 +1,5 @@
 import { Session } from "../driver/session.js";
-import { InputError } from "../input-error.js";
+import { InputError } from "../support/input-error.js";
 import { versionedJson } from "../report/json.js";
 import { SourceView } from "../report/source-view.js";
 import { formatExplanations } from "../report/text.js";

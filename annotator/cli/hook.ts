@@ -2,9 +2,9 @@
 import { lstatSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { disk, findUp, isWithin } from "../files/file-system.js";
-import { git } from "../files/git.js";
-import { InputError, writing } from "../input-error.js";
+import { disk, findUp, isWithin } from "../support/file-system.js";
+import { git } from "../project/files/git.js";
+import { InputError, writing } from "../support/input-error.js";
 
 const ARGUMENTS = "check --staged --quiet --allow-empty";
 const SHEBANG = "#!/bin/sh\n";

@@ -1,9 +1,9 @@
 import { writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
-import { disk, findUp } from "../files/file-system.js";
-import { workingTreeOf } from "../files/git.js";
-import { InputError, writing } from "../input-error.js";
-import { CONFIGURATION_FILE, configurationSchema } from "../installation.js";
+import { disk, findUp } from "../support/file-system.js";
+import { workingTreeOf } from "../project/files/git.js";
+import { InputError, writing } from "../support/input-error.js";
+import { CONFIGURATION_FILE, configurationSchema } from "../support/installation.js";
 import { printable } from "../report/printable.js";
 import type { Arguments } from "./commands.js";
 import { installHook } from "./hook.js";

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { VERSION } from "../installation.js";
+import { VERSION } from "../support/installation.js";
 import { commandNamed, parseArguments } from "./arguments.js";
 import type { Arguments, CommandName } from "./commands.js";
 import { complain, emit, EXIT } from "./terminal.js";

@@ -1,7 +1,7 @@
 // All that the commands print goes through here.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { InputError, writing } from "../input-error.js";
+import { InputError, writing } from "../support/input-error.js";
 import { printable } from "../report/printable.js";
 
 export const EXIT = { proved: 0, notProved: 1, badInput: 2 } as const;

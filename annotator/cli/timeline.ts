@@ -1,11 +1,11 @@
 import { resolve } from "node:path";
 import type { Timeline } from "../../lib/testing/failure/timeline.js";
-import { disk } from "../files/file-system.js";
-import { readText } from "../files/text.js";
-import { InputError } from "../input-error.js";
-import { shippedSchema } from "../installation.js";
+import { disk } from "../support/file-system.js";
+import { readText } from "../support/text.js";
+import { InputError } from "../support/input-error.js";
+import { shippedSchema } from "../support/installation.js";
 import { formatTimeline } from "../report/html/timeline-page.js";
-import { validated } from "../validated.js";
+import { validated } from "../support/schema.js";
 import type { Arguments } from "./commands.js";
 import { emit } from "./terminal.js";
 

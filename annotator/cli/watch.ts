@@ -1,7 +1,7 @@
 import type { Session } from "../driver/session.js";
-import { nextChange } from "../files/changes.js";
-import type { Snapshot } from "../files/snapshot.js";
-import { InputError } from "../input-error.js";
+import { nextChange } from "../project/files/changes.js";
+import type { Snapshot } from "../project/files/snapshot.js";
+import { InputError } from "../support/input-error.js";
 import { complain } from "./terminal.js";
 
 const CLEAR_SCREEN = "\x1b[2J\x1b[H";

@@ -1,10 +1,10 @@
-// From a duty that failed to a diagnostic.
-import type { Failure } from "../proof/sift.js";
+// From an obligation that failed to a diagnostic.
+import type { Failure } from "../prover/batch.js";
 import type { Diagnostic, Label, Location } from "../report/report.js";
-import type { Duty } from "../rules/duty.js";
-import { isHidden } from "../symbolic/trace.js";
-import type { Verification } from "../verification.js";
+import type { Obligation } from "../rules/obligation.js";
+import { isImplicit } from "../symbolic/transition.js";
 import { adviceOn, shortName, taskText } from "./advice.js";
+import type { ProofState } from "./proof-state.js";
 import { storyOf } from "./story.js";
 import { inputNames } from "./survey.js";
 import { Witness } from "./witness.js";
@@ -13,16 +13,16 @@ const UNDECIDED_HELP = "simplify the arithmetic or the annotation, or raise `res
 
 /** Without `inDepth`, it asks the solver for nothing more. */
 export async function diagnose(
-  verification: Verification,
-  duty: Duty,
+  proof: ProofState,
+  obligation: Obligation,
   failure: Failure,
   inDepth: boolean,
 ): Promise<Diagnostic> {
-  const { rule, trace, what, clause, target, at, help } = duty;
-  const { name: entry } = trace.entry;
+  const { rule, transition, what, clause, target, at, help } = obligation;
+  const { name: entry } = transition.entry;
   const common = { rule, entry, ...(target === undefined ? {} : { target }) };
   const needed: Label[] = clause && !isSame(clause.at, at) ? [{ ...clause.at, text: "needed here" }] : [];
-  if (duty.refused) return { ...common, ...at, verdict: "refused", message: what, labels: [], help };
+  if (obligation.refused) return { ...common, ...at, verdict: "refused", message: what, labels: [], help };
   if (failure.verdict === "undecided") {
     const message = `could not decide whether ${entry} keeps ${what} (${failure.reason})`;
     return {
@@ -34,13 +34,13 @@ export async function diagnose(
       help: UNDECIDED_HELP,
     };
   }
-  const brief = { ...common, ...at, verdict: "can-break", message: messageOf(duty) } as const;
+  const brief = { ...common, ...at, verdict: "can-break", message: messageOf(obligation) } as const;
   if (!inDepth) return { ...brief, labels: [{ ...at, text: "" }, ...needed], help };
 
-  const { context, prover } = verification;
-  const witness = await Witness.of(context.model, prover, duty, duty.about);
-  const story = await storyOf(verification, duty);
-  const causes = causesOf(duty, witness);
+  const { context, prover } = proof;
+  const witness = await Witness.of(context.execution, prover, obligation, obligation.about);
+  const story = await storyOf(proof, obligation);
+  const causes = causesOf(obligation, witness);
   const neededToo =
     clause && !causes.some((cause) => isSame(cause, clause.at)) ? [{ ...clause.at, text: "needed here" }] : [];
   const { file, line, column, endLine, endColumn } = causes[0]!;
@@ -54,8 +54,8 @@ export async function diagnose(
     endLine,
     endColumn,
     labels: [...told, ...causes.filter((cause) => !isTold(cause)), ...neededToo],
-    when: witness && whenOf(verification, duty, witness),
-    help: story?.help ?? (await adviceOn(verification, duty, witness)),
+    when: witness && whenOf(proof, obligation, witness),
+    help: story?.help ?? (await adviceOn(proof, obligation, witness)),
   };
 }
 
@@ -63,7 +63,7 @@ function isSame(first: Location, second: Location): boolean {
   return first.file === second.file && first.line === second.line && first.column === second.column;
 }
 
-function messageOf({ rule, trace: { entry }, what, guarantee }: Duty): string {
+function messageOf({ rule, transition: { entry }, what, guarantee }: Obligation): string {
   if (rule === "stability") return `the rely of ${entry.name} allows a change that can break ${what}`;
   if (guarantee) return `the guarantee of ${entry.name} allows a change that can break ${what}`;
   return `${entry.start === "outside post" ? `a post of ${entry.name} by outside code` : entry.name} can break ${what}`;
@@ -77,34 +77,34 @@ const ENDINGS = {
 } as const;
 
 /** The places to blame, the main one first. */
-function causesOf(duty: Duty, witness: Witness | undefined): Label[] {
-  const { rule, trace, point, at, guarantee } = duty;
+function causesOf(obligation: Obligation, witness: Witness | undefined): Label[] {
+  const { rule, transition, point, at, guarantee } = obligation;
   if (rule === "stability" || guarantee) return [{ ...at, text: "promises too little" }];
   if (rule === "assert" || rule === "call") return [{ ...at, text: rule === "call" ? "called here" : "can fail here" }];
   const { post, write } = witness ?? {};
   const verb = write?.table.role === "task" ? "changes what is pending" : WRITTEN;
-  const isDispatch = write && isSame(write.at, trace.entry.at);
+  const isDispatch = write && isSame(write.at, transition.entry.at);
   const kind = point?.kind;
   const labels = [
-    ...(post && !isSame(post.at, trace.entry.at) ? [{ ...post.at, text: "posted here" }] : []),
+    ...(post && !isSame(post.at, transition.entry.at) ? [{ ...post.at, text: "posted here" }] : []),
     ...(write && !isDispatch && !(post && isSame(post.at, write.at)) ? [{ ...write.at, text: verb }] : []),
     ...(kind && kind !== "return" && kind !== "boundary" ? [{ ...at, text: ENDINGS[kind] }] : []),
   ];
   return labels.length > 0 ? labels : [{ ...at, text: isDispatch ? "no longer pending once it runs" : "" }];
 }
 
-function whenOf({ context }: Verification, duty: Duty, witness: Witness): string | undefined {
-  const { trace, rule } = duty;
-  const { task, procedure, kind } = trace.entry;
-  const names = inputNames(context.model, trace);
-  const args = trace.inputs.slice(1, procedure.parameters.length + 1).map(({ term }) => names.get(term) ?? "_");
-  const isResumed = task && isHidden(task) && task.occasion === "await";
+function whenOf({ context }: ProofState, obligation: Obligation, witness: Witness): string | undefined {
+  const { transition, rule } = obligation;
+  const { task, procedure, kind } = transition.entry;
+  const names = inputNames(context.execution, transition);
+  const args = transition.inputs.slice(1, procedure.parameters.length + 1).map(({ term }) => names.get(term) ?? "_");
+  const isResumed = task && isImplicit(task) && task.trigger === "await";
   const isMethod = kind === "handler" || kind === "method" || kind === "function";
   const start = isResumed
     ? `${shortName(procedure)} resumes`
     : `${shortName(procedure)}${isMethod ? `(${args.join(", ")})` : ""} runs`;
   const facts = witness.facts();
-  const victim = taskText(duty, witness);
+  const victim = taskText(obligation, witness);
   const ending = victim ? [rule === "parent" ? `posts ${victim.call}` : `${victim.call} is pending`] : [];
   if (facts.length + ending.length === 0) return undefined;
   const opening = rule === "stability" ? "a sibling runs" : start;

@@ -1,23 +1,23 @@
 // What the checker inferred about one method, for `relyloop explain`.
-import { groupBy, unique } from "../collections.js";
-import { InputError } from "../input-error.js";
 import type { Procedure } from "../ir/program.js";
 import { statementsOf } from "../ir/walk.js";
-import { and, not } from "../logic/build.js";
-import { subterms } from "../logic/rewrite.js";
-import { nearest } from "../nearest.js";
-import { tasksOf, type Fact } from "../proof/fact.js";
-import { postedBy } from "../proof/siblings.js";
+import { type Fact, tasksOf } from "../prover/fact.js";
+import { postedBy } from "../prover/may-be-pending.js";
 import type { Explanation } from "../report/report.js";
-import { isGeneral, unknownsIn } from "../symbolic/symbols.js";
-import { isHidden, type HiddenKind, type Trace } from "../symbolic/trace.js";
-import type { Verification } from "../verification.js";
+import { and, not } from "../smt/build.js";
+import { subterms } from "../smt/rewrite.js";
+import { groupBy, unique } from "../support/collections.js";
+import { InputError } from "../support/input-error.js";
+import { nearest } from "../support/spelling.js";
+import { isGeneral, unknownsIn } from "../symbolic/heap/symbols.js";
+import { type ImplicitTask, isImplicit, type Transition } from "../symbolic/transition.js";
+import type { ProofState } from "./proof-state.js";
 import { Printer } from "./show.js";
 import { inputNames } from "./survey.js";
 
 type Section = Explanation["sections"][number];
 
-const OCCASIONS: Readonly<Record<HiddenKind["occasion"], string>> = {
+const OCCASIONS: Readonly<Record<ImplicitTask["trigger"], string>> = {
   await: "at the await",
   timer: "in the callback scheduled",
   listener: "in the listener added",
@@ -29,8 +29,8 @@ const OCCASIONS: Readonly<Record<HiddenKind["occasion"], string>> = {
 /** A value that equals itself, a local with no name, and a mark that only serves other facts. */
 const SAYS_NOTHING = /^(.*) === \1$|^ |^its promise === undefined$|bearer\(|its strand/;
 
-export async function explanationsOf(verification: Verification, name: string): Promise<Explanation[]> {
-  const procedures = unique(verification.context.traces.flatMap((trace) => [...trace.procedures]));
+export async function explanationsOf(proof: ProofState, name: string): Promise<Explanation[]> {
+  const procedures = unique(proof.context.transitions.flatMap((transition) => [...transition.procedures]));
   const named = procedures.filter((procedure) => procedure.name === name || procedure.name.endsWith(`.${name}`));
   if (named.length === 0) {
     const suggestion = nearest(
@@ -43,30 +43,29 @@ export async function explanationsOf(verification: Verification, name: string): 
   }
   const explanations: Explanation[] = [];
   for (const procedure of named.filter((each) => each.name === name || !each.name.includes(" "))) {
-    const sections = [
-      ...(await schedulingOf(verification, procedure)),
-      ...(await hiddenTasksOf(verification, procedure)),
-    ];
+    const sections = [...(await schedulingOf(proof, procedure)), ...(await implicitTasksOf(proof, procedure))];
     explanations.push({ name: procedure.name, ...procedure.at, sections });
   }
   return explanations;
 }
 
-async function schedulingOf(verification: Verification, procedure: Procedure): Promise<Section[]> {
-  const { context } = verification;
-  const { traces, handlers, siblings } = context;
+async function schedulingOf(proof: ProofState, procedure: Procedure): Promise<Section[]> {
+  const { context } = proof;
+  const { transitions, handlers, siblings } = context;
   const { pre, rely, guarantee } = procedure.contract;
-  const own = traces.filter(({ entry }) => entry.procedure === procedure && entry.start !== "outside post");
-  const namesOf = (found: readonly Trace[]): string[] =>
+  const own = transitions.filter(({ entry }) => entry.procedure === procedure && entry.start !== "outside post");
+  const namesOf = (found: readonly Transition[]): string[] =>
     unique(found.map(({ entry }) => (entry.start === "outside post" ? "outside code" : entry.name)));
-  const callers = namesOf(traces.filter((trace) => trace.procedures.has(procedure) && !own.includes(trace)));
+  const callers = namesOf(
+    transitions.filter((transition) => transition.procedures.has(procedure) && !own.includes(transition)),
+  );
   const called = callers.length > 0 ? [{ title: "called by", lines: callers }] : [];
   if (own.length === 0) return called;
 
   const met = handlers.filter((handler) => own.some(({ entry }) => siblings.mayBePending(handler, entry)));
   const generic = met.filter(({ contract }) => contract.pre.length + contract.rely.length > 0);
   const promises: Section[] = [
-    { title: "frame: it writes only", lines: unique(own.flatMap((trace) => frameOf(verification, trace))) },
+    { title: "frame: it writes only", lines: unique(own.flatMap((transition) => frameOf(proof, transition))) },
     {
       title: guarantee.length > 0 ? "guarantee" : "guarantee (generic)",
       lines:
@@ -76,15 +75,16 @@ async function schedulingOf(verification: Verification, procedure: Procedure): P
     },
   ];
   if (!handlers.includes(procedure)) return [...called, ...promises];
-  const isAround = (trace: Trace): boolean => isWorthNaming(trace) && siblings.mayBePending(procedure, trace.entry);
-  const names = new Map(tasksOf(context.model, procedure).variables.map((each) => [each, each.fn!.name]));
+  const isAround = (transition: Transition): boolean =>
+    isWorthNaming(transition) && siblings.mayBePending(procedure, transition.entry);
+  const names = new Map(tasksOf(context.execution, procedure).variables.map((each) => [each, each.fn!.name]));
   return [
-    { title: "parents", lines: namesOf(traces.filter((trace) => postedBy(trace).has(procedure))) },
+    { title: "parents", lines: namesOf(transitions.filter((transition) => postedBy(transition).has(procedure))) },
     ...called,
-    { title: "siblings", lines: namesOf(traces.filter(isAround)) },
+    { title: "siblings", lines: namesOf(transitions.filter(isAround)) },
     {
       title: "precondition",
-      lines: [...pre.map(({ text }) => text), ...(await inferredFor(verification, procedure, names))],
+      lines: [...pre.map(({ text }) => text), ...(await inferredFor(proof, procedure, names))],
     },
     {
       title: rely.length > 0 ? "rely" : "rely (generic)",
@@ -94,33 +94,33 @@ async function schedulingOf(verification: Verification, procedure: Procedure): P
   ];
 }
 
-function isWorthNaming({ entry, writes, posts }: Trace): boolean {
+function isWorthNaming({ entry, writes, posts }: Transition): boolean {
   const acts =
-    posts.some(({ kind }) => !isHidden(kind)) ||
+    posts.some(({ kind }) => !isImplicit(kind)) ||
     writes.some(({ table, bornAfter }) => table.role === "data" && !bornAfter);
   return entry.start !== "summary" && entry.kind !== "constructor" && (!entry.optional || acts);
 }
 
-function frameOf({ context: { model } }: Verification, trace: Trace): string[] {
-  const names = inputNames(model, trace);
-  const printer = new Printer(model.layout, names);
+function frameOf({ context: { execution } }: ProofState, transition: Transition): string[] {
+  const names = inputNames(execution, transition);
+  const printer = new Printer(execution.layout, names);
   const known = [...names.keys()].flatMap(unknownsIn);
-  const writes = trace.writes.filter(({ table, bornAfter }) => table.role === "data" && bornAfter === undefined);
+  const writes = transition.writes.filter(({ table, bornAfter }) => table.role === "data" && bornAfter === undefined);
   const rows = writes.map(({ table, keys }) =>
-    table.show(keys.map((key) => (key && isGeneral(key, known, model.layout.start) ? printer.show(key) : "<any>"))),
+    table.show(keys.map((key) => (key && isGeneral(key, known, execution.layout.start) ? printer.show(key) : "<any>"))),
   );
-  const posts = [...postedBy(trace)].flatMap((kind) => (isHidden(kind) ? [] : [`post(${kind.name})`]));
-  return [...rows, ...posts, ...[...trace.deletes].map(({ name }) => `del(${name})`)];
+  const posts = [...postedBy(transition)].flatMap((kind) => (isImplicit(kind) ? [] : [`post(${kind.name})`]));
+  return [...rows, ...posts, ...[...transition.deletes].map(({ name }) => `del(${name})`)];
 }
 
-async function hiddenTasksOf(verification: Verification, procedure: Procedure): Promise<Section[]> {
+async function implicitTasksOf(proof: ProofState, procedure: Procedure): Promise<Section[]> {
   const { file, line, endLine } = extentOf(procedure);
-  const isInside = ({ at }: HiddenKind): boolean => at.file === file && at.line >= line && at.line <= endLine;
-  const kinds = verification.context.model.hidden.filter(isInside).sort((a, b) => a.at.line - b.at.line);
+  const isInside = ({ at }: ImplicitTask): boolean => at.file === file && at.line >= line && at.line <= endLine;
+  const kinds = proof.context.execution.implicit.filter(isInside).sort((a, b) => a.at.line - b.at.line);
   const sections: Section[] = [];
-  for (const [title, group] of groupBy(kinds, ({ occasion, at }) => `${OCCASIONS[occasion]} on line ${at.line}`)) {
+  for (const [title, group] of groupBy(kinds, ({ trigger, at }) => `${OCCASIONS[trigger]} on line ${at.line}`)) {
     const each: string[][] = [];
-    for (const kind of group) each.push(await inferredFor(verification, kind, new Map()));
+    for (const kind of group) each.push(await inferredFor(proof, kind, new Map()));
     const relies = group[0]!.chain.flatMap((call) =>
       call.procedure.contract.rely.map(({ text }) => `${text} // declared rely`),
     );
@@ -141,22 +141,21 @@ function extentOf({ at, body }: Procedure): Pick<Explanation, "file" | "line" | 
 }
 
 async function inferredFor(
-  { context, knowledge, prover }: Verification,
-  kind: Procedure | HiddenKind,
+  { context, hypothesisIndex, prover }: ProofState,
+  kind: Procedure | ImplicitTask,
   names: ConstructorParameters<typeof Printer>[1],
 ): Promise<string[]> {
   prover.startGuessing();
-  const registered = (fact: Fact): boolean =>
-    [...fact.reads].some(({ name }) => /^(listeners|the (emitter|event|listener))$/.test(name));
-  const guesses = knowledge.facts.filter((fact) => fact.subject.kind === kind && fact.lemma && !registered(fact));
+  const registered = (fact: Fact): boolean => [...fact.reads].some(({ kind }) => kind === "registration");
+  const guesses = hypothesisIndex.facts.filter((fact) => fact.subject.kind === kind && fact.lemma && !registered(fact));
   await prover.settle(
     [],
     guesses.map(({ lemma }) => lemma!),
   );
   const proved = await withoutConsequences(guesses.filter(({ lemma }) => lemma!.isProved));
-  const printer = new Printer(context.model.layout, names);
+  const printer = new Printer(context.execution.layout, names);
   const texts = proved.map(({ claim }) => printer.show(claim)).filter((text) => !SAYS_NOTHING.test(text));
-  return unique(texts).map((text) => (isHidden(kind) ? text : `${text} // inferred`));
+  return unique(texts).map((text) => (isImplicit(kind) ? text : `${text} // inferred`));
 
   /** The facts that say something new, the simplest first. */
   async function withoutConsequences(facts: readonly Fact[]): Promise<Fact[]> {

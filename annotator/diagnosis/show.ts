@@ -1,12 +1,12 @@
 // Terms as TypeScript-like text.
-import { bool, ratioOf } from "../logic/build.js";
-import { open } from "../logic/binding.js";
-import { rewriter, subterms } from "../logic/rewrite.js";
-import type { Tag, Term } from "../logic/term.js";
-import { originOf } from "../symbolic/heap.js";
-import { CREATOR, type Layout } from "../symbolic/layout.js";
-import { LENGTH } from "../logic/theory.js";
-import { SITE } from "../symbolic/value.js";
+import { bool, ratioOf } from "../smt/build.js";
+import { open } from "../smt/binding.js";
+import { rewriter, subterms } from "../smt/rewrite.js";
+import type { Tag, Term } from "../smt/term.js";
+import { originOf } from "../symbolic/heap/heap.js";
+import { CREATOR, type Layout } from "../symbolic/heap/layout.js";
+import { LENGTH } from "../smt/theory.js";
+import { SITE } from "../symbolic/values/value.js";
 
 /** As in JavaScript: the higher, the tighter. */
 const CHOICE = 1;
@@ -141,7 +141,7 @@ export class Printer {
   private application({ fn, args }: Term): Shown {
     const keys = args.map((arg, index) => this.within(arg, index === 0 ? ATOM : CHOICE));
     const origin = originOf(fn);
-    if (fn === CREATOR || originOf(fn)?.table === this.layout.keeper) return this.roughly(`ownerOf(${keys[0]})`);
+    if (fn === CREATOR || originOf(fn)?.table === this.layout.firstOwner) return this.roughly(`ownerOf(${keys[0]})`);
     if (fn === LENGTH) return atom(`${keys[0]}.length`);
     if (origin === undefined) return this.roughly(args.length === 0 ? fn!.name : `${fn!.name}(${keys.join(", ")})`);
     const text = origin.table.show(keys);
@@ -187,14 +187,14 @@ export class Printer {
     return { text, level: COMPARISON };
   }
 
-  /** What it means to equal an entry of a ghost table that singles out one task or latch. */
+  /** What it means to equal an entry of a ghost table that singles out one task or once flag. */
   private markOf({ fn, args: [key] }: Term): string | undefined {
     const table = originOf(fn)?.table;
-    if (table === this.layout.carrier) return `no other waiting task holds ${this.show(key!)}`;
-    return table?.name === "latestOf" ? `it is the only one from the call that ${this.deedOf(key!)}` : undefined;
+    if (table === this.layout.borrower) return `no other waiting task holds ${this.show(key!)}`;
+    return table?.kind === "latest" ? `it is the only one from the call that ${this.deedOf(key!)}` : undefined;
   }
 
-  /** A strand is known by what it did. */
+  /** A token is known by what it did. */
   private deedOf({ fn, args }: Term): string {
     const keys = args.map((key) => this.within(key, ATOM));
     const table = originOf(fn)?.table;
@@ -211,7 +211,7 @@ export class Printer {
   private junction({ operator, args }: Term): Shown {
     const borne = args
       .flatMap((arg) => (arg.operator === "=" ? arg.args : []))
-      .find(({ fn }) => originOf(fn)?.table === this.layout.bearer);
+      .find(({ fn }) => originOf(fn)?.table === this.layout.tokenHolder);
     if (operator === "and" && borne) {
       return this.roughly(`/* no other waiting task ${this.deedOf(borne.args[0]!)} */ true`);
     }

@@ -1,11 +1,11 @@
 // Why a task can't count on something after an await: it was true on one line, the task was suspended on another, and a
 // third can undo it meanwhile.
-import { substitute, subterms } from "../logic/rewrite.js";
-import type { Fact } from "../proof/fact.js";
-import type { Goal } from "../proof/goal.js";
-import type { Verification } from "../verification.js";
+import type { Fact } from "../prover/fact.js";
+import type { Goal } from "../prover/goal.js";
 import type { Label } from "../report/report.js";
-import { isHidden, type HiddenKind } from "../symbolic/trace.js";
+import { substitute, subterms } from "../smt/rewrite.js";
+import { type ImplicitTask, isImplicit } from "../symbolic/transition.js";
+import type { ProofState } from "./proof-state.js";
 import { Printer } from "./show.js";
 import { Witness } from "./witness.js";
 
@@ -19,69 +19,69 @@ export interface Story {
 }
 
 /** `depth` is how many awaits further back the story may begin. */
-export async function storyOf(
-  verification: Verification,
-  goal: Goal,
-  depth: number = MAX_DEPTH,
-): Promise<Story | undefined> {
-  const { context, prover } = verification;
-  const kind = goal.trace.entry.task;
-  if (!kind || !isHidden(kind)) return undefined;
-  const lost = await lostFact(verification, goal, kind);
+export async function storyOf(proof: ProofState, goal: Goal, depth: number = MAX_DEPTH): Promise<Story | undefined> {
+  const { context, prover } = proof;
+  const kind = goal.transition.entry.task;
+  if (!kind || !isImplicit(kind)) return undefined;
+  const lost = await lostFact(proof, goal, kind);
   if (lost === undefined) return { labels: [waiting(kind)] };
 
   const refutation = lost.lemma!.refutation!;
-  const text = `\`${new Printer(context.model.layout).show(lost.claim)}\``;
+  const text = `\`${new Printer(context.execution.layout).show(lost.claim)}\``;
   if (refutation.role === "establish") {
-    const earlier = depth > 0 ? await storyOf(verification, refutation, depth - 1) : undefined;
+    const earlier = depth > 0 ? await storyOf(proof, refutation, depth - 1) : undefined;
     return earlier?.help ? { ...earlier, labels: [...earlier.labels, waiting(kind)] } : { labels: [waiting(kind)] };
   }
-  const culprit = await Witness.of(context.model, prover, refutation, lost, lost.claim);
-  const isEarlier = lost.at && lost.at !== kind.at && !goal.trace.obligations.some(({ at }) => at === lost.at);
-  const undoneAt = culprit?.write?.at ?? refutation.trace.entry.at;
+  const culprit = await Witness.of(context.execution, prover, refutation, lost, lost.claim);
+  const isEarlier = lost.at && lost.at !== kind.at && !goal.transition.assertions.some(({ at }) => at === lost.at);
+  const undoneAt = culprit?.write?.at ?? refutation.transition.entry.at;
   return {
     labels: [
       ...(isEarlier ? [{ ...lost.at, text: `${text} is true after this` }] : []),
       waiting(kind, isEarlier ? "" : `, while ${text} is true`),
-      { ...undoneAt, text: `${refutation.trace.entry.name} can undo it here meanwhile` },
+      { ...undoneAt, text: `${refutation.transition.entry.name} can undo it here meanwhile` },
     ],
     help: adviceFor(kind, text),
   };
 }
 
 /** A dropped guess about the running task with which the goal would be proved: best, one that the code had tested. */
-async function lostFact({ knowledge, prover }: Verification, goal: Goal, kind: HiddenKind): Promise<Fact | undefined> {
+async function lostFact(
+  { hypothesisIndex, prover }: ProofState,
+  goal: Goal,
+  kind: ImplicitTask,
+): Promise<Fact | undefined> {
   const isNeed = ({ at }: Fact): boolean =>
-    goal.trace.conditions.some((condition) => condition.at === at && condition.needed);
+    goal.transition.conditions.some((condition) => condition.at === at && condition.needed);
   const rank = (fact: Fact): number =>
     (fact.lemma!.refutation!.role === "preserve" ? 0 : 2) +
     (isNeed(fact) ? 1 : 0) -
     1 / [...subterms(fact.claim)].length;
-  const guesses = knowledge.facts.filter(
+  const guesses = hypothesisIndex.facts.filter(
     ({ subject, lemma, reads }) => subject.kind === kind && lemma && [...reads].some(({ role }) => role !== "ghost"),
   );
   const dropped = guesses.filter(({ lemma }) => lemma!.isDropped).sort((first, second) => rank(first) - rank(second));
   for (const fact of dropped.slice(0, MAX_TRIED)) {
-    const kept = substitute(fact.claim, new Map([[fact.subject.variables[0]!, goal.trace.running[0]!]]));
+    const kept = substitute(fact.claim, new Map([[fact.subject.variables[0]!, goal.transition.running[0]!]]));
     if ((await prover.illustrate(goal, kept)).verdict === "unsat") return fact;
   }
   return undefined;
 }
 
-function waiting({ occasion, at }: HiddenKind, more: string = ""): Label {
+function waiting({ trigger, at }: ImplicitTask, more: string = ""): Label {
   const verb =
-    occasion === "await"
+    trigger === "await"
       ? "suspended"
-      : occasion === "timer"
+      : trigger === "timer"
         ? "scheduled"
-        : occasion === "main"
+        : trigger === "main"
           ? "started"
           : "registered";
   return { ...at, text: `${verb} here${more}` };
 }
 
-function adviceFor({ occasion }: HiddenKind, fact: string): string {
-  if (occasion === "await") return `test ${fact} again after the await, or do the work before it`;
-  const cancel = occasion === "timer" ? "clear the timer" : "remove the callback";
+function adviceFor({ trigger }: ImplicitTask, fact: string): string {
+  if (trigger === "await") return `test ${fact} again after the await, or do the work before it`;
+  const cancel = trigger === "timer" ? "clear the timer" : "remove the callback";
   return `test ${fact} again in the callback, or ${cancel} wherever that stops being true`;
 }

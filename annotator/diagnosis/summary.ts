@@ -1,10 +1,10 @@
 // What was proved, by entry point and rule, and what was assumed.
-import { groupBy, unique } from "../collections.js";
-import { postedBy } from "../proof/siblings.js";
+import { postedBy } from "../prover/may-be-pending.js";
 import type { Assumption, EntryResult, Location, RuleResult } from "../report/report.js";
-import type { Duty } from "../rules/duty.js";
-import { isHidden, type Trace } from "../symbolic/trace.js";
-import type { Verification } from "../verification.js";
+import type { Obligation } from "../rules/obligation.js";
+import { groupBy, unique } from "../support/collections.js";
+import { isImplicit, type Transition } from "../symbolic/transition.js";
+import type { ProofState } from "./proof-state.js";
 
 export function placeOf({ file, line, column }: Location): string {
   return `${file}:${line}:${column}`;
@@ -15,10 +15,10 @@ export function inSourceOrder(first: Location, second: Location): number {
 }
 
 /** One clause or assertion is one obligation of an entry point, however many ways out it is proved for. */
-export function obligationOf({ rule, trace, clause, about, at, what }: Duty): string {
+export function obligationOf({ rule, transition, clause, about, at, what }: Obligation): string {
   return [
     rule,
-    placeOf(trace.entry.at),
+    placeOf(transition.entry.at),
     what,
     placeOf(about && clause ? clause.at : at),
     clause && placeOf(clause.at),
@@ -26,22 +26,26 @@ export function obligationOf({ rule, trace, clause, about, at, what }: Duty): st
 }
 
 export function entryResults(
-  { prover }: Verification,
-  traces: readonly Trace[],
-  duties: readonly Duty[],
+  { prover }: ProofState,
+  transitions: readonly Transition[],
+  obligations: readonly Obligation[],
 ): EntryResult[] {
-  const keyOf = ({ entry }: Trace): string => `${entry.name} ${placeOf(entry.at)}`;
-  const dutiesByEntry = groupBy(duties, ({ trace }) => keyOf(trace));
-  const all = unique([...traces, ...duties.map(({ trace }) => trace)]);
+  const keyOf = ({ entry }: Transition): string => `${entry.name} ${placeOf(entry.at)}`;
+  const obligationsByEntry = groupBy(obligations, ({ transition }) => keyOf(transition));
+  const all = unique([...transitions, ...obligations.map(({ transition }) => transition)]);
   const results = [...groupBy(all, keyOf)].map(([key, own]): EntryResult => {
     const { name, kind, at } = own[0]!.entry;
-    const rules = [...groupBy(dutiesByEntry.get(key) ?? [], ({ rule }) => rule)].map(([rule, ofRule]): RuleResult => {
-      const failed = new Set(ofRule.filter((duty) => prover.failures.has(duty)).map(obligationOf)).size;
-      return { rule, proved: new Set(ofRule.map(obligationOf)).size - failed, failed };
-    });
+    const rules = [...groupBy(obligationsByEntry.get(key) ?? [], ({ rule }) => rule)].map(
+      ([rule, ofRule]): RuleResult => {
+        const failed = new Set(ofRule.filter((obligation) => prover.failures.has(obligation)).map(obligationOf)).size;
+        return { rule, proved: new Set(ofRule.map(obligationOf)).size - failed, failed };
+      },
+    );
     const real = own.filter(({ entry }) => entry.start !== "outside post");
-    const posts = real.flatMap((trace) => [...postedBy(trace)].flatMap((each) => (isHidden(each) ? [] : [each.name])));
-    const deletes = real.flatMap((trace) => [...trace.deletes].map((each) => each.name));
+    const posts = real.flatMap((transition) =>
+      [...postedBy(transition)].flatMap((each) => (isImplicit(each) ? [] : [each.name])),
+    );
+    const deletes = real.flatMap((transition) => [...transition.deletes].map((each) => each.name));
     return { name, kind, ...at, rules, posts: unique(posts), deletes: unique(deletes) };
   });
   const isWorthListing = ({ kind, rules, posts }: EntryResult): boolean =>
@@ -49,9 +53,9 @@ export function entryResults(
   return results.filter(isWorthListing).sort(inSourceOrder);
 }
 
-export function assumptionsOf(traces: readonly Trace[]): Assumption[] {
+export function assumptionsOf(transitions: readonly Transition[]): Assumption[] {
   const uses = groupBy(
-    traces.flatMap(({ assumptions }) => assumptions),
+    transitions.flatMap(({ assumptions }) => assumptions),
     placeOf,
   );
   return [...uses.values()]

@@ -1,17 +1,17 @@
 // What to ask of a model in which a goal fails.
-import { overlaps, unique } from "../collections.js";
+import { overlaps, unique } from "../support/collections.js";
 import { conjunctsOf, quantityOf } from "../inference/terms.js";
-import { and, atMost, equal, int, is, or, TRUE } from "../logic/build.js";
-import { subterms } from "../logic/rewrite.js";
-import type { Term } from "../logic/term.js";
-import type { Subject } from "../proof/fact.js";
-import { violationOf, type Goal } from "../proof/goal.js";
-import { originOf, tablesIn } from "../symbolic/heap.js";
-import type { Model } from "../symbolic/machine.js";
-import { identityOf } from "../symbolic/regions.js";
-import { isGeneral, unknownsIn } from "../symbolic/symbols.js";
-import { isHidden, type Post, type Trace, type Write } from "../symbolic/trace.js";
-import { siteTest } from "../symbolic/value.js";
+import { and, atMost, equal, int, is, or, TRUE } from "../smt/build.js";
+import { subterms } from "../smt/rewrite.js";
+import type { Term } from "../smt/term.js";
+import type { Subject } from "../prover/fact.js";
+import { violationOf, type Goal } from "../prover/goal.js";
+import { originOf, tablesIn } from "../symbolic/heap/heap.js";
+import type { ExecutionContext } from "../symbolic/execute/machine.js";
+import { identityOf } from "../symbolic/heap/regions.js";
+import { isGeneral, unknownsIn } from "../symbolic/heap/symbols.js";
+import { isImplicit, type Post, type Transition, type Write } from "../symbolic/transition.js";
+import { siteTest } from "../symbolic/values/value.js";
 
 const MAX_READS = 40;
 const SMALL = 10;
@@ -22,12 +22,12 @@ export interface About {
   readonly claim: Term;
 }
 
-/** The user's names for what a trace starts with. */
-export function inputNames({ layout }: Model, { entry, inputs, running }: Trace): Map<Term, string> {
+/** The user's names for what a transition starts with. */
+export function inputNames({ layout }: ExecutionContext, { entry, inputs, running }: Transition): Map<Term, string> {
   const { procedure, task } = entry;
   const labels = ["this", ...procedure.parameters.map(({ name, temporary }) => (temporary ? "" : name))];
   const slots =
-    task && isHidden(task) ? [...task.slots].filter(([{ name, temporary }]) => name === "this" || !temporary) : [];
+    task && isImplicit(task) ? [...task.slots].filter(([{ name, temporary }]) => name === "this" || !temporary) : [];
   const named = [
     ...slots.map(([{ name }, table]) => [layout.start.heap.read(table, running[0]!), name] as const),
     ...inputs.map(({ term }, index) => [term, labels[index] ?? ""] as const),
@@ -44,25 +44,25 @@ export class Survey {
   readonly posts: readonly (readonly [Post, Term])[];
 
   constructor(
-    private readonly model: Model,
+    private readonly execution: ExecutionContext,
     private readonly goal: Goal,
     readonly about: About | undefined,
   ) {
-    for (const [term, name] of inputNames(model, goal.trace)) {
+    for (const [term, name] of inputNames(execution, goal.transition)) {
       this.inputs.set(term, name);
       // A new object is known by its identity alone.
       if (term.operator === "wrap") this.inputs.set(term.args[0]!, name);
     }
     this.reads = this.findReads();
     this.writes = this.findWrites();
-    this.posts = goal.trace.posts
+    this.posts = goal.transition.posts
       .filter(({ kind }) => kind === about?.subject.kind)
       .map((post) => [post, and(post.guard, ...post.keys.map((key, index) => equal(key, this.variables[index]!)))]);
   }
 
   get isAboutThis(): Term {
-    const [owner, self] = [this.about?.subject.inputs[0], this.goal.trace.inputs[0]];
-    const mayBe = owner && self && overlaps(owner.shape.sites, self.shape.sites);
+    const [owner, self] = [this.about?.subject.inputs[0], this.goal.transition.inputs[0]];
+    const mayBe = owner && self && overlaps(owner.valueSet.sites, self.valueSet.sites);
     return mayBe ? equal(identityOf(owner), identityOf(self)) : TRUE;
   }
 
@@ -80,7 +80,7 @@ export class Survey {
   /** Whether the entry is of an object that has it, and not of a `null` or of an object from another place. */
   isReal({ fn, args: [owner] }: Term): Term {
     if (owner?.operator !== "unwrap") return TRUE;
-    const { layout } = this.model;
+    const { layout } = this.execution;
     const home = layout.homes.get(originOf(fn)!.table);
     return home ? siteTest(owner.args[0]!, layout.sitesOf(home.region)) : is("object", owner.args[0]!);
   }
@@ -96,23 +96,25 @@ export class Survey {
   }
 
   private findReads(): Term[] {
-    const { layout, hidden } = this.model;
-    const { trace, guard, claim } = this.goal;
-    const known = [...this.variables, ...trace.running, ...[...this.inputs.keys()].flatMap(unknownsIn)];
-    const { task } = trace.entry;
+    const { layout, implicit } = this.execution;
+    const { transition, guard, claim } = this.goal;
+    const known = [...this.variables, ...transition.running, ...[...this.inputs.keys()].flatMap(unknownsIn)];
+    const { task } = transition.entry;
     const running =
-      task && !isHidden(task) ? layout.start.heap.read(layout.handler(task).pending.has, ...trace.running) : TRUE;
+      task && !isImplicit(task)
+        ? layout.start.heap.read(layout.handler(task).pending.has, ...transition.running)
+        : TRUE;
     const isShown = (term: Term): boolean => {
       const table = originOf(term.fn)?.table;
-      if (!table || table.role === "ghost" || table.name === "live" || term.level > 0) return false;
+      if (!table || table.role === "ghost" || table.kind === "live" || term.level > 0) return false;
       if (table === layout.listeners) return false;
       return (
-        term !== running && term !== this.about?.subject.premise && !hidden.some(({ pending }) => pending === table)
+        term !== running && term !== this.about?.subject.premise && !implicit.some(({ pending }) => pending === table)
       );
     };
     // A disjunction in a guard is mostly a branch that has merged again, which the failure does not depend on.
     const tests = conjunctsOf(guard).filter(({ operator }) => operator !== "or");
-    const isCount = ({ fn }: Term): boolean => fn!.name === "inFlight";
+    const isCount = ({ fn }: Term): boolean => originOf(fn)?.table.kind === "inFlight";
     const reads = [
       ...[...subterms(claim)].filter(isShown),
       ...tests.flatMap((test) => [...subterms(test)].filter((term) => isShown(term) && !isCount(term))),
@@ -123,17 +125,17 @@ export class Survey {
   }
 
   private findWrites(): (readonly [Write, Term])[] {
-    const { about, goal, model } = this;
-    const { trace, point } = goal;
+    const { about, goal, execution } = this;
+    const { transition, point } = goal;
     const tables = tablesIn(about?.claim ?? goal.claim);
     const reads = about ? [...subterms(about.claim)].filter(({ fn }) => originOf(fn)) : [];
     const isAt = (key: Term | undefined, place: Term): Term =>
-      key && point && place.level === 0 ? equal(key, point.heap.instead(model.layout.start, place)) : TRUE;
+      key && point && place.level === 0 ? equal(key, point.heap.instead(execution.layout.start, place)) : TRUE;
     const touches = ({ table, keys }: Write): Term => {
       const rows = reads.filter(({ fn }) => originOf(fn)!.table === table);
       return about ? or(...rows.map(({ args }) => and(...keys.map((key, index) => isAt(key, args[index]!))))) : TRUE;
     };
-    return trace.writes
+    return transition.writes
       .slice(0, point?.writesBefore)
       .filter(({ table }) => tables.has(table) && table.role !== "ghost")
       .map((write) => [write, and(write.guard, touches(write))]);

@@ -1,13 +1,13 @@
 // One model in which a goal fails, read in the user's names.
-import { unique } from "../collections.js";
-import { and, TRUE } from "../logic/build.js";
-import type { Model as Assignment, ModelValue } from "../logic/decide.js";
-import type { Term } from "../logic/term.js";
-import type { Goal } from "../proof/goal.js";
-import type { Prover } from "../proof/prover.js";
-import type { Model } from "../symbolic/machine.js";
-import { unknownsIn } from "../symbolic/symbols.js";
-import type { Post, Write } from "../symbolic/trace.js";
+import { unique } from "../support/collections.js";
+import { and, TRUE } from "../smt/build.js";
+import type { SmtModel as Assignment, ModelValue } from "../smt/decide.js";
+import type { Term } from "../smt/term.js";
+import type { Goal } from "../prover/goal.js";
+import type { Prover } from "../prover/prover.js";
+import type { ExecutionContext } from "../symbolic/execute/machine.js";
+import { unknownsIn } from "../symbolic/heap/symbols.js";
+import type { Post, Write } from "../symbolic/transition.js";
 import { plainValue, Printer } from "./show.js";
 import { Survey, type About } from "./survey.js";
 
@@ -17,13 +17,13 @@ export class Witness {
   /** The last write that touches what the claim reads, and the post of the task that it is about. */
   readonly write: Write | undefined;
   readonly post: Post | undefined;
-  /** Names for the trace's inputs and the subject's variables. */
+  /** Names for the transition's inputs and the subject's variables. */
   readonly names = new Map<Term, string>();
   /** Whether each of the subject's variables has a name that the entry point's code could use. */
   isNameable = true;
 
   private constructor(
-    private readonly model: Model,
+    private readonly execution: ExecutionContext,
     private readonly survey: Survey,
     private readonly assignment: Assignment,
   ) {
@@ -38,23 +38,23 @@ export class Witness {
 
   /** `undefined` if the solver has no model in which `given` is true. */
   static async of(
-    model: Model,
+    execution: ExecutionContext,
     prover: Prover,
     goal: Goal,
     about?: About,
     given: Term = TRUE,
   ): Promise<Witness | undefined> {
-    const survey = new Survey(model, goal, about);
+    const survey = new Survey(execution, goal, about);
     // A story about small numbers, and about the object at hand, is easier to follow.
     for (const wish of unique([and(survey.isSmall, survey.isAboutThis), survey.isAboutThis, survey.isSmall, TRUE])) {
       const decision = await prover.illustrate(goal, and(given, wish), survey.questions());
-      if (decision.verdict === "sat") return new Witness(model, survey, decision.model);
+      if (decision.verdict === "sat") return new Witness(execution, survey, decision.model);
     }
     return undefined;
   }
 
   show(term: Term): string {
-    return new Printer(this.model.layout, this.names).show(term);
+    return new Printer(this.execution.layout, this.names).show(term);
   }
 
   /** Such as "c.open = true": the state at the start, as far as the failure depends on it. */

@@ -1,17 +1,17 @@
 // The slow half of a check: everything that needs the compiler. It is loaded only when no stored result will do.
 import { relative } from "node:path";
-import type { FileSystem } from "../files/file-system.js";
-import { InputError, NothingToCheck } from "../input-error.js";
+import type { FileSystem } from "../support/file-system.js";
+import { InputError, NothingToCheck } from "../support/input-error.js";
 import type { Explanation } from "../report/report.js";
 import { type CheckResult, merge } from "../report/result.js";
-import type { Solver } from "../solver/solver.js";
-import { compile, discover, type ParsedFiles, type Project } from "../source/project/index.js";
-import type { Sources } from "../source/sources.js";
-import type { Progress } from "../verification.js";
-import { explain, verify } from "../verify.js";
+import type { Solver } from "../smt/solver/solver.js";
+import { compile, discover, type ParsedFiles, type Project } from "../project/index.js";
+import type { Sources } from "../project/sources.js";
+import type { Progress } from "./verify-unit.js";
+import { explain, verify } from "./pipeline.js";
 import { type Scope, scopeOf } from "./scope.js";
 
-export { saveCompiledCode } from "../source/project/index.js";
+export { saveCompiledCode } from "../project/index.js";
 
 export type { Progress };
 

@@ -1,15 +1,15 @@
 import { resolve } from "node:path";
-import { Answers } from "../cache/answers.js";
-import { type Key, readJsonEntry, writeJsonEntry } from "../cache/store.js";
-import { disk, type FileSystem } from "../files/file-system.js";
-import { type Observation, Snapshot } from "../files/snapshot.js";
-import { InputError } from "../input-error.js";
-import { fingerprint } from "../installation.js";
+import { Answers } from "../smt/solver/answers.js";
+import { type Key, readJsonEntry, writeJsonEntry } from "../support/cache-store.js";
+import { disk, type FileSystem } from "../support/file-system.js";
+import { type Observation, Snapshot } from "../project/files/snapshot.js";
+import { InputError } from "../support/input-error.js";
+import { fingerprint } from "../support/installation.js";
 import type { Explanation } from "../report/report.js";
 import type { CheckResult } from "../report/result.js";
-import type { Z3Solver } from "../solver/z3-solver.js";
-import type { Z3Pool } from "../solver/z3/pool.js";
-import type { ParsedFiles } from "../source/project/index.js";
+import type { Z3Solver } from "../smt/solver/z3-solver.js";
+import type { Z3Pool } from "../smt/solver/z3/pool.js";
+import type { ParsedFiles } from "../project/index.js";
 import type { Progress, Request } from "./projects.js";
 
 export interface SessionOptions {
@@ -61,7 +61,7 @@ export class Session {
   /** The files as they are now, for one check and its report. */
   async snapshot(): Promise<Snapshot> {
     if (!this.#options.staged) return new Snapshot(disk);
-    const { GitIndex } = await import("../files/git-index.js");
+    const { GitIndex } = await import("../project/files/git-index.js");
     return new Snapshot(new GitIndex(this.cwd));
   }
 
@@ -94,9 +94,9 @@ export class Session {
   async #run<T>(files: FileSystem, work: (projects: Projects, request: Request) => Promise<T>): Promise<T> {
     const { paths = [], jobs, dumpSmt } = this.#options;
     // Z3 starts in its own thread while this one loads the compiler.
-    const pool = (this.#pool ??= new (await import("../solver/z3/pool.js")).Z3Pool(jobs));
+    const pool = (this.#pool ??= new (await import("../smt/solver/z3/pool.js")).Z3Pool(jobs));
     pool.warmUp();
-    const [projects, { Z3Solver }] = await Promise.all([import("./projects.js"), import("../solver/z3-solver.js")]);
+    const [projects, { Z3Solver }] = await Promise.all([import("./projects.js"), import("../smt/solver/z3-solver.js")]);
 
     const solverFor: Request["solverFor"] = ({ name, configuration }) => {
       const store = this.#answers.get(name) ?? new Answers(this.#key("answers", name));

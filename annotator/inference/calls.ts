@@ -1,36 +1,40 @@
 // Guesses about the async calls that a task has started and not yet awaited, as in `const p = work(); ...; await p`.
-import { and, equal, forall, fresh, implies, or, wrap } from "../logic/build.js";
-import type { Term } from "../logic/term.js";
-import { promiseSlot } from "../symbolic/hidden.js";
-import type { Model } from "../symbolic/machine.js";
-import { identityOf } from "../symbolic/regions.js";
-import type { Hunch } from "./guess.js";
+import { and, equal, forall, fresh, implies, or, wrap } from "../smt/build.js";
+import type { Term } from "../smt/term.js";
+import { promiseSlot } from "../symbolic/tasks/implicit.js";
+import type { ExecutionContext } from "../symbolic/execute/machine.js";
+import { identityOf } from "../symbolic/heap/regions.js";
+import type { CandidateClaim } from "./candidate.js";
 import type { Vocabulary } from "./vocabulary.js";
 
-/** That each call which the task's strand has started is finished, or has its promise in one of the task's locals. */
-export function startedCalls(model: Model, { kind, task, names }: Vocabulary, hasStarted: boolean): Hunch[] {
-  if (kind.occasion !== "await" || !hasStarted) return [];
-  const { start, starter, settled, bearer } = model.layout;
-  const own = promiseSlot(model, kind);
+/** That each call which the task's token has started is finished, or has its promise in one of the task's locals. */
+export function startedCalls(
+  execution: ExecutionContext,
+  { kind, task, names }: Vocabulary,
+  hasStarted: boolean,
+): CandidateClaim[] {
+  if (kind.trigger !== "await" || !hasStarted) return [];
+  const { start, starter, settled, tokenHolder } = execution.layout;
+  const own = promiseSlot(execution, kind);
   const held = names
-    .filter(({ read }) => [...read.shape.sites].some(({ form, outside }) => form === "promise" && !outside))
+    .filter(({ read }) => [...read.valueSet.sites].some(({ form, outside }) => form === "promise" && !outside))
     .filter(({ read }) => !own || read.term !== start.heap.read(own, task));
-  const [promise, strand] = [fresh("promise", "Int"), start.heap.read(kind.strand, task)];
+  const [promise, token] = [fresh("promise", "Int"), start.heap.read(kind.token, task)];
   const isKnown = or(
     start.heap.read(settled, promise),
     ...held.map(({ read }) => equal(read.term, wrap("object", promise))),
   );
-  const all = forall([promise], implies(equal(start.heap.read(starter, promise), strand), isKnown));
-  return [{ claim: and(equal(start.heap.read(bearer, strand), task), all), concerns: new Set([bearer]) }];
+  const all = forall([promise], implies(equal(start.heap.read(starter, promise), token), isKnown));
+  return [{ claim: and(equal(start.heap.read(tokenHolder, token), task), all), concerns: new Set([tokenHolder]) }];
 }
 
-/** That the task belongs to a call which the strand has started. */
-export function startedBy(model: Model, { kind, task, names }: Vocabulary, strand: Term): Term[] {
-  const { start, starter } = model.layout;
-  const slot = promiseSlot(model, kind);
+/** That the task belongs to a call which the token has started. */
+export function startedBy(execution: ExecutionContext, { kind, task, names }: Vocabulary, token: Term): Term[] {
+  const { start, starter } = execution.layout;
+  const slot = promiseSlot(execution, kind);
   const promise =
     slot && names.find(({ read, value }) => read.term === start.heap.read(slot, task) && value.newest > 0);
   if (!promise) return [];
   const identity = identityOf(promise.read);
-  return [and(equal(promise.read.term, wrap("object", identity)), equal(start.heap.read(starter, identity), strand))];
+  return [and(equal(promise.read.term, wrap("object", identity)), equal(start.heap.read(starter, identity), token))];
 }

@@ -1,6 +1,6 @@
 // Guesses at a loop's invariants, besides the facts themselves: bounds on counters, what only grows or shrinks, and "every
 // element visited so far was treated so".
-import { pairsOf, unique } from "../collections.js";
+import { pairsOf, unique } from "../support/collections.js";
 import {
   allEqual,
   and,
@@ -22,12 +22,12 @@ import {
   TRUE,
   unwrap,
   wrap,
-} from "../logic/build.js";
-import { functionsIn, substitute, subterms } from "../logic/rewrite.js";
-import type { Term } from "../logic/term.js";
-import { originOf, tablesIn, type Table } from "../symbolic/heap.js";
-import { unknownsIn } from "../symbolic/symbols.js";
-import type { Cut, Trace, Write } from "../symbolic/trace.js";
+} from "../smt/build.js";
+import { functionsIn, substitute, subterms } from "../smt/rewrite.js";
+import type { Term } from "../smt/term.js";
+import { originOf, tablesIn, type Table } from "../symbolic/heap/heap.js";
+import { unknownsIn } from "../symbolic/heap/symbols.js";
+import type { LoopCutPoint, Transition, Write } from "../symbolic/transition.js";
 import { comparisons, conjunctsOf, eitherWay, isSmall, quantityOf } from "./terms.js";
 import { refinementsOf } from "./types.js";
 
@@ -40,8 +40,8 @@ interface Turn {
   any(): { readonly keys: readonly Term[]; readonly isPast: Term; about(term: Term): Term };
 }
 
-export function loopGuesses(trace: Trace, cut: Cut): Term[] {
-  return new LoopSurvey(trace, cut).guesses();
+export function loopGuesses(transition: Transition, cut: LoopCutPoint): Term[] {
+  return new LoopSurvey(transition, cut).guesses();
 }
 
 class LoopSurvey {
@@ -50,8 +50,8 @@ class LoopSurvey {
   private readonly writes: readonly Write[];
 
   constructor(
-    private readonly trace: Trace,
-    private readonly cut: Cut,
+    private readonly transition: Transition,
+    private readonly cut: LoopCutPoint,
   ) {
     this.locals = [...cut.locals.values()].map(({ term }) => term).filter(({ fn }) => fn);
     this.writes = cut.writes.filter(
@@ -103,7 +103,9 @@ class LoopSurvey {
       return [minus(times(int(second), a), times(int(first), b))];
     });
     const fields = this.writes.flatMap(({ table, keys }) =>
-      table.shape && keys.every(isFixed) ? [{ term: epoch.heap.read(table, ...keys), shape: table.shape }] : [],
+      table.valueSet && keys.every(isFixed)
+        ? [{ term: epoch.heap.read(table, ...keys), valueSet: table.valueSet }]
+        : [],
     );
     return [
       ...[...locals.values(), ...fields].flatMap((value) => refinementsOf(value).map(({ claim }) => claim)),
@@ -125,7 +127,7 @@ class LoopSurvey {
 
   /** The tests and assertions in and after the loop. A counter that must be below its limit to go on may equal it at the end. */
   private ofConditions(): Term[] {
-    const conditions = this.trace.conditions.filter(({ term }) => term.newest > this.cut.serial && isSmall(term));
+    const conditions = this.transition.conditions.filter(({ term }) => term.newest > this.cut.serial && isSmall(term));
     const parts = conditions
       .flatMap(({ term, needed }) => (needed ? waysToMeet(term, needed) : eitherWay(term)))
       .filter((part) => this.isAtHead(part) && this.varies(part));

@@ -1,51 +1,51 @@
 // Guesses about every object, every handler's arguments and every global. They go no further than types and ownership:
 // the annotations say what a class or a handler needs, so that a reader can see it.
-import type { Site } from "../analysis/shape.js";
-import { groupBy } from "../collections.js";
+import type { Site } from "../flow/value-set.js";
+import { groupBy } from "../support/collections.js";
 import type { Procedure } from "../ir/program.js";
-import type { Context } from "../proof/context.js";
-import { objectsOf, tasksOf, WHOLE_PROGRAM } from "../proof/fact.js";
-import { hasLifetime, regionOf, type Region } from "../symbolic/layout.js";
-import type { Model } from "../symbolic/machine.js";
-import type { Guess } from "./guess.js";
+import type { Context } from "../prover/context.js";
+import { objectsOf, tasksOf, WHOLE_PROGRAM } from "../prover/fact.js";
+import { hasLifetime, regionOf, type Region } from "../symbolic/heap/layout.js";
+import type { ExecutionContext } from "../symbolic/execute/machine.js";
+import type { Candidate } from "./candidate.js";
 import { elementGuesses, ownershipOf, separationOf } from "./ownership.js";
 import { refinementsOf } from "./types.js";
 
-export function objectGuesses({ model, handlers }: Context): Guess[] {
-  const { flow, layout } = model;
-  const regions = groupBy(flow.world.sites.filter(hasLifetime), regionOf);
-  const globals = [...flow.globals].flatMap(([global, shape]) =>
-    refinementsOf({ term: layout.start.heap.read(layout.global(global)), shape }),
+export function objectGuesses({ execution, handlers }: Context): Candidate[] {
+  const { flow, layout } = execution;
+  const regions = groupBy(flow.abstractHeap.sites.filter(hasLifetime), regionOf);
+  const globals = [...flow.globals].flatMap(([global, valueSet]) =>
+    refinementsOf({ term: layout.start.heap.read(layout.global(global)), valueSet }),
   );
   return [
-    ...[...regions].flatMap(([region, sites]) => fieldGuesses(model, region, sites)),
-    ...handlers.flatMap((handler) => argumentGuesses(model, handler)),
-    ...globals.map((hunch) => ({ subject: WHOLE_PROGRAM, ...hunch })),
+    ...[...regions].flatMap(([region, sites]) => fieldGuesses(execution, region, sites)),
+    ...handlers.flatMap((handler) => argumentGuesses(execution, handler)),
+    ...globals.map((candidate) => ({ subject: WHOLE_PROGRAM, ...candidate })),
   ];
 }
 
-function fieldGuesses(model: Model, region: Region, sites: readonly Site[]): Guess[] {
-  const { layout, flow } = model;
-  const subject = objectsOf(model, region);
+function fieldGuesses(execution: ExecutionContext, region: Region, sites: readonly Site[]): Candidate[] {
+  const { layout, flow } = execution;
+  const subject = objectsOf(execution, region);
   const self = subject.inputs[0]!;
-  const fields = [...new Set(sites.flatMap((site) => [...flow.world.namesOf(site)]))].map((name) => {
+  const fields = [...new Set(sites.flatMap((site) => [...flow.abstractHeap.namesOf(site)]))].map((name) => {
     const table = layout.field(region, name);
-    return { name, term: layout.start.heap.read(table, subject.variables[0]!), shape: table.shape! };
+    return { name, term: layout.start.heap.read(table, subject.variables[0]!), valueSet: table.valueSet! };
   });
-  const hunches = fields.flatMap((field) => [
+  const candidates = fields.flatMap((field) => [
     ...refinementsOf(field, () => sites[0]!.type?.member(field.name)),
-    ...ownershipOf(model, field, self),
-    ...elementGuesses(model, field, self),
+    ...ownershipOf(execution, field, self),
+    ...elementGuesses(execution, field, self),
   ]);
-  return [...hunches, ...separationOf(model, fields)].map((hunch) => ({ subject, ...hunch }));
+  return [...candidates, ...separationOf(execution, fields)].map((candidate) => ({ subject, ...candidate }));
 }
 
-function argumentGuesses(model: Model, handler: Procedure): Guess[] {
-  const subject = tasksOf(model, handler);
+function argumentGuesses(execution: ExecutionContext, handler: Procedure): Candidate[] {
+  const subject = tasksOf(execution, handler);
   const [self, ...args] = subject.inputs;
-  const hunches = args.flatMap((arg, index) => [
+  const candidates = args.flatMap((arg, index) => [
     ...refinementsOf(arg, () => handler.parameterTypes()[index]),
-    ...ownershipOf(model, arg, self!),
+    ...ownershipOf(execution, arg, self!),
   ]);
-  return hunches.map((hunch) => ({ subject, ...hunch }));
+  return candidates.map((candidate) => ({ subject, ...candidate }));
 }

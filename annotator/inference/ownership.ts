@@ -1,29 +1,34 @@
-// Guesses at who holds what. An object has one creator and one first keeper, so an object that belongs to one holder in
+// Guesses at who holds what. An object has one creator and one first first owner, so an object that belongs to one holder in
 // either sense is not another's.
-import { Shape, type Site } from "../analysis/shape.js";
-import { overlaps, pairsOf } from "../collections.js";
-import { and, apply, equal, forall, fresh, implies, not } from "../logic/build.js";
-import type { Term } from "../logic/term.js";
-import { within } from "../symbolic/collections.js";
-import { CREATOR, hasLifetime, regionOf } from "../symbolic/layout.js";
-import type { Model } from "../symbolic/machine.js";
-import { variableOf } from "../symbolic/predicates.js";
-import { identityOf, partsOf } from "../symbolic/regions.js";
-import { isFrom, isObject, type Value } from "../symbolic/value.js";
-import type { Hunch } from "./guess.js";
-import { stakesOf } from "./stakes.js";
+import { ValueSet, type Site } from "../flow/value-set.js";
+import { overlaps, pairsOf } from "../support/collections.js";
+import { and, apply, equal, forall, fresh, implies, not } from "../smt/build.js";
+import type { Term } from "../smt/term.js";
+import { within } from "../symbolic/objects/collections.js";
+import { CREATOR, hasLifetime, regionOf } from "../symbolic/heap/layout.js";
+import type { ExecutionContext } from "../symbolic/execute/machine.js";
+import { variableOf } from "../symbolic/execute/predicates.js";
+import { identityOf, partsOf } from "../symbolic/heap/regions.js";
+import { isFrom, isObject, type Value } from "../symbolic/values/value.js";
+import type { CandidateClaim } from "./candidate.js";
+import { mutableFootprintOf } from "./mutable-footprint.js";
 import { refinementsOf } from "./types.js";
 
 /** That the value belongs to `owner`, or to the collection that it is in. */
-export function ownershipOf(model: Model, value: Value, owner: Value, container: Term = identityOf(owner)): Hunch[] {
-  const { layout, flow } = model;
+export function ownershipOf(
+  execution: ExecutionContext,
+  value: Value,
+  owner: Value,
+  container: Term = identityOf(owner),
+): CandidateClaim[] {
+  const { layout, flow } = execution;
   const { heap } = layout.start;
   const identity = identityOf(value);
-  const concerns = stakesOf(model, value.shape);
+  const concerns = mutableFootprintOf(execution, value.valueSet);
   const parts = partsOf(value, (site) => (hasLifetime(site) ? regionOf(site) : undefined));
   const pointersBack = parts.flatMap(({ site, test }) =>
-    [...flow.world.namesOf(site)]
-      .filter((name) => overlaps(flow.world.member(site, name).sites, owner.shape.sites))
+    [...flow.abstractHeap.namesOf(site)]
+      .filter((name) => overlaps(flow.abstractHeap.member(site, name).sites, owner.valueSet.sites))
       .map((name) => layout.field(regionOf(site), name))
       .map((table) => ({
         claim: implies(test, equal(heap.read(table, identity), owner.term)),
@@ -39,8 +44,8 @@ export function ownershipOf(model: Model, value: Value, owner: Value, container:
       : [];
   });
   const isMade = equal(apply(CREATOR, identity), identityOf(owner));
-  // An object is its own keeper until it is stored, and from then on its keeper never changes.
-  const isKept = and(equal(heap.read(layout.keeper, identity), container), not(equal(identity, container)));
+  // An object is its own first owner until it is stored, and from then on its first owner never changes.
+  const isKept = and(equal(heap.read(layout.firstOwner, identity), container), not(equal(identity, container)));
   const marks = concerns.size > 0 ? [isMade, isKept] : [];
   return [...marks.map((mark) => ({ claim: implies(isObject(value), mark), concerns })), ...pointersBack, ...captured];
 }
@@ -48,22 +53,22 @@ export function ownershipOf(model: Model, value: Value, owner: Value, container:
 /** The elements of a collection: new variables for one, whether it is there, and its value. */
 type Elements = () => { readonly key: Term; readonly isThere: Term; readonly value: Value };
 
-function elementsOf({ layout }: Model, site: Site, collection: Term): Elements[] {
+function elementsOf({ layout }: ExecutionContext, site: Site, collection: Term): Elements[] {
   const { heap } = layout.start;
   if (site.form === "array") {
     const items = layout.item(site);
     return [
       () => {
         const key = fresh("i", "Int");
-        const value = { term: heap.read(items, collection, key), shape: items.shape! };
+        const value = { term: heap.read(items, collection, key), valueSet: items.valueSet! };
         return { key, value, isThere: within(key, heap.read(layout.length(site), collection)) };
       },
     ];
   }
   if (site.form !== "map" && site.form !== "set") return [];
-  const { has, shapes } = layout.keys(site);
+  const { has, valueSets } = layout.keys(site);
   const member: Elements = () => {
-    const value = variableOf("key", shapes[0] ?? Shape.EMPTY);
+    const value = variableOf("key", valueSets[0] ?? ValueSet.EMPTY);
     return { key: value.term, value, isThere: heap.read(has, collection, value.term) };
   };
   const mapped: Elements = () => {
@@ -71,24 +76,24 @@ function elementsOf({ layout }: Model, site: Site, collection: Term): Elements[]
     return {
       key,
       isThere,
-      value: { term: heap.read(layout.value(site), collection, key), shape: layout.value(site).shape! },
+      value: { term: heap.read(layout.value(site), collection, key), valueSet: layout.value(site).valueSet! },
     };
   };
   return site.form === "map" ? [member, mapped] : [member];
 }
 
 /** What may be true of every element of a collection that `owner` holds. */
-export function elementGuesses(model: Model, collection: Value, owner: Value): Hunch[] {
+export function elementGuesses(execution: ExecutionContext, collection: Value, owner: Value): CandidateClaim[] {
   const identity = identityOf(collection);
-  return [...collection.shape.sites].flatMap((site) =>
-    elementsOf(model, site, identity).flatMap((element) => {
+  return [...collection.valueSet.sites].flatMap((site) =>
+    elementsOf(execution, site, identity).flatMap((element) => {
       const [{ key, isThere, value }, second] = [element(), element()];
       const isIt = isFrom(collection, (other) => other === site);
-      const each = [...ownershipOf(model, value, owner, identity), ...refinementsOf(value)].map((hunch) => ({
-        ...hunch,
-        claim: implies(isIt, forall([key], implies(isThere, hunch.claim))),
+      const each = [...ownershipOf(execution, value, owner, identity), ...refinementsOf(value)].map((candidate) => ({
+        ...candidate,
+        claim: implies(isIt, forall([key], implies(isThere, candidate.claim))),
       }));
-      const concerns = stakesOf(model, value.shape);
+      const concerns = mutableFootprintOf(execution, value.valueSet);
       if (key === value.term || concerns.size === 0) return each;
       const areSame = and(isThere, second.isThere, isObject(value), equal(value.term, second.value.term));
       const areDistinct = forall([key, second.key], implies(areSame, equal(key, second.key)));
@@ -98,11 +103,11 @@ export function elementGuesses(model: Model, collection: Value, owner: Value): H
 }
 
 /** That no two of the values are one object. */
-export function separationOf(model: Model, values: readonly Value[]): Hunch[] {
-  return pairsOf(values.filter(({ shape }) => shape.sites.size > 0)).flatMap(([first, second]) => {
-    const concerns = stakesOf(
-      model,
-      first.shape.filter(0, (site) => second.shape.sites.has(site)),
+export function separationOf(execution: ExecutionContext, values: readonly Value[]): CandidateClaim[] {
+  return pairsOf(values.filter(({ valueSet }) => valueSet.sites.size > 0)).flatMap(([first, second]) => {
+    const concerns = mutableFootprintOf(
+      execution,
+      first.valueSet.filter(0, (site) => second.valueSet.sites.has(site)),
     );
     return concerns.size > 0 ? [{ claim: not(and(isObject(first), equal(first.term, second.term))), concerns }] : [];
   });

@@ -1,8 +1,8 @@
 // Taking conditions apart, to make guesses of them.
-import { and, atMost, equal, not, tagsOf, unwrap } from "../logic/build.js";
-import { subterms } from "../logic/rewrite.js";
-import type { Term } from "../logic/term.js";
-import { originOf, type Heap } from "../symbolic/heap.js";
+import { and, atMost, equal, not, tagsOf, unwrap } from "../smt/build.js";
+import { subterms } from "../smt/rewrite.js";
+import type { Term } from "../smt/term.js";
+import { originOf, type Heap } from "../symbolic/heap/heap.js";
 
 /** A guess of more subterms than this costs more than it is likely to bring. */
 const MAX_SIZE = 300;

@@ -1,25 +1,28 @@
-// How a hidden task can name what the task that posts it knows.
-import { overlaps } from "../collections.js";
-import { and, equal, FALSE, tagsOf, TRUE, unwrap } from "../logic/build.js";
-import { rewriter, substitute } from "../logic/rewrite.js";
-import type { Tag, Term } from "../logic/term.js";
-import { tasksOf } from "../proof/fact.js";
-import { originOf, tablesIn, type Heap, type Table } from "../symbolic/heap.js";
-import { REGISTRATION } from "../symbolic/hidden.js";
-import type { Model } from "../symbolic/machine.js";
-import { identityOf, isMutable } from "../symbolic/regions.js";
-import { isGeneral, newObjectsIn } from "../symbolic/symbols.js";
-import type { HiddenKind, Post, Trace, Write } from "../symbolic/trace.js";
-import type { Value } from "../symbolic/value.js";
+// How an implicit task can name what the task that posts it knows.
+import { tasksOf } from "../prover/fact.js";
+import { and, equal, FALSE, tagsOf, TRUE, unwrap } from "../smt/build.js";
+import { rewriter, substitute } from "../smt/rewrite.js";
+import type { Tag, Term } from "../smt/term.js";
+import { overlaps } from "../support/collections.js";
+import type { ExecutionContext } from "../symbolic/execute/machine.js";
+import { type Heap, originOf, type Table, tablesIn } from "../symbolic/heap/heap.js";
+import { Memo } from "../symbolic/heap/memo.js";
+import { identityOf, isMutable } from "../symbolic/heap/regions.js";
+import { isGeneral, newObjectsIn } from "../symbolic/heap/symbols.js";
+import { REGISTRATION } from "../symbolic/tasks/implicit.js";
+import type { ImplicitTask, Post, Transition, Write } from "../symbolic/transition.js";
+import type { Value } from "../symbolic/values/value.js";
 import { isOverwritten, isSmall } from "./terms.js";
+
+const barredTables = new Memo<ExecutionContext, ReadonlySet<Table>>();
 
 /** How many closures and cells deep a name may go. */
 const MAX_DEPTH = 3;
 
 export interface Posting {
-  readonly trace: Trace;
+  readonly transition: Transition;
   readonly post: Post;
-  readonly kind: HiddenKind;
+  readonly kind: ImplicitTask;
 }
 
 export interface Name {
@@ -33,25 +36,25 @@ export interface Name {
 export type Entry = Write & { readonly keys: readonly Term[]; readonly entry: Term };
 
 /** Whether a term can be a fact about the kind's tasks. */
-export function isAbout(model: Model, kind: HiddenKind, term: Term): boolean {
-  const { layout, hidden } = model;
-  const barred = layout.once(model, "barred from facts", () => {
-    const ofTasks = hidden.flatMap((each) => [each.pending, each.strand, ...localsOf(each)]);
-    return new Set<Table>([layout.clock, layout.strand, ...ofTasks]);
+export function isAbout(execution: ExecutionContext, kind: ImplicitTask, term: Term): boolean {
+  const { layout, implicit } = execution;
+  const barred = barredTables.get(layout, execution, () => {
+    const ofTasks = implicit.flatMap((each) => [each.pending, each.token, ...localsOf(each)]);
+    return new Set<Table>([layout.clock, layout.token, ...ofTasks]);
   });
-  const own = new Set([kind.strand, ...kind.slots.values()]);
+  const own = new Set([kind.token, ...kind.slots.values()]);
   const isAllowed = (table: Table): boolean =>
-    own.has(table) || (!barred.has(table) && table.name !== "live" && !table.name.startsWith("posted"));
+    own.has(table) || (!barred.has(table) && table.kind !== "live" && table.kind !== "posted");
   return (
     term !== TRUE &&
     isSmall(term) &&
-    isGeneral(term, tasksOf(model, kind).variables, layout.start) &&
+    isGeneral(term, tasksOf(execution, kind).variables, layout.start) &&
     [...tablesIn(term)].every(isAllowed)
   );
 }
 
 /** Reads each table as it is at a schedule point, whenever the code read it. */
-export function presentTense({ layout }: Model): (term: Term) => Term {
+export function presentTense({ layout }: ExecutionContext): (term: Term) => Term {
   return rewriter((term, keys) => {
     const origin = originOf(term.fn);
     return origin && layout.start.heap.read(origin.table, ...keys);
@@ -59,12 +62,12 @@ export function presentTense({ layout }: Model): (term: Term) => Term {
 }
 
 /** Any task may speak of what a listener is registered for. */
-function localsOf({ slots }: HiddenKind): Table[] {
+function localsOf({ slots }: ImplicitTask): Table[] {
   return [...slots].flatMap(([variable, table]) => (REGISTRATION.includes(variable) ? [] : [table]));
 }
 
 export class Vocabulary {
-  readonly kind: HiddenKind;
+  readonly kind: ImplicitTask;
   readonly task: Term;
   readonly names: readonly Name[];
   /** The poster's writes that may still stand when it next lets other tasks run. */
@@ -75,23 +78,23 @@ export class Vocabulary {
   private readonly atPresent: (term: Term) => Term;
 
   constructor(
-    private readonly model: Model,
+    private readonly execution: ExecutionContext,
     readonly posting: Posting,
     /** The poster's own locals that are always one value, each with the one that lasts longest. */
     private readonly aliases: ReadonlyMap<Term, Term>,
-    /** What the poster calls its own identity and strand, if it is a hidden task too. */
+    /** What the poster calls its own identity and token, if it is an implicit task too. */
     inherited: ReadonlyMap<Term, Term>,
   ) {
-    const { heap } = model.layout.start;
+    const { heap } = execution.layout.start;
     const { post, kind } = posting;
     this.kind = kind;
-    this.task = tasksOf(model, kind).variables[0]!;
+    this.task = tasksOf(execution, kind).variables[0]!;
     this.entries = lastingWrites(posting);
-    this.atPresent = presentTense(model);
+    this.atPresent = presentTense(execution);
     this.names = [...kind.slots].flatMap(([variable, table]) => {
       const given = post.slots.get(variable);
       return given
-        ? this.inside(given, { term: heap.read(table, this.task), shape: table.shape! }, variable.name, 0)
+        ? this.inside(given, { term: heap.read(table, this.task), valueSet: table.valueSet! }, variable.name, 0)
         : [];
     });
     for (const [term, name] of [[post.keys[0]!, this.task] as const, ...inherited]) this.define(term, name, true);
@@ -109,7 +112,7 @@ export class Vocabulary {
     if (!isSmall(term)) return [];
     const known = substitute(term, this.aliases);
     const ways = [this.plain, this.all].map((names) => this.atPresent(substitute(known, names)));
-    return [...new Set(ways)].filter((way) => isAbout(this.model, this.kind, way) || way.newest === 0);
+    return [...new Set(ways)].filter((way) => isAbout(this.execution, this.kind, way) || way.newest === 0);
   }
 
   rowOf(keys: readonly Term[]): Term[] | undefined {
@@ -122,11 +125,11 @@ export class Vocabulary {
     if (!isSmall(value) || isOverwritten(value, this.posting.post.heap)) return [];
     const isItself = (term: Term): boolean => term === value || (value.operator === "wrap" && term === value.args[0]);
     const source = this.atPresent(substitute(value, new Map([...this.all].filter(([term]) => !isItself(term)))));
-    return isAbout(this.model, this.kind, source) ? [source] : [];
+    return isAbout(this.execution, this.kind, source) ? [source] : [];
   }
 
   private name(value: Term, read: Term): void {
-    const isPlain = ![...tablesIn(value)].some((table) => isMutable(this.model, table));
+    const isPlain = ![...tablesIn(value)].some((table) => isMutable(this.execution, table));
     this.define(value, read, isPlain);
     const [payload] = value.operator === "wrap" ? value.args : [];
     if (payload) this.define(payload, unwrap(value.datum as Tag, read), isPlain);
@@ -142,10 +145,10 @@ export class Vocabulary {
 
   /** The name of a value, and if it is a closure or a cell, those of the variables inside it. */
   private inside(given: Value, read: Value, label: string, depth: number): Name[] {
-    const { layout } = this.model;
-    const { post, trace } = this.posting;
+    const { layout } = this.execution;
+    const { post, transition } = this.posting;
     const name = { value: substitute(given.term, this.aliases), read, label };
-    const [site, ...others] = given.shape.sites;
+    const [site, ...others] = given.valueSet.sites;
     if (site === undefined || others.length > 0 || depth === MAX_DEPTH) return [name];
     const captures = site.form === "closure" ? site.procedure!.captures : [];
     const fields = site.form === "cell" ? [["value", label]] : captures.map((each, index) => [`$${index}`, each.name]);
@@ -153,12 +156,12 @@ export class Vocabulary {
       const [table, identity] = [layout.field(site, field!), identityOf(given)];
       const assigned = this.entries.findLast((write) => write.table === table && write.keys[0] === identity)?.entry;
       // An arrow function in a field has most likely captured the object that it is a field of.
-      const [self] = trace.inputs;
+      const [self] = transition.inputs;
       const isSelf =
-        innerLabel === "this" && self && !isNew(given.term) && overlaps(self.shape.sites, table.shape!.sites);
+        innerLabel === "this" && self && !isNew(given.term) && overlaps(self.valueSet.sites, table.valueSet!.sites);
       const term = isSelf ? self.term : (assigned ?? post.heap.read(table, identity));
-      const within = { term: layout.start.heap.read(table, identityOf(read)), shape: table.shape! };
-      return this.inside({ term, shape: table.shape! }, within, innerLabel!, depth + 1);
+      const within = { term: layout.start.heap.read(table, identityOf(read)), valueSet: table.valueSet! };
+      return this.inside({ term, valueSet: table.valueSet! }, within, innerLabel!, depth + 1);
     });
     return [name, ...inner];
   }
@@ -169,7 +172,7 @@ export function isNew(value: Term): boolean {
   return tagsOf(value).includes("object") && newObjectsIn(unwrap("object", value)).length > 0;
 }
 
-function lastingWrites({ trace: { writes, checkpoints }, post }: Posting): Entry[] {
+function lastingWrites({ transition: { writes, checkpoints }, post }: Posting): Entry[] {
   const isCompatible = ({ guard }: { readonly guard: Term }): boolean => and(guard, post.guard) !== FALSE;
   const heaps = [post.heap, ...checkpoints.filter(isCompatible).map(({ heap }) => heap)];
   const isEntry = (write: Write): write is Entry =>

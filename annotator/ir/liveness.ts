@@ -12,7 +12,7 @@ interface Exits {
 const cache = new WeakMap<Procedure, Map<Statement, Set<Variable>>>();
 
 /**
- * The locals that may still be read after a statement that suspends, which its hidden task must carry, or at the head of
+ * The locals that may still be read after a statement that suspends, which its implicit task must carry, or at the head of
  * a loop.
  */
 export function liveAt(procedure: Procedure, statement: Statement): Live {

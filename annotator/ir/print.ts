@@ -1,5 +1,5 @@
 // The IR as text, for tests and for debugging.
-import { obtain } from "../collections.js";
+import { obtain } from "../support/collections.js";
 import type { Constant, Expression, Variable } from "./expression.js";
 import type {
   Arguments,
@@ -182,13 +182,13 @@ class Printer {
         return `promise with ${this.name(statement.resolve)}, ${this.name(statement.reject)}`;
       case "defer": {
         const { when } = statement;
-        const occasion =
+        const trigger =
           when.kind === "timer"
             ? `${flags({ every: when.repeats })}${when.family}`
             : when.kind === "main"
               ? "main"
               : `${flags({ once: when.once })}listener(${this.list([when.emitter, when.event, when.listener])})`;
-        return `defer <${statement.procedure.name}>${this.given(statement)} as ${occasion}`;
+        return `defer <${statement.procedure.name}>${this.given(statement)} as ${trigger}`;
       }
       case "check":
         return `check ${statement.rule} ${this.text(statement.test)}`;

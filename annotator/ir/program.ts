@@ -1,6 +1,6 @@
 // The language that the checker reasons about. It has no static types, because TypeScript's are not trusted: declared
 // types appear only where a value comes in from outside.
-import type { Location } from "../report/report.js";
+import type { Location } from "./location.js";
 import type { Constant, Variable } from "./expression.js";
 import type { Block } from "./statement.js";
 

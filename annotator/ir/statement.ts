@@ -1,5 +1,5 @@
 // What a procedure's body is made of.
-import type { Location } from "../report/report.js";
+import type { Location } from "./location.js";
 import type { Expression, Variable } from "./expression.js";
 import type { ClassDefinition, Global, ObjectType, OutsideType, Procedure } from "./program.js";
 
@@ -11,6 +11,8 @@ export interface Label {
 }
 
 export type Statement = { readonly at: Location } & (Control | Data | Collection | Invocation | Scheduling | Proof);
+/** A statement with no control flow of its own. */
+export type Effect = Exclude<Statement, { kind: Exclude<Control["kind"], "yield"> }>;
 export type StatementOf<Kind extends Statement["kind"]> = Extract<Statement, { kind: Kind }>;
 
 /** `return`, `continue`, `switch` and `finally` are spelt with blocks and breaks. */
@@ -196,7 +198,7 @@ type Scheduling =
       readonly target: Variable;
       readonly procedure: Procedure;
       readonly args: readonly Expression[];
-      readonly when: Occasion;
+      readonly when: Trigger;
     }
   /** `clearTimeout` and its like, which do nothing to a handle of the other family, and `timer.refresh()`. */
   | { readonly kind: "disarm" | "rearm"; readonly handle: Expression; readonly family: TimerFamily }
@@ -215,7 +217,7 @@ interface Task {
 
 export type TimerFamily = "timeout" | "immediate";
 
-export type Occasion =
+export type Trigger =
   /** Microtasks and `nextTick` are timers whose handle nobody gets. */
   | { readonly kind: "timer"; readonly family: TimerFamily; readonly repeats: boolean }
   /**

@@ -1,4 +1,5 @@
-import { obtain } from "../collections.js";
+import { obtain } from "../support/collections.js";
+import { unreachable } from "../support/exhaustive.js";
 import type { Expression, Variable } from "./expression.js";
 import type { Block, ClassDefinition, Member, Module, Procedure, Program, Statement } from "./program.js";
 
@@ -28,23 +29,89 @@ export function statementsOf(block: Block, found: Statement[] = []): Statement[]
   return found;
 }
 
-const EXPRESSION_KINDS: ReadonlySet<unknown> = new Set(["constant", "variable", "unary", "binary", "conditional"]);
-const OPERAND_FIELDS = [
-  ...["test", "value", "subject", "object", "key", "source", "fields", "items", "start", "count", "captures", "args"],
-  ...["spread", "callee", "receiver", "handler", "persistent", "when", "handle", "emitter", "event", "listener"],
-];
-
 /** The expressions that a statement itself evaluates, without those of the blocks inside it. */
 export function operandsOf(statement: Statement): Expression[] {
-  const operands: Expression[] = [];
-  const search = (holder: unknown): void => {
-    if (typeof holder !== "object" || holder === null) return;
-    if (Array.isArray(holder)) holder.forEach(search);
-    else if ("kind" in holder && EXPRESSION_KINDS.has(holder.kind)) operands.push(holder as Expression);
-    else for (const field of OPERAND_FIELDS) search((holder as Record<string, unknown>)[field]);
-  };
-  if (statement.kind !== "try") search(statement);
-  return operands;
+  return listedOperands(statement).filter((operand) => operand !== undefined);
+}
+
+function listedOperands(statement: Statement): readonly (Expression | undefined)[] {
+  switch (statement.kind) {
+    case "block":
+    case "break":
+    case "loop":
+    case "try":
+    case "halt":
+    case "havoc":
+    case "load":
+    case "promise":
+    case "unsupported":
+      return [];
+    case "if":
+    case "check":
+    case "assume":
+    case "loopInvariant":
+      return [statement.test];
+    case "yield":
+    case "throw":
+    case "assign":
+    case "store":
+    case "is":
+    case "freeze":
+    case "convert":
+    case "await":
+      return [statement.value];
+    case "get":
+    case "delete":
+    case "in":
+      return [statement.object, statement.key];
+    case "set":
+      return [statement.value, statement.object, statement.key];
+    case "copy":
+      return [statement.object, statement.source];
+    case "allocate":
+      return [...statement.fields.map(([, value]) => value), ...statement.items];
+    case "each":
+    case "permute":
+    case "clear":
+      return [statement.subject];
+    case "splice":
+      return [statement.subject, ...statement.items, statement.start, statement.count, statement.holesOf];
+    case "slice":
+      return [statement.subject, statement.start, statement.count];
+    case "has":
+    case "lookup":
+    case "erase":
+      return [statement.subject, statement.key];
+    case "insert":
+      return [statement.value, statement.subject, statement.key];
+    case "closure":
+      return statement.captures;
+    case "new":
+      return [...statement.args, statement.spread];
+    case "call": {
+      const { args, spread, callee, receiver } = statement;
+      return [...args, spread, callee.kind === "value" ? callee.value : undefined, receiver];
+    }
+    case "post":
+      return [...statement.args, statement.handler, statement.persistent];
+    case "del":
+    case "pending":
+    case "posted":
+      return [...statement.args, statement.handler];
+    case "count":
+      return [statement.handler];
+    case "defer": {
+      const { args, when } = statement;
+      return when.kind === "listener" ? [...args, when.emitter, when.event, when.listener] : args;
+    }
+    case "disarm":
+    case "rearm":
+      return [statement.handle];
+    case "unlisten":
+      return [statement.emitter, statement.event, statement.listener];
+    default:
+      return unreachable(statement);
+  }
 }
 
 export function variablesOf(expressions: readonly Expression[]): Set<Variable> {

@@ -1,3 +1,7 @@
+import type { Location } from "../ir/location.js";
+
+export type { Location };
+
 export type Rule =
   | "guarantee"
   | "ensures"
@@ -9,15 +13,6 @@ export type Rule =
   | "assert"
   | "spec"
   | "unsupported";
-
-/** Lines and columns count from 1, columns in UTF-16 code units. The end is exclusive. */
-export interface Location {
-  readonly file: string;
-  readonly line: number;
-  readonly column: number;
-  readonly endLine: number;
-  readonly endColumn: number;
-}
 
 /** One place in the story of a failure. */
 export interface Label extends Location {

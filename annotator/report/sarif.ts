@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type * as Sarif from "sarif";
-import { VERSION } from "../installation.js";
+import { VERSION } from "../support/installation.js";
 import type { Assumption, Diagnostic, Location } from "./report.js";
 import type { CheckResult } from "./result.js";
 import { RULE_NAMES, RULES } from "./rules.js";

@@ -1,6 +1,6 @@
 import { dirname, join, relative, sep } from "node:path";
-import type { FileSystem } from "../files/file-system.js";
-import { readText } from "../files/text.js";
+import type { FileSystem } from "../support/file-system.js";
+import { readText } from "../support/text.js";
 import { printable } from "./printable.js";
 import type { Diagnostic, Label, Location } from "./report.js";
 

@@ -1,24 +1,26 @@
 // The rules of the paper's Figure 5, and relyloop's own, each in its file.
-import type { Context } from "../proof/context.js";
-import type { Declarations } from "./declared.js";
-import type { Duty } from "./duty.js";
-import { inlineDuties } from "./inline.js";
-import { invariantDuties } from "./invariant.js";
-import { parentDuties } from "./parent.js";
-import { genericRelyDuties, pendingRelyDuties, suspendedRelyDuties } from "./sibling.js";
-import { specDuties } from "./spec.js";
-import { stabilityDuty } from "./stability.js";
+import type { Context } from "../prover/context.js";
+import type { Declarations } from "./safety/declared.js";
+import type { Obligation } from "./obligation.js";
+import { inlineObligations } from "./safety/inline.js";
+import { invariantObligations } from "./safety/invariant.js";
+import { parentObligations } from "./safety/parent.js";
+import { genericRelyObligations, pendingRelyObligations, suspendedRelyObligations } from "./safety/sibling.js";
+import { specObligations } from "./safety/spec.js";
+import { stabilityObligation } from "./safety/stability.js";
 
-export function dutiesOf(context: Context, { invariants, preconditions, relies }: Declarations): Duty[] {
+export function obligationsOf(context: Context, { invariants, preconditions, relies }: Declarations): Obligation[] {
   return [
-    ...specDuties(context),
-    ...context.traces.flatMap((trace) => inlineDuties(trace, false)),
+    ...specObligations(context),
+    ...context.transitions.flatMap((transition) => inlineObligations(transition, false)),
     ...preconditions.flatMap((pre) => [
-      ...parentDuties(context, pre),
-      ...(pre.owner.contract.rely.length > 0 ? [stabilityDuty(context, pre)] : genericRelyDuties(context, pre)),
+      ...parentObligations(context, pre),
+      ...(pre.owner.contract.rely.length > 0
+        ? [stabilityObligation(context, pre)]
+        : genericRelyObligations(context, pre)),
     ]),
-    ...context.handlers.flatMap((handler) => pendingRelyDuties(context, handler)),
-    ...relies.flatMap((rely) => suspendedRelyDuties(context, rely)),
-    ...invariants.flatMap((invariant) => invariantDuties(context, invariant)),
+    ...context.handlers.flatMap((handler) => pendingRelyObligations(context, handler)),
+    ...relies.flatMap((rely) => suspendedRelyObligations(context, rely)),
+    ...invariants.flatMap((invariant) => invariantObligations(context, invariant)),
   ];
 }

@@ -4,12 +4,12 @@ import { build } from "esbuild";
 import { chmodSync, rmSync, writeFileSync } from "node:fs";
 
 const MAIN = "dist/annotator/cli/main.js";
-// As deep as annotator/source/semantics/origins.ts, which finds the runtime's folder from its own.
+// As deep as annotator/frontend/semantics/origins.ts, which finds the runtime's folder from its own.
 const BUNDLE = "dist/annotator/cli/bundle";
 
 rmSync(BUNDLE, { recursive: true, force: true });
 await build({
-  entryPoints: { main: MAIN, worker: "dist/annotator/solver/z3/worker.js" },
+  entryPoints: { main: MAIN, worker: "dist/annotator/smt/solver/z3/worker.js" },
   outdir: BUNDLE,
   bundle: true,
   splitting: true,

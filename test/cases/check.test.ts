@@ -1,4 +1,4 @@
-import { verify } from "#annotator/verify";
+import { verify } from "#annotator/driver/pipeline";
 import { expectProved, expectRejected } from "../annotator/verify/support.js";
 import { newSolver, sourcesOf } from "../support/checker.js";
 import { variantsIn } from "./variants.js";

@@ -2,7 +2,7 @@
 import { expect } from "chai";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { disk } from "#annotator/files/file-system";
+import { disk } from "#annotator/support/file-system";
 import { merge } from "#annotator/report/result";
 import { SourceView } from "#annotator/report/source-view";
 import { formatText } from "#annotator/report/text";
@@ -89,7 +89,7 @@ export class Reader {
   }
 
   async #check(text: string, rule: string | undefined) {
-    const { verify } = await import("#annotator/verify");
+    const { verify } = await import("#annotator/driver/pipeline");
     const report = await verify(this.#compile(text), newSolver(), {});
     this.#lastOutput = this.#withExample(text, () =>
       formatText(merge([report], []), new SourceView(disk, this.#folder.root)),

@@ -1,8 +1,8 @@
 import { expect } from "chai";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { disk } from "#annotator/files/file-system";
-import { verify } from "#annotator/verify";
+import { disk } from "#annotator/support/file-system";
+import { verify } from "#annotator/driver/pipeline";
 import { expectProved, expectRejected } from "../annotator/verify/support.js";
 import { newSolver, sourcesAt } from "../support/checker.js";
 import { ROOT } from "../support/project.js";

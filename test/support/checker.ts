@@ -1,10 +1,10 @@
 // The checker's inputs, made quickly: one Z3 and one set of parsed libraries serve a whole test run.
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { disk, type FileSystem, listingOf } from "#annotator/files/file-system";
-import { Z3Solver } from "#annotator/solver/z3-solver";
-import { Z3Pool } from "#annotator/solver/z3/pool";
-import { compile, discover } from "#annotator/source/project/index";
+import { disk, type FileSystem, listingOf } from "#annotator/support/file-system";
+import { Z3Solver } from "#annotator/smt/solver/z3-solver";
+import { Z3Pool } from "#annotator/smt/solver/z3/pool";
+import { compile, discover } from "#annotator/project/index";
 
 /** Inside this package, so that `relyloop` and `@types/node` resolve. It is never on the disk. */
 export const IN_MEMORY = fileURLToPath(new URL("in-memory", import.meta.url));

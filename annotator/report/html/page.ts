@@ -1,5 +1,5 @@
 // What the checker's report and the explorer's timeline share. A page has no script and fetches nothing.
-import { VERSION } from "../../installation.js";
+import { VERSION } from "../../support/installation.js";
 import { type Content, Markup, markup } from "./markup.js";
 import { STYLE } from "./style.js";
 

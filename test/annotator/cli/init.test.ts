@@ -2,8 +2,8 @@
 import { expect } from "chai";
 import { chmodSync, existsSync } from "node:fs";
 import { installHook } from "#annotator/cli/hook";
-import { disk } from "#annotator/files/file-system";
-import { discover } from "#annotator/source/project/index";
+import { disk } from "#annotator/support/file-system";
+import { discover } from "#annotator/project/index";
 import { Folder, project } from "../../support/project.js";
 
 const CHECK = "check --staged --quiet --allow-empty";

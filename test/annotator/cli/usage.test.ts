@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { parseArguments, parseJobs } from "#annotator/cli/arguments";
 import { COMMANDS } from "#annotator/cli/commands";
-import { InputError } from "#annotator/input-error";
+import { InputError } from "#annotator/support/input-error";
 import { Folder, ROOT } from "../../support/project.js";
 import { sampleTimeline } from "../report/sample.js";
 

@@ -1,6 +1,6 @@
 // Each program here has a run that breaks an annotation or an assertion, and aims at one shortcut of the checker's.
 import type { Rule } from "#annotator/report/report";
-import { verify } from "#annotator/verify";
+import { verify } from "#annotator/driver/pipeline";
 import { newSolver, sourcesOf } from "../../support/checker.js";
 import { expectRejected, withImports } from "../verify/support.js";
 

@@ -1,7 +1,7 @@
 import { Ajv } from "ajv";
 import { expect } from "chai";
 import { stripVTControlCharacters } from "node:util";
-import { disk } from "#annotator/files/file-system";
+import { disk } from "#annotator/support/file-system";
 import { FORMATS } from "#annotator/report/formats";
 import { SourceView } from "#annotator/report/source-view";
 import { formatExplanations } from "#annotator/report/text";

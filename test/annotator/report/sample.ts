@@ -1,5 +1,5 @@
 // A failed check, written out, so that the formats are tested apart from the checker.
-import { disk } from "#annotator/files/file-system";
+import { disk } from "#annotator/support/file-system";
 import { SourceView } from "#annotator/report/source-view";
 import { Folder } from "../../support/project.js";
 

@@ -1,20 +1,20 @@
 import { inspect } from "node:util";
 import { expect } from "chai";
 import fc from "fast-check";
-import { isHuge } from "#annotator/analysis/operators";
-import * as kinds from "#annotator/analysis/shape";
-import { kindOf, Shape } from "#annotator/analysis/shape";
+import { isHuge } from "#annotator/flow/operators";
+import * as kinds from "#annotator/flow/value-set";
+import { kindOf, ValueSet } from "#annotator/flow/value-set";
 import { evaluateBinary, evaluateUnary } from "#annotator/ir/evaluate";
-import { and, equal, int, not, plus, unwrap, wrap } from "#annotator/logic/build";
-import { decide } from "#annotator/logic/decide";
-import { binary, keyOf, stringLength, truthy, unary } from "#annotator/symbolic/operators";
-import { constant, constantTerm, hasShape, shapedFunction } from "#annotator/symbolic/value";
+import { and, equal, int, not, plus, unwrap, wrap } from "#annotator/smt/build";
+import { decide } from "#annotator/smt/decide";
+import { binary, keyOf, stringLength, truthy, unary } from "#annotator/symbolic/values/operators";
+import { constant, constantTerm, hasValueSet, rangedFunction } from "#annotator/symbolic/values/value";
 import { newSolver } from "../../support/checker.js";
 import { BINARY, primitives, runs, UNARY } from "../../support/numbers.js";
 
 const solver = newSolver();
 const verdictOf = async (formula) => (await decide(solver, formula, { hypotheses: () => [] })).verdict;
-const unknown = (of) => shapedFunction("x", typeof of === "number" ? Shape.of(of) : of)();
+const unknown = (of) => rangedFunction("x", typeof of === "number" ? ValueSet.of(of) : of)();
 
 /** How much the checker is told of an operand. All but a constant are unknowns that an equality pins. */
 const WIDTHS = ["constant", "kind", "kind", "number", "anything"];
@@ -50,10 +50,10 @@ async function agreesWithNode(operator, ...inputs) {
   const result = (values.length === 1 ? unary : binary)(operator, ...operands);
   const pinned = and(...operands.map(({ term }, index) => equal(term, constantTerm(values[index]))));
   const isRight = equal(result.term, constantTerm(expected));
-  const isAllowed = isExact(operator, values, operands) ? isRight : hasShape(result.term, result.shape);
+  const isAllowed = isExact(operator, values, operands) ? isRight : hasValueSet(result.term, result.valueSet);
   const [right, wrong] = await Promise.all([verdictOf(and(pinned, isRight)), verdictOf(and(pinned, not(isAllowed)))]);
   const label = `${operator} ${inspect(inputs)} is ${inspect(expected)}`;
-  expect(result.shape.admits(expected), `${label}, which its shape lacks`).to.equal(true);
+  expect(result.valueSet.admits(expected), `${label}, which its shape lacks`).to.equal(true);
   expect(right, `${label}, which is ruled out`).to.equal("sat");
   if (isAllowed === isRight) expect(wrong, `${label}, and nothing else`).to.equal("unsat");
 }
@@ -96,7 +96,7 @@ describe("symbolic operators", () => {
   it("does not fold a string or a bigint without bound", () => {
     let [word, power] = [constant("ab"), constant(3n)];
     for (let i = 0; i < 64; i++) [word, power] = [binary("+", word, word), binary("*", power, power)];
-    expect([word.shape.kinds, power.shape.kinds]).to.deep.equal([kinds.STRING, kinds.BIGINT]);
+    expect([word.valueSet.kinds, power.valueSet.kinds]).to.deep.equal([kinds.STRING, kinds.BIGINT]);
   });
 });
 
@@ -104,7 +104,7 @@ describe("what follows from the operators", () => {
   const FINITE = kinds.INTEGER | kinds.FRACTION | kinds.MINUS_ZERO;
   const [i, j, m, n] = [kinds.INTEGER, kinds.INTEGER, kinds.NATURAL, kinds.NATURAL].map(unknown);
   const [x, y, any, s, t] = [FINITE, FINITE, kinds.NUMBER, kinds.STRING, kinds.STRING].map(unknown);
-  const object = unknown(Shape.objects([{ id: 1, form: "unknown", outside: true }]));
+  const object = unknown(ValueSet.objects([{ id: 1, form: "unknown", outside: true }]));
   const lift = (operand) => (typeof operand === "object" ? operand : constant(operand));
   const $ = (a, operator, b) => binary(operator, lift(a), lift(b));
   const holds = (a, operator, b) => truthy($(a, operator, b));

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { join } from "node:path";
-import { verify } from "#annotator/verify";
+import { verify } from "#annotator/driver/pipeline";
 import { IN_MEMORY, newSolver, sourcesOf } from "../../support/checker.js";
 import { BROKEN, FAILURE } from "../../support/programs.js";
 

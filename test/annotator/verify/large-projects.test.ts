@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { expect } from "chai";
-import { narrowed } from "#annotator/source/narrow";
-import { verify } from "#annotator/verify";
+import { narrowed } from "#annotator/frontend/narrow";
+import { verify } from "#annotator/driver/pipeline";
 import { newSolver, sourcesOf } from "../../support/checker.js";
 import { expectProved, expectRejected, withImports } from "./support.js";
 

@@ -2,7 +2,7 @@
 import { expect } from "chai";
 import * as relyloop from "relyloop";
 import type { Diagnostic, Report } from "#annotator/report/report";
-import { verify } from "#annotator/verify";
+import { verify } from "#annotator/driver/pipeline";
 import { newSolver, sourcesOf } from "../../support/checker.js";
 
 const IMPORTS = `import assert from "node:assert"; import { ${Object.keys(relyloop).join(", ")} } from "relyloop";`;

@@ -1,9 +1,9 @@
 // The checker's side of the oracle.
-import { InputError } from "#annotator/input-error";
-import { forgetTerms } from "#annotator/logic/term";
+import { InputError } from "#annotator/support/input-error";
+import { forgetTerms } from "#annotator/smt/term";
 import type { Diagnostic } from "#annotator/report/report";
-import type { Solver } from "#annotator/solver/solver";
-import { verify } from "#annotator/verify";
+import type { Solver } from "#annotator/smt/solver/solver";
+import { verify } from "#annotator/driver/pipeline";
 import { newSolver, sourcesOf } from "../../support/checker.js";
 
 // Without a budget, a few hard programs take most of a run's time. It is in characters of SMT-LIB, so that a seed gives

@@ -1,0 +1,186 @@
+// What the whole translation shares: the program's meaning, and the IR's declarations.
+import { obtain } from "../../support/collections.js";
+import type { Variable } from "../../ir/expression.js";
+import type { ClassDefinition, Contract, Global, Member, Module, ObjectType, Procedure } from "../../ir/program.js";
+import { ts } from "../../project/compiler.js";
+import { Initialisation } from "../semantics/initialisation.js";
+import { Origins } from "../semantics/origins.js";
+import { References } from "../semantics/references.js";
+import { lazy } from "../semantics/lazy.js";
+import { UNKNOWN } from "../semantics/outside.js";
+import { Types } from "../semantics/types.js";
+import { Usage } from "../semantics/usage.js";
+import type { Sources } from "../../project/sources.js";
+import {
+  classNameOf,
+  type FunctionNode,
+  hasModifier,
+  isAsync,
+  isModuleScope,
+  isPublic,
+  isStatic,
+  locate,
+  parametersOf,
+  wrapped,
+} from "../syntax/nodes.js";
+import { Placement } from "./locals.js";
+import { temporary } from "./terms.js";
+
+/** Declarations refer to each other, so each is made empty and filled in afterwards. */
+export type Draft<T> = { -readonly [Key in keyof T]: T[Key] };
+
+export const NO_CONTRACT: Contract = { pre: [], ensures: [], rely: [], guarantee: [] };
+
+export class Context {
+  readonly checker: ts.TypeChecker;
+  readonly options: ts.CompilerOptions;
+  readonly origins: Origins;
+  readonly references: References;
+  readonly usage: Usage;
+  readonly types: Types;
+  readonly initialisation: Initialisation;
+  readonly placement = new Placement();
+  readonly classes = new Map<ts.ClassDeclaration, Draft<ClassDefinition> & { members: Map<string, Member> }>();
+  /** The functions that are used as values. Their module stores them first. */
+  readonly functionValues = new Map<Procedure, Global>();
+  /** What stands for each class that is used as a value. */
+  readonly factories = new Map<ts.ClassDeclaration, Draft<Procedure>>();
+  private readonly modules = new Map<ts.SourceFile, Draft<Module>>();
+  private readonly procedures = new Map<ts.Node, Draft<Procedure>>();
+  private readonly globals = new Map<ts.Node, Global>();
+
+  constructor(sources: Sources) {
+    this.checker = sources.program.getTypeChecker();
+    this.options = sources.program.getCompilerOptions();
+    this.origins = new Origins(sources);
+    this.references = new References(this.checker, this.origins);
+    this.usage = new Usage(sources.checked, this.references);
+    this.initialisation = new Initialisation(this.references, new Set(sources.checked), (file) => this.moduleOf(file));
+    this.types = new Types(this.checker, this.origins, (node) =>
+      ts.isClassDeclaration(node) && isModuleScope(node.parent) && this.origins.isChecked(node)
+        ? this.classOf(node)
+        : undefined,
+    );
+  }
+
+  moduleOf(node: ts.Node): Draft<Module> {
+    const file = node.getSourceFile();
+    const known = this.modules.get(file);
+    if (known) return known;
+    const module = {
+      file: file.fileName,
+      imports: [],
+      exportedProcedures: [],
+      exportedGlobals: [],
+    } as unknown as Draft<Module>;
+    this.modules.set(file, module);
+    module.topLevel = this.draft(`the top level of ${file.fileName.split("/").at(-1)}`, file);
+    return module;
+  }
+
+  draft(name: string, at: ts.Node): Draft<Procedure> {
+    const procedure: Draft<Procedure> = {
+      name,
+      at: locate(at),
+      module: this.moduleOf(at),
+      parameters: [] as Variable[],
+      captures: [],
+      result: temporary("the result"),
+      body: [],
+      async: false,
+      handler: false,
+      contract: NO_CONTRACT,
+      parameterTypes: () => procedure.parameters.map(() => UNKNOWN),
+    };
+    return procedure;
+  }
+
+  draftFunction(name: string, node: FunctionNode): Draft<Procedure> {
+    const procedure = this.draft(name, declaredName(node) ?? node.getFirstToken() ?? node);
+    const declared = parametersOf(node).filter((parameter) => !parameter.dotDotDotToken);
+    procedure.async = isAsync(node);
+    procedure.parameterTypes = lazy(() => declared.map((parameter) => this.types.parameter(parameter)));
+    return procedure;
+  }
+
+  /** Of a module's function or a class's member. */
+  procedureOf(node: FunctionNode): Draft<Procedure> {
+    const known = this.procedures.get(node);
+    if (known) return known;
+    const owner = ts.isClassDeclaration(node.parent) ? node.parent : undefined;
+    const own = declaredName(node)?.getText() ?? "default";
+    const procedure = this.draftFunction(owner ? `${classNameOf(owner)}.${own}` : own, node);
+    this.procedures.set(node, procedure);
+    if (owner && !isStatic(node)) procedure.owner = this.classOf(owner);
+    return procedure;
+  }
+
+  globalOf(declaration: ts.Node): Global {
+    let global = this.globals.get(declaration);
+    if (!global) {
+      const own = ts.getNameOfDeclaration(declaration as ts.Declaration)?.getText() ?? "default";
+      const name = ts.isClassDeclaration(declaration.parent) ? `${classNameOf(declaration.parent)}.${own}` : own;
+      this.globals.set(declaration, (global = { name, module: this.moduleOf(declaration) }));
+    }
+    return global;
+  }
+
+  functionValue(procedure: Procedure): Global {
+    let global = this.functionValues.get(procedure);
+    if (!global) this.functionValues.set(procedure, (global = { name: procedure.name, module: procedure.module }));
+    return global;
+  }
+
+  factoryOf(node: ts.ClassDeclaration): Procedure {
+    return obtain(this.factories, node, () => this.draft(`new ${classNameOf(node)}`, node.name ?? node));
+  }
+
+  classOf(node: ts.ClassDeclaration): Draft<ClassDefinition> & { members: Map<string, Member> } {
+    const known = this.classes.get(node);
+    if (known) return known;
+    const name = classNameOf(node);
+    const written = constructorOf(node);
+    const initialiser = written
+      ? this.draftFunction(`${name}.constructor`, written)
+      : this.draft(`${name}.constructor`, node.name ?? node);
+    const type = (): ObjectType => this.types.object(this.checker.getTypeAtLocation(node));
+    const definition = {
+      name,
+      at: locate(node.name ?? node),
+      module: this.moduleOf(node),
+      extendsForeign: false,
+      checked: false,
+      exported: false,
+      constructible: !hasModifier(node, ts.ModifierFlags.Abstract) && (!written || isPublic(written)),
+      initialiser,
+      members: new Map<string, Member>(),
+      invariants: [],
+      get type() {
+        return type();
+      },
+    };
+    initialiser.owner = definition;
+    this.classes.set(node, definition);
+    return definition;
+  }
+
+  /** Whether checked code has a method of this name, which could stand in for a foreign one. */
+  isOverridden(name: string): boolean {
+    return this.usage.methodNames.has(name) || this.usage.writtenNames.has(name);
+  }
+}
+
+export function constructorOf(node: ts.ClassLikeDeclaration): (ts.ConstructorDeclaration & FunctionNode) | undefined {
+  return node.members.find(
+    (member): member is ts.ConstructorDeclaration & FunctionNode =>
+      ts.isConstructorDeclaration(member) && member.body !== undefined,
+  );
+}
+
+/** A function's own name, or that of the variable or property that it is the value of. */
+export function declaredName(node: FunctionNode): ts.Node | undefined {
+  const { parent } = wrapped(node);
+  const isNamed =
+    ts.isVariableDeclaration(parent) || ts.isPropertyDeclaration(parent) || ts.isPropertyAssignment(parent);
+  return node.name ?? (isNamed ? parent.name : undefined);
+}

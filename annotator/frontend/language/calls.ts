@@ -1,0 +1,186 @@
+// Calls and `new`: of checked code, of a function that has a model, or of other foreign code.
+import type { Expression } from "../../ir/expression.js";
+import type { Arguments, Foreign, OutsideType } from "../../ir/program.js";
+import { ts } from "../../project/compiler.js";
+import type { Frame } from "../emit/frame.js";
+import { UNDEFINED } from "../emit/terms.js";
+import { CONSTRUCTORS, FUNCTIONS, methodModel, OPERATIONS } from "../models/catalogue.js";
+import { callForeign, describeForeign, passedAs, resultOf } from "../models/foreign.js";
+import { argumentsOf } from "../models/lists.js";
+import { type Call, giveAway, hasSpread, type MethodCall, modelIn, receiverOf, someFunction } from "../models/model.js";
+import { underSocketContract } from "../models/sockets.js";
+import { completing } from "../models/timers.js";
+import { isInert } from "../semantics/purity.js";
+import type { ForeignReference } from "../semantics/references.js";
+import { ANY_ARRAY, madeUp, NOTHING, objectOf, union } from "../semantics/outside.js";
+import { type AccessNode, accessedName, core, isAccess, textOf, unwrap } from "../syntax/nodes.js";
+import { guardEarlyReads } from "./early-reads.js";
+import { checkPresent, keyOf, superMember } from "./places.js";
+
+export function callExpression(frame: Frame, node: ts.CallExpression): Expression {
+  const { context } = frame;
+  const callee = core(node.expression);
+  const call = { node, args: node.arguments };
+  if (callee.kind === ts.SyntaxKind.SuperKeyword) {
+    if (!frame.superCall)
+      return frame.unsupported("`super()` is called inside a function", "call it in the constructor itself", true);
+    frame.superCall(node);
+    return frame.self();
+  }
+  if (callee.kind === ts.SyntaxKind.ImportKeyword || context.references.keyOf(callee) === "require")
+    return loadModule(frame, node);
+  const reference = context.references.of(callee);
+  if (reference?.kind === "function") {
+    guardEarlyReads(frame, callee);
+    return frame.call(
+      { kind: "procedure", procedure: context.procedureOf(reference.node) },
+      argumentsOf(frame, call.args),
+    );
+  }
+  if (reference?.kind === "foreign") return namedForeignCall(frame, reference, call);
+  if (!reference && isAccess(callee)) {
+    return callee.expression.kind === ts.SyntaxKind.SuperKeyword
+      ? superCall(frame, { ...call, access: callee })
+      : methodCall(frame, node, callee);
+  }
+  const value = frame.value(node.expression);
+  frame.stopChain(node, value);
+  return frame.call({ kind: "value", value, foreign: untraced(frame, call) }, argumentsOf(frame, call.args));
+}
+
+function untraced(frame: Frame, call: Call): Foreign {
+  return {
+    ...someFunction(textOf(call.node.expression)),
+    result: resultOf(frame, call),
+    passedAs: passedAs(frame, call),
+  };
+}
+
+function loadModule(frame: Frame, node: ts.CallExpression): Expression {
+  const { args } = argumentsOf(frame, node.arguments);
+  const [name] = args;
+  if (name?.kind === "constant" && /^(relyloop|(node:)?assert)($|\/)/.test(String(name.value))) {
+    return frame.unsupported(`${String(name.value)} is loaded by a call`, "use an `import` statement", true);
+  }
+  return giveAway(frame, textOf(node.expression), args, resultOf(frame, { node, args: node.arguments })());
+}
+
+function namedForeignCall(frame: Frame, { origin }: ForeignReference, call: Call): Expression {
+  const operation = modelIn(OPERATIONS, origin.key);
+  if (operation && !hasSpread(call.args)) return operation(frame, frame.values(call.args));
+  const model = modelIn(FUNCTIONS, origin.key) ?? completing(origin);
+  return model?.(frame, call) ?? callForeign(frame, call, { origin });
+}
+
+export function applyForeign(frame: Frame, { origin, symbol }: ForeignReference, given: Arguments): Expression {
+  const { checker, types } = frame.context;
+  const operation = modelIn(OPERATIONS, origin.key);
+  if (operation && !given.spread) return operation(frame, given.args);
+  if (modelIn(FUNCTIONS, origin.key)) {
+    return frame.unsupported(`\`${origin.member}\` is passed as a callback`, "call it from an arrow function", true);
+  }
+  const [signature, overload] = checker.getTypeOfSymbol(symbol).getCallSignatures();
+  const foreign = describeForeign(origin.key, origin, () => types.returned(overload ? undefined : signature));
+  const invoke = (changes: Partial<Foreign> = {}): Expression =>
+    frame.call({ kind: "foreign", foreign: { ...foreign, ...changes } }, given);
+  return origin.kind === "relyloop"
+    ? underSocketContract(frame, origin, { value: given.args[0], text: "socket" }, invoke)
+    : invoke();
+}
+
+function methodCall(frame: Frame, node: ts.CallExpression, access: AccessNode): Expression {
+  const { context } = frame;
+  const call = { node, args: node.arguments, access };
+  const name = accessedName(access);
+  const asserted = unwrap(node.expression);
+  const symbol = name === undefined ? undefined : context.types.method(access.expression, name);
+  const origin = context.origins.ofSymbol(symbol);
+  const mayBeMissing = (node.questionDotToken !== undefined || asserted !== access) && origin?.kind !== "relyloop";
+  if (name === undefined || mayBeMissing || (!origin && mayBeReplaced(frame, name, call))) {
+    const receiver = frame.objectOf(access);
+    const value = frame.get(
+      receiver,
+      keyOf(frame, access),
+      () => union([objectOf(SOME_FUNCTION), NOTHING]),
+      textOf(access),
+    );
+    if (ts.isNonNullExpression(asserted)) checkPresent(frame, asserted, value);
+    frame.stopChain(node, value);
+    return frame.call(
+      { kind: "value", value, foreign: untraced(frame, call) },
+      argumentsOf(frame, call.args),
+      receiver,
+    );
+  }
+  if (!origin) {
+    const receiver = receiverOf(frame, call);
+    return frame.call(
+      { kind: "method", name, foreign: untraced(frame, call) },
+      argumentsOf(frame, call.args),
+      receiver,
+    );
+  }
+  return (
+    methodModel(frame, call, origin)?.(frame, call) ??
+    callForeign(frame, call, { origin, method: name, receiver: receiverOf(frame, call) })
+  );
+}
+
+const SOME_FUNCTION = madeUp("function");
+
+/** Whether the arguments could change which function the property holds. */
+function mayBeReplaced({ context }: Frame, name: string, { args }: MethodCall): boolean {
+  const { writtenNames, accessorNames } = context.usage;
+  return (writtenNames.has(name) || accessorNames.has(name)) && !args.every((each) => isInert(context, each));
+}
+
+function superCall(frame: Frame, call: MethodCall): Expression {
+  const { context } = frame;
+  const member = superMember(frame, call.access);
+  if (member === "foreign") {
+    const origin = context.origins.ofSymbol(
+      context.types.method(call.access.expression, accessedName(call.access) ?? ""),
+    );
+    return callForeign(frame, call, { origin, receiver: frame.self() });
+  }
+  if (!member?.method)
+    return frame.unsupported(
+      `\`${textOf(call.access)}\` is not a method of a base class`,
+      "use `this` in place of `super`",
+      true,
+    );
+  return frame.call({ kind: "procedure", procedure: member.method }, argumentsOf(frame, call.args), frame.self());
+}
+
+export function newExpression(frame: Frame, node: ts.NewExpression): Expression {
+  const { context } = frame;
+  const call = { node, args: node.arguments ?? [] };
+  const reference = context.references.of(core(node.expression));
+  if (reference?.kind === "class") {
+    guardEarlyReads(frame, node.expression);
+    return frame.produce({ kind: "new", class: context.classOf(reference.node), ...argumentsOf(frame, call.args) });
+  }
+  if (reference?.kind === "foreign") {
+    const { origin } = reference;
+    return modelIn(CONSTRUCTORS, origin.key)?.(frame, call) ?? callForeign(frame, call, { origin });
+  }
+  const value = frame.value(node.expression);
+  if (reference?.kind === "function") frame.unsupported("a plain function is called with `new`", "use a class", true);
+  return frame.call({ kind: "value", value, foreign: untraced(frame, call) }, argumentsOf(frame, call.args));
+}
+
+export function taggedTemplate(frame: Frame, { tag, template }: ts.TaggedTemplateExpression): Expression {
+  const callee = core(tag);
+  const reference = frame.context.references.of(callee);
+  const given = (): Arguments => {
+    const spans = ts.isTemplateExpression(template) ? template.templateSpans : [];
+    return { args: [frame.havoc(TEMPLATE_STRINGS), ...spans.map((span) => frame.value(span.expression))] };
+  };
+  if (reference?.kind === "foreign") return applyForeign(frame, reference, given());
+  const foreign = someFunction(textOf(tag));
+  const receiver = !reference && isAccess(callee) ? frame.objectOf(callee) : undefined;
+  const value = receiver && isAccess(callee) ? frame.get(receiver, keyOf(frame, callee)) : frame.value(tag);
+  return frame.call({ kind: "value", value, foreign }, given(), receiver ?? UNDEFINED);
+}
+
+const TEMPLATE_STRINGS: OutsideType = objectOf(ANY_ARRAY);

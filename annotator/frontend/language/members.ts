@@ -1,0 +1,73 @@
+// What a class has, worked out before any code is translated.
+import type { ClassDefinition, Member } from "../../ir/program.js";
+import { findMember } from "../../ir/walk.js";
+import { ts } from "../../project/compiler.js";
+import { constructorOf, type Context } from "../emit/context.js";
+import { type Annotation, annotationOf } from "../semantics/decorators.js";
+import type { Origin } from "../semantics/origins.js";
+import { hasModifier, isFunction, isPublic, isStatic } from "../syntax/nodes.js";
+
+export function decoratorsOf(node: ts.Node): readonly ts.Decorator[] {
+  return (ts.canHaveDecorators(node) && ts.getDecorators(node)) || [];
+}
+
+export function annotationsOf({ references }: Context, node: ts.Node): Annotation[] {
+  return decoratorsOf(node).flatMap(({ expression }) => annotationOf(references, expression) ?? []);
+}
+
+export function parameterProperties(node: ts.ClassDeclaration): ts.ParameterPropertyDeclaration[] {
+  const parameters: readonly ts.Node[] = constructorOf(node)?.parameters ?? [];
+  return parameters.filter((each): each is ts.ParameterPropertyDeclaration =>
+    ts.isParameterPropertyDeclaration(each, each.parent),
+  );
+}
+
+const declared = new WeakSet<ClassDefinition>();
+
+export function declareClass(context: Context, node: ts.ClassDeclaration): ClassDefinition {
+  const definition = context.classOf(node);
+  if (declared.has(definition)) return definition;
+  declared.add(definition);
+  const baseNode = context.references.checkedBaseOf(node);
+  const written = context.references.baseOf(node);
+  const base = baseNode && declareClass(context, baseNode);
+  if (base) definition.base = base;
+  definition.extendsForeign = base ? base.extendsForeign : written !== undefined;
+  definition.checked =
+    (base?.checked ?? false) || [node, ...node.members].some((each) => annotationsOf(context, each).length > 0);
+
+  // A foreign base class calls the protected methods that it declares, and writes its fields.
+  const originInBase = (name: string): Origin | undefined =>
+    definition.extendsForeign && written
+      ? context.origins.ofSymbol(context.checker.getTypeAtLocation(written).getProperty(name))
+      : undefined;
+  for (const member of [...parameterProperties(node), ...node.members]) {
+    const name = member.name && !isStatic(member) ? context.references.memberName(member.name) : undefined;
+    const parts = name === undefined ? undefined : partsOf(context, member, base && findMember(base, name));
+    if (name === undefined || !parts) continue;
+    const inherited = originInBase(name);
+    if (inherited && inherited.owner !== "Error" && !isFunction(member)) continue;
+    const isVisible = isPublic(member) || (isFunction(member) && inherited !== undefined);
+    const earlier = definition.members.get(name);
+    definition.members.set(name, { ...earlier, ...parts, public: isVisible || (earlier?.public ?? false) });
+  }
+  return definition;
+}
+
+function partsOf(
+  context: Context,
+  node: ts.NamedDeclaration,
+  inherited: Member | undefined,
+): Omit<Member, "public"> | undefined {
+  if (ts.isPropertyDeclaration(node) || ts.isParameter(node)) {
+    const isOnlyAType = hasModifier(node, ts.ModifierFlags.Abstract | ts.ModifierFlags.Ambient);
+    return isOnlyAType ? undefined : { readonly: hasModifier(node, ts.ModifierFlags.Readonly) };
+  }
+  if (!isFunction(node)) return undefined;
+  const procedure = context.procedureOf(node);
+  if (ts.isAccessor(node)) return ts.isGetAccessor(node) ? { getter: procedure } : { setter: procedure };
+  // The base class binds whatever method has its handler's name.
+  procedure.handler =
+    (inherited?.method?.handler ?? false) || annotationsOf(context, node).some(({ kind }) => kind === "handler");
+  return { method: procedure };
+}

@@ -1,0 +1,222 @@
+// Variables and properties, as things to read and to assign.
+import type { Expression } from "../../ir/expression.js";
+import type { Member } from "../../ir/program.js";
+import { ts } from "../../project/compiler.js";
+import type { Frame } from "../emit/frame.js";
+import { constant, isNullish, not, UNDEFINED } from "../emit/terms.js";
+import { foreignValue } from "../models/foreign.js";
+import { giveAway } from "../models/model.js";
+import { isBuiltIn } from "../semantics/origins.js";
+import type { Reference } from "../semantics/references.js";
+import { lazy } from "../semantics/lazy.js";
+import {
+  type AccessNode,
+  accessedName,
+  core,
+  isAccess,
+  isStatic,
+  isWrapper,
+  textOf,
+  thisOwner,
+  unwrap,
+} from "../syntax/nodes.js";
+
+export interface Place {
+  read(): Expression;
+  write(value: Expression): void;
+}
+
+export function readReference(frame: Frame, reference: Reference): Expression {
+  const { context } = frame;
+  switch (reference.kind) {
+    case "constant":
+      return constant(reference.value);
+    case "local":
+      return frame.read(reference.declaration);
+    case "global":
+      return frame.produce({ kind: "load", global: context.globalOf(reference.declaration) });
+    case "function":
+      return frame.produce({ kind: "load", global: context.functionValue(context.procedureOf(reference.node)) });
+    case "accessor":
+      return reference.getter
+        ? frame.call({ kind: "procedure", procedure: context.procedureOf(reference.getter) }, { args: [] })
+        : UNDEFINED;
+    case "class":
+      return classValue(frame, reference.node);
+    case "namespace":
+      return frame.unsupported(
+        `the namespace \`${textOf(frame.node)}\` is used as a value`,
+        "name the members that you need, as in `{ start: jobs.start }`",
+        true,
+      );
+    case "foreign":
+      return foreignValue(frame, reference);
+  }
+}
+
+/** With no static members, a class is only a function that makes objects. */
+function classValue(frame: Frame, node: ts.ClassDeclaration): Expression {
+  const { context } = frame;
+  const hasStatics = (each: ts.ClassDeclaration | undefined): boolean =>
+    !!each &&
+    (each.members.some(isStatic) ||
+      !!context.references.mergedWith(each) ||
+      hasStatics(context.references.checkedBaseOf(each)));
+  if (!hasStatics(node)) return frame.produce({ kind: "load", global: context.functionValue(context.factoryOf(node)) });
+  const help = "pass a function that makes the object, as in `() => new Thing()`";
+  return frame.unsupported(
+    `the class \`${textOf(frame.node)}\` has static members, and is used as a value`,
+    help,
+    true,
+  );
+}
+
+/** Evaluates the object and the key, once. */
+export function placeOf(frame: Frame, expression: ts.Expression): Place {
+  if (isWrapper(expression)) return placeOf(frame, expression.expression);
+  if (ts.isNonNullExpression(expression)) {
+    const inner = placeOf(frame, expression.expression);
+    return { ...inner, read: () => checkPresent(frame, expression, inner.read()) };
+  }
+  const reference = frame.context.references.of(expression);
+  if (reference) return referencePlace(frame, expression, reference);
+  if (isAccess(expression)) return propertyPlace(frame, expression);
+  return refused(frame, `\`${textOf(expression)}\` can't be resolved`, "declare it");
+}
+
+export function checkPresent(frame: Frame, node: ts.NonNullExpression, value: Expression): Expression {
+  const help = `test \`${textOf(node.expression)}\` before this line, or state in a @pre or an @invariant why it is there`;
+  frame.at(node, () =>
+    frame.emit({
+      kind: "check",
+      rule: "assert",
+      test: not(isNullish(value)),
+      subject: `the non-null assertion \`${textOf(node)}\``,
+      help,
+      silent: true,
+    }),
+  );
+  return value;
+}
+
+function refused(frame: Frame, message: string, help: string): Place {
+  return {
+    read: () => frame.unsupported(message, help, true),
+    write: () => void frame.unsupported(message, help, true),
+  };
+}
+
+function referencePlace(frame: Frame, node: ts.Expression, reference: Reference): Place {
+  const { context } = frame;
+  const write = (value: Expression): unknown => {
+    if (reference.kind === "local") return frame.write(reference.declaration, value);
+    if (reference.kind === "global" && !isInherited(frame, node, reference.declaration)) {
+      return frame.emit({ kind: "store", global: context.globalOf(reference.declaration), value });
+    }
+    if (reference.kind === "accessor" && reference.setter) {
+      return frame.call({ kind: "procedure", procedure: context.procedureOf(reference.setter) }, { args: [value] });
+    }
+    if (reference.kind === "foreign" && !(isBuiltIn(reference.origin) && context.types.formHint(node) === "function")) {
+      return giveAway(frame, `the assignment to ${textOf(node)}`, [value]);
+    }
+    const help =
+      reference.kind === "global"
+        ? "assign it through the class that declares it"
+        : "keep the value that changes in a `let` or a field";
+    return frame.unsupported(`\`${textOf(node)}\` is replaced`, help, true);
+  };
+  return { read: () => frame.at(node, () => readReference(frame, reference)), write };
+}
+
+/** Assigning a static field through a subclass makes a second field. */
+function isInherited(frame: Frame, node: ts.Expression, declaration: ts.Declaration): boolean {
+  const holder = isAccess(node) && isStatic(declaration) ? frame.context.references.of(node.expression) : undefined;
+  return holder?.kind === "class" && holder.node !== declaration.parent;
+}
+
+export function keyOf(frame: Frame, access: AccessNode): Expression {
+  return ts.isPropertyAccessExpression(access)
+    ? constant(accessedName(access))
+    : computedKey(frame, access.argumentExpression);
+}
+
+function computedKey(frame: Frame, node: ts.Expression): Expression {
+  const symbol = frame.context.references.wellKnownSymbol(node);
+  return symbol ? constant(symbol) : frame.convert(frame.value(node));
+}
+
+export function keyOfName(frame: Frame, name: ts.PropertyName): Expression {
+  const known = frame.context.references.memberName(name);
+  return known === undefined && ts.isComputedPropertyName(name) ? computedKey(frame, name.expression) : constant(known);
+}
+
+/** The member that `super.name` means, or "foreign" if no checked base class has it. */
+export function superMember(frame: Frame, access: AccessNode): Member | "foreign" | undefined {
+  const { parent } = thisOwner(access);
+  const name = accessedName(access);
+  if (!parent || !ts.isClassDeclaration(parent) || name === undefined) return undefined;
+  const own = frame.context.classOf(parent);
+  for (let { base } = own; base; base = base.base) {
+    const member = base.members.get(name);
+    if (member) return member;
+  }
+  return own.extendsForeign ? "foreign" : undefined;
+}
+
+function superPlace(frame: Frame, access: AccessNode): Place {
+  const member = superMember(frame, access);
+  const { getter, setter } = typeof member === "object" ? member : ({} as Partial<Member>);
+  const otherwise = refused(
+    frame,
+    `\`${textOf(access)}\` is neither a call nor an accessor of a checked base class`,
+    "use `this` in place of `super`",
+  );
+  return {
+    read: () =>
+      getter ? frame.call({ kind: "procedure", procedure: getter }, { args: [] }, frame.self()) : otherwise.read(),
+    write: (value) =>
+      setter
+        ? void frame.call({ kind: "procedure", procedure: setter }, { args: [value] }, frame.self())
+        : otherwise.write(value),
+  };
+}
+
+/** Only the objects of the class that declares a `#private` name have it. */
+function requireBrand(frame: Frame, access: AccessNode, value: Expression, name: string): void {
+  const { classes } = frame.context;
+  const node = ts.findAncestor(access, ts.isClassDeclaration);
+  const of = node && classes.get(node);
+  if (of?.members.has(name)) frame.failIf(not(frame.produce({ kind: "is", value, of }, "")));
+}
+
+function propertyPlace(frame: Frame, access: AccessNode): Place {
+  const { references, types, checker, origins } = frame.context;
+  const name = accessedName(access);
+  if (access.expression.kind === ts.SyntaxKind.SuperKeyword) return superPlace(frame, access);
+  if (name === "prototype" || name === "__proto__" || name === "constructor") {
+    return refused(frame, `\`${textOf(access)}\` reaches a prototype or a class`, "use a subclass, or `instanceof`");
+  }
+  // `Thing.name` and `thing.constructor.name` only make text.
+  const holder = unwrap(access.expression);
+  if (
+    name === "name" &&
+    (references.of(holder)?.kind === "class" || (isAccess(holder) && accessedName(holder) === "constructor"))
+  ) {
+    if (isAccess(holder) && !references.of(holder)) frame.objectOf(holder);
+    return {
+      ...refused(frame, "a class is renamed", "leave its name alone"),
+      read: () => frame.havoc(types.outside(checker.getStringType())),
+    };
+  }
+  const object = frame.objectOf(access);
+  const key = keyOf(frame, access);
+  if (name?.startsWith("#") && holder.kind !== ts.SyntaxKind.ThisKeyword) requireBrand(frame, access, object, name);
+  const type = lazy(() => types.foreignMember(access.expression, name));
+  // An ajv validator is modelled as a checked function, but ajv writes its properties.
+  const isAjvs =
+    name === "errors" && origins.ofSymbol(types.hint(core(access.expression)).getProperty(name))?.module === "ajv";
+  return {
+    read: () => frame.at(access, () => (isAjvs ? frame.havoc(type()) : frame.get(object, key, type, textOf(access)))),
+    write: (value) => frame.set(object, key, value),
+  };
+}

@@ -1,0 +1,141 @@
+// `Object`, the methods of functions, and the reflection that is refused.
+import type { Expression } from "../../ir/expression.js";
+import { ts } from "../../project/compiler.js";
+import type { Frame } from "../emit/frame.js";
+import { and, binary, constant, isNullish, UNDEFINED } from "../emit/terms.js";
+import { ANY_ARRAY, ANY_RECORD, NOTHING } from "../semantics/outside.js";
+import { textOf } from "../syntax/nodes.js";
+import { iterate, partOf, toArray } from "./iteration.js";
+import { argumentsOf, entriesOf, NO_STAGES, sourceOf } from "./lists.js";
+import {
+  callHarmless,
+  hasSpread,
+  someFunction,
+  type MethodCall,
+  type LibraryModel,
+  type LibraryModels,
+  type Operation,
+  type Operations,
+} from "./model.js";
+
+const freezing: Operation = (frame, [value = UNDEFINED]) => {
+  frame.emit({ kind: "freeze", value });
+  return value;
+};
+
+export const OBJECT_OPERATIONS: Operations = {
+  "Object.is": (_, [left = UNDEFINED, right = UNDEFINED]) => binary(left, "sameValue", right),
+  "Object.values": (frame, [object = UNDEFINED]) => entriesOf(frame, object).values,
+  "Object.entries": (frame, [object = UNDEFINED]) => toArray(frame, entriesOf(frame, object), ANY_ARRAY),
+  "Object.freeze": freezing,
+  "Object.seal": freezing,
+  "Object.preventExtensions": freezing,
+  "Object.hasOwn": (frame, [object = UNDEFINED, key = UNDEFINED]) =>
+    and(frame.produce({ kind: "in", object, key: frame.convert(key) }), frame.either()),
+  "Object.assign": (frame, [object = UNDEFINED, ...sources]) => {
+    for (const source of sources) frame.emit({ kind: "copy", object, source });
+    return object;
+  },
+  "Array.isArray": (frame, [value = UNDEFINED]) => frame.produce({ kind: "is", value, of: "array" }),
+  "Process.exit": (frame) => {
+    if (frame.context.usage.listensToExit) callHarmless(frame, "process.exit", [], NOTHING, { effect: "reentrant" });
+    frame.emit({ kind: "halt" });
+    return UNDEFINED;
+  },
+};
+
+const refusing =
+  (help: string): LibraryModel =>
+  (frame, { node, args }) => {
+    argumentsOf(frame, args);
+    return frame.unsupported(
+      `\`${textOf(node.expression)}\` can change objects in ways that the checker does not follow`,
+      help,
+      true,
+    );
+  };
+
+export const reflective = refusing("use plain fields, assignments and calls");
+
+export const REFLECTIVE = [
+  ...[
+    "assign",
+    "defineProperty",
+    "defineProperties",
+    "setPrototypeOf",
+    "getPrototypeOf",
+    "getOwnPropertyDescriptor",
+    "getOwnPropertyDescriptors",
+  ].map((name) => `Object.${name}`),
+  ...["set", "get", "defineProperty", "deleteProperty", "setPrototypeOf", "getPrototypeOf", "apply", "construct"].map(
+    (name) => `Reflect.${name}`,
+  ),
+  ...["eval", "Function", "Proxy.revocable"],
+];
+
+export const OBJECT_FUNCTIONS: LibraryModels = {
+  ...Object.fromEntries(REFLECTIVE.map((key) => [key, reflective])),
+  "Object.create": (frame, call) => {
+    const [prototype, more] = call.args;
+    const isBare = prototype && !more && frame.context.references.constantOf(prototype)?.value === null;
+    return isBare ? frame.record([], ANY_RECORD) : reflective(frame, call);
+  },
+  "Object.fromEntries": (frame, { args: [entries] }) => {
+    if (!entries || ts.isSpreadElement(entries)) return undefined;
+    const source = sourceOf(frame, entries, NO_STAGES);
+    const object = frame.record([], ANY_RECORD);
+    iterate(frame, source, {}, (item) =>
+      frame.set(object, frame.convert(partOf(frame, item, 0)), partOf(frame, item, 1), true),
+    );
+    return object;
+  },
+};
+
+/** Evaluates the function and the `this` of `f.call(self, ...)` and its like. */
+function onFunction(
+  model: (frame: Frame, callee: Expression, self: Expression, call: MethodCall) => Expression,
+): LibraryModel<MethodCall> {
+  return (frame, call) => {
+    const [self, ...args] = call.args;
+    if (self && ts.isSpreadElement(self)) return reflective(frame, call);
+    return model(
+      frame,
+      frame.snapshot(frame.objectOf(call.access)),
+      self ? frame.snapshot(frame.value(self)) : UNDEFINED,
+      { ...call, args },
+    );
+  };
+}
+
+const calleeOf = (value: Expression, { access }: MethodCall): Parameters<Frame["call"]>[0] => ({
+  kind: "value",
+  value,
+  foreign: someFunction(textOf(access.expression)),
+});
+
+export const FUNCTION_METHODS: LibraryModels<MethodCall> = {
+  call: onFunction((frame, callee, self, call) =>
+    frame.call(calleeOf(callee, call), argumentsOf(frame, call.args), self),
+  ),
+  apply: onFunction((frame, callee, self, call) => {
+    const [list = constant(null)] = argumentsOf(frame, call.args).args;
+    const spread = frame.select(
+      isNullish(list),
+      () => frame.array([], ANY_ARRAY),
+      () => list,
+    );
+    return frame.call(calleeOf(callee, call), { args: [], spread }, self);
+  }),
+  bind: onFunction((frame, callee, self, call) => {
+    if (hasSpread(call.args)) return reflective(frame, call) ?? UNDEFINED;
+    const fixed = frame.values(call.args);
+    const types = frame.context.types.parametersOf(call.access.expression).types.slice(fixed.length);
+    return frame.closure(
+      { name: `${textOf(call.access.expression)} bound in ${frame.home}`, types, rest: true },
+      (inner, { args, spread }) => {
+        const given = { args: [...fixed.map((each) => inner.borrow(frame, each)), ...args], spread };
+        return inner.call(calleeOf(inner.borrow(frame, callee), call), given, inner.borrow(frame, self));
+      },
+    );
+  }),
+};

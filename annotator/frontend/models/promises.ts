@@ -1,0 +1,237 @@
+// Promises. A continuation is an async procedure that awaits, so `await` is the only way to wait that the IR needs.
+import type { Expression } from "../../ir/expression.js";
+import { ts } from "../../project/compiler.js";
+import type { Frame } from "../emit/frame.js";
+import { constant, hasType, isNullish, read, UNDEFINED } from "../emit/terms.js";
+import { ANY_ARRAY, ANY_RECORD, UNKNOWN } from "../semantics/outside.js";
+import { accessedName, contains, isAccess, isAsync, unwrap } from "../syntax/nodes.js";
+import { type Callback, callbackOf } from "./callbacks.js";
+import { arraySource, collect, iterate, materialise, toArray } from "./iteration.js";
+import { NO_STAGES, sourceOf } from "./lists.js";
+import {
+  callValue,
+  giveAway,
+  hasSpread,
+  type MethodCall,
+  type LibraryModel,
+  modelIn,
+  type LibraryModels,
+  type Operations,
+  receiverOf,
+} from "./model.js";
+
+function newPromise(frame: Frame): Record<"promise" | "resolve" | "reject", Expression> {
+  const [resolve, reject] = [frame.temporary("resolve"), frame.temporary("reject")];
+  return { promise: frame.produce({ kind: "promise", resolve, reject }), resolve: read(resolve), reject: read(reject) };
+}
+
+export function settledPromise(frame: Frame, how: "resolve" | "reject", value: Expression): Expression {
+  const made = newPromise(frame);
+  callValue(frame, made[how], [value]);
+  return made.promise;
+}
+
+export const constructPromise: LibraryModel = (frame, { args: [written] }) => {
+  if (!written || ts.isSpreadElement(written)) return undefined;
+  const executor = callbackOf(frame, written);
+  const { promise, resolve, reject } = newPromise(frame);
+  frame.try(
+    () => executor.call(frame, [resolve, reject]),
+    (error) => callValue(frame, reject, [error]),
+  );
+  return promise;
+};
+
+export const PROMISE_OPERATIONS: Operations = {
+  "Promise.resolve": (frame, [value = UNDEFINED]) => {
+    const made = (): Expression => settledPromise(frame, "resolve", value);
+    return value.kind === "constant"
+      ? made()
+      : frame.select(frame.produce({ kind: "is", value, of: "promise" }, ""), () => value, made);
+  },
+  "Promise.reject": (frame, [reason = UNDEFINED]) => settledPromise(frame, "reject", reason),
+  "Promise.withResolvers": (frame) => frame.record(Object.entries(newPromise(frame)), ANY_RECORD),
+};
+
+/** Waits for one operand of a combinator, and gives its place in the result. */
+type Join = (frame: Frame, operand: Expression, list: "literal" | "computed") => Expression;
+
+const JOINS: Readonly<Record<string, Join>> = {
+  "Promise.all": (frame, value, list) =>
+    frame.produce({ kind: "await", value, ...(list === "computed" && { mayEndEarly: true }) }),
+  "Promise.allSettled": (frame, value) => {
+    const outcome = frame.temporary();
+    const settle = (status: string, name: string, result: Expression): void =>
+      frame.assign(
+        outcome,
+        frame.record(
+          [
+            ["status", constant(status)],
+            [name, result],
+          ],
+          ANY_RECORD,
+        ),
+      );
+    frame.try(
+      () => settle("fulfilled", "value", frame.produce({ kind: "await", value })),
+      (error) => settle("rejected", "reason", error),
+    );
+    return read(outcome);
+  },
+};
+
+/** `await Promise.all([a, b])` waits in the caller itself, so that each result keeps its place. */
+export function awaitJoined(frame: Frame, operand: ts.Expression): Expression | undefined {
+  const call = unwrap(operand);
+  if (!ts.isCallExpression(call) || call.arguments.length !== 1) return undefined;
+  const list = call.arguments[0] && unwrap(call.arguments[0]);
+  if (!list || !ts.isArrayLiteralExpression(list) || list.elements.length === 0 || hasSpread(list.elements))
+    return undefined;
+  const name = frame.context.references.keyOf(call.expression) ?? "";
+  const join = modelIn(JOINS, name);
+  if (!join) return undefined;
+  const operands = frame.values(list.elements).map((each) => frame.snapshot(each));
+  // A later operand may reject while the earlier ones still run. If it does not, the waits below cover the run.
+  for (const value of name === "Promise.all" ? operands.slice(1) : []) {
+    frame.if(frame.either(), () => {
+      frame.produce({ kind: "await", value });
+      frame.emit({ kind: "halt" });
+    });
+  }
+  return frame.array(
+    operands.map((each) => join(frame, each, "literal")),
+    ANY_ARRAY,
+  );
+}
+
+const joining =
+  (name: string, join: Join): LibraryModel =>
+  (frame, { args: [written] }) => {
+    if (!written || ts.isSpreadElement(written)) return undefined;
+    const operands = toArray(frame, sourceOf(frame, written, NO_STAGES), ANY_ARRAY);
+    return frame.spawn(`${name} in ${frame.home}`, (inner) =>
+      collect(inner, arraySource(inner.borrow(frame, operands)), ANY_ARRAY, {}, (item) =>
+        inner.emit({ kind: "yield", value: join(inner, materialise(inner, item), "computed") }),
+      ),
+    );
+  };
+
+const racing =
+  (mayAllFail: boolean): LibraryModel =>
+  (frame, { args: [written] }) => {
+    if (!written || ts.isSpreadElement(written)) return undefined;
+    const source = sourceOf(frame, written, NO_STAGES);
+    const { promise, resolve, reject } = newPromise(frame);
+    iterate(frame, source, {}, (item) =>
+      frame.if(frame.either(), () => callValue(frame, resolve, [materialise(frame, item)])),
+    );
+    // The reasons reach whoever catches the AggregateError.
+    if (mayAllFail) giveAway(frame, "Promise.any", [promise]);
+    if (mayAllFail) frame.if(frame.either(), () => callValue(frame, reject, [frame.havoc(UNKNOWN)]));
+    return promise;
+  };
+
+export const COMBINATORS: LibraryModels = {
+  ...Object.fromEntries(Object.entries(JOINS).map(([name, join]) => [name, joining(name, join)])),
+  "Promise.race": racing(false),
+  "Promise.any": racing(true),
+};
+
+type Reaction = (frame: Frame, args: readonly Expression[], otherwise: () => Expression) => Expression;
+
+/** A reaction that is not a function is passed over. */
+function reactionOf(owner: Frame, callback: Callback): Reaction {
+  return (frame, args, otherwise) => {
+    const call = (): Expression => callback.call(frame, args);
+    return callback.value
+      ? frame.select(hasType(frame.borrow(owner, callback.value), "function"), call, otherwise)
+      : call();
+  };
+}
+
+function callsCheckedMethod({ context: { types, origins } }: Frame, written: ts.Expression): boolean {
+  const node = unwrap(written);
+  const callee = ts.isCallExpression(node) && unwrap(node.expression);
+  const method = callee && isAccess(callee) && types.method(callee.expression, accessedName(callee) ?? "");
+  return !!method && !origins.ofSymbol(method);
+}
+
+function continuing(
+  build: (frame: Frame, wait: () => Expression, reactions: readonly Reaction[], call: MethodCall) => Expression,
+): LibraryModel<MethodCall> {
+  return (frame, call) => {
+    if (hasSpread(call.args)) return undefined;
+    const promise = frame.snapshot(receiverOf(frame, call));
+    const reactions = call.args.map((each) => reactionOf(frame, callbackOf(frame, each)));
+    // An async call throws nothing, so it can move into the continuation, where it is followed through its awaits.
+    const behind = frame.asyncCallBehind(promise);
+    const moved =
+      behind?.callee.kind === "procedure" || callsCheckedMethod(frame, call.access.expression) ? behind : undefined;
+    if (moved) frame.retract();
+    if (moved?.callee.kind === "method" && moved.receiver) frame.failIf(isNullish(moved.receiver));
+    return frame.spawn(`the callback in ${frame.home}`, (inner) => {
+      const borrow = (value: Expression): Expression => inner.borrow(frame, value);
+      const wait = (): Expression => {
+        if (!moved) return inner.produce({ kind: "await", value: borrow(promise) });
+        const { args, spread, receiver } = moved;
+        inner.append([
+          {
+            ...moved,
+            args: args.map(borrow),
+            spread: spread && borrow(spread),
+            receiver: receiver && borrow(receiver),
+            awaited: true,
+          },
+        ]);
+        return read(moved.target);
+      };
+      return inner.adopt(build(inner, wait, reactions, call));
+    });
+  };
+}
+
+function react(
+  frame: Frame,
+  wait: () => Expression,
+  fulfilled: Reaction | undefined,
+  rejected: Reaction | undefined,
+): Expression {
+  let value = UNDEFINED;
+  const rethrow = (error: Expression): Expression => {
+    frame.emit({ kind: "throw", value: error });
+    return UNDEFINED;
+  };
+  if (!rejected) value = wait();
+  else
+    frame.try(
+      () => (value = wait()),
+      (error) => frame.return(frame.adopt(rejected(frame, [error], () => rethrow(error)))),
+    );
+  return fulfilled ? fulfilled(frame, [value], () => value) : value;
+}
+
+function returnsNothing(written: ts.Expression | undefined): boolean {
+  const node = written && unwrap(written);
+  return (
+    !!node &&
+    ts.isArrowFunction(node) &&
+    !isAsync(node) &&
+    ts.isBlock(node.body) &&
+    !contains(node, ts.isReturnStatement)
+  );
+}
+
+export const PROMISE_METHODS: LibraryModels<MethodCall> = {
+  then: continuing((frame, wait, [fulfilled, rejected]) => react(frame, wait, fulfilled, rejected)),
+  catch: continuing((frame, wait, [rejected]) => react(frame, wait, undefined, rejected)),
+  finally: continuing((frame, wait, [finaliser], { args }) => {
+    frame.finally(
+      () => frame.return(wait()),
+      () => {
+        const value = finaliser?.(frame, [], () => UNDEFINED) ?? UNDEFINED;
+        if (!returnsNothing(args[0])) frame.await(value);
+      },
+    );
+    return UNDEFINED;
+  }),
+};

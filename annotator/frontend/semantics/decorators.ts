@@ -1,0 +1,24 @@
+import { ts } from "../../project/compiler.js";
+import { unwrap } from "../syntax/nodes.js";
+import type { References } from "./references.js";
+
+const WITH_PREDICATE = ["pre", "ensures", "rely", "guarantee", "invariant"] as const;
+
+export type Annotation =
+  { readonly kind: "handler" } | { readonly kind: (typeof WITH_PREDICATE)[number]; readonly predicate: ts.Expression };
+
+/** Undefined for a decorator that is not relyloop's. */
+export function annotationOf(references: References, decorator: ts.Expression): Annotation | undefined {
+  const node = references.initialiserOf(decorator);
+  if (references.keyOf(node) === "relyloop:handler") return { kind: "handler" };
+  if (!ts.isCallExpression(node) || node.arguments.length !== 1) return undefined;
+  const key = references.keyOf(node.expression);
+  const kind = WITH_PREDICATE.find((each) => key === `relyloop:${each}`);
+  const [predicate] = node.arguments;
+  return kind && predicate && !ts.isSpreadElement(predicate) ? { kind, predicate } : undefined;
+}
+
+/** As in `const whileOpen = pre(...)` at the top level. It is read where it is used as a decorator. */
+export function isDecoratorCall(references: References, node: ts.Expression): boolean {
+  return ts.isCallExpression(unwrap(node)) && annotationOf(references, node) !== undefined;
+}

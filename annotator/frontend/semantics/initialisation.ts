@@ -1,0 +1,84 @@
+// Which module-level variables may be read before their declarations have run.
+import { obtain } from "../../support/collections.js";
+import type { Module } from "../../ir/program.js";
+import { importsOf } from "../../ir/walk.js";
+import { ts } from "../../project/compiler.js";
+import { contains, isAccess, isFunction, isStatic } from "../syntax/nodes.js";
+import { isDecoratorCall } from "./decorators.js";
+import type { References } from "./references.js";
+
+const statementOf = (node: ts.Node): ts.Node =>
+  ts.findAncestor(node, ({ parent }) => parent !== undefined && ts.isSourceFile(parent)) ?? node;
+
+/** It works on whole statements: one that runs code may run all that it names, and all that those name. */
+export class Initialisation {
+  private readonly names = new Map<ts.Node, ReadonlySet<ts.Node>>();
+  private readonly starts = new Map<ts.SourceFile, ReadonlyMap<ts.Node, number>>();
+  private readonly cycles = new Map<ts.SourceFile, readonly ts.SourceFile[]>();
+
+  constructor(
+    private readonly references: References,
+    private readonly checked: ReadonlySet<ts.SourceFile>,
+    private readonly moduleOf: (file: ts.SourceFile) => Module,
+  ) {}
+
+  /** Why `use` may run before the declaration: code above that calls it, or a module in a cycle of imports does. */
+  whyEarly(use: ts.Node, declaration: ts.Node): "order" | "cycle" | undefined {
+    const [user, home] = [statementOf(use), declaration.getSourceFile()];
+    if (!this.checked.has(home)) return undefined;
+    if (this.cycleOf(home).some((file) => this.startsIn(file).has(user))) return "cycle";
+    // The compiler rejects an early use that is not inside a function.
+    if (!ts.findAncestor(use, (node) => isFunction(node) || ts.isClassLike(node))) return undefined;
+    return (this.startsIn(home).get(user) ?? Infinity) <= statementOf(declaration).pos ? "order" : undefined;
+  }
+
+  private cycleOf(home: ts.SourceFile): readonly ts.SourceFile[] {
+    const loads = (file: ts.SourceFile, other: ts.SourceFile): boolean =>
+      importsOf(this.moduleOf(file)).has(this.moduleOf(other));
+    return obtain(this.cycles, home, () =>
+      [...this.checked].filter((file) => file !== home && loads(home, file) && loads(file, home)),
+    );
+  }
+
+  /** The statements whose code may run while the file loads, each with the first position at which it may. */
+  private startsIn(file: ts.SourceFile): ReadonlyMap<ts.Node, number> {
+    return obtain(this.starts, file, () => {
+      const starts = new Map<ts.Node, number>();
+      for (const statement of file.statements.filter((each) => this.acts(each))) {
+        const reached = new Set<ts.Node>([statement]);
+        for (const each of reached) {
+          if (starts.has(each)) continue;
+          starts.set(each, statement.pos);
+          for (const named of this.namedIn(each)) reached.add(named);
+        }
+      }
+      return starts;
+    });
+  }
+
+  /** Whether it runs code or reads another module's variable as its own module loads. */
+  private acts(node: ts.Node): boolean {
+    if (ts.isImportDeclaration(node) || ts.isExportDeclaration(node) || ts.isInterfaceDeclaration(node)) return false;
+    if (isFunction(node) || ts.isTypeNode(node) || ts.isDecorator(node)) return false;
+    if (ts.isPropertyDeclaration(node) && !isStatic(node)) return false;
+    if (ts.isCallExpression(node)) return !isDecoratorCall(this.references, node);
+    if (ts.isNewExpression(node) || ts.isTaggedTemplateExpression(node) || isAccess(node)) return true;
+    if (ts.isIdentifier(node)) return this.holderOf(node).getSourceFile() !== node.getSourceFile();
+    return ts.forEachChild(node, (child) => this.acts(child)) ?? false;
+  }
+
+  /** The statement that declares a name of the checked files. For any other name, the one that it is in. */
+  private holderOf(name: ts.Identifier): ts.Node {
+    const declaration = this.references.declarationOf(name);
+    const isOwn = declaration && !ts.isSourceFile(declaration) && this.checked.has(declaration.getSourceFile());
+    return statementOf(isOwn ? declaration : name);
+  }
+
+  private namedIn(statement: ts.Node): ReadonlySet<ts.Node> {
+    return obtain(this.names, statement, () => {
+      const named = new Set<ts.Node>();
+      contains(statement, (node) => ts.isIdentifier(node) && !named.add(this.holderOf(node)));
+      return named;
+    });
+  }
+}

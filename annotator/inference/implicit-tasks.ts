@@ -1,0 +1,207 @@
+// Guesses at the precondition of each implicit task: what is true when it is posted, carried forwards from await to await,
+// and what its code will need, carried backwards.
+import { obtain, overlaps, unique } from "../support/collections.js";
+import { and, FALSE, implies, not, TRUE } from "../smt/build.js";
+import { substitute } from "../smt/rewrite.js";
+import type { Term } from "../smt/term.js";
+import type { Context } from "../prover/context.js";
+import { tasksOf } from "../prover/fact.js";
+import { tablesIn, type Table } from "../symbolic/heap/heap.js";
+import type { ExecutionContext } from "../symbolic/execute/machine.js";
+import { isImplicit, type ImplicitTask, type Transition, type Write } from "../symbolic/transition.js";
+import { guessesAtPost } from "./at-post.js";
+import { startedCalls } from "./calls.js";
+import type { Candidate, CandidateClaim } from "./candidate.js";
+import { sharesAtPost, sharesUnderLatches } from "./shares.js";
+import { conjunctsOf, eitherWay, isOverwritten, isSmall } from "./terms.js";
+import { isAbout, presentTense, Vocabulary, type Entry, type Posting } from "./vocabulary.js";
+
+const MAX_GUESSES = 160;
+/** How many of a task's own tests, and of the facts from before it, are paired as "if this, then that". */
+const MAX_TESTS = 4;
+const MAX_CONSEQUENCES = 10;
+
+type Source = Omit<CandidateClaim, "claim">;
+type Pool = Map<Term, Source>;
+type Know = (terms: readonly Term[], source?: Source) => void;
+
+/** The `easy` conditions are proved already. */
+export function implicitGuesses(context: Context, easy: ReadonlySet<Term>): Candidate[] {
+  return new TaskCandidates(context, easy).guesses();
+}
+
+class TaskCandidates {
+  private readonly execution: ExecutionContext;
+  private readonly known = new Map<ImplicitTask, Pool>();
+  private readonly needed = new Map<ImplicitTask, Pool>();
+  private readonly aliases = new Map<ImplicitTask, Map<Term, Term>>();
+  /** The kinds of task whose token may have started async calls that go on beside it. */
+  private readonly starters = new Set<ImplicitTask>();
+  private readonly postings: readonly Posting[];
+
+  constructor(
+    private readonly context: Context,
+    private readonly easy: ReadonlySet<Term>,
+  ) {
+    this.execution = context.execution;
+    this.postings = context.transitions.flatMap((transition) =>
+      transition.posts.flatMap((post) =>
+        isImplicit(post.kind) && post.slots.size > 0 ? [{ transition, post, kind: post.kind }] : [],
+      ),
+    );
+  }
+
+  guesses(): Candidate[] {
+    const { execution, postings } = this;
+    const resumed = this.context.transitions.filter((transition) => kindOf(transition));
+    for (const transition of resumed) this.noteNeeds(transition);
+    for (const posting of postings.toReversed()) this.carryBack(posting);
+    for (const posting of postings) this.carryForward(posting);
+    const conditional = new Map(resumed.map((transition) => [kindOf(transition)!, this.conditionals(transition)]));
+    return execution.implicit.flatMap((kind) => {
+      const pools = [this.needed.get(kind), this.known.get(kind), conditional.get(kind)];
+      const all = new Map(pools.flatMap((pool) => [...(pool ?? [])]));
+      return [...all]
+        .slice(0, MAX_GUESSES)
+        .map(([claim, source]) => ({ ...source, subject: tasksOf(execution, kind), claim }));
+    });
+  }
+
+  private add(pools: Map<ImplicitTask, Pool>, kind: ImplicitTask, terms: readonly Term[], source: Source = {}): void {
+    const pool = obtain(pools, kind, (): Pool => new Map());
+    for (const term of terms)
+      if (!pool.has(term) && term !== FALSE && isAbout(this.execution, kind, term)) pool.set(term, source);
+  }
+
+  /** A term about the running task, as one about any of its kind. */
+  private generalise(transition: Transition, term: Term): Term {
+    return substitute(
+      term,
+      new Map([[transition.running[0]!, tasksOf(this.execution, kindOf(transition)!).variables[0]!]]),
+    );
+  }
+
+  private need(transition: Transition, guard: Term, test: Term, source: Source): void {
+    const kind = kindOf(transition)!;
+    const given = conjunctsOf(transition.entered?.guard ?? TRUE);
+    const sayable = (term: Term): Term[] =>
+      conjunctsOf(term)
+        .filter((part) => !given.includes(part))
+        .map((part) =>
+          this.generalise(transition, transition.reenters && isSmall(part) ? presentTense(this.execution)(part) : part),
+        )
+        .filter((part) => isAbout(this.execution, kind, part));
+    const [parts, premise] = [sayable(test), and(...sayable(guard))];
+    this.add(this.needed, kind, [...parts, ...parts.map((part) => implies(premise, part))], source);
+  }
+
+  private noteNeeds(transition: Transition): void {
+    for (const { term, needed, at } of transition.conditions)
+      if (needed && !this.easy.has(term)) this.need(transition, needed, term, { at });
+  }
+
+  /** What the posted task needs, as terms about the poster's state at the post. */
+  private needsOf({ post, kind }: Posting): (readonly [Term, Source])[] {
+    const identity = new Map([[tasksOf(this.execution, kind).variables[0]!, post.keys[0]!]]);
+    return [...(this.needed.get(kind) ?? [])].map(([claim, source]) => [
+      substitute(post.heap.instead(this.execution.layout.start, claim), identity),
+      source,
+    ]);
+  }
+
+  private carryBack(posting: Posting): void {
+    const { transition, post } = posting;
+    for (const [claim, source] of kindOf(transition) ? this.needsOf(posting) : [])
+      this.need(transition, post.guard, claim, source);
+  }
+
+  private carryForward(posting: Posting): void {
+    const { transition, post, kind } = posting;
+    const { execution } = this;
+    const { heap } = execution.layout.start;
+    const parent = kindOf(transition);
+    const task = tasksOf(execution, kind).variables[0]!;
+    const [running] = transition.running as [Term];
+    const asRunning = (term: Term): Term =>
+      substitute(term, new Map([[tasksOf(execution, parent!).variables[0]!, running]]));
+    const aliases = new Map(
+      [...((parent && this.aliases.get(parent)) ?? [])].map(([a, b]) => [asRunning(a), asRunning(b)]),
+    );
+    const inherited = new Map<Term, Term>(
+      parent
+        ? [
+            [running, task],
+            [heap.read(parent.token, running), heap.read(kind.token, task)],
+          ]
+        : [],
+    );
+    const vocabulary = new Vocabulary(execution, posting, aliases, inherited);
+    const know: Know = (terms, source) => this.add(this.known, kind, terms, source);
+
+    const atPost = guessesAtPost(execution, vocabulary);
+    const shares = sharesAtPost(execution, vocabulary, transition, post.guard);
+    const { starter } = execution.layout;
+    const isStarter = ({ table, entry }: Write): boolean =>
+      table === starter && entry === post.heap.read(execution.layout.token);
+    if (transition.writes.some(isStarter) || (parent && this.starters.has(parent))) this.starters.add(kind);
+    const calls = startedCalls(execution, vocabulary, this.starters.has(kind));
+    for (const { claim, ...source } of [...shares, ...atPost.candidates, ...calls]) know([claim], source);
+    obtain(this.aliases, kind, () => atPost.aliases);
+    const stillHolds = (term: Term): boolean =>
+      !isOverwritten(term, post.heap) || post.heap.instead(execution.layout.start, term) === TRUE;
+    const isState = ({ entry }: Entry): boolean => entry.newest === 0 && entry.datum !== "boolean";
+    const flags = new Set(vocabulary.entries.filter(isState).map(({ table }) => table));
+    const passed = new Set(conjunctsOf(post.guard));
+    transition.conditions.forEach(({ term, needed, at }, index) => {
+      // The rest of a task that waits for a callback is in this same transition.
+      const isToCome = needed && !this.easy.has(term) && kind.trigger === "callback" && index >= post.conditionsBefore;
+      const parts = isToCome
+        ? conjunctsOf(term)
+        : eitherWay(term).filter((part) => passed.has(part) && stillHolds(part));
+      for (const part of parts) know(vocabulary.restate(part), { at });
+      // A guard that the poster has shut behind itself, as `state === "idle"`, may stay shut whatever the state becomes.
+      const shut = needed ? [] : eitherWay(term).filter((part) => passed.has(part) && overlaps(tablesIn(part), flags));
+      for (const part of shut) know(vocabulary.restate(not(part)), { at });
+    });
+    const later = kind.trigger === "callback" ? transition.posts.slice(transition.posts.indexOf(post) + 1) : [];
+    for (const next of this.postings.filter((each) => later.includes(each.post)))
+      for (const [claim, source] of this.needsOf(next)) know(vocabulary.restate(claim), source);
+    for (const [claim, source] of parent ? [...(this.known.get(parent) ?? [])] : [])
+      if (stillHolds(asRunning(claim))) know(vocabulary.restate(asRunning(claim)), source);
+    know(sharesUnderLatches(execution, vocabulary, [...(this.known.get(kind)?.keys() ?? [])]));
+  }
+
+  /**
+   * A task that checks one of its locals, such as a token, may know something only if the check passes. One that checks
+   * a field, such as `closed`, may be the only one of its kind until then.
+   */
+  private conditionals(transition: Transition): Pool {
+    const kind = kindOf(transition)!;
+    const { tokenHolder } = this.execution.layout;
+    const isReceiver = ({ valueSet }: Table): boolean => [...valueSet!.sites].some((site) => site.class?.checked);
+    const locals = new Set([...kind.slots.values()].filter((table) => !isReceiver(table)));
+    const isAboutLocal = (test: Term): boolean => overlaps(tablesIn(test), locals);
+    const tests = unique(transition.conditions.flatMap(({ term, needed }) => (needed ? [] : [term, not(term)])))
+      .map((test) => this.generalise(transition, test))
+      .filter((test) => isAbout(this.execution, kind, test));
+    const known = [...(this.known.get(kind) ?? [])];
+    const pairs = (own: readonly Term[], matters: (table: Table) => boolean): (readonly [Term, Source])[] => {
+      const consequences = known.filter(([claim]) => [...tablesIn(claim)].some(matters)).slice(0, MAX_CONSEQUENCES);
+      return own
+        .slice(0, MAX_TESTS)
+        .flatMap((test) => consequences.map(([claim, source]) => [implies(test, claim), source] as const));
+    };
+    const all = [
+      ...pairs(tests.filter(isAboutLocal), (table) => table.role === "data" || table === tokenHolder),
+      ...pairs(
+        tests.filter((test) => !isAboutLocal(test)),
+        (table) => table === tokenHolder,
+      ),
+    ];
+    return new Map(all.filter(([claim]) => isAbout(this.execution, kind, claim)));
+  }
+}
+
+function kindOf({ entry: { task } }: Transition): ImplicitTask | undefined {
+  return task && isImplicit(task) ? task : undefined;
+}

@@ -1,0 +1,64 @@
+// Decides several goals of one transition together: it asks whether any can fail, and takes out those that do in the model
+// until none can.
+import { chunks } from "../support/collections.js";
+import { or } from "../smt/build.js";
+import { decide } from "../smt/decide.js";
+import type { Solver } from "../smt/solver/solver.js";
+import { tablesIn } from "../symbolic/heap/heap.js";
+import { violationOf, type Goal, type CandidateProof } from "./goal.js";
+import type { HypothesisIndex } from "./hypothesis-index.js";
+
+/** The share of the resource limit for a query whose failure decides nothing that the user sees. */
+const LIGHT_EFFORT = 0.2;
+
+export type Failure = { readonly verdict: "can-break" } | { readonly verdict: "undecided"; readonly reason: string };
+
+export interface Outcome {
+  readonly goal: Goal;
+  readonly failure?: Failure;
+  /** Those that its proof assumes. */
+  readonly lemmas: readonly CandidateProof[];
+}
+
+/** If this `isLastWord`, a goal fails only after a thorough query of its own. */
+export async function proveBatch(
+  solver: Solver,
+  hypothesisIndex: HypothesisIndex,
+  goals: readonly Goal[],
+  accepts: (lemma: CandidateProof) => boolean,
+  isLastWord: boolean,
+): Promise<Outcome[]> {
+  const formula = or(...goals.map(violationOf));
+  const interests = new Set([...tablesIn(formula), ...goals.flatMap(({ concerns = [] }) => [...concerns])]);
+  const offer = hypothesisIndex.offer(goals[0]!.transition, interests, accepts);
+  let decision = await decide(solver, formula, {
+    hypotheses: offer.hypotheses,
+    isDoubtful: (term) => offer.lemmas.get(term)?.isProved === false,
+    values: goals.length > 1 ? goals.map(violationOf) : [],
+    effort: isLastWord ? undefined : LIGHT_EFFORT,
+    thorough: isLastWord && goals.length === 1,
+  });
+  let rest = goals;
+  while (decision.verdict === "sat" && rest.length > 0) {
+    const { model, narrow } = decision;
+    const standing = rest.length === 1 ? [] : rest.filter((goal) => model.get(violationOf(goal)) !== true);
+    if (standing.length === rest.length) break;
+    rest = standing;
+    if (rest.length > 0) decision = await narrow(rest.map(violationOf));
+  }
+  if (decision.verdict === "unknown" && goals.length === 1)
+    return [{ goal: goals[0]!, lemmas: [], failure: { verdict: "undecided", reason: decision.reason } }];
+
+  const lemmas = [...decision.used].flatMap((term) => offer.lemmas.get(term) ?? []);
+  const broken = goals.filter((goal) => !rest.includes(goal));
+  const isRetried = isLastWord && goals.length > 1;
+  const undecided = decision.verdict === "unsat" ? [] : chunks(rest, Math.ceil(rest.length / 2));
+  const retries = [...undecided, ...(isRetried ? chunks(broken, 1) : [])];
+  return [
+    ...(decision.verdict === "unsat" ? rest.map((goal) => ({ goal, lemmas })) : []),
+    ...(isRetried ? [] : broken.map((goal): Outcome => ({ goal, lemmas: [], failure: { verdict: "can-break" } }))),
+    ...(
+      await Promise.all(retries.map((part) => proveBatch(solver, hypothesisIndex, part, accepts, isLastWord)))
+    ).flat(),
+  ];
+}

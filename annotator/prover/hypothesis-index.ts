@@ -1,0 +1,181 @@
+// What a query may assume. A hypothesis enters a query only when the query mentions a table that it can say something
+// about, which slices each obligation to what it needs.
+import { obtain, overlaps } from "../support/collections.js";
+import { implies } from "../smt/build.js";
+import type { Hypotheses } from "../smt/ground.js";
+import type { Fn, Term } from "../smt/term.js";
+import { originOf, tablesIn, type Heap, type Table } from "../symbolic/heap/heap.js";
+import type { LoopCutPoint, Resumption, TaskKind, Transition } from "../symbolic/transition.js";
+import { startFacts } from "./by-construction.js";
+import type { Context } from "./context.js";
+import { pendingTable, type Fact } from "./fact.js";
+import { CandidateProof, type Hypothesis } from "./goal.js";
+import { afterCalls, beforeCalls, loopGoals, throughLoop } from "./lemmas.js";
+
+/** A place in the middle of a transition at which facts may be assumed anew. */
+interface AssumptionPoint {
+  readonly marker: Term;
+  readonly heap: Heap;
+  readonly changed: ReadonlySet<Table>;
+  /** What the fact's being true here rests on, or `false` if it is not to be assumed. */
+  support(fact: Fact): CandidateProof | undefined | false;
+  /** What else is known here. */
+  own(): readonly Hypothesis[];
+}
+
+/** The hypotheses for one query, and the lemma behind each that was handed out. */
+export interface Offer {
+  readonly hypotheses: Hypotheses;
+  readonly lemmas: ReadonlyMap<Term, CandidateProof | undefined>;
+}
+
+export class HypothesisIndex {
+  readonly facts: Fact[] = [];
+  private readonly byPending = new Map<Table, Fact[]>();
+  private readonly byClaim = new Map<Table, Fact[]>();
+  private readonly kinds: ReadonlyMap<Table, TaskKind>;
+  private readonly assumptionPoints = new Map<Transition, ReadonlyMap<Fn, AssumptionPoint>>();
+  private readonly loopGuesses = new Map<LoopCutPoint, readonly Hypothesis[]>();
+  private readonly memos = new Map<unknown, Map<unknown, unknown>>();
+  /** Until inference starts there are no guesses, not even that a loop or a helper keeps a declared fact. */
+  private guessAtLoop?: (transition: Transition, cut: LoopCutPoint) => readonly Term[];
+
+  constructor(private readonly context: Context) {
+    const { execution, handlers } = context;
+    this.kinds = new Map([...handlers, ...execution.implicit].map((kind) => [pendingTable(execution, kind), kind]));
+  }
+
+  add(fact: Fact): void {
+    const { kind } = fact.subject;
+    this.facts.push(fact);
+    if (kind) obtain(this.byPending, pendingTable(this.context.execution, kind), () => []).push(fact);
+    for (const table of fact.reads.size > 0 ? fact.reads : fact.tables)
+      obtain(this.byClaim, table, () => []).push(fact);
+  }
+
+  startGuessing(guessAtLoop: (transition: Transition, cut: LoopCutPoint) => readonly Term[]): void {
+    this.guessAtLoop = guessAtLoop;
+  }
+
+  guessesAt(cut: LoopCutPoint): readonly Hypothesis[] {
+    return this.loopGuesses.get(cut) ?? [];
+  }
+
+  /** `interests` are the tables that the goal itself is about. */
+  offer(transition: Transition, interests: ReadonlySet<Table>, accepts: (lemma: CandidateProof) => boolean): Offer {
+    const lemmas = new Map<Term, CandidateProof | undefined>();
+    const [reached, met] = [new Set<AssumptionPoint>(), new Set<Table>()];
+    const isMet = (table: Table): boolean => met.has(table);
+    const isUseful = ({ lemma, concerns, needs }: Fact): boolean =>
+      !lemma || ((!concerns || overlaps(concerns, interests)) && needs.every(isMet) && !lemma.isDropped);
+    const about = (table: Table, poster?: Transition): Fact[] => this.factsAbout(table, met, poster).filter(isUseful);
+    const at = (assumptionPoint: AssumptionPoint, tables: readonly Table[]): Hypothesis[] => [
+      ...assumptionPoint.own().filter(({ needs = [] }) => needs.every(isMet)),
+      ...tables.flatMap((table) => this.atAssumptionPoint(assumptionPoint, about(table, transition))),
+    ];
+    const candidates = (fn: Fn): readonly Hypothesis[] => {
+      const assumptionPoint = this.assumptionPointsOf(transition).get(fn);
+      if (assumptionPoint) reached.add(assumptionPoint);
+      const origin = originOf(fn);
+      if (origin === undefined) return assumptionPoint ? at(assumptionPoint, [...met]) : [];
+      const { table, epoch } = origin;
+      met.add(table);
+      const first = epoch === this.context.execution.layout.start ? this.atStart(transition, table, about(table)) : [];
+      return [...first, ...[...reached].flatMap((each) => at(each, [table]))];
+    };
+    const hypotheses: Hypotheses = (fn) =>
+      candidates(fn)
+        .filter(({ lemma }) => lemma === undefined || accepts(lemma))
+        .map(({ term, lemma }) => {
+          if (!lemmas.has(term)) lemmas.set(term, lemma);
+          return term;
+        });
+    return { hypotheses, lemmas };
+  }
+
+  private memo<T>(owner: unknown, key: unknown, make: () => T): T {
+    const made = obtain(this.memos, owner, () => new Map<unknown, unknown>());
+    return obtain(made, key, make) as T;
+  }
+
+  /** A task's fact can matter only if the query asks whether such a task is pending, or the transition posts one. */
+  private factsAbout(table: Table, met: ReadonlySet<Table>, poster?: Transition): Fact[] {
+    const isAround = (kind: TaskKind): boolean =>
+      met.has(pendingTable(this.context.execution, kind)) || (poster !== undefined && this.context.posts(poster, kind));
+    const others = (this.byClaim.get(table) ?? []).filter(
+      ({ subject: { kind } }) => kind === undefined || isAround(kind),
+    );
+    return [...(this.byPending.get(table) ?? []), ...others];
+  }
+
+  private atStart(transition: Transition, table: Table, facts: readonly Fact[]): Hypothesis[] {
+    const { context } = this;
+    const { heap } = context.execution.layout.start;
+    const { procedure } = transition.entry;
+    if (context.isMidTask(transition)) {
+      return (this.guessAtLoop ? facts : []).map((fact) => ({
+        term: fact.holdsIn(heap),
+        lemma: this.memo(transition, fact, () => beforeCalls(context, procedure, fact)),
+      }));
+    }
+    const kind = this.kinds.get(table);
+    const isThere = ({ subject }: Fact): boolean =>
+      !subject.kind ||
+      subject.kind === transition.entry.task ||
+      context.siblings.mayBePending(subject.kind, transition.entry);
+    const given = kind ? this.memo(transition, kind, () => startFacts(context, transition, kind)) : [];
+    const held = facts.filter(isThere).map((fact) => ({ term: fact.holdsIn(heap), lemma: fact.lemma }));
+    return [...given.map((term) => ({ term })), ...held];
+  }
+
+  private atAssumptionPoint(assumptionPoint: AssumptionPoint, facts: readonly Fact[]): Hypothesis[] {
+    return facts.flatMap((fact) => {
+      const lemma = overlaps(fact.tables, assumptionPoint.changed) && assumptionPoint.support(fact);
+      if (lemma === false) return [];
+      return this.memo(assumptionPoint, fact, () => ({
+        term: implies(assumptionPoint.marker, fact.holdsIn(assumptionPoint.heap)),
+        lemma,
+      }));
+    });
+  }
+
+  private assumptionPointsOf(transition: Transition): ReadonlyMap<Fn, AssumptionPoint> {
+    return obtain(this.assumptionPoints, transition, () => {
+      const assumptionPoints = [
+        ...transition.resumptions.map((resumption) => this.afterCall(resumption)),
+        ...transition.cutPoints.map((cut) => this.loopHead(transition, cut)),
+      ];
+      return new Map(assumptionPoints.map((assumptionPoint) => [assumptionPoint.marker.fn!, assumptionPoint]));
+    });
+  }
+
+  private afterCall({ marker, heap, changed, summary, inferredOnly }: Resumption): AssumptionPoint {
+    const support: AssumptionPoint["support"] = (fact) => {
+      if (summary === undefined) return fact.lemma ?? (inferredOnly ? false : undefined);
+      const { procedure } = summary;
+      return !!this.guessAtLoop && this.memo(procedure, fact, () => afterCalls(this.context, procedure, fact));
+    };
+    return { marker, heap, changed, support, own: () => [] };
+  }
+
+  private loopHead(transition: Transition, cut: LoopCutPoint): AssumptionPoint {
+    const { marker, epoch, changed, dirty, declared } = cut;
+    const guess = (term: Term): Hypothesis => ({
+      term: implies(marker, term),
+      lemma: new CandidateProof(() => loopGoals(transition, cut, term), 2),
+      needs: [...tablesIn(term, epoch)],
+    });
+    const guesses = (): readonly Hypothesis[] =>
+      this.guessAtLoop ? obtain(this.loopGuesses, cut, () => this.guessAtLoop!(transition, cut).map(guess)) : [];
+    return {
+      marker,
+      heap: epoch.heap,
+      changed: new Set(changed),
+      support: (fact) => {
+        if (!overlaps(fact.tables, dirty) && !this.context.isMidTask(transition)) return fact.lemma;
+        return !!this.guessAtLoop && this.memo(cut, fact, () => throughLoop(transition, cut, fact));
+      },
+      own: () => [...declared.map(({ term }) => ({ term: implies(marker, term) })), ...guesses()],
+    };
+  }
+}

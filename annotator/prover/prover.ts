@@ -1,0 +1,145 @@
+// Proves goals, with Houdini (Flanagan and Leino, 2001) for what the annotations leave unsaid: assume every guess, drop
+// those that fail, and repeat until the rest support each other. Unlike Houdini it works backwards from the goals. Nothing
+// is guessed until one fails without, and a guess is examined only while a proof that is still wanted needs it.
+//
+// Each round's queries are built before any of its answers is applied, so the result never depends on timing.
+import { chunks, groupBy } from "../support/collections.js";
+import { and, FALSE } from "../smt/build.js";
+import { decide, type DecideOptions, type Decision } from "../smt/decide.js";
+import type { Term } from "../smt/term.js";
+import type { Solver } from "../smt/solver/solver.js";
+import { tablesIn } from "../symbolic/heap/heap.js";
+import { isImplicit, type Transition } from "../symbolic/transition.js";
+import { violationOf, type Goal, type CandidateProof, type Tier } from "./goal.js";
+import type { HypothesisIndex } from "./hypothesis-index.js";
+import { proveBatch, type Failure, type Outcome } from "./batch.js";
+
+/** How many goals share a query. */
+const BATCH = 24;
+
+export class Prover {
+  readonly failures = new Map<Goal, Failure>();
+  /** The lemmas that each goal's proof assumes. */
+  private readonly proofs = new Map<Goal, readonly CandidateProof[]>();
+  private readonly owners = new Map<Goal, CandidateProof>();
+  /** The highest tier of lemma that each goal may assume. */
+  private readonly tiers = new Map<Goal, Tier>();
+  private isGuessing = false;
+
+  constructor(
+    private readonly solver: Solver,
+    private readonly hypothesisIndex: HypothesisIndex,
+    /** Adds the guesses to the knowledge, given the claims that are known to need none. */
+    private readonly guess: (easy: ReadonlySet<Term>) => void,
+    private readonly onAttempted: (goals: number) => void,
+  ) {}
+
+  async prove(goals: readonly Goal[]): Promise<void> {
+    await this.round(goals, this.onAttempted);
+    const hard = goals.filter((goal) => !this.proofs.has(goal));
+    if (hard.length > 0) await this.settle(hard, []);
+  }
+
+  /** Decides the goals, and finds out which of the lemmas hold. */
+  async settle(goals: readonly Goal[], lemmas: readonly CandidateProof[]): Promise<void> {
+    this.startGuessing(goals);
+    for (;;) {
+      const { open, needed } = this.survey(goals, lemmas);
+      if (open.length === 0) return needed.forEach((lemma) => (lemma.isProved = true));
+      await this.round(open);
+    }
+  }
+
+  startGuessing(hard: readonly Goal[] = []): void {
+    if (this.isGuessing) return;
+    const easy = new Set([...this.proofs.keys()].map(({ claim }) => claim));
+    for (const { claim } of hard) easy.delete(claim);
+    this.isGuessing = true;
+    this.guess(easy);
+  }
+
+  /** One query, with the declared facts and the lemmas that are proved. */
+  ask(transition: Transition, formula: Term, options: Omit<DecideOptions, "hypotheses"> = {}): Promise<Decision> {
+    const { hypotheses } = this.hypothesisIndex.offer(transition, tablesIn(formula), (lemma) => lemma.isProved);
+    return decide(this.solver, formula, { ...options, hypotheses });
+  }
+
+  /** A counterexample to a goal that has failed. It respects the guesses that still stand, proved or not. */
+  illustrate(goal: Goal, extra: Term, values: readonly Term[] = []): Promise<Decision> {
+    const formula = and(violationOf(goal), extra);
+    const interests = new Set([...tablesIn(formula), ...(goal.concerns ?? [])]);
+    const { hypotheses } = this.hypothesisIndex.offer(goal.transition, interests, this.acceptedBy(goal));
+    return decide(this.solver, formula, { hypotheses, values });
+  }
+
+  /** Whether the formula can be true, with no fact assumed. */
+  async isPossible(formula: Term): Promise<boolean> {
+    return (await decide(this.solver, formula, { hypotheses: () => [] })).verdict !== "unsat";
+  }
+
+  /** The goals to try next. When there are none, the `needed` lemmas support each other and the goals. */
+  private survey(
+    goals: readonly Goal[],
+    lemmas: readonly CandidateProof[],
+  ): { open: Goal[]; needed: Set<CandidateProof> } {
+    const isOpen = (goal: Goal): boolean => this.proofs.get(goal)?.some(({ isDropped }) => isDropped) ?? true;
+    const undecided = goals.filter((goal) => !this.failures.has(goal));
+    const open = undecided.filter(isOpen);
+    const supportOf = (proved: readonly Goal[]): CandidateProof[] => proved.flatMap((goal) => this.proofs.get(goal)!);
+    const needed = new Set([
+      ...lemmas.filter(({ isDropped }) => !isDropped),
+      ...supportOf(undecided.filter((goal) => !isOpen(goal))),
+    ]);
+    for (const lemma of needed) {
+      if (lemma.isProved) continue;
+      const own = lemma.goals;
+      for (const goal of own) this.owners.set(goal, lemma);
+      // Most guesses that fail are false from the start, and what a guess rests on matters only if it holds up itself.
+      const unproved = own.filter(isOpen);
+      const first = unproved.filter(({ role }) => role === "establish");
+      open.push(...(first.length > 0 ? first : unproved));
+      if (unproved.length === 0) for (const support of supportOf(own)) needed.add(support);
+    }
+    return { open, needed };
+  }
+
+  private tierOf(goal: Goal): Tier {
+    return this.tiers.get(goal) ?? this.owners.get(goal)?.tier ?? 0;
+  }
+
+  private acceptedBy(goal: Goal): (lemma: CandidateProof) => boolean {
+    const tier = this.tierOf(goal);
+    return (lemma) => lemma.tier <= tier && !lemma.isDropped;
+  }
+
+  private async round(goals: readonly Goal[], onAttempted?: (goals: number) => void): Promise<void> {
+    const byDoubt = groupBy(goals, (goal) => violationOf(goal) !== FALSE);
+    for (const goal of byDoubt.get(false) ?? []) this.proofs.set(goal, []);
+    onAttempted?.(byDoubt.get(false)?.length ?? 0);
+    const batches = [...groupBy(byDoubt.get(true) ?? [], ({ transition }) => transition).values()]
+      .flatMap((own) => [...groupBy(own, (goal) => `${this.tierOf(goal)} ${this.owners.has(goal)}`).values()])
+      .flatMap((alike) => chunks(alike, BATCH));
+    const attempts = batches.map(async (batch) => {
+      const [first] = batch as [Goal];
+      const isLastWord = this.tierOf(first) === 2 && !this.owners.has(first);
+      const outcomes = await proveBatch(this.solver, this.hypothesisIndex, batch, this.acceptedBy(first), isLastWord);
+      onAttempted?.(batch.length);
+      return outcomes;
+    });
+    for (const outcome of (await Promise.all(attempts)).flat()) this.apply(outcome);
+  }
+
+  private apply({ goal, failure, lemmas }: Outcome): void {
+    if (failure === undefined) return void this.proofs.set(goal, lemmas);
+    this.proofs.delete(goal);
+    const [lemma, tier] = [this.owners.get(goal), this.tierOf(goal)];
+    if (tier < 2 && (lemma === undefined || hasMoreToGuess(goal.transition))) this.tiers.set(goal, (tier + 1) as Tier);
+    else if (lemma) lemma.refutation ??= goal;
+    else this.failures.set(goal, failure);
+  }
+}
+
+/** A fact about all objects may rest on a loop's invariant, or on what an implicit task knows. */
+function hasMoreToGuess({ cutPoints, entry: { task } }: Transition): boolean {
+  return cutPoints.length > 0 || (task !== undefined && isImplicit(task));
+}

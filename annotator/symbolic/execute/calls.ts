@@ -1,0 +1,122 @@
+// Finding what a call runs.
+import { isCalledAsForeign, untraced } from "../../flow/exposure.js";
+import { foreignOn, HOOK, isThenable, kindsWith, propertyOf } from "../../flow/properties.js";
+import { isCallable, PRIMITIVE } from "../../flow/value-set.js";
+import type { ClassDefinition, Foreign, StatementOf } from "../../ir/program.js";
+import { FALSE, TRUE } from "../../smt/build.js";
+import { capturesOf } from "../tasks/callbacks.js";
+import { callForeign } from "./foreign.js";
+import { suspend } from "../tasks/implicit.js";
+import { invoke, type Invocation } from "./invoke.js";
+import type { Machine } from "./machine.js";
+import { getNamed, initialise, partsFor } from "../objects/objects.js";
+import { identityOf, partsOf, type Part } from "../heap/regions.js";
+import { receiverOf } from "../tasks/tasks.js";
+import { hasKind, isFrom, UNDEFINED, type Value } from "../values/value.js";
+
+export function call(machine: Machine, statement: StatementOf<"call">): Value {
+  const { callee } = statement;
+  const invocation: Invocation = {
+    self: statement.receiver ? machine.evaluate(statement.receiver) : UNDEFINED,
+    args: statement.args.map((arg) => machine.evaluate(arg)),
+    spread: statement.spread && machine.evaluate(statement.spread),
+    awaitedAt: statement.awaited ? statement : undefined,
+  };
+  let value: Value;
+  if (callee.kind === "procedure") value = invoke(machine, callee.procedure, { ...invocation, viaSuper: true });
+  else if (callee.kind === "method") value = callMethod(machine, callee.name, callee.foreign, invocation);
+  else if (callee.kind === "value")
+    value = callValue(machine, machine.evaluate(callee.value), callee.foreign, invocation);
+  else value = callForeign(machine, callee.foreign, invocation);
+  // An async callee that was followed has suspended already, and left no runs here.
+  if (statement.awaited) wait(machine, statement, value);
+  return value;
+}
+
+export function wait(machine: Machine, statement: StatementOf<"call" | "await">, value: Value): void {
+  suspend(
+    machine,
+    { frame: machine.frame, statement, locals: machine.state.locals, guarded: machine.catcher.guarded },
+    { value, rejected: false },
+  );
+}
+
+export function callMethod(machine: Machine, name: string, foreign: Foreign, invocation: Invocation): Value {
+  const { self } = invocation;
+  const able = kindsWith(name);
+  machine.throwIf(hasKind(self, PRIMITIVE & ~able));
+  const on = (part: Part): Value => {
+    const own = { ...invocation, self: part.value };
+    const property = propertyOf(machine.flow.abstractHeap, part.site, name);
+    if (part.site.form === "timer" && name === "refresh")
+      machine.unsupported("this restarts a timer through `any`", "give the handle the type NodeJS.Timeout");
+    if (property.kind === "volatile") return callForeign(machine, foreignOn(part.site, name, foreign), own);
+    if (property.kind === "method" && !property.replaceable) return invoke(machine, property.procedure, own);
+    if (part.site.form === "unknown") return callForeign(machine, untraced(foreign), own);
+    return callValue(
+      machine,
+      getNamed(machine, part, name, () => foreign.result()),
+      foreign,
+      own,
+    );
+  };
+  const primitive = { ...self, valueSet: self.valueSet.filter(able) };
+  return machine.cases([
+    ...partsFor(machine, self, name).map((part) => [part.test, () => on(part)] as const),
+    [hasKind(self, able), () => callForeign(machine, foreign, { ...invocation, self: primitive })],
+  ]);
+}
+
+function settleWith(machine: Machine, value: Value): void {
+  refuseThenable(machine, value);
+  machine.publish(value);
+}
+
+/** A promise that is resolved with such an object calls it. */
+export function refuseThenable(machine: Machine, value: Value): void {
+  const test = isFrom(value, (site) => isThenable(machine.flow.abstractHeap, site));
+  machine.unsupported(
+    "a promise is resolved with an object that has a `then` method of its own",
+    "use a real promise, or rename the method",
+    test,
+  );
+}
+
+function callValue(machine: Machine, callee: Value, foreign: Foreign, invocation: Invocation): Value {
+  machine.throwIf(hasKind(callee, PRIMITIVE));
+  const isForeign = isCalledAsForeign(machine.flow.abstractHeap, callee.valueSet);
+  const run = (part: Part): Value | void => {
+    const { site } = part;
+    if (isForeign(site)) return callForeign(machine, untraced(foreign), invocation);
+    if (site.form === "closure")
+      return invoke(machine, site.procedure!, { ...invocation, captures: capturesOf(machine, part) });
+    if (site.form === "bound")
+      return invoke(machine, site.procedure!, { ...invocation, self: receiverOf(machine, part) });
+    if (site.form === "settler") return invocation.args.forEach((arg) => settleWith(machine, arg));
+    if (site.form === "function") return callForeign(machine, HOOK, invocation);
+    return machine.throwIf(TRUE);
+  };
+  const parts = partsOf(callee, (site) =>
+    isForeign(site) ? "outside" : isCallable(site) && site.form !== "settler" ? site : site.form,
+  );
+  return machine.cases(parts.map((part) => [part.test, () => run(part)]));
+}
+
+/** `owner` says which of the class's sites this is. `run` calls the initialiser on the new object. */
+export function construct(
+  machine: Machine,
+  definition: ClassDefinition,
+  owner: unknown,
+  run: (self: Value) => void,
+): Value {
+  const site = machine.flow.abstractHeap.instanceSite(owner, definition);
+  const self = machine.allocate(site);
+  const live = machine.layout.live(definition);
+  initialise(machine, site, self, new Map());
+  machine.write(live, [identityOf(self)], FALSE);
+  machine.constructing.push({ definition, identity: identityOf(self) });
+  run(self);
+  machine.constructing.pop();
+  machine.write(live, [identityOf(self)], TRUE);
+  return self;
+}

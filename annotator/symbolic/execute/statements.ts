@@ -1,0 +1,224 @@
+// Symbolic execution of blocks.
+import { initialisedFields, isBareDeclaration } from "../../flow/construction.js";
+import { settlerSite } from "../../flow/sites.js";
+import type { Expression } from "../../ir/expression.js";
+import type { Block, Statement } from "../../ir/program.js";
+import type { Effect } from "../../ir/statement.js";
+import { not, TRUE } from "../../smt/build.js";
+import { unreachable } from "../../support/exhaustive.js";
+import { writeCounter } from "../ghost/counter-shares.js";
+import { stored } from "../heap/regions.js";
+import { newCollection, runCollection } from "../objects/collections.js";
+import { get, newRecord } from "../objects/objects.js";
+import { convert, copyProperties, hasProperty, isInstance } from "../objects/reflection.js";
+import { set } from "../objects/writes.js";
+import { closure, defer, setArmed, unlisten } from "../tasks/callbacks.js";
+import { runTaskStatement } from "../tasks/tasks.js";
+import { truthy } from "../values/operators.js";
+import { booleanValue, UNDEFINED, type Value } from "../values/value.js";
+import { call, construct, refuseThenable, wait } from "./calls.js";
+import type { Resume, Thrown } from "./context.js";
+import { fromOutside } from "./foreign.js";
+import { invoke } from "./invoke.js";
+import { runEach, runLoop, yieldItem } from "./loops.js";
+import type { Machine } from "./machine.js";
+import { hintOf } from "./predicates.js";
+import type { Arrival } from "./state.js";
+
+export function runBlock(machine: Machine, block: Block, resume?: Resume): void {
+  const first = resume
+    ? block.findIndex((statement) => statement === resume.statement || resume.enclosing.has(statement))
+    : 0;
+  block.slice(first).forEach((statement, index) => {
+    if (machine.state.isDead) return;
+    machine.at = statement.at;
+    if (resume && statement === resume.statement) return resume.carryOn();
+    machine.statements[machine.stack.length - 1] = statement;
+    machine.statements.length = machine.stack.length;
+    const value = control(machine, statement, index === 0 ? resume : undefined);
+    if (value && "target" in statement) machine.state.locals.set(statement.target, value);
+  });
+}
+
+function control(machine: Machine, statement: Statement, resume: Resume | undefined): Value | void {
+  const isIn = (block: Block): boolean =>
+    block.some((inner) => inner === resume?.statement || resume?.enclosing.has(inner));
+  switch (statement.kind) {
+    case "if": {
+      if (resume) return runBlock(machine, isIn(statement.yes) ? statement.yes : statement.no, resume);
+      const test = truthy(machine.evaluate(statement.test));
+      machine.transition.conditions.push({ term: test, at: statement.at });
+      return void machine.cases([
+        [test, () => runBlock(machine, statement.yes)],
+        [not(test), () => runBlock(machine, statement.no)],
+      ]);
+    }
+    case "block": {
+      const arrivals: Arrival[] = [];
+      machine.frame.breaks.set(statement.label, arrivals);
+      runBlock(machine, statement.body, resume);
+      return void machine.arrive([...arrivals, { state: machine.state, value: UNDEFINED }]);
+    }
+    case "break":
+      return void machine.frame.breaks.get(statement.label)!.push({ state: machine.split(TRUE), value: UNDEFINED });
+    case "try": {
+      if (isIn(statement.handler)) return runBlock(machine, statement.handler, resume);
+      const [outer, arrivals] = [machine.catcher, [] as Thrown[]];
+      machine.catcher = { arrivals, guarded: true };
+      runBlock(machine, statement.body, resume);
+      machine.catcher = outer;
+      if (arrivals.length === 0) return;
+      const completed = machine.state;
+      const error = machine.arrive(arrivals);
+      machine.state.locals.set(statement.error, error);
+      runBlock(machine, statement.handler);
+      return void machine.arrive([completed, machine.state].map((state) => ({ state, value: UNDEFINED })));
+    }
+    case "loop":
+      return runLoop(machine, statement, resume);
+    case "each":
+      return runEach(machine, statement, resume);
+    case "throw":
+      return machine.throwIf(TRUE, machine.evaluate(statement.value));
+    case "halt":
+      if (machine.isPredicate) machine.refuse("an annotation must not end the process", "let it only read");
+      return machine.halt();
+    default:
+      return effect(machine, statement);
+  }
+}
+
+function effect(machine: Machine, statement: Effect): Value | void {
+  const { flow, layout, transition } = machine;
+  const of = (expression: Expression): Value => machine.evaluate(expression);
+  switch (statement.kind) {
+    case "assign": {
+      const [value, { async, result }] = [of(statement.value), machine.frame.procedure];
+      if (async && statement.target === result) refuseThenable(machine, value);
+      return value;
+    }
+    case "havoc":
+      if (machine.isPredicate)
+        machine.refuse(
+          "an annotation must give the same answer each time",
+          "keep the value in a field, and let the annotation read that",
+        );
+      return fromOutside(machine, statement.target.name, flow.abstractHeap.outside(statement.type));
+    case "load": {
+      const table = layout.global(statement.global);
+      return stored(machine, machine.read(table), table.valueSet!);
+    }
+    case "store":
+      machine.publish(of(statement.value));
+      return writeCounter(machine, layout.global(statement.global), [], of(statement.value).term);
+    case "get":
+      return get(machine, of(statement.object), of(statement.key), statement.type);
+    case "set": {
+      const [object, key] = [of(statement.object), of(statement.key)];
+      const name = String([...key.valueSet.constants][0]);
+      if (
+        isBareDeclaration(statement) &&
+        [...object.valueSet.sites].every((site) => site.class && initialisedFields(site.class).has(name))
+      )
+        return;
+      return set(machine, object, key, of(statement.value), statement.define ? "define" : "assign");
+    }
+    case "delete":
+      return set(machine, of(statement.object), of(statement.key), UNDEFINED, "delete");
+    case "in":
+      return booleanValue(hasProperty(machine, of(statement.object), of(statement.key)));
+    case "is":
+      return booleanValue(isInstance(machine, statement));
+    case "copy":
+      return copyProperties(machine, of(statement.object), of(statement.source));
+    case "convert":
+      return convert(machine, statement);
+    case "allocate":
+      return statement.form === "record" || statement.form === "cell"
+        ? newRecord(machine, statement)
+        : newCollection(machine, statement);
+    case "splice":
+    case "slice":
+    case "permute":
+    case "has":
+    case "lookup":
+    case "insert":
+    case "erase":
+    case "clear":
+      return runCollection(machine, statement);
+    case "yield":
+      return yieldItem(machine, of(statement.value));
+    case "closure":
+      return closure(machine, statement);
+    case "new": {
+      const invocation = { args: statement.args.map(of), spread: statement.spread && of(statement.spread) };
+      return construct(machine, statement.class, statement, (self) =>
+        invoke(machine, statement.class.initialiser, { ...invocation, self }),
+      );
+    }
+    case "call":
+      return call(machine, statement);
+    case "post":
+    case "del":
+    case "pending":
+    case "posted":
+    case "count":
+      return runTaskStatement(machine, statement);
+    case "await":
+      return wait(machine, statement, of(statement.value));
+    case "promise":
+      for (const role of ["resolve", "reject"] as const)
+        machine.state.locals.set(statement[role], machine.allocate(settlerSite(flow, statement, role), role));
+      return machine.allocate(flow.abstractHeap.promiseSite(statement));
+    case "defer":
+      return defer(machine, statement);
+    case "disarm":
+    case "rearm":
+      return setArmed(machine, of(statement.handle), statement);
+    case "unlisten":
+      return unlisten(machine, statement);
+    case "check":
+      return machine.oblige({
+        rule: statement.rule,
+        test: truthy(of(statement.test)),
+        subject: statement.subject,
+        help: statement.help,
+        always: statement.rule === "call",
+        silent: statement.silent,
+      });
+    case "loopInvariant":
+      return machine.oblige({
+        rule: "invariant",
+        test: hintOf(machine, statement),
+        subject: `the loop invariant \`${statement.text}\``,
+      });
+    case "assume": {
+      const test = truthy(of(statement.test));
+      const { trust } = statement;
+      if (trust)
+        transition.assumptions.push({
+          ...trust.at,
+          kind: trust.kind,
+          text: trust.text,
+          reason: trust.reason,
+          test,
+          guard: machine.guard,
+        });
+      transition.conditions.push({ term: test, at: statement.at });
+      return machine.isPredicate ? undefined : machine.assume(test);
+    }
+    case "unsupported":
+      return machine.record({
+        rule: statement.rule,
+        test: not(TRUE),
+        subject: statement.message,
+        help: statement.help,
+        always: statement.always,
+      });
+    // It matters only to the flow analysis, which marks the site as frozen.
+    case "freeze":
+      return;
+    default:
+      return unreachable(statement);
+  }
+}

@@ -1,0 +1,156 @@
+// The heap is a set of tables, such as "the field `open`, by client". A write makes a new version of one table, which
+// reads as an if-then-else over the version before, so the solver needs no theory of arrays.
+import type { ValueSet } from "../../flow/value-set.js";
+import { obtain } from "../../support/collections.js";
+import { allEqual, apply, FALSE, ite, TRUE } from "../../smt/build.js";
+import { functionsIn, rewriter } from "../../smt/rewrite.js";
+import { Fn, now, type Sort, type Term } from "../../smt/term.js";
+import { tagsOfValueSet } from "../values/value.js";
+
+export type TableKind = "live" | "posted" | "inFlight" | "latest" | "share" | "registration";
+
+export interface Table {
+  /** For people only: a field can have any name. */
+  readonly name: string;
+  /** Set for the checker's own tables that some rule, inference or message treats apart. */
+  readonly kind?: TableKind;
+  /** `data` is the user's state and `task` is the loop's. `ghost` tables exist only for the proof. */
+  readonly role: "data" | "task" | "ghost";
+  /** An object is keyed by its identity, an Int. It comes first. */
+  readonly keys: readonly Sort[];
+  readonly sort: Sort;
+  /** For the sort Value. It is never empty. */
+  readonly valueSet?: ValueSet;
+  /** Outside code can make rows at any time, so they may hold objects that are newer than the version. */
+  readonly open?: boolean;
+  /** A set that belongs to the running task: it starts empty, and no other task changes it. */
+  readonly local?: boolean;
+  /** What is true of every entry in every heap. */
+  axiom?(entry: Term, keys: readonly Term[], heap: Heap): Term;
+  /** The same, for what speaks of objects that nothing else names. */
+  conjure?(entry: Term, keys: readonly Term[], heap: Heap): Term;
+  /** An entry in TypeScript-like text, given its keys in such text. */
+  show(keys: readonly string[]): string;
+}
+
+export type Version = (keys: readonly Term[]) => Term;
+
+export function memoised(read: Version): Version {
+  const entries = new Map<string, Term>();
+  return (keys) => obtain(entries, keys.map((key) => key.id).join(), () => read(keys));
+}
+
+const origins = new WeakMap<Fn, { readonly table: Table; readonly epoch: Epoch }>();
+
+/** The table whose unknown contents a function stands for, if it does. */
+export function originOf(fn: Fn | undefined): { readonly table: Table; readonly epoch: Epoch } | undefined {
+  return fn && origins.get(fn);
+}
+
+export function tablesIn(term: Term, epoch?: Epoch): Set<Table> {
+  const found = [...functionsIn(term)].map(originOf).filter((origin) => origin !== undefined);
+  return new Set(found.filter((origin) => epoch === undefined || origin.epoch === epoch).map(({ table }) => table));
+}
+
+/** A moment at which tables have unknown contents: the start of a task, the head of a loop, the end of a callback. */
+export class Epoch {
+  readonly serial = now();
+  /** The whole heap at that moment. */
+  heap: Heap;
+  private readonly isStart: boolean;
+  private readonly versions = new Map<Table, Version>();
+  private readonly functions = new Map<Table, Fn>();
+
+  /** With `before`, only the `changed` tables are unknown. */
+  constructor(before?: Heap, changed: Iterable<Table> = []) {
+    this.isStart = before === undefined;
+    this.heap = (before ?? new Heap(this, new Map())).withAll(
+      [...changed].map((table) => [table, this.version(table)]),
+    );
+  }
+
+  version(table: Table): Version {
+    const isEmpty = table.local && this.isStart;
+    return obtain(this.versions, table, () => (keys) => (isEmpty ? FALSE : apply(this.functionOf(table), ...keys)));
+  }
+
+  functionOf(table: Table): Fn {
+    return obtain(this.functions, table, () => {
+      const fn = new Fn(table.name, table.sort);
+      if (table.conjure) fn.conjure = (entry) => table.conjure!(entry, entry.args, this.heap);
+      if (table.valueSet) fn.tags = tagsOfValueSet(table.valueSet);
+      if (table.valueSet && !table.open) fn.settledAt = this.serial;
+      fn.axioms.push((entry) => table.axiom?.(entry, entry.args, this.heap) ?? TRUE);
+      origins.set(fn, { table, epoch: this });
+      return fn;
+    });
+  }
+}
+
+export class Heap {
+  private readonly readers = new Map<Epoch, (term: Term) => Term>();
+
+  constructor(
+    private readonly base: Epoch,
+    private readonly versions: ReadonlyMap<Table, Version>,
+  ) {}
+
+  version(table: Table): Version {
+    return this.versions.get(table) ?? this.base.version(table);
+  }
+
+  read(table: Table, ...keys: Term[]): Term {
+    return this.version(table)(keys);
+  }
+
+  with(table: Table, version: Version): Heap {
+    return new Heap(this.base, new Map(this.versions).set(table, version));
+  }
+
+  /** As `with` for each, but it copies the heap once: a call of outside code can change a thousand tables. */
+  withAll(changes: readonly (readonly [Table, Version])[]): Heap {
+    return new Heap(this.base, new Map([...this.versions, ...changes]));
+  }
+
+  /** Changes the entries whose keys begin with `row`. `entry` gets the remaining keys. */
+  update(table: Table, row: readonly Term[], entry: Version): Heap {
+    const before = this.version(table);
+    const read: Version = (keys) => {
+      const matches = allEqual(row, keys);
+      return matches === TRUE
+        ? entry(keys.slice(row.length))
+        : ite(matches, entry(keys.slice(row.length)), before(keys));
+    };
+    return this.with(table, memoised(read));
+  }
+
+  differences(other: Heap): Table[] {
+    const tables = new Set([...this.versions.keys(), ...other.versions.keys()]);
+    return [...tables].filter((table) => this.version(table) !== other.version(table));
+  }
+
+  /** This heap if `test` holds, and otherwise the other. */
+  or(test: Term, other: Heap): Heap {
+    if (other === this) return this;
+    const versions = new Map(this.versions);
+    for (const table of this.differences(other)) {
+      const [yes, no] = [this.version(table), other.version(table)];
+      versions.set(
+        table,
+        memoised((keys) => ite(test, yes(keys), no(keys))),
+      );
+    }
+    return new Heap(this.base, versions);
+  }
+
+  /** Takes a term about the tables of `epoch`, and says the same of this heap. */
+  instead(epoch: Epoch, term: Term): Term {
+    if (epoch.heap === this) return term;
+    return obtain(this.readers, epoch, () => rewriter((each, keys) => this.entryFor(epoch, each, keys)))(term);
+  }
+
+  entryFor(epoch: Epoch, term: Term, keys: readonly Term[]): Term | undefined {
+    const origin = originOf(term.fn);
+    return origin?.epoch === epoch ? this.version(origin.table)(keys) : undefined;
+  }
+}

@@ -1,0 +1,226 @@
+// Executes every entry point, and those that they turn out to create, until all footprints are settled.
+import { checkedCode } from "../flow/checked-code.js";
+import type { Entries } from "../flow/entries.js";
+import { ValueSet } from "../flow/value-set.js";
+import { RECEIVER } from "../flow/abstract-heap.js";
+import { obtain } from "../support/collections.js";
+import type { Clause, Module, Procedure, Program } from "../ir/program.js";
+import { importsOf, proceduresOf } from "../ir/walk.js";
+import { subterms } from "../smt/rewrite.js";
+import type { Term } from "../smt/term.js";
+import { Footprint, type Rows } from "./heap/footprint.js";
+import { originOf, tablesIn } from "./heap/heap.js";
+import { Layout } from "./heap/layout.js";
+import { Machine, type ExecutionContext } from "./execute/machine.js";
+import { formulaOf } from "./execute/predicates.js";
+import { ANYTIME, MAIN } from "./tasks/reentry.js";
+import { identityOf } from "./heap/regions.js";
+import {
+  startCall,
+  startConstructor,
+  startHandler,
+  startImplicit,
+  startModule,
+  startOutsidePost,
+  startSummary,
+} from "./tasks/starts.js";
+import { State } from "./execute/state.js";
+import { runBlock } from "./execute/statements.js";
+import { summaryInputs } from "./execute/summaries.js";
+import { isGeneral } from "./heap/symbols.js";
+import { isImplicit, Transition, type Entry, type ImplicitTask, type Assertion, type Write } from "./transition.js";
+
+export interface TransitionSystem {
+  readonly program: Program;
+  readonly entries: Entries;
+  readonly execution: ExecutionContext;
+  readonly transitions: readonly Transition[];
+  /** What is wrong with an annotation itself. */
+  faultsOf(clause: Clause): readonly Assertion[];
+}
+
+interface Job {
+  readonly entry: Entry;
+  start(machine: Machine): void;
+  last?: Machine;
+}
+
+export function execute(program: Program, entries: Entries): TransitionSystem {
+  const { flow } = entries;
+  const formulas = new Map<Clause, ReturnType<typeof formulaOf>>();
+  const execution: ExecutionContext = {
+    flow,
+    layout: new Layout(flow),
+    checked: checkedCode(program, flow),
+    specified: new Set(),
+    implicit: [],
+    footprints: new Map(),
+    summarised: new Set(),
+    births: new WeakMap(),
+    formula: (clause, twoState) => obtain(formulas, clause, () => formulaOf(execution, clause, twoState)),
+    run: runBlock,
+  };
+  const fixed = fixedJobs(program, entries, execution);
+  const found = new Map<ImplicitTask | Procedure, Job>();
+  for (;;) {
+    for (const kind of execution.implicit)
+      if (kind.trigger !== "callback") obtain(found, kind, () => implicitJob(kind, execution));
+    for (const procedure of execution.summarised)
+      obtain(found, procedure, () =>
+        job(procedure, "function", "summary", true, (machine) => startSummary(machine, procedure)),
+      );
+    const jobs = [...fixed, ...found.values()];
+    const stale = jobs.filter(
+      ({ last }) => !last || [...last.consulted].some(([footprint, version]) => footprint.version !== version),
+    );
+    if (stale.length === 0) {
+      const transitions = jobs
+        .map(({ last }) => last!.transition)
+        .filter((transition) => !isOwnBusiness(execution, transition));
+      return { program, entries, execution, transitions, faultsOf: (clause) => formulas.get(clause)?.faults ?? [] };
+    }
+    for (const each of stale) {
+      const machine = (each.last = new Machine(
+        execution,
+        new Transition(each.entry),
+        new State(execution.layout.start.heap),
+      ));
+      machine.beginToken();
+      each.start(machine);
+      if (!isOwnBusiness(execution, machine.transition)) addToFootprint(execution, machine.transition);
+    }
+  }
+}
+
+function job(
+  procedure: Procedure,
+  kind: Entry["kind"],
+  start: Entry["start"],
+  optional: boolean,
+  run: Job["start"],
+  task?: Entry["task"],
+): Job {
+  return { entry: { name: procedure.name, at: procedure.at, kind, procedure, start, optional, task }, start: run };
+}
+
+function fixedJobs(
+  program: Program,
+  { flow, constructors, methods, outsideHandlers }: Entries,
+  { checked }: ExecutionContext,
+): Job[] {
+  const { abstractHeap } = flow;
+  const call = (procedure: Procedure, kind: Entry["kind"], self: ValueSet, isHandedOut: boolean = false): Job =>
+    job(procedure, kind, "anytime", !checked.has(procedure), (machine) =>
+      startCall(machine, procedure, self, isHandedOut),
+    );
+  const handlers = [...flow.tasks].filter(([, valueSets]) => !valueSets.get(0)!.isEmpty).map(([handler]) => handler);
+  const functions = new Set(program.modules.flatMap((module) => module.exportedProcedures));
+  const handedOut = abstractHeap.escaped.filter(
+    ({ form, procedure }) =>
+      form === "bound" || (form === "closure" && procedure!.captures.length === 0 && !functions.has(procedure!)),
+  );
+  return [
+    ...constructors.map((definition) =>
+      job(definition.initialiser, "constructor", "anytime", !definition.checked, (machine) =>
+        startConstructor(machine, definition),
+      ),
+    ),
+    ...[...methods].map(([method, self]) => call(method, "method", self)),
+    ...handlers.map((handler) =>
+      job(handler, "handler", "task", false, (machine) => startHandler(machine, handler), handler),
+    ),
+    ...handlers
+      .filter((handler) => outsideHandlers.has(handler))
+      .flatMap((handler) => [
+        call(handler, "handler", flow.tasks.get(handler)!.get(0)!),
+        job(handler, "handler", "outside post", false, (machine) => startOutsidePost(machine, handler)),
+      ]),
+    ...[...functions].map((procedure) => call(procedure, "function", ValueSet.EMPTY)),
+    ...handedOut.map((site) =>
+      call(
+        site.procedure!,
+        "callback",
+        site.form === "bound" ? abstractHeap.member(site, RECEIVER) : abstractHeap.anything,
+        true,
+      ),
+    ),
+    ...program.modules.map((module) =>
+      job(module.topLevel, "module", "module", true, (machine) => {
+        const unborn = program.classes.filter((definition) => runsAfter(definition.module, module));
+        const members = unborn.flatMap((definition) => [...definition.members.values()].flatMap(proceduresOf));
+        startModule(
+          machine,
+          module,
+          unborn,
+          members.filter((member) => flow.tasks.has(member)),
+        );
+      }),
+    ),
+  ];
+}
+
+/** Whether nothing of the module can have happened when the other starts. */
+export function runsAfter(module: Module, other: Module): boolean {
+  return module === other || (importsOf(module).has(other) && !importsOf(other).has(module));
+}
+
+function implicitJob(kind: ImplicitTask, { checked }: ExecutionContext): Job {
+  const { trigger, procedure } = kind;
+  const start = trigger === "listener" || trigger === "escaped" ? "anytime" : "task";
+  const written: Entry["kind"] = procedure.handler ? "handler" : procedure.owner ? "method" : "function";
+  const label = trigger === "main" ? "main" : trigger === "await" ? written : "callback";
+  return job(
+    procedure,
+    label,
+    start,
+    trigger !== "main" && ![procedure, ...kind.chain.map((call) => call.procedure)].some((each) => checked.has(each)),
+    (machine) => startImplicit(machine, kind),
+    kind,
+  );
+}
+
+/**
+ * A method of an unchecked class that checked code calls, and that changes nothing but its own object. Outside code is
+ * assumed to change such an object only during a call that it was passed to, so this is no entry point.
+ */
+function isOwnBusiness({ flow, layout }: ExecutionContext, { entry, inputs, writes, posts }: Transition): boolean {
+  if (entry.kind !== "method" || !entry.optional || entry.task || !flow.used.has(entry.procedure)) return false;
+  const self = identityOf(inputs[0]!);
+  const isOwnRow = (row: Term): boolean => row === self || (row.operator === "unwrap" && row.args[0]!.args[0] === self);
+  const isOwn = ({ table, keys: [row], bornAfter }: Write): boolean => {
+    if (table.role === "ghost" || bornAfter !== undefined) return true;
+    // The object in one of its fields is its own only if that is a collection.
+    const isField = layout.homes.get(table)?.member.startsWith("$") === false;
+    return table.role === "data" && row !== undefined && (isField ? row === self : isOwnRow(row));
+  };
+  return posts.every(({ kind }) => isImplicit(kind)) && writes.every(isOwn);
+}
+
+function addToFootprint(execution: ExecutionContext, { entry, writes }: Transition): void {
+  const isMain = entry.kind === "main";
+  if (entry.start === "module" || (entry.start === "task" && !isMain)) return;
+  const footprint = obtain(
+    execution.footprints,
+    entry.start === "summary" ? entry.procedure : isMain ? MAIN : ANYTIME,
+    () => new Footprint(),
+  );
+  const inputs =
+    entry.start === "summary" ? summaryInputs(execution, entry.procedure).map(({ term }) => term) : undefined;
+  const written = new Set(writes.filter(({ bornAfter }) => bornAfter === undefined).map(({ table }) => table));
+  /** A row that the caller can name too: an argument, or a field of one that the procedure leaves alone. */
+  const isNameable = (row: Term): boolean =>
+    inputs !== undefined &&
+    isGeneral(row, inputs, execution.layout.start) &&
+    [...subterms(row)].filter(({ fn }) => originOf(fn)).length <= 2 &&
+    [...tablesIn(row)].every((table) => table.role === "data" && !written.has(table));
+  for (const {
+    table,
+    keys: [row],
+    bornAfter,
+  } of writes) {
+    if (table.local && !inputs) continue;
+    const rows: Rows =
+      bornAfter !== undefined ? new Set() : row && table.keys[0] === "Int" && isNameable(row) ? new Set([row]) : "all";
+    footprint.addTable(table, rows);
+  }
+}
