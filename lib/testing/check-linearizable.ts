@@ -2,6 +2,7 @@ import type { Failure } from "./failure/failure.js";
 import { unusable } from "./failure/misuse.js";
 import { requestedReplay } from "./report/replay.js";
 import { report } from "./report/report.js";
+import { captureStack } from "./report/stack.js";
 import { observers, probe, type Probed } from "./scenario/probe.js";
 import {
   CONCURRENCY,
@@ -15,6 +16,7 @@ import {
 import { scenarioOf, scenariosOf, smallerThan, type Scenario } from "./scenario/scenario.js";
 import { Trials } from "./scenario/trial.js";
 import { exploreSubject, type Exploration } from "./search/explore-subject.js";
+import { USE_INTERLEAVE, warn } from "./search/gaps.js";
 import { MAX_SCHEDULES, type SearchOptions } from "./search/options.js";
 import type { Search } from "./search/search.js";
 import { shrink } from "./search/shrink.js";
@@ -29,6 +31,7 @@ const FIRST_ROUND = 8;
 /** How many schedules a smaller scenario gets to fail in, at least. */
 const SCHEDULES_PER_SHRINK = 1000;
 const BLIND = "No call returns a value, so a lost update could not show: add one that reads the state.";
+const SERIAL = `Each call ended in the step in which it began. ${USE_INTERLEAVE}`;
 
 /**
  * By default at most 10,000 schedules run in all, each of at most 500 steps.
@@ -81,12 +84,18 @@ export async function checkLinearizable<T extends object>(
   const replay = requestedReplay(options.replay);
   const target = targetOf(options, [...options.calls, ...(options.after ?? [])]);
   const trials = new Trials(target, maxSteps, seed);
+  const caller = captureStack(checkLinearizable);
   return inSession("checkLinearizable", options.timeline, async () => {
     if (replay === undefined) {
       const probed = await probe(target, maxSteps);
       const result = await searchScenarios(generate(target, probed, options), trials, options);
       const isBlind = target.model === undefined && !probed.habits.some(({ tells }) => tells);
-      return isBlind ? { ...result, bounds: `${result.bounds} ${BLIND}` } : result;
+      const isSerial = !trials.overlapped && options.concurrency !== 1;
+      if (isSerial) warn("RELYLOOP_NO_CHOICE", caller, `had no calls to interleave. ${SERIAL}`);
+      return {
+        ...result,
+        bounds: [result.bounds, ...(isBlind ? [BLIND] : []), ...(isSerial ? [SERIAL] : [])].join(" "),
+      };
     }
     const { subject } = await trials.searchOf(scenarioOf(replay.subject, target.scripts.length));
     const result = await exploreSubject(subject, { maxSteps }, replay);

@@ -1,8 +1,8 @@
 import { unusable } from "./failure/misuse.js";
 import { requestedReplay } from "./report/replay.js";
+import { captureStack } from "./report/stack.js";
 import { exploreSubject, type Exploration } from "./search/explore-subject.js";
-import { checkExploreOptions, MAX_SCHEDULES, strategyFor, type ExploreOptions } from "./search/options.js";
-import { Search } from "./search/search.js";
+import { checkExploreOptions, MAX_SCHEDULES, searchOf, type ExploreOptions } from "./search/options.js";
 import type { Fault } from "./simulation/schedule.js";
 import { inSession } from "./simulation/session.js";
 import type { Subject } from "./simulation/simulation.js";
@@ -42,6 +42,7 @@ export async function checkRefinement(
   checkArgument("checkRefinement", "the new version", newTest, FUNCTION);
   checkExploreOptions("checkRefinement", options);
   const replay = requestedReplay(options.replay);
+  const caller = captureStack(checkRefinement);
   return inSession("checkRefinement", options.timeline, async () => {
     const allowed = new Set<string>();
     const old = await collect(
@@ -58,7 +59,7 @@ export async function checkRefinement(
       seen.add(outcome);
       return allowed.has(outcome) ? undefined : novelty(outcome, allowed, old);
     };
-    const result = await exploreSubject(observed(newTest, options, judge), options, replay);
+    const result = await exploreSubject(observed(newTest, options, judge), options, replay, caller);
     if (allowed.size === 1 && allowed.has(literal(undefined))) {
       throw unusable(
         "Both versions only ever return undefined, so there is nothing to compare. Return what you observe.",
@@ -82,6 +83,7 @@ function observed(
 ): Subject {
   return {
     ...options,
+    mustFinish: true,
     test(simulation) {
       simulation.watch({
         verdict: (ending) => (ending === "finished" ? judge(literal(simulation.result)) : undefined),
@@ -94,7 +96,7 @@ function observed(
 /** The old version may fail on some schedules: that is often why there is a new one. */
 async function collect(subject: Subject, options: ExploreOptions): Promise<Exploration> {
   const { maxSchedules = MAX_SCHEDULES } = options;
-  const search = new Search(subject, strategyFor(options), options.maxSteps);
+  const search = searchOf(subject, options);
   while (await search.run(maxSchedules - search.schedules));
   return search;
 }

@@ -1,4 +1,5 @@
 import { requestedReplay } from "./report/replay.js";
+import { captureStack } from "./report/stack.js";
 import { exploreSubject, type Exploration } from "./search/explore-subject.js";
 import { checkExploreOptions, type ExploreOptions } from "./search/options.js";
 import { inSession } from "./simulation/session.js";
@@ -19,7 +20,8 @@ export async function explore(test: () => unknown, options: ExploreOptions = {})
   checkArgument("explore", "the test", test, FUNCTION);
   checkExploreOptions("explore", options);
   const replay = requestedReplay(options.replay);
+  const caller = captureStack(explore);
   return inSession("explore", options.timeline, () =>
-    exploreSubject({ ...options, test: () => test() }, options, replay),
+    exploreSubject({ ...options, test: () => test(), mustFinish: true }, options, replay, caller),
   );
 }

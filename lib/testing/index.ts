@@ -2,6 +2,7 @@ export { choose } from "./choose.js";
 export { explore } from "./explore.js";
 export { Failure } from "./failure/failure.js";
 export type { Timeline } from "./failure/timeline.js";
+export { interleave, type InterleaveOptions } from "./interleave.js";
 export { leadsTo } from "./leads-to.js";
 export type { Exploration } from "./search/explore-subject.js";
 export type { ExploreOptions } from "./search/options.js";

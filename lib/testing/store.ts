@@ -1,6 +1,7 @@
 import { unusable } from "./failure/misuse.js";
 import { callText, returned } from "./history/operation.js";
 import { currentSimulation, type Simulation } from "./simulation/simulation.js";
+import { NO_ACCESSES, type Access, type Action } from "./simulation/step.js";
 import { checkOptions, integer, OBJECT } from "./support/options.js";
 import { shorten } from "./support/show.js";
 import { literal } from "./values/literal.js";
@@ -27,7 +28,7 @@ export interface Versioned<Value> {
 }
 
 /**
- * A write took effect, and its reply did not arrive.
+ * A reply did not arrive. A store's write has taken effect all the same, and an `interleave`d call may have.
  *
  * @example
  * await store.set("x", 1).catch((error: unknown) => { if (!(error instanceof LostReply)) throw error; });
@@ -51,6 +52,8 @@ const ABSENT: Versioned<never> = { value: undefined, version: 0 };
 export class Store<Value = unknown> {
   readonly #entries = new Map<string, Versioned<Value>>();
   readonly #simulation = currentSimulation();
+  /** An object for each key, by which a search tells what two operations share. */
+  readonly #resources = new Map<string, object>();
   #losses: number;
   #writes = 0;
   #lastKey = 0;
@@ -143,20 +146,34 @@ export class Store<Value = unknown> {
       );
     }
     const describe = (): string => shorten(`store.${callText({ method, args })}`);
-    const later = (name: string, silent: boolean, describe: () => string, run: () => void): void => {
-      if (simulation) simulation.schedule({ name, silent, describe, run });
-      else setImmediate(run);
+    const later = (action: Action): void => {
+      if (simulation) simulation.schedule(action);
+      else setImmediate(() => action.run());
     };
     return new Promise((resolve, reject) => {
-      later(method, true, describe, () => {
+      const run = (): void => {
         const writes = this.#writes;
         const result = effect();
         simulation?.reduction?.observed(stateKey(result));
         const lost = this.#writes > writes && this.#losesReply(simulation);
         const reply = (): string => `${describe()} ${lost ? "lost its reply" : shorten(returned(result))}`;
-        later("reply", false, reply, () => (lost ? reject(new LostReply(reply())) : resolve(result)));
-      });
+        const settle = (): void => (lost ? reject(new LostReply(reply())) : resolve(result));
+        later({ name: "reply", silent: false, touches: NO_ACCESSES, describe: reply, run: settle });
+      };
+      later({ name: method, silent: true, touches: this.#accesses(method, args[0]), describe, run });
     });
+  }
+
+  #accesses(method: string, key: unknown): Access[] {
+    const writes = method !== "get" && method !== "read";
+    // `add` looks at all keys, and writes that may lose their reply draw on one allowance.
+    if (method === "add" || (writes && this.#losses > 0)) return [{ resource: this, writes }];
+    let resource = this.#resources.get(String(key));
+    if (resource === undefined) this.#resources.set(String(key), (resource = {}));
+    return [
+      { resource: this, writes: false },
+      { resource, writes },
+    ];
   }
 
   #losesReply(simulation: Simulation | undefined): boolean {

@@ -35,7 +35,23 @@ export function uncontrolled(resource: string): Misuse {
   return new Misuse(
     "ERR_RELYLOOP_UNCONTROLLED",
     `The test waits for something that the explorer does not control: ${resource}. ` +
-      "Do real I/O before exploring, or replace it with a fake that awaits sleep(0).",
+      "Do real I/O before exploring, or replace it with a fake that is wrapped in interleave().",
+  );
+}
+
+export function fakeTimers(): Misuse {
+  return new Misuse(
+    "ERR_RELYLOOP_UNCONTROLLED",
+    "The test waits, and has replaced setTimeout with fake timers that the explorer does not control. " +
+      "Leave them out: time is virtual already, and the explorer fires each timer itself.",
+  );
+}
+
+export function unfinished(evidence: string): Misuse {
+  return new Misuse(
+    "ERR_RELYLOOP_UNFINISHED",
+    `No schedule reached the end of the test, so its last assertions never ran: ${evidence}\n` +
+      "If the test is only long, raise maxSteps.",
   );
 }
 

@@ -39,6 +39,7 @@ export class MemoryNetwork implements Network {
 
   connect(address: Address): Transport {
     const options = withDefaults(this.options);
+    this.world.seesOrder = true;
     const number = ++this.#connections;
     const client = new Endpoint(this.world, options, `client ${number}`);
     client.dial(address, () => {

@@ -3,7 +3,7 @@ import type { Plan } from "../simulation/decisions.js";
 import type { Fault, Schedule } from "../simulation/schedule.js";
 import { simulate, type Subject } from "../simulation/simulation.js";
 import { Failure } from "../failure/failure.js";
-import { misfitReplay, nondeterministic } from "../failure/misuse.js";
+import { misfitReplay, nondeterministic, uncontrolled } from "../failure/misuse.js";
 import { fits, planOf, printReplay, replayOf, type Replay } from "./replay.js";
 import { placeOf } from "./stack.js";
 import type { StuckCall, TimelineStep } from "../failure/timeline.js";
@@ -49,6 +49,7 @@ export async function report(subject: Subject, failed: Schedule, patience: numbe
   const traced = await trace(subject, planOf(replay, 0, patience), isHang(failed.fault));
   const { rule, summary, cause } = failed.fault!;
   if (traced.schedule.fault?.rule !== rule || !fits(replay, traced.schedule)) {
+    if (isHang(failed.fault) && failed.escape !== undefined) throw uncontrolled(failed.escape);
     throw nondeterministic(`a schedule failed (${summary.split("\n")[0]}), but not when it was run again`, cause);
   }
   return failureOf(traced, search, printReplay(replay));

@@ -1,30 +1,26 @@
-import { createHook } from "node:async_hooks";
 import { promiseHooks } from "node:v8";
 import type { Plan } from "../simulation/decisions.js";
 import type { Schedule } from "../simulation/schedule.js";
 import { currentSimulation, simulate, type Simulation, type Subject } from "../simulation/simulation.js";
 import type { Tracer } from "../simulation/tracer.js";
 import { uncontrolled } from "../failure/misuse.js";
-import { captureStack, framesOf, placeOf, type Frame, type Stacked } from "./stack.js";
+import { captureStack, framesOf, type Frame, type Stacked } from "./stack.js";
 import type { StuckCall } from "../failure/timeline.js";
-
-/** The kinds of `async_hooks` resources that end in a callback from outside the simulation. */
-const REAL_WORK =
-  /^(Timeout|Immediate|FS|FILEHANDLE|GET\w+REQ|QUERY|\w+CONNECTWRAP|TCP|UDP|PROCESS|ZLIB|WORKER|MESSAGEPORT|\w+REQUEST$)/;
 
 /** Finds out what the calls of one schedule wait for. It takes a stack for each `await`, so it is slow. */
 export class Waits {
   /** V8 makes a promise for each `await`, whose parent is the one awaited, and settles it when the call goes on. */
   readonly #awaits = new Map<Promise<unknown>, Stacked>();
-  #realWork: { type: string; stack: Stacked } | undefined;
+  #escape: string | undefined;
   readonly #stopPromiseHooks: () => void;
-  readonly #resourceHook;
 
   static async during(subject: Subject, plan: Plan, tracer?: Tracer): Promise<{ schedule: Schedule; waits: Waits }> {
     let watched: Simulation | undefined;
     const test = (simulation: Simulation): unknown => subject.test((watched = simulation));
     const waits = new Waits(() => watched !== undefined && currentSimulation() === watched);
-    return { schedule: await simulate({ ...subject, test }, plan, tracer).finally(() => waits.#stop()), waits };
+    const schedule = await simulate({ ...subject, test }, plan, tracer).finally(waits.#stopPromiseHooks);
+    waits.#escape = schedule.escape;
+    return { schedule, waits };
   }
 
   /** `applies` says whether the running code belongs to the schedule in question. */
@@ -34,16 +30,6 @@ export class Waits {
     };
     const forget = (promise: Promise<unknown>): void => void this.#awaits.delete(promise);
     this.#stopPromiseHooks = promiseHooks.createHook({ init, before: forget, settled: forget }) as () => void;
-    const created = (_id: number, type: string): void => {
-      if (!REAL_WORK.test(type) || !applies()) return;
-      this.#realWork ??= { type, stack: captureStack(created) };
-    };
-    this.#resourceHook = createHook({ init: created }).enable();
-  }
-
-  #stop(): void {
-    this.#stopPromiseHooks();
-    this.#resourceHook.disable();
   }
 
   /** The program's suspended calls, in the order in which they were suspended. */
@@ -65,8 +51,6 @@ export class Waits {
     if (this.#waitingFrames().some(({ place }) => place.startsWith("node:internal/modules/"))) {
       throw uncontrolled("an import()");
     }
-    if (this.#realWork === undefined) return;
-    const { type, stack } = this.#realWork;
-    throw uncontrolled(`a ${type} of Node's, started at ${placeOf(stack) ?? "an unknown place"}`);
+    if (this.#escape !== undefined) throw uncontrolled(this.#escape);
   }
 }

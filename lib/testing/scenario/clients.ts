@@ -43,6 +43,8 @@ export class Clients implements Watcher {
   clock = 0;
   /** How many steps had run when a call last ended: the clients always wait for the next one to. */
   waitingSince = 0;
+  /** Whether a call ever began while another was under way. */
+  overlapped = false;
   verdict: Watcher["verdict"] = undefined;
 
   private constructor(
@@ -92,6 +94,7 @@ export class Clients implements Watcher {
       outcome: undefined,
     };
     this.operations.push(operation);
+    this.overlapped ||= this.busy.size > 0;
     this.busy.set(client, operation);
     this.events.started?.(client);
     const end = (outcome: Outcome | undefined): void => {

@@ -6,7 +6,7 @@ import type { Outcome } from "../history/operation.js";
 import { NO_CLIENT, type Step } from "../simulation/step.js";
 import type { Reduction } from "../simulation/watcher.js";
 import { CallStart, type ClientEvents } from "./clients.js";
-import type { Log, Memory } from "./memory.js";
+import type { Log, Memory } from "../pruning/memory.js";
 
 interface Party {
   log: Log;
@@ -25,6 +25,8 @@ export class Isolation implements Reduction, ClientEvents {
   #last: Step | undefined;
   /** Whether the next step must follow the last at once. */
   #forced = false;
+  /** Whether the state has a part that can't be named. */
+  #opaque = false;
 
   /** `search` tells this search's states from those of others that share `memory`. */
   constructor(
@@ -67,6 +69,10 @@ export class Isolation implements Reduction, ClientEvents {
     party.log = this.memory.extend(party.log, entry);
   }
 
+  observedOpaque(): void {
+    this.#opaque = true;
+  }
+
   /** Which calls have ended before this one is part of the history, and so of the state. */
   started(client: number): void {
     for (const { ends } of this.#parties) this.observed(ends);
@@ -84,7 +90,7 @@ export class Isolation implements Reduction, ClientEvents {
   }
 
   seenBefore(): boolean {
-    if (this.#forced) return false;
+    if (this.#forced || this.#opaque) return false;
     const parts: (string | number)[] = [this.search];
     for (const { log } of this.#parties) parts.push(log.id);
     for (const part of this.#parts) parts.push(part());

@@ -7,7 +7,7 @@ import { counted } from "../support/show.js";
 import { Clients } from "./clients.js";
 import { Isolation } from "./isolation.js";
 import { Judge } from "./judge.js";
-import { Memory } from "./memory.js";
+import { Memory } from "../pruning/memory.js";
 import type { Target } from "./samples.js";
 import { keyOf, type Scenario } from "./scenario.js";
 import { SelfModel } from "./self-model.js";
@@ -18,6 +18,8 @@ const SCENARIOS_LOOKED_OVER = 16;
 
 /** Turns the scenarios of one object into searches. */
 export class Trials {
+  /** Whether two calls were under way at once in any schedule. */
+  overlapped = false;
   readonly #memory = new Memory();
   #searches = 0;
 
@@ -50,6 +52,7 @@ export class Trials {
 
   #watch(clients: Clients, judge: Judge): void {
     clients.judgeBy((ending, overdue) => {
+      this.overlapped ||= clients.overlapped;
       if (ending === "stopped") return undefined;
       if (overdue) return judge.verdict(clients, `in ${counted(this.maxSteps, "step")} of a fair schedule`);
       return judge.verdict(clients, ending === "finished" ? "with nothing left to run" : undefined);

@@ -1,9 +1,11 @@
 import type { Replay } from "../report/replay.js";
 import { report, runReplay } from "../report/report.js";
+import type { Stacked } from "../report/stack.js";
 import type { Subject } from "../simulation/simulation.js";
 import { counted } from "../support/show.js";
-import { MAX_SCHEDULES, strategyFor, type ExploreOptions } from "./options.js";
-import { MAX_STEPS, Search } from "./search.js";
+import { neverFinished, warnOfGaps } from "./gaps.js";
+import { MAX_SCHEDULES, searchOf, type ExploreOptions } from "./options.js";
+import { MAX_STEPS } from "./search.js";
 import { shrink } from "./shrink.js";
 
 /**
@@ -14,24 +16,29 @@ import { shrink } from "./shrink.js";
  */
 export interface Exploration {
   readonly schedules: number;
-  /** True only if every schedule there is has run, and to its end. */
+  /** True only if every schedule there is has run, or an equivalent one, and to its end. */
   readonly exhaustive: boolean;
 }
 
-/** Searches, shrinks and reports, or runs the one schedule of `replay`. Rejects with the failure. */
+/** Searches, shrinks and reports, or runs the one schedule of `replay`. Rejects with the failure. `caller` is for warnings. */
 export async function exploreSubject(
   subject: Subject,
   options: ExploreOptions,
   replay: Replay | undefined,
+  caller?: Stacked,
 ): Promise<Exploration> {
   if (replay !== undefined) {
     const failure = await runReplay(subject, replay, options.maxSteps ?? MAX_STEPS);
     if (failure) throw failure;
     return { schedules: 1, exhaustive: false };
   }
-  const search = new Search(subject, strategyFor(options), options.maxSteps);
+  const search = searchOf(subject, options);
   const failed = await search.run(options.maxSchedules ?? MAX_SCHEDULES);
-  if (failed === undefined) return { schedules: search.schedules, exhaustive: search.exhaustive };
+  if (failed === undefined) {
+    if (!search.anyFinished && search.unfinished > 0) throw await neverFinished(search, options.maxSteps ?? MAX_STEPS);
+    warnOfGaps(search, caller);
+    return { schedules: search.schedules, exhaustive: search.exhaustive };
+  }
   const { schedule, shortest } = await shrink(subject, failed, search.patience);
   const found = `Found after ${counted(search.schedules, "schedule")}.`;
   const heading = `${found} ${shortest ? "No shorter one fails like this" : "Shrunk to this one"}:`;

@@ -1,13 +1,24 @@
 import { NETWORK_OPTIONS, type NetworkOptions } from "../network/options.js";
+import { PartialOrderStrategy } from "../pruning/partial-order.js";
+import { rememberingStates } from "../pruning/seen-states.js";
+import { PruneWhenLarge } from "../pruning/when-large.js";
 import type { TimerOrder } from "../simulation/agenda.js";
+import { currentSimulation, type Subject } from "../simulation/simulation.js";
 import { ExhaustiveStrategy } from "../strategies/exhaustive.js";
 import { PctStrategy } from "../strategies/pct.js";
 import { RandomStrategy } from "../strategies/random.js";
 import type { Strategy } from "../strategies/strategy.js";
-import { checkOptions, COUNT, OBJECT, oneOf, SEED, TEXT } from "../support/options.js";
+import { UniformStrategy } from "../strategies/uniform.js";
+import { checkOptions, COUNT, FLAG, FUNCTION, OBJECT, oneOf, SEED, TEXT } from "../support/options.js";
 import { Prng } from "../support/prng.js";
+import { Search } from "./search.js";
 
-const STRATEGIES = { exhaustive: ExhaustiveStrategy, random: RandomStrategy, pct: PctStrategy };
+const STRATEGIES = {
+  exhaustive: ExhaustiveStrategy,
+  random: RandomStrategy,
+  pct: PctStrategy,
+  uniform: UniformStrategy,
+};
 
 export const MAX_SCHEDULES = 10_000;
 
@@ -37,8 +48,9 @@ export interface ExploreOptions extends SearchOptions {
   /**
    * `"exhaustive"` (the default) runs each schedule once, those that branch early first. `"random"` is a random walk.
    * `"pct"` gives activities random priorities, which finds bugs that need one to be held back for long.
+   * `"uniform"` makes all orders about equally likely, which finds bugs that need a long activity to get ahead.
    */
-  readonly strategy?: "exhaustive" | "random" | "pct" | undefined;
+  readonly strategy?: "exhaustive" | "random" | "pct" | "uniform" | undefined;
   /**
    * `"any"` (the default) lets any timer fire next, as the checker does. `"ordered"` keeps timers in deadline order.
    * `"idle"` also lets time pass only when nothing else can run.
@@ -46,6 +58,18 @@ export interface ExploreOptions extends SearchOptions {
   readonly timers?: TimerOrder | undefined;
   /** What the in-memory network, which `listen` and `connect` use here, may do to a connection. Default: everything. */
   readonly network?: NetworkOptions | undefined;
+  /**
+   * Your promise that the test's activities affect each other only through `Store`s and `interleave`d objects, until
+   * `Promise.all` joins them. Orders that differ only in steps that can't interact are then run once.
+   */
+  readonly storeOnly?: boolean | undefined;
+  /**
+   * Gives, as plain data, all that the activities share apart from `Store`s: that is your promise. A schedule is then
+   * stopped at a state that an earlier one was in.
+   */
+  readonly shared?: (() => unknown) | undefined;
+  /** Whether to leave out schedules that are equivalent to others. Default: with a promise, or if the search is large. */
+  readonly prune?: boolean | undefined;
 }
 
 const EXPLORE_OPTIONS = {
@@ -54,13 +78,28 @@ const EXPLORE_OPTIONS = {
   strategy: oneOf(...Object.keys(STRATEGIES)),
   timers: oneOf("any", "ordered", "idle"),
   network: OBJECT,
+  storeOnly: FLAG,
+  shared: FUNCTION,
+  prune: FLAG,
 };
 
 export function checkExploreOptions(caller: string, options: ExploreOptions): void {
   checkOptions(caller, options, EXPLORE_OPTIONS);
   checkOptions(`${caller}'s network`, options.network ?? {}, NETWORK_OPTIONS);
+  if (options.storeOnly && options.shared) throw new TypeError(`${caller}: give storeOnly or shared, and not both.`);
 }
 
-export function strategyFor({ strategy = "exhaustive", seed = 0 }: ExploreOptions): Strategy {
-  return new STRATEGIES[strategy](new Prng(seed));
+export function searchOf(subject: Subject, options: ExploreOptions): Search {
+  const { strategy = "exhaustive", seed = 0, shared, prune, maxSteps } = options;
+  const prng = new Prng(seed);
+  if (strategy !== "exhaustive" || prune === false)
+    return new Search(subject, new STRATEGIES[strategy](prng), maxSteps);
+  if (shared === undefined) return new Search(subject, pruningOrders(prng, options), maxSteps);
+  const seenBefore = (): boolean => currentSimulation()!.reduction!.seenBefore();
+  return new Search(rememberingStates(subject, shared), new ExhaustiveStrategy(prng, { seenBefore }), maxSteps);
+}
+
+function pruningOrders(prng: Prng, { storeOnly = false, prune }: ExploreOptions): Strategy {
+  const pruned = new PartialOrderStrategy(prng, storeOnly);
+  return storeOnly || prune ? pruned : new PruneWhenLarge(pruned, new ExhaustiveStrategy(prng));
 }

@@ -1,4 +1,4 @@
-import { nondeterministic } from "../failure/misuse.js";
+import { Misuse, nondeterministic, uncontrolled } from "../failure/misuse.js";
 import type { Schedule } from "../simulation/schedule.js";
 import { simulate, type Subject } from "../simulation/simulation.js";
 import type { Strategy } from "../strategies/strategy.js";
@@ -14,6 +14,14 @@ export class Search {
   /** How many schedules were cut off at the step limit. */
   cuts = 0;
   steps = 0;
+  /** How many ended before the test function did, with no fault. */
+  unfinished = 0;
+  /** Whether some schedule got to the end of the test function. */
+  anyFinished = false;
+  /** Whether some decision had more than one alternative. */
+  hadChoice = false;
+  /** The first real work that a schedule began. What follows its end is not explored. */
+  escape: string | undefined = undefined;
   #firstMark: number | undefined;
 
   constructor(
@@ -30,7 +38,7 @@ export class Search {
 
   /** Whether every schedule has run, and to its end. */
   get exhaustive(): boolean {
-    return this.exhausted && this.cuts === 0;
+    return this.exhausted && this.cuts === 0 && this.escape === undefined;
   }
 
   /** Runs up to `count` more schedules, and stops at the first that fails. */
@@ -39,17 +47,35 @@ export class Search {
       const scheduler = this.strategy.next();
       const limit = this.maxSteps ?? Math.max(this.#defaultLimit, 1 + (scheduler.scripted ?? 0));
       const schedule = await simulate(this.subject, { scheduler, limit, patience: this.patience });
-      this.schedules += 1;
-      this.steps += schedule.steps.length;
-      if (schedule.ending === "cut") this.cuts += 1;
+      this.#count(schedule);
+      this.#learn(schedule);
+      if (schedule.fault) return schedule;
+    }
+    return undefined;
+  }
+
+  #count(schedule: Schedule): void {
+    this.schedules += 1;
+    this.steps += schedule.steps.length;
+    if (schedule.ending === "cut") this.cuts += 1;
+    if (schedule.ending === "cut" && !schedule.testFinished) this.unfinished += 1;
+    this.anyFinished ||= schedule.testFinished;
+    this.hadChoice ||= schedule.widths.some((width) => width > 1);
+    // Node sets a real immediate after an uncaught exception.
+    if (schedule.fault?.rule !== "assert") this.escape ??= schedule.escape;
+  }
+
+  #learn(schedule: Schedule): void {
+    try {
       const [mark] = schedule.marks;
       if (mark !== undefined && mark !== (this.#firstMark ??= mark)) {
         throw nondeterministic("it began differently from one run to the next", schedule.fault?.cause);
       }
       this.strategy.learn(schedule);
-      if (schedule.fault) return schedule;
+    } catch (error) {
+      // Real work that ends between two schedules is the likelier cause, and the more useful one to be told.
+      throw error instanceof Misuse && this.escape !== undefined ? uncontrolled(this.escape) : error;
     }
-    return undefined;
   }
 
   get #defaultLimit(): number {

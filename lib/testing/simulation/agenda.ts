@@ -42,6 +42,10 @@ export class Agenda {
     return this.#tasks.get(task);
   }
 
+  all(): Step[] {
+    return [...this.#others, ...this.#tasks.values()].sort((a, b) => a.serial - b.serial);
+  }
+
   /** The steps that may run next, oldest first. */
   offered(): Step[] {
     const steps = this.#others.slice();

@@ -2,7 +2,7 @@ import { describeTask } from "../../loop/describe.js";
 import type { Task } from "../../loop/task.js";
 import { Violation } from "../../monitor/violation.js";
 import type { Fault } from "./schedule.js";
-import { show } from "../support/show.js";
+import { counted, show } from "../support/show.js";
 
 const TASKS_SHOWN = 10;
 
@@ -12,6 +12,12 @@ export function deadlock(waiting: readonly Task[]): Fault {
     .slice(0, TASKS_SHOWN)
     .map((task) => `  ${describeTask(task)} is pending, and waits for its trigger`);
   return { rule: "deadlock", summary: ["The test still waits, and no task is left to run", ...lines].join("\n") };
+}
+
+/** The test has waited through `steps` fair steps, all of which stem from intervals and `unref`ed timers. */
+export function deadlockBesideIntervals(steps: number): Fault {
+  const evidence = `  ${counted(steps, "step")} of theirs, in a fair order, did not end the wait`;
+  return { rule: "deadlock", summary: `The test still waits, and only intervals are left to run\n${evidence}` };
 }
 
 /** Whether `error` is a verdict, from the monitor or from an assertion library, and not a method's way to say no. */

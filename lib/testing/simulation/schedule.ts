@@ -29,4 +29,17 @@ export class Schedule {
   /** If a watcher still waited at the step limit: that limit. The later steps ran in a fixed, fair order. */
   overtimeFrom: number | undefined = undefined;
   fault: Fault | undefined = undefined;
+  /** Whether the test function got to its end. */
+  testFinished = false;
+  /** The resources of Node's that it made. Each names itself, unless it has turned out to be synchronous. */
+  readonly realWork: (() => string | undefined)[] = [];
+
+  /** The first work that it began and whose end is not one of its steps. */
+  get escape(): string | undefined {
+    for (const describe of this.realWork) {
+      const text = describe();
+      if (text !== undefined) return text;
+    }
+    return undefined;
+  }
 }

@@ -6,6 +6,7 @@ import { nested, unusable } from "../failure/misuse.js";
 import { Patches } from "../support/patch.js";
 import { patchClocks } from "./clock.js";
 import { currentSimulation } from "./simulation.js";
+import { refuseFetch, watchRealWork } from "./surroundings.js";
 import { patchTimers } from "./timers.js";
 
 const patches = new Patches();
@@ -23,6 +24,9 @@ export async function inSession<T>(caller: string, timeline: string | undefined,
       patchTimers(patches);
       patchClocks(patches);
       patchUncaughtErrors();
+      noticeRaces();
+      watchRealWork(patches);
+      refuseFetch(patches);
       syncBuiltinESMExports();
     }
     return await work();
@@ -46,8 +50,21 @@ function patchUncaughtErrors(): void {
       if (!simulation || (event !== "unhandledRejection" && event !== "uncaughtException")) {
         return real.call(this, event, ...args);
       }
-      simulation.failWith(args[0]);
+      simulation.crash(args[0]);
       return true;
     };
   });
+}
+
+/** What `Promise.race` and `Promise.any` give depends on the order of replies, though no variable is shared. */
+function noticeRaces(): void {
+  for (const name of ["race", "any"] as const) {
+    patches.replace(Promise, name, (real) => {
+      return function (this: unknown, promises: Iterable<unknown>) {
+        const simulation = currentSimulation();
+        if (simulation) simulation.seesOrder = true;
+        return real.call(this, promises);
+      };
+    });
+  }
 }

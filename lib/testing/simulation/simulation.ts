@@ -5,8 +5,8 @@ import type { Task } from "../../loop/task.js";
 import { startMonitor } from "../../monitor/monitor.js";
 import { replaceNetwork } from "../../net/open.js";
 import type { Network } from "../../net/transport.js";
-import { deadlock, faultOf } from "./fault.js";
-import { Misuse } from "../failure/misuse.js";
+import { deadlock, deadlockBesideIntervals, faultOf } from "./fault.js";
+import { fakeTimers, Misuse } from "../failure/misuse.js";
 import { MemoryNetwork } from "../network/memory-network.js";
 import type { NetworkOptions } from "../network/options.js";
 import { hashText, mix } from "../support/hash.js";
@@ -17,7 +17,11 @@ import { Schedule, type Ending, type Fault } from "./schedule.js";
 import { NO_CLIENT, Step, type Action } from "./step.js";
 import { TaskAction } from "./task-action.js";
 import type { Tracer } from "./tracer.js";
+import { areTimersFaked } from "./virtual-timer.js";
 import type { Reduction, Watcher } from "./watcher.js";
+
+/** However low the step limit, intervals get this many steps to end a wait before it counts as a deadlock. */
+const PATIENCE_WITH_INTERVALS = 10_000;
 
 const running: { simulation: Simulation | undefined } = { simulation: undefined };
 
@@ -31,6 +35,8 @@ export interface Subject {
   readonly test: (simulation: Simulation) => unknown;
   readonly timers?: TimerOrder | undefined;
   readonly network?: NetworkOptions | undefined;
+  /** Whether the test has to get to its end, even though intervals would keep a schedule going for ever. */
+  readonly mustFinish?: boolean;
   /** Says which of a check's generated tests this is. It goes into replay strings. */
   readonly key?: readonly number[];
 }
@@ -52,6 +58,8 @@ export class Simulation implements Pumped, SetListener {
   lossy = true;
   /** How many replies the stores made so far may lose in all. */
   possibleLosses = 0;
+  /** Whether the program can tell in which order replies arrive, whatever it has promised: say, by racing them. */
+  seesOrder = false;
   /** Says whose code is running, where that may differ from the client of the running step. */
   whoRuns: (() => number | undefined) | undefined = undefined;
 
@@ -64,7 +72,8 @@ export class Simulation implements Pumped, SetListener {
   #children = 0;
   #scheduled = 0;
   #lanes = 0;
-  #testFinished = false;
+  /** Whether an uncaught exception has cut short the draining of ticks and microtasks. */
+  #interrupted = false;
   #over = false;
   #misuse: Misuse | undefined;
   #outerLoop: Loop | undefined;
@@ -88,6 +97,12 @@ export class Simulation implements Pumped, SetListener {
     return this.#loop.time;
   }
 
+  /** Lets time pass within a step. */
+  wait(ms: number): void {
+    this.#loop.time += ms;
+    this.#running.disturbs = true;
+  }
+
   /** The step that is running, or that ran last. */
   get running(): Step {
     return this.#running;
@@ -100,14 +115,26 @@ export class Simulation implements Pumped, SetListener {
     const id = mix(mix(parent.id, birth), hashText(action.name));
     const lane = birth === 0 ? parent.lane : ++this.#lanes;
     const step = new Step(action, ++this.#scheduled, id, lane, client);
+    step.parent = this.record.steps.length - 1;
+    step.background = isBackground(parent);
+    step.inside = parent.inside;
+    parent.disturbs ||= action.touches === undefined;
     this.#agenda.add(step);
+    this.reduction?.scheduled?.(step);
     // Node itself sets an immediate after an uncaught exception, which is no part of the story.
     if (this.record.fault === undefined) this.tracer?.scheduled(step);
     return step;
   }
 
   cancel(step: Step): void {
-    if (this.#agenda.remove(step)) this.tracer?.cancelled(step);
+    if (!this.#agenda.remove(step)) return;
+    this.#running.disturbs = true;
+    this.tracer?.cancelled(step);
+  }
+
+  /** The steps that wait, whether or not they may run next, oldest first. */
+  waiting(): Step[] {
+    return this.#agenda.all();
   }
 
   /** A number below `count`. `describe` words it for a report. */
@@ -125,6 +152,7 @@ export class Simulation implements Pumped, SetListener {
 
   watch(watcher: Watcher): void {
     this.#watchers.push(watcher);
+    this.seesOrder ||= watcher.look !== undefined;
   }
 
   /** Ends the schedule at the next schedule point, whatever is left to run. */
@@ -141,6 +169,12 @@ export class Simulation implements Pumped, SetListener {
   failWith(error: unknown): void {
     if (error instanceof Misuse) this.#misuse ??= error;
     else this.fail(faultOf(error));
+  }
+
+  /** Takes an error that nobody handled. */
+  crash(error: unknown): void {
+    this.#interrupted = true;
+    this.failWith(error);
   }
 
   posted(task: Task, added: boolean): void {
@@ -164,6 +198,11 @@ export class Simulation implements Pumped, SetListener {
   }
 
   advance(): boolean {
+    // The ticks that were queued behind the exception must run here too, and may throw as well.
+    if (this.#interrupted) {
+      this.#interrupted = false;
+      return true;
+    }
     let goesOn = false;
     try {
       goesOn = this.record.steps.length === 0 ? this.#begin() : this.#continue();
@@ -182,7 +221,7 @@ export class Simulation implements Pumped, SetListener {
   #startTest(): void {
     const finish = (result: unknown): void => {
       this.result = result;
-      this.#testFinished = true;
+      this.record.testFinished = true;
     };
     Promise.resolve(this.subject.test(this)).then(finish, (error: unknown) => this.failWith(error));
   }
@@ -190,13 +229,15 @@ export class Simulation implements Pumped, SetListener {
   /** A schedule point: looks at what the last step did, and runs the next. */
   #continue(): boolean {
     const { action } = this.#running;
+    this.#running.disturbs ||= this.seesOrder;
     this.#loop.look(action instanceof TaskAction ? undefined : this.#label(action));
     if (this.#failed()) return false;
     if (this.#loop.finishRuns()) return true;
     do {
       for (const watcher of this.#watchers) watcher.look?.();
       if (this.#failed()) return false;
-      const offered = this.#testFinished && (this.#over || !this.#agenda.keptAlive) ? [] : this.#agenda.offered();
+      const isOver = this.record.testFinished && (this.#over || !this.#agenda.keptAlive);
+      const offered = isOver ? [] : this.#agenda.offered();
       if (offered.length === 0) return this.#loop.finishRuns(true) || this.#end("finished");
       if (this.record.steps.length >= this.plan.limit && !this.#playsOvertime()) return this.#end("cut");
       const step = this.#decisions.pickStep(this.reduction?.narrow(offered) ?? offered);
@@ -240,9 +281,15 @@ export class Simulation implements Pumped, SetListener {
   /** Past the step limit a schedule goes on, fairly and for a while, as long as a watcher's wait is older than that. */
   #playsOvertime(): boolean {
     const { limit, patience } = this.plan;
-    if (!this.#watchers.some((watcher) => this.#isLate(watcher))) return false;
+    const isLate = this.#watchers.some((watcher) => this.#isLate(watcher));
+    if (!isLate && !this.#seemsStuck()) return false;
     this.#decisions.beginOvertime();
-    return this.record.steps.length < limit + patience;
+    return this.record.steps.length < limit + (isLate ? patience : Math.max(patience, PATIENCE_WITH_INTERVALS));
+  }
+
+  #seemsStuck(): boolean {
+    if (this.subject.mustFinish !== true || this.record.testFinished || this.plan.patience === 0) return false;
+    return this.#agenda.offered().every(isBackground);
   }
 
   #isLate({ waitingSince }: Watcher): boolean {
@@ -251,11 +298,23 @@ export class Simulation implements Pumped, SetListener {
 
   #end(ending: Ending): false {
     const { record } = this;
-    if (ending === "finished" && !this.#testFinished) record.fault = deadlock(this.#loop.tasks());
+    if (ending === "finished" && !record.testFinished) {
+      if (areTimersFaked()) throw fakeTimers();
+      record.fault = deadlock(this.#loop.tasks());
+    }
     for (const watcher of this.#watchers) {
       record.fault ??= watcher.verdict?.(ending, ending === "cut" && this.#isLate(watcher));
+    }
+    if (ending === "cut" && this.#seemsStuck()) {
+      record.fault ??= deadlockBesideIntervals(record.steps.length - this.plan.limit);
     }
     record.ending = record.overtimeFrom === undefined ? ending : "cut";
     return false;
   }
+}
+
+function isBackground({ background, keepAlive, action }: Step): boolean {
+  return (
+    background || !keepAlive || action.repeats === true || (action instanceof TaskAction && !action.task.keepAlive)
+  );
 }

@@ -14,6 +14,10 @@ export class TaskAction implements Action {
     this.name = task.binding.label;
   }
 
+  get repeats(): boolean {
+    return this.task.persistent;
+  }
+
   describe(): string {
     return describeTask(this.task);
   }

@@ -1,49 +1,67 @@
 // Node's timer functions, in the globals, `node:timers` and `node:timers/promises`. Each replacement is virtual for
 // the code of a simulation and real for all other code, such as the test runner's.
+import { addAbortListener } from "node:events";
 import timers from "node:timers";
 import timerPromises from "node:timers/promises";
 import { promisify } from "node:util";
 import type { Patches } from "../support/patch.js";
 import { currentSimulation, type Simulation } from "./simulation.js";
-import { VirtualTimer, type TimerKind } from "./virtual-timer.js";
+import { delayOf, VirtualTimer, type TimerKind } from "./virtual-timer.js";
 
 type AnyFunction = (...args: never[]) => unknown;
+type Callback = (...args: unknown[]) => unknown;
 interface TimerOptions {
   readonly signal?: AbortSignal;
   readonly ref?: boolean;
 }
 
+type Virtual = (simulation: Simulation, ...args: never[]) => unknown;
+type Validity = (...args: never[]) => boolean;
+
 export function patchTimers(patches: Patches): void {
-  const divert = <Owner extends object>(
-    owner: Owner,
-    key: keyof Owner,
-    virtual: (simulation: Simulation, ...args: never[]) => unknown,
-  ): void => patches.replace(owner, key, (real) => diverted(real as AnyFunction, virtual) as typeof real);
+  /** Arguments that Node refuses go to Node, so that the error is its own. */
+  const divert = <Owner extends object>(owner: Owner, key: keyof Owner, valid: Validity, virtual: Virtual): void =>
+    patches.replace(owner, key, (real) => diverted(real as AnyFunction, valid, virtual) as typeof real);
 
   for (const owner of [globalThis, timers] as (typeof timers)[]) {
     for (const kind of ["setTimeout", "setInterval", "setImmediate"] as const) {
-      divert(owner, kind, (simulation, callback: unknown, ...rest: unknown[]) =>
+      divert(owner, kind, isFunction, (simulation, callback: Callback, ...rest: unknown[]) =>
         start(simulation, kind, callback, rest),
       );
     }
     for (const key of ["clearTimeout", "clearInterval", "clearImmediate"] as const) {
       patches.replace(owner, key, (real) => (handle: unknown): void => {
-        if (!VirtualTimer.of(handle, currentSimulation())?.close()) real(handle as undefined);
+        const timer = VirtualTimer.of(handle, currentSimulation());
+        if (timer === undefined) real(handle as undefined);
+        else if (key === "clearImmediate" || timer.name !== "setImmediate") timer.close();
       });
     }
   }
-  divert(timerPromises, "setTimeout", (simulation, ms: unknown, value: unknown, options?: TimerOptions) =>
+  const isWait = (ms: unknown, _value: unknown, options: unknown): boolean =>
+    (ms === undefined || typeof ms === "number") && areOptions(options);
+  divert(timerPromises, "setTimeout", isWait, (simulation, ms: unknown, value: unknown, options?: TimerOptions) =>
     wait(simulation, "setTimeout", ms, value, options),
   );
-  divert(timerPromises, "setImmediate", (simulation, value: unknown, options?: TimerOptions) =>
-    wait(simulation, "setImmediate", 0, value, options),
+  divert(
+    timerPromises,
+    "setImmediate",
+    (_value: unknown, options: unknown) => areOptions(options),
+    (simulation, value: unknown, options?: TimerOptions) => wait(simulation, "setImmediate", 0, value, options),
   );
-  divert(timerPromises, "setInterval", ticks);
-  divert(timerPromises.scheduler, "wait", (simulation, ms: unknown, options?: TimerOptions) =>
-    wait(simulation, "setTimeout", ms, undefined, options),
+  divert(timerPromises, "setInterval", isWait, ticks);
+  divert(
+    timerPromises.scheduler,
+    "wait",
+    (ms: unknown, options: unknown) => isWait(ms, undefined, options),
+    (simulation, ms: unknown, options?: TimerOptions) => wait(simulation, "setTimeout", ms, undefined, options),
   );
-  divert(timerPromises.scheduler, "yield", (simulation) => wait(simulation, "setImmediate", 0, undefined));
-  divert(AbortSignal, "timeout", timeoutSignal);
+  divert(
+    timerPromises.scheduler,
+    "yield",
+    () => true,
+    (simulation) => wait(simulation, "setImmediate", 0, undefined),
+  );
+  divert(AbortSignal, "timeout", (ms: unknown) => typeof ms === "number" && ms >>> 0 === ms, timeoutSignal);
   for (const owner of [globalThis, timers]) {
     for (const kind of ["setTimeout", "setImmediate"] as const) {
       Object.defineProperty(owner[kind], promisify.custom, { value: timerPromises[kind] });
@@ -51,18 +69,25 @@ export function patchTimers(patches: Patches): void {
   }
 }
 
-function diverted(real: AnyFunction, virtual: (simulation: Simulation, ...args: never[]) => unknown): AnyFunction {
+function diverted(real: AnyFunction, valid: Validity, virtual: Virtual): AnyFunction {
   return function (this: unknown, ...args) {
     const simulation = currentSimulation();
-    return simulation ? virtual(simulation, ...args) : real.apply(this, args);
+    return simulation && valid(...args) ? virtual(simulation, ...args) : real.apply(this, args);
   };
 }
 
-function start(simulation: Simulation, kind: TimerKind, callback: unknown, rest: unknown[]): VirtualTimer {
-  if (typeof callback !== "function") {
-    const message = `The "callback" argument must be of type function. Received ${typeof callback}`;
-    throw Object.assign(new TypeError(message), { code: "ERR_INVALID_ARG_TYPE" });
-  }
+function isFunction(value: unknown): boolean {
+  return typeof value === "function";
+}
+
+function areOptions(options: unknown = {}): boolean {
+  if (typeof options !== "object" || options === null || Array.isArray(options)) return false;
+  const { signal, ref = true } = options as { signal?: unknown; ref?: unknown };
+  const isSignal = typeof signal === "object" && signal !== null && "aborted" in signal;
+  return typeof ref === "boolean" && (signal === undefined || isSignal);
+}
+
+function start(simulation: Simulation, kind: TimerKind, callback: Callback, rest: unknown[]): VirtualTimer {
   const delay = kind === "setImmediate" ? 0 : rest.shift();
   const timer: VirtualTimer = new VirtualTimer(simulation, kind, () => void callback.apply(timer, rest), delay);
   return timer;
@@ -77,22 +102,30 @@ function wait<T>(simulation: Simulation, kind: TimerKind, ms: unknown, value: T,
       reject(abortError(signal!));
     };
     const fire = (): void => {
-      signal?.removeEventListener("abort", abort);
+      listening?.[Symbol.dispose]();
       resolve(value);
     };
     const timer = new VirtualTimer(simulation, kind, fire, ms);
     if (options?.ref === false) timer.unref();
-    signal?.addEventListener("abort", abort, { once: true });
+    // Unlike an ordinary listener, this one is not held up by `stopImmediatePropagation`.
+    const listening = signal && addAbortListener(signal, abort);
   });
 }
 
-/** As in Node, the ticks that a slow consumer has missed are yielded at once. */
+/** As in Node, the ticks that a slow consumer has missed are yielded at once, even after an abort. */
 async function* ticks<T>(simulation: Simulation, ms: number, value: T, options?: TimerOptions): AsyncGenerator<T> {
-  const period = Math.max(1, Math.trunc(ms) || 1);
-  for (let due = simulation.now + period; ; due += period) {
-    if (due > simulation.now) await wait(simulation, "setTimeout", due - simulation.now, value, options);
-    else if (options?.signal?.aborted) throw abortError(options.signal);
-    yield value;
+  const period = delayOf(ms);
+  const signal = options?.signal;
+  let abortedAt = Infinity;
+  const listening = signal && addAbortListener(signal, () => (abortedAt = simulation.now));
+  try {
+    for (let due = simulation.now + period; ; due += period) {
+      if (due > abortedAt) throw abortError(signal!);
+      if (due > simulation.now) await wait(simulation, "setTimeout", due - simulation.now, value, options);
+      yield value;
+    }
+  } finally {
+    listening?.[Symbol.dispose]();
   }
 }
 

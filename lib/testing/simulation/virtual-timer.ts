@@ -9,6 +9,13 @@ const MAX_DELAY = 2 ** 31 - 1;
 let lastId = 2 ** 40;
 const byId = new WeakMap<Simulation, Map<string, VirtualTimer>>();
 
+/** The milliseconds that Node makes of a timer's argument. */
+export function delayOf(delay: unknown): number {
+  // Not `Number(delay)`, which would take a bigint.
+  const ms = (delay as number) * 1;
+  return ms >= 1 && ms <= MAX_DELAY ? Math.trunc(ms) : 1;
+}
+
 /** What Node's timer functions return in a simulation: a `Timeout` or an `Immediate` whose callback is a step. */
 export class VirtualTimer implements Action {
   /** Makes the real `clearImmediate` ignore a handle that has outlived its simulation. */
@@ -31,8 +38,7 @@ export class VirtualTimer implements Action {
   ) {
     this.#simulation = simulation;
     this.#callback = callback;
-    const ms = Number(delay);
-    this.#delay = ms >= 1 && ms <= MAX_DELAY ? Math.trunc(ms) : 1;
+    this.#delay = delayOf(delay);
     this.refresh();
   }
 
@@ -43,6 +49,10 @@ export class VirtualTimer implements Action {
     return byId.get(simulation)?.get(String(handle));
   }
 
+  get repeats(): boolean {
+    return this.name === "setInterval";
+  }
+
   describe(): string {
     return this.name === "setImmediate" ? "setImmediate()" : `${this.name}(${this.#delay} ms)`;
   }
@@ -51,6 +61,8 @@ export class VirtualTimer implements Action {
     this.#step = undefined;
     this.#context.runInAsyncScope(this.#callback);
     if (this.name === "setInterval") this.refresh();
+    // Node forgets the number of a timer that is over, even if it is refreshed later.
+    if (this.#step === undefined && this.#id !== undefined) byId.get(this.#simulation)!.delete(String(this.#id));
   }
 
   refresh(): this {
@@ -79,7 +91,7 @@ export class VirtualTimer implements Action {
   }
 
   hasRef(): boolean {
-    return this.#keepAlive;
+    return this.#keepAlive && (this.name !== "setImmediate" || this.#step !== undefined);
   }
 
   [Symbol.dispose](): void {
@@ -87,7 +99,8 @@ export class VirtualTimer implements Action {
   }
 
   [Symbol.toPrimitive](): number {
-    this.#id ??= ++lastId;
+    if (this.#id !== undefined) return this.#id;
+    this.#id = ++lastId;
     const timers = byId.get(this.#simulation) ?? new Map<string, VirtualTimer>();
     byId.set(this.#simulation, timers.set(String(this.#id), this));
     return this.#id;
@@ -98,4 +111,11 @@ export class VirtualTimer implements Action {
     if (this.#step) this.#step.keepAlive = keepAlive;
     return this;
   }
+}
+
+/** Whether the running test has put a `setTimeout` in place that doesn't lead to ours, as a spy would. */
+export function areTimersFaked(): boolean {
+  const timer: unknown = setTimeout(() => {}, 1);
+  clearTimeout(timer as NodeJS.Timeout);
+  return !(timer instanceof VirtualTimer);
 }

@@ -18,6 +18,9 @@ export interface Reduction {
   running(step: Step): void;
   /** The running step has learnt something from outside: a choice, or what a store holds. */
   observed(entry: string | number): void;
+  /** The same, where it has learnt it from an object whose state can't be read. */
+  observedOpaque(entry: () => string): void;
+  scheduled?(step: Step): void;
   /** Adds a part to the state of the schedule. */
   track(part: () => string): void;
   /** Whether an earlier schedule has been in this state, and so has the same future. It remembers the state. */

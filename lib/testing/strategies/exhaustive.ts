@@ -1,7 +1,7 @@
 // Runs every schedule exactly once, in order of how early it branches off from those before it.
 //
 // A run follows an earlier one up to some decision, takes an untried alternative there, and goes on to its end under a
-// random or a PCT scheduler. So all short schedules come first, an endless branch hides none of them, and a search
+// random scheduler. So all short schedules come first, an endless branch hides none of them, and a search
 // that is too large to finish has still sampled the long ones. Once the frontier is full, its forks take turns at
 // searching their own subtrees depth first, which needs no more memory.
 import { nondeterministic } from "../failure/misuse.js";
@@ -11,9 +11,8 @@ import type { Step } from "../simulation/step.js";
 import type { Prng } from "../support/prng.js";
 import { Frontier, type Fork } from "./frontier.js";
 import { OldestFirst } from "./oldest-first.js";
-import { PctStrategy } from "./pct.js";
-import { RandomStrategy } from "./random.js";
 import type { Strategy } from "./strategy.js";
+import { Tails } from "./tails.js";
 
 export interface ExhaustiveOptions {
   /** Asked before each step that is not fixed in advance. If it says yes, the schedule is stopped. */
@@ -31,14 +30,14 @@ interface Branch {
 
 export class ExhaustiveStrategy implements Strategy {
   readonly #frontier: Frontier;
-  readonly #tails: readonly Strategy[];
+  readonly #tails: Tails;
   readonly #seenBefore: (() => boolean) | undefined;
   #schedules = 0;
   #branch: Branch | undefined;
 
   constructor(prng: Prng, { seenBefore, frontier = new Frontier() }: ExhaustiveOptions = {}) {
     this.#frontier = frontier;
-    this.#tails = [new RandomStrategy(prng), new PctStrategy(prng)];
+    this.#tails = new Tails(prng);
     this.#seenBefore = seenBefore;
   }
 
@@ -57,7 +56,7 @@ export class ExhaustiveStrategy implements Strategy {
     prefix[at] = (picks[at]! + (replaces ? 1 : untried[at]!)) % widths[at]!;
     untried[at]! -= 1;
     this.#branch = { parent, at, replaces };
-    return new Follower(prefix, this.#tail.next(), this.#seenBefore);
+    return new Follower(prefix, this.#tails.next(), this.#seenBefore);
   }
 
   learn(schedule: Schedule): void {
@@ -68,7 +67,7 @@ export class ExhaustiveStrategy implements Strategy {
       if (marks[at] !== parent.marks[at]) throw nondeterministic("the same decisions led to different steps");
       for (let i = 0; i <= at; i++) untried[i] = replaces ? parent.untried[i]! : 0;
       if (!replaces) this.#frontier.add(parent, false);
-      this.#tail.learn(schedule);
+      this.#tails.learn(schedule);
     }
     // Copies have no room to spare. Those decisions that are past the last alternative are not needed.
     const length = untried.findLastIndex((count) => count > 0) + 1;
@@ -76,10 +75,6 @@ export class ExhaustiveStrategy implements Strategy {
     const fork = { picks: keep(picks), widths: keep(widths), marks: keep(marks), untried: keep(untried) };
     this.#frontier.add(fork, this.#branch?.replaces ?? false);
     this.#schedules += 1;
-  }
-
-  get #tail(): Strategy {
-    return this.#tails[this.#schedules % this.#tails.length]!;
   }
 }
 

@@ -16,6 +16,10 @@ export class Patches {
     });
   }
 
+  onUndo(undo: () => void): void {
+    this.#undo.push(undo);
+  }
+
   undo(): void {
     while (this.#undo.length > 0) this.#undo.pop()!();
   }

@@ -126,7 +126,7 @@ describe("explore", () => {
     });
 
     it("cuts off a schedule with no end, which is no failure and not exhaustive", async () => {
-      const endless = () => new Promise(() => setInterval(() => {}, 1));
+      const endless = () => void setInterval(() => {}, 1);
       expect(await explore(endless)).to.deep.equal({ schedules: 1, exhaustive: false });
       expect(await logsOf(three, { maxSteps: 3 })).to.include({ exhaustive: false });
       expect(await logsOf(three, { maxSteps: 4 })).to.include({ exhaustive: true });
