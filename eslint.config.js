@@ -15,6 +15,7 @@ const LAYERS = {
   smt: ["support"],
   report: ["support", "ir"],
   project: DATA,
+  accepted: [...DATA, "project"],
   frontend: [...DATA, "project"],
   units: [...DATA, "project", "frontend"],
   flow: ["support", "ir"],
@@ -23,8 +24,9 @@ const LAYERS = {
   rules: [...EXECUTION, "prover"],
   inference: [...EXECUTION, "prover"],
   diagnosis: PROOF,
-  driver: [...PROOF, "diagnosis", "project", "frontend", "units"],
+  driver: [...PROOF, "diagnosis", "project", "frontend", "units", "accepted"],
   cli: [...DATA, "project", "driver"],
+  plugins: [...DATA, "project", "driver"],
 };
 
 export default defineConfig(

@@ -2,6 +2,7 @@ import { Session } from "../driver/session.js";
 import type { Snapshot } from "../project/files/snapshot.js";
 import { InputError, NothingToCheck } from "../support/input-error.js";
 import { type Format, FORMATS } from "../report/formats.js";
+import { counted, printable } from "../report/printable.js";
 import { NOTHING } from "../report/result.js";
 import { SourceView } from "../report/source-view.js";
 import { parseJobs } from "./arguments.js";
@@ -11,12 +12,18 @@ import { emit, EXIT, usesColor, withProgress } from "./terminal.js";
 export async function run({ operands, options }: Arguments<"check">): Promise<number> {
   const { format = "text", output, quiet, staged, watch } = options;
   if (watch && staged) throw new InputError("--watch follows the working tree, so it can't go with --staged.");
+  if (options["update-baseline"] && (watch || staged)) {
+    throw new InputError(
+      `--update-baseline records the working tree once, so it can't go with --${watch ? "watch" : "staged"}.`,
+    );
+  }
   const session = new Session({
     paths: operands,
     staged,
     cache: !options["no-cache"],
     jobs: parseJobs(options.jobs),
     dumpSmt: options["dump-smt"],
+    onBaselineUpdated: options["update-baseline"] && announceBaseline,
   });
 
   async function checkOnce(files: Snapshot): Promise<number> {
@@ -37,6 +44,10 @@ export async function run({ operands, options }: Arguments<"check">): Promise<nu
   } finally {
     session.close();
   }
+}
+
+function announceBaseline(path: string, failures: number): void {
+  process.stderr.write(`Recorded ${counted(failures, "failure")} in ${printable(path)}.\n`);
 }
 
 function statistics({ queries }: Session, milliseconds: number): string {

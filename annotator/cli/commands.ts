@@ -27,6 +27,7 @@ export const COMMANDS = {
       quiet: { short: "q", help: "leave out the table of what was proved" },
       staged: { help: "check what is in git's index, not the working tree" },
       watch: { short: "w", help: "check again after every change" },
+      "update-baseline": { help: "record the present failures, so that only new ones fail" },
       "allow-empty": { help: "exit with 0 if there is nothing to check" },
       ...SOLVING,
       stats: { help: "print time, memory and counts of queries to standard error" },

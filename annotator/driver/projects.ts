@@ -1,6 +1,6 @@
 // The slow half of a check: everything that needs the compiler. It is loaded only when no stored result will do.
 import { relative } from "node:path";
-import type { FileSystem } from "../support/file-system.js";
+import { accept, type Setting } from "../accepted/index.js";
 import { InputError, NothingToCheck } from "../support/input-error.js";
 import type { Explanation } from "../report/report.js";
 import { type CheckResult, merge } from "../report/result.js";
@@ -15,19 +15,23 @@ export { saveCompiledCode } from "../project/index.js";
 
 export type { Progress };
 
-export interface Request {
-  readonly cwd: string;
+export interface Request extends Setting {
   readonly paths: readonly string[];
-  readonly files: FileSystem;
   readonly parsed: ParsedFiles;
   readonly solverFor: (project: Project) => Solver;
 }
 
 export async function verifyProjects(request: Request, onProgress?: Progress): Promise<CheckResult> {
-  const { results, skipped } = await inEachProject(request, (sources, solver, { focus }) =>
-    verify(sources, solver, { focus, onProgress }),
-  );
-  return merge(results, skipped);
+  const { results, skipped } = await inEachProject(request, async (sources, solver, { focus }, { folder, notes }) => {
+    const report = await verify(sources, solver, { focus, onProgress });
+    return {
+      report: { ...report, notes: [...notes, ...(report.notes ?? [])] },
+      folder,
+      checked: sources.checked,
+      focus,
+    };
+  });
+  return merge(accept(results, request), skipped);
 }
 
 export async function explainInProjects(request: Request, name: string): Promise<Explanation[]> {
@@ -45,7 +49,7 @@ export async function explainInProjects(request: Request, name: string): Promise
 /** Passes over a project with nothing to check, unless all are like that. */
 async function inEachProject<T>(
   { cwd, paths, files, parsed, solverFor }: Request,
-  work: (sources: Sources, solver: Solver, scope: Scope) => Promise<T>,
+  work: (sources: Sources, solver: Solver, scope: Scope, project: Project) => Promise<T>,
 ): Promise<{ results: T[]; skipped: string[] }> {
   const projects = discover(paths, files, cwd);
   const results: T[] = [];
@@ -57,7 +61,7 @@ async function inEachProject<T>(
       const scope = scopeOf(project.paths, project.folder, sources);
       if (scope.covered.length === 0) throw outsideOf(project, sources, cwd);
       for (const path of scope.covered) covered.add(path);
-      results.push(await work(sources, solverFor(project), scope));
+      results.push(await work(sources, solverFor(project), scope, project));
     } catch (error) {
       if (!(error instanceof NothingToCheck)) throw isStackOverflow(error) ? tooDeep(project, cwd) : error;
       nothing = error;

@@ -25,6 +25,8 @@ export interface SessionOptions {
   readonly jobs?: number;
   /** A folder that gets each query as an SMT-LIB script. */
   readonly dumpSmt?: string;
+  /** If given, the check records its failures in each project's baseline, and tells this of each. */
+  readonly onBaselineUpdated?: Request["onBaselineUpdated"];
 }
 
 interface StoredResult {
@@ -67,7 +69,8 @@ export class Session {
 
   async check(files: Snapshot, onProgress?: Progress): Promise<CheckResult> {
     this.#solvers = [];
-    const key = this.#key("result", this.cwd, ...(this.#options.paths ?? []));
+    const { paths = [], onBaselineUpdated } = this.#options;
+    const key = onBaselineUpdated ? undefined : this.#key("result", this.cwd, ...paths);
     const stored = key && this.#options.dumpSmt === undefined ? readJsonEntry<StoredResult>(key) : undefined;
     if (stored && files.adopt(stored.observations)) return stored.result;
 
@@ -92,7 +95,7 @@ export class Session {
   }
 
   async #run<T>(files: FileSystem, work: (projects: Projects, request: Request) => Promise<T>): Promise<T> {
-    const { paths = [], jobs, dumpSmt } = this.#options;
+    const { paths = [], jobs, dumpSmt, onBaselineUpdated } = this.#options;
     // Z3 starts in its own thread while this one loads the compiler.
     const pool = (this.#pool ??= new (await import("../smt/solver/z3/pool.js")).Z3Pool(jobs));
     pool.warmUp();
@@ -109,7 +112,14 @@ export class Session {
       this.#solvers.push(solver);
       return solver;
     };
-    const result = await work(projects, { cwd: this.cwd, paths, files, parsed: this.#parsed, solverFor });
+    const result = await work(projects, {
+      cwd: this.cwd,
+      paths,
+      files,
+      parsed: this.#parsed,
+      solverFor,
+      onBaselineUpdated,
+    });
     for (const answers of this.#answers.values()) answers.save();
     projects.saveCompiledCode();
     return result;

@@ -1,4 +1,5 @@
 import { relative } from "node:path";
+import { printable } from "../report/printable.js";
 import { ts } from "./compiler.js";
 
 const MOST_SHOWN = 10;
@@ -9,7 +10,7 @@ export function describeErrors(heading: string, errors: readonly ts.Diagnostic[]
     const message = `error TS${code}: ${ts.flattenDiagnosticMessageText(messageText, "\n")}`;
     if (file === undefined) return message;
     const { line, character } = ts.getLineAndCharacterOfPosition(file, start ?? 0);
-    return `${relative(cwd, file.fileName)}(${line + 1},${character + 1}): ${message}`;
+    return `${printable(relative(cwd, file.fileName))}(${line + 1},${character + 1}): ${message}`;
   });
   if (errors.length > MOST_SHOWN) lines.push(`and ${errors.length - MOST_SHOWN} more`);
   return [`${heading}:`, ...lines].join("\n");

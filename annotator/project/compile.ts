@@ -30,6 +30,12 @@ const OVERRIDES: ts.CompilerOptions = {
 /** TypeScript 6 changed these defaults. A project that leaves them unset may be written for the earlier ones. */
 const EARLIER_TYPES: ts.CompilerOptions = { types: ["*"], noUncheckedSideEffectImports: false };
 const EARLIER_DEFAULTS: ts.CompilerOptions = { ...EARLIER_TYPES, strict: false };
+/** Nor did TypeScript 5 turn interop on for CommonJS, where `import * as assert from "assert"` is then a function. */
+const EARLIER_COMMONJS: ts.CompilerOptions = {
+  ...EARLIER_DEFAULTS,
+  esModuleInterop: false,
+  moduleResolution: ts.ModuleResolutionKind.Node10,
+};
 
 /** "Unable to resolve signature of ... decorator". */
 const DECORATOR_MISMATCH = [1238, 1239, 1240, 1241];
@@ -60,6 +66,9 @@ export function compile(project: Project, files: FileSystem, parsed: ParsedFiles
   const attempts = [() => build(needed, { ...EARLIER_TYPES, lib }, new DeferredModules())];
   if (needed.length < rootNames.length || lib) attempts.push(() => build(rootNames, EARLIER_TYPES));
   if (options.strict === undefined) attempts.push(() => build(rootNames, EARLIER_DEFAULTS));
+  if (options.module === ts.ModuleKind.CommonJS) {
+    attempts.push(() => build(rootNames, EARLIER_COMMONJS));
+  }
 
   let fewest: ts.Diagnostic[] | undefined;
   for (const attempt of attempts) {

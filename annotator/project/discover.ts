@@ -3,10 +3,12 @@ import { basename, dirname, join, relative, resolve } from "node:path";
 import { type FileSystem, findUp } from "../support/file-system.js";
 import { readText } from "../support/text.js";
 import { InputError, NothingToCheck } from "../support/input-error.js";
+import type { Note } from "../report/report.js";
 import { ts } from "./compiler.js";
 import { describeErrors, isError } from "./compile-errors.js";
 import { type Configuration, configurationFor } from "./configuration.js";
 import { configurationHost } from "./host.js";
+import { tolerate } from "./later-options.js";
 import { findFiles } from "./patterns.js";
 
 export interface Project {
@@ -17,6 +19,8 @@ export interface Project {
   readonly options: ts.CompilerOptions;
   readonly references: readonly ts.ProjectReference[];
   readonly configuration: Configuration;
+  /** On what in its tsconfig.json had to be passed over. */
+  readonly notes: readonly Note[];
   /** The files and folders that the user asked about. */
   readonly paths: readonly string[];
   /** Whether it is one of several. If such a project has no use for relyloop, it need not even compile. */
@@ -61,6 +65,13 @@ export function discover(given: readonly string[], files: FileSystem, cwd: strin
   return all.map((project) => ({ ...project, isMember: all.length > 1 }));
 }
 
+/** The options under which `tsconfig`, or a project that it refers to, compiles the file at `path`. */
+export function optionsFor(path: string, tsconfig: string, files: FileSystem): ts.CompilerOptions {
+  const projects = readProjects(tsconfig, files, dirname(tsconfig));
+  const owner = projects.find(({ rootNames }) => rootNames.some((name) => resolve(name) === resolve(path)));
+  return (owner ?? projects.at(-1))?.options ?? {};
+}
+
 function locate(given: string, files: FileSystem, cwd: string): string {
   const path = resolve(cwd, given);
   if (given === "" || files.kind(path) === undefined) throw new InputError(`${given || '""'}: no such file or folder.`);
@@ -100,7 +111,12 @@ function readProjects(
 ): Omit<Found, "paths">[] {
   if (seen.has(tsconfig)) return [];
   seen.add(tsconfig);
-  const { fileNames: rootNames, options, projectReferences: references = [] } = parseTsconfig(tsconfig, files, cwd);
+  const {
+    fileNames: rootNames,
+    options,
+    projectReferences: references = [],
+    notes,
+  } = parseTsconfig(tsconfig, files, cwd);
   const folder = dirname(tsconfig);
 
   const listed = references.map((reference) => resolve(ts.resolveProjectReferencePath(reference)));
@@ -110,10 +126,10 @@ function readProjects(
   const members = isList || seen.size > 1 ? listed.flatMap((each) => readProjects(each, files, cwd, seen)) : [];
   if (isList && members.length > 0) return members;
   const configuration = configurationFor(folder, files, cwd);
-  return [...members, { name: tsconfig, folder, rootNames, options, references, configuration }];
+  return [...members, { name: tsconfig, folder, rootNames, options, references, configuration, notes }];
 }
 
-function parseTsconfig(tsconfig: string, files: FileSystem, cwd: string): ts.ParsedCommandLine {
+function parseTsconfig(tsconfig: string, files: FileSystem, cwd: string): ts.ParsedCommandLine & { notes: Note[] } {
   const text = readText(files, tsconfig);
   if (text === undefined) throw new InputError(`${relative(cwd, tsconfig)} is referred to, but does not exist.`);
   const json = ts.parseJsonText(tsconfig, text);
@@ -124,9 +140,16 @@ function parseTsconfig(tsconfig: string, files: FileSystem, cwd: string): ts.Par
     undefined,
     tsconfig,
   );
-  const errors = ts.getConfigFileParsingDiagnostics(parsed).filter((e) => isError(e) && !NO_INPUTS.includes(e.code));
+  const errors: ts.Diagnostic[] = [];
+  const notes: Note[] = [];
+  for (const error of ts.getConfigFileParsingDiagnostics(parsed)) {
+    if (!isError(error) || NO_INPUTS.includes(error.code)) continue;
+    const note = tolerate(error, parsed.options);
+    if (note === undefined) errors.push(error);
+    else notes.push(note);
+  }
   if (errors.length > 0) throw new InputError(describeErrors(`${relative(cwd, tsconfig)} is not valid`, errors, cwd));
-  return parsed;
+  return { ...parsed, notes };
 }
 
 function looseProject(paths: readonly string[], files: FileSystem, cwd: string): Found {
@@ -144,5 +167,14 @@ function looseProject(paths: readonly string[], files: FileSystem, cwd: string):
   const configuration = { ...configured, excludes };
   // The folder among the paths keeps the report whole: what the paths import is checked and reported too.
   const wanted = rootNames.length > 0 ? [...paths, folder] : paths;
-  return { name: folder, folder, rootNames, options: WITHOUT_TSCONFIG, references: [], configuration, paths: wanted };
+  return {
+    name: folder,
+    folder,
+    rootNames,
+    options: WITHOUT_TSCONFIG,
+    references: [],
+    configuration,
+    notes: [],
+    paths: wanted,
+  };
 }

@@ -3,7 +3,7 @@ import { oneLine, printable } from "./printable.js";
 import type { CheckResult } from "./result.js";
 import { RULES } from "./rules.js";
 import type { SourceView } from "./source-view.js";
-import { condensed, describeAssumption, SKIPPED, verdictOf } from "./summary.js";
+import { condensed, describeAssumption, describeNote, SKIPPED, verdictOf } from "./summary.js";
 
 export function formatCompact(result: CheckResult, view: SourceView): string {
   const lines = [
@@ -12,6 +12,7 @@ export function formatCompact(result: CheckResult, view: SourceView): string {
         `${printable(view.path(file))}(${line},${column}): error TS${RULES[rule].code}: ${oneLine(message)} [${rule}]`,
     ),
     ...result.skipped.map((path) => `${printable(view.path(path))}  ${SKIPPED}`),
+    ...(result.notes ?? []).map((each) => `${view.place(each)}  ${oneLine(describeNote(each))}`),
     ...condensed(result.assumptions).map((each) => `${view.place(each)}  ${oneLine(describeAssumption(each))}`),
     verdictOf(result),
   ];

@@ -51,11 +51,19 @@ export interface EntryResult extends Location {
   readonly deletes: readonly string[];
 }
 
-/** Something that the user asked the checker to believe, or a file of a large project that counts as `outside` code. */
+/**
+ * Something that the user asked the checker to believe, or a file of a large project that counts as `outside` code. One
+ * that is `expected`, or in the `baseline`, is a failure that the user has accepted.
+ */
 export interface Assumption extends Location {
-  readonly kind: "assume" | "trusted" | "outside";
+  readonly kind: "assume" | "trusted" | "outside" | "expected" | "baseline";
   readonly text: string;
   readonly reason: string;
+}
+
+/** Something worth knowing that is no failure. */
+export interface Note extends Location {
+  readonly text: string;
 }
 
 export interface Report {
@@ -63,6 +71,7 @@ export interface Report {
   readonly diagnostics: readonly Diagnostic[];
   readonly entries: readonly EntryResult[];
   readonly assumptions: readonly Assumption[];
+  readonly notes?: readonly Note[];
 }
 
 /** What the checker inferred about one entry point, for `relyloop explain`. */

@@ -3,11 +3,11 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import type * as Sarif from "sarif";
 import { VERSION } from "../support/installation.js";
-import type { Assumption, Diagnostic, Location } from "./report.js";
+import type { Assumption, Diagnostic, Location, Rule } from "./report.js";
 import type { CheckResult } from "./result.js";
 import { RULE_NAMES, RULES } from "./rules.js";
 import type { SourceView } from "./source-view.js";
-import { condensed, describeAssumption, SKIPPED, storyOf } from "./summary.js";
+import { condensed, describeAssumption, describeNote, SKIPPED, storyOf } from "./summary.js";
 
 const SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json";
 const ROOT = "SRCROOT";
@@ -16,6 +16,21 @@ const ROOT = "SRCROOT";
 function message(text: string): Sarif.Message {
   const unbraced = text.replace(/[{}]/g, "$&$&");
   return { text: text.includes("](") ? unbraced.replace(/[[\]\\]/g, "\\$&") : unbraced };
+}
+
+/** GitHub's code scanning requires both descriptions and the help. */
+function describeRule(id: Rule): Sarif.ReportingDescriptor {
+  const { meaning } = RULES[id];
+  const help =
+    "If the code is right, state the fact that the checker lacks as an invariant or a precondition. " +
+    `To accept the failure, put "// relyloop-expect ${id}: reason" on its line. See relyloop's docs/reports.md.`;
+  return {
+    id,
+    shortDescription: { text: meaning },
+    fullDescription: { text: `${meaning} relyloop could not prove this for every order of events.` },
+    help: { text: help },
+    defaultConfiguration: { level: "error" },
+  };
 }
 
 export function formatSarif(result: CheckResult, view: SourceView): string {
@@ -41,13 +56,18 @@ export function formatSarif(result: CheckResult, view: SourceView): string {
       level: "warning" as const,
       message: message(`${view.path(path, root)} ${SKIPPED}`),
     })),
+    ...(result.notes ?? []).map((each) => ({
+      level: "note" as const,
+      message: message(describeNote(each)),
+      locations: [locate(each)],
+    })),
     ...condensed(result.assumptions).map((each: Assumption) => ({
       level: "note" as const,
       message: message(describeAssumption(each)),
       locations: [locate(each)],
     })),
   ];
-  const rules = RULE_NAMES.map((id) => ({ id, shortDescription: { text: RULES[id].meaning } }));
+  const rules = RULE_NAMES.map(describeRule);
   const run: Sarif.Run = {
     tool: { driver: { name: "relyloop", version: VERSION, rules } },
     invocations: [{ executionSuccessful: true, toolExecutionNotifications: notifications }],

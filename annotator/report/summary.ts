@@ -1,6 +1,6 @@
 // Sentences that several formats share.
 import { counted } from "./printable.js";
-import type { Assumption, Diagnostic, EntryResult, Rule, RuleResult } from "./report.js";
+import type { Assumption, Diagnostic, EntryResult, Note, Rule, RuleResult } from "./report.js";
 import type { CheckResult } from "./result.js";
 import { RULE_NAMES } from "./rules.js";
 
@@ -12,7 +12,12 @@ export function verdictOf({ ok, diagnostics, entries, assumptions }: CheckResult
   const results = entries.flatMap((entry) => entry.rules);
   const proved = results.reduce((sum, result) => sum + result.proved, 0);
   const work = `${counted(proved, "obligation")} of ${counted(entries.length, "entry point")}`;
-  if (!ok) return `Not proved: ${counted(diagnostics.length, "problem")}.`;
+  const accepted = assumptions.filter(({ kind }) => kind === "expected" || kind === "baseline").length;
+  const failures = counted(accepted, "accepted failure");
+  if (!ok) return `Not proved: ${counted(diagnostics.length, "problem")}${accepted > 0 ? `, and ${failures}` : ""}.`;
+  if (accepted > 0) {
+    return `Passed with ${failures}. Given ${counted(condensed(assumptions).length, "assumption")}, proved ${work}.`;
+  }
   if (entries.length === 0) return "Nothing to prove: no obligation depends on these files.";
   return `Proved ${work}${assumptions.length > 0 ? `, given ${counted(condensed(assumptions).length, "assumption")}` : ""}.`;
 }
@@ -26,7 +31,12 @@ export function condensed(assumptions: readonly Assumption[]): Assumption[] {
 }
 
 export function describeAssumption({ kind, text, reason }: Assumption): string {
-  return `${kind === "trusted" ? "Trusted" : "Assumed"}: ${text} (${reason})`;
+  if (kind === "baseline") return `In the baseline: ${text}`;
+  return `${kind === "trusted" ? "Trusted" : kind === "expected" ? "Expected" : "Assumed"}: ${text} (${reason})`;
+}
+
+export function describeNote({ text }: Note): string {
+  return `Note: ${text}`;
 }
 
 /** The message, the counterexample and the advice, for formats that show no source. */

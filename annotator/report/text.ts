@@ -8,6 +8,7 @@ import { labelsOf, type SourceView } from "./source-view.js";
 import {
   condensed,
   describeAssumption,
+  describeNote,
   resultOf,
   rulesIn,
   SKIPPED,
@@ -42,6 +43,7 @@ export function formatText(result: CheckResult, view: SourceView, options: TextO
     showsProof ? table(result.entries, paint) : [],
     [
       ...result.skipped.map((path) => `${printable(view.path(path))}  ${paint("yellow", SKIPPED)}`),
+      ...(result.notes ?? []).map((each) => `${view.place(each)}  ${oneLine(describeNote(each))}`),
       ...condensed(result.assumptions).map(
         (each) => `${view.place(each)}  ${paint("yellow", oneLine(describeAssumption(each)))}`,
       ),

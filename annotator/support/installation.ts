@@ -28,7 +28,7 @@ interface ConfigurationSchema {
   };
 }
 
-export function shippedSchema(name: "config" | "timeline"): object {
+export function shippedSchema(name: "baseline" | "config" | "timeline"): object {
   return require(join(ROOT, "schemas", `${name}.schema.json`)) as object;
 }
 

@@ -5,5 +5,7 @@ import { basename } from "node:path";
 
 const { exports } = JSON.parse(readFileSync("package.json", "utf8"));
 for (const { types, default: module } of Object.values(exports)) {
-  if (types) writeFileSync(types.require, `// @ts-ignore\nexport * from "./${basename(module)}";\n`);
+  if (!types) continue;
+  const exported = /^export default /m.test(readFileSync(types.default, "utf8")) ? "{ default }" : "*";
+  writeFileSync(types.require, `// @ts-ignore\nexport ${exported} from "./${basename(module)}";\n`);
 }

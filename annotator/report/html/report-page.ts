@@ -5,6 +5,7 @@ import { clip, labelsOf, type SourceView } from "../source-view.js";
 import {
   condensed,
   describeAssumption,
+  describeNote,
   resultOf,
   rulesIn,
   SKIPPED,
@@ -37,6 +38,9 @@ export function formatHtml(result: CheckResult, view: SourceView): string {
     ok: result.ok,
     sections: [
       skipped.map((path) => markup`<p><code>${view.path(path)}</code> ${SKIPPED}.</p>`),
+      (result.notes ?? []).map(
+        (each) => markup`<p><span class="place">${view.place(each)}</span> ${describeNote(each)}</p>`,
+      ),
       problems.length > 0 && section("problems", "Problems", problems),
       entries.length > 0 && markup`<div class="beside">${overview}</div>`,
       section("assumptions", "Assumptions", card(assumed)),
