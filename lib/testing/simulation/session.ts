@@ -1,6 +1,7 @@
 import { syncBuiltinESMExports } from "node:module";
 import { runInThisContext } from "node:vm";
 import { isOnlyCopy, SECOND_COPY } from "../../loop/copies.js";
+import { patchAwaits } from "../awaits/pause.js";
 import { Failure, withTimelineSaved } from "../failure/failure.js";
 import { nested, unusable } from "../failure/misuse.js";
 import { Patches } from "../support/patch.js";
@@ -24,6 +25,7 @@ export async function inSession<T>(caller: string, timeline: string | undefined,
       patchTimers(patches);
       patchClocks(patches);
       patchUncaughtErrors();
+      patchAwaits(patches);
       noticeRaces();
       watchRealWork(patches);
       refuseFetch(patches);

@@ -97,6 +97,11 @@ export class Simulation implements Pumped, SetListener {
     return this.#loop.time;
   }
 
+  /** Whether this run is for a report, which is worth the cost of stacks. */
+  get isTraced(): boolean {
+    return this.tracer !== undefined;
+  }
+
   /** Lets time pass within a step. */
   wait(ms: number): void {
     this.#loop.time += ms;

@@ -23,3 +23,15 @@ export async function failureOf(check: (options: { replay?: string }) => Promise
 
 export const tasksOf = (failure: Failure) => failure.timeline.steps.map((step) => step.task);
 export const callsOf = (failure: Failure) => failure.timeline.calls.map((call) => call.call);
+
+/** What `work` gives, with the warnings that it emits, as "CODE: message". */
+export async function withWarnings<T>(work: () => Promise<T>): Promise<{ result: T; warnings: string[] }> {
+  const warnings: string[] = [];
+  const { emitWarning } = process;
+  process.emitWarning = ((message, { code }) => void warnings.push(`${code}: ${message}`)) as typeof emitWarning;
+  try {
+    return { result: await work(), warnings };
+  } finally {
+    process.emitWarning = emitWarning;
+  }
+}
