@@ -1,4 +1,5 @@
 import type { Method } from "../loop/binding.js";
+import type { SettlesKind } from "./progress-observer.js";
 
 /** A clause of a contract. Its arguments depend on its kind. */
 export type Predicate = (...args: unknown[]) => unknown;
@@ -11,6 +12,7 @@ export class Contract {
   readonly ensures: Predicate[] = [];
   readonly guarantee: Predicate[] = [];
   readonly rely: Predicate[] = [];
+  readonly settles: SettlesKind[] = [];
   /** Contracts of the same method that another library's decorator has wrapped. */
   readonly inner: Contract[] = [];
 

@@ -3,6 +3,7 @@ import { Contract, contracts } from "./contract.js";
 import { currentEnforcer } from "./enforcer.js";
 import { AsyncCall } from "./in-flight.js";
 import { copyMetadata } from "./metadata.js";
+import { progress } from "./progress-observer.js";
 
 /** Wrappers of methods that carry none of our decorators outermost, such as a plain override of a handler. */
 const implicitWrappers = new WeakMap<Method, Method>();
@@ -16,7 +17,7 @@ export function wrap(method: Method, name: string | symbol): Method {
   function wrapper(this: unknown, ...args: unknown[]): unknown {
     const enforcer = currentEnforcer();
     const counted = contract.isAsync ? handlerThatRuns(wrapper, this, name) : undefined;
-    if (enforcer !== undefined) return enforcer.call(contract, this, args, counted);
+    if (enforcer !== undefined) return reported(contract, this, enforcer.call(contract, this, args, counted));
     return counted === undefined ? method.apply(this, args) : new AsyncCall(counted).start(method, this, args);
   }
 
@@ -24,6 +25,13 @@ export function wrap(method: Method, name: string | symbol): Method {
   copyMetadata(method, wrapper);
   contracts.set(wrapper, contract);
   return wrapper;
+}
+
+/** Tells the explorer of a call. A class that can't be replaced has no other way to make its objects known. */
+function reported({ name, settles }: Contract, object: unknown, result: unknown): unknown {
+  progress.observer?.met(object);
+  if (settles.length > 0) progress.observer?.returned(object, name, settles, result);
+  return result;
 }
 
 /** As `wrap`, for a method that is already in its class and so can't be replaced. */

@@ -1,9 +1,9 @@
 import { withTimelineSaved, type Failure } from "./failure/failure.js";
 import { unusable } from "./failure/misuse.js";
 import { requestedReplay } from "./report/replay.js";
-import { PROPERTIES, type ProgressProperty } from "./progress/attack.js";
-import { Campaign } from "./progress/campaign.js";
-import { trackingCallers } from "./progress/siege.js";
+import { PROPERTIES, type ProgressProperty } from "./progress/lasso.js";
+import { ProgressSearch } from "./progress/progress-search.js";
+import { trackingCallers } from "./progress/lasso-run.js";
 import { probe } from "./scenario/probe.js";
 import { CONCURRENCY, OBJECT_OPTIONS, targetOf, type ObjectOptions } from "./scenario/samples.js";
 import { MAX_STEPS } from "./search/search.js";
@@ -78,21 +78,21 @@ async function classify<T>(options: ProgressOptions<T>): Promise<ProgressReport>
   const target = targetOf(options, calls);
   const { stepsPerCall } = await probe(target, MAX_STEPS);
   const { patience = Math.max(100, 10 * stepsPerCall) } = options;
-  const campaign = new Campaign(target, patience);
+  const search = new ProgressSearch(target, patience);
   if (replay !== undefined) {
-    const failure = await campaign.replay(replay);
+    const failure = await search.replay(replay);
     throw (
       failure ??
       unusable("The replayed schedule no longer fails. Run without the replay string to classify the methods.")
     );
   }
-  await campaign.run(new Prng(seed), { samples: calls.length, concurrency, stepsPerCall }, maxSchedules);
+  await search.run(new Prng(seed), { samples: calls.length, concurrency, stepsPerCall }, maxSchedules);
 
   const entries: [string, MethodProgress][] = [];
-  for (const method of target.methods) entries.push([method, progressOf(await campaign.counterexamples(method))]);
+  for (const method of target.methods) entries.push([method, progressOf(await search.counterexamples(method))]);
   const [first] = entries.flatMap(([, { counterexamples }]) => Object.values(counterexamples));
   if (first) withTimelineSaved(first, options.timeline);
-  const { schedules } = campaign;
+  const { schedules } = search;
   return {
     methods: Object.fromEntries(entries),
     deadlockFree: entries.every(([, method]) => method.deadlockFree),

@@ -1,8 +1,10 @@
+import { watchProgress } from "./progress/annotations.js";
 import { requestedReplay } from "./report/replay.js";
 import { captureStack } from "./report/stack.js";
 import { exploreSubject, type Exploration } from "./search/explore-subject.js";
 import { checkExploreOptions, type ExploreOptions } from "./search/options.js";
 import { inSession } from "./simulation/session.js";
+import type { Simulation } from "./simulation/simulation.js";
 import { checkArgument, FUNCTION } from "./support/options.js";
 
 /**
@@ -21,7 +23,11 @@ export async function explore(test: () => unknown, options: ExploreOptions = {})
   checkExploreOptions("explore", options);
   const replay = requestedReplay(options.replay);
   const caller = captureStack(explore);
+  const watched = (simulation: Simulation): unknown => {
+    watchProgress(simulation);
+    return test();
+  };
   return inSession("explore", options.timeline, () =>
-    exploreSubject({ ...options, test: () => test(), mustFinish: true }, options, replay, caller),
+    exploreSubject({ ...options, test: watched, mustFinish: true }, options, replay, caller),
   );
 }

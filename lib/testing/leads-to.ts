@@ -20,13 +20,21 @@ export function leadsTo(p: () => boolean, q: () => boolean): void {
   simulation.watch(new LeadsTo(simulation, p, q));
 }
 
-class LeadsTo implements Watcher {
+/** An `@eventually`, with the texts of its two conditions. */
+interface Annotation {
+  readonly name: string;
+  readonly p: string;
+  readonly q: string;
+}
+
+export class LeadsTo implements Watcher {
   waitingSince: number | undefined = undefined;
 
   constructor(
     private readonly simulation: Simulation,
-    private readonly p: () => boolean,
-    private readonly q: () => boolean,
+    private readonly p: () => unknown,
+    private readonly q: () => unknown,
+    private readonly annotation?: Annotation,
   ) {}
 
   look(): void {
@@ -44,8 +52,9 @@ class LeadsTo implements Watcher {
     const outcome = overdue
       ? `did not follow in ${counted(steps.length - overtimeFrom, "step")} of a fair schedule`
       : "had not followed when no task was left to run";
-    const [p, q] = [String(this.p), String(this.q)];
+    const { name, p = String(this.p), q = String(this.q) } = this.annotation ?? {};
     const summary = `p held after step ${this.waitingSince}, and q ${outcome}\n  p  ${p}\n  q  ${q}`;
+    if (name) return { rule: "progress", summary: `In an ${name}, ${summary}`, clause: `@eventually(${p}, ${q})` };
     return { rule: "leadsTo", summary, clause: `leadsTo(${p}, ${q})` };
   }
 

@@ -2,7 +2,7 @@ import { monotonicNow } from "../../loop/host.js";
 import type { Operation } from "../history/operation.js";
 import type { Clients } from "../scenario/clients.js";
 import { waitingAt, type Reference } from "../scenario/judge.js";
-import { isSystemWide, type Attack } from "./attack.js";
+import { isSystemWide, type Lasso } from "./lasso.js";
 
 /** While other calls come and go, a call must have had to wait at each of this many last moments. */
 const MOMENTS = 16;
@@ -15,10 +15,10 @@ const TIME_LIMIT_MS = 1000;
 export function isExcused(
   call: Operation,
   { operations, busy, clock }: Clients,
-  attack: Attack,
+  lasso: Lasso,
   model: Reference,
 ): boolean {
-  const from = isSystemWide(attack.property) ? clock : Math.max(call.start + 1, clock - MOMENTS);
+  const from = isSystemWide(lasso.property) ? clock : Math.max(call.start + 1, clock - MOMENTS);
   const moments = Array.from({ length: clock - from + 1 }, (_, index) => waitingAt(from + index - 0.5, call));
   // A call that is stuck itself is no excuse for another.
   const stuck = [...busy.values()].filter(({ start }) => start < from);

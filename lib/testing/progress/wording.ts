@@ -2,16 +2,16 @@ import { clientName } from "../report/trace.js";
 import { callText, type Operation } from "../history/operation.js";
 import { scriptText, type Target } from "../scenario/samples.js";
 import { counted, shorten } from "../support/show.js";
-import { assumesFairness, isSystemWide, type Attack, type Turn } from "./attack.js";
+import { assumesFairness, isSystemWide, type Lasso, type Turn } from "./lasso.js";
 
 /** `rounds` is undefined if no step was left to run. */
 export function stallSummary(
   call: Operation,
-  attack: Attack,
+  lasso: Lasso,
   { scripts, model }: Target,
   rounds: number | undefined,
 ): string {
-  const { property, clients, rivalsLeave, opening, round } = attack;
+  const { property, clients, rivalsLeave, opening, round } = lasso;
   const who = isSystemWide(property) ? "no call returned" : `${shorten(callText(call))} of ${call.lane} did not return`;
   const what =
     rounds === undefined

@@ -11,7 +11,7 @@ import type { Simulation, Subject } from "../simulation/simulation.js";
 import { NO_CLIENT, type Step } from "../simulation/step.js";
 import type { Watcher } from "../simulation/watcher.js";
 import { Prng } from "../support/prng.js";
-import { assumesFairness, isSystemWide, type Attack, type Turn } from "./attack.js";
+import { assumesFairness, isSystemWide, type Lasso, type Turn } from "./lasso.js";
 import { isExcused } from "./excuse.js";
 import { stallSummary } from "./wording.js";
 
@@ -20,7 +20,7 @@ const callers = new AsyncLocalStorage<number>();
 const currentCaller = (): number | undefined => callers.getStore();
 let trackers = 0;
 
-/** Sieges must run within this. Tracking contexts slows every promise of the process, so it ends with `work`. */
+/** Runs of lassos must run within this. Tracking contexts slows every promise of the process, so it ends with `work`. */
 export async function trackingCallers<T>(work: () => Promise<T>): Promise<T> {
   trackers += 1;
   try {
@@ -35,9 +35,9 @@ const CALLS_SHOWN = 8;
 /** Work that no call started, such as a constructor's timer, is never suspended. */
 const BACKGROUND: Turn = { client: NO_CLIENT, calls: 0, steps: 1 };
 
-/** One run of an attack: the test, its scheduler and its judge. */
-export class Siege implements Subject, Scheduler, Watcher, ClientEvents {
-  /** The victim's call, if the attack has kept it from ending. */
+/** One run of a lasso: the test, its scheduler and its judge. */
+export class LassoRun implements Subject, Scheduler, Watcher, ClientEvents {
+  /** The victim's call, if the lasso has kept it from ending. */
   stalled: Operation | undefined;
   readonly #prng: Prng;
   readonly #picks = this.#play();
@@ -51,11 +51,11 @@ export class Siege implements Subject, Scheduler, Watcher, ClientEvents {
 
   constructor(
     private readonly target: Target,
-    readonly attack: Attack,
+    readonly lasso: Lasso,
     private readonly patience: number,
   ) {
-    this.#prng = new Prng(attack.seed);
-    this.#ends = attack.clients.map(() => 0);
+    this.#prng = new Prng(lasso.seed);
+    this.#ends = lasso.clients.map(() => 0);
   }
 
   readonly test = async (simulation: Simulation): Promise<void> => {
@@ -63,7 +63,7 @@ export class Siege implements Subject, Scheduler, Watcher, ClientEvents {
     const clients = await this.within(NO_CLIENT, () => Clients.of(simulation, this.target, this));
     this.#clients = clients;
     simulation.watch(this);
-    for (const [client, samples] of this.attack.clients.entries()) clients.run(client, this.#calls(client, samples));
+    for (const [client, samples] of this.lasso.clients.entries()) clients.run(client, this.#calls(client, samples));
   };
 
   within<T>(client: number, code: () => T): T {
@@ -72,7 +72,7 @@ export class Siege implements Subject, Scheduler, Watcher, ClientEvents {
 
   ended(client: number): void {
     this.#ends[client]! += 1;
-    if (client === VICTIM || isSystemWide(this.attack.property)) this.#awaitedEnds += 1;
+    if (client === VICTIM || isSystemWide(this.lasso.property)) this.#awaitedEnds += 1;
   }
 
   pickStep(offered: readonly Step[]): number {
@@ -86,30 +86,30 @@ export class Siege implements Subject, Scheduler, Watcher, ClientEvents {
 
   /** The victim never runs out of calls, so a schedule finishes only when it is stuck. */
   verdict(ending: Ending): Fault | undefined {
-    const { attack, target, patience } = this;
+    const { lasso, target, patience } = this;
     const clients = this.#clients!;
     const call = clients.busy.get(VICTIM);
     if (call === undefined || (ending !== "finished" && this.#rounds < patience)) return undefined;
-    if (assumesFairness(attack.property) && target.model && isExcused(call, clients, attack, target.model))
+    if (assumesFairness(lasso.property) && target.model && isExcused(call, clients, lasso, target.model))
       return undefined;
     this.stalled = call;
     const calls = barsOf([...clients.operations.slice(-CALLS_SHOWN), ...clients.busy.values()]);
     return {
       rule: "progress",
-      summary: stallSummary(call, attack, target, ending === "finished" ? undefined : patience),
+      summary: stallSummary(call, lasso, target, ending === "finished" ? undefined : patience),
       calls,
     };
   }
 
   *#calls(client: number, samples: readonly number[]): Generator<Invocation> {
     do for (const sample of samples) yield* this.target.scripts[sample]!;
-    while (client === VICTIM || !this.attack.rivalsLeave);
+    while (client === VICTIM || !this.lasso.rivalsLeave);
   }
 
   *#play(): Generator<number, number> {
-    const { opening, round, clients, property } = this.attack;
+    const { opening, round, clients, property } = this.lasso;
     for (const turn of opening) yield* this.#take(turn);
-    // The attack has failed once the clients that it waits for have been through their samples, and a bit more.
+    // The lasso has failed once the clients that it waits for have been through their samples, and a bit more.
     const awaited = isSystemWide(property) ? round.map(({ client }) => clients[client]!) : [clients[VICTIM]!];
     const giveUpAt = this.#awaitedEnds + 1 + awaited.flat().flatMap((sample) => this.target.scripts[sample]!).length;
     while (this.#rounds < this.patience && this.#awaitedEnds < giveUpAt) {
@@ -125,7 +125,7 @@ export class Siege implements Subject, Scheduler, Watcher, ClientEvents {
   *#take({ client, calls, steps }: Turn): Generator<number, void> {
     const oldest = (): number => this.#offered.findIndex((step) => step.client === client);
     const goal = this.#ends[client]! + calls;
-    for (let left = calls * this.attack.reach; left > 0 && this.#ends[client]! < goal && oldest() >= 0; left--)
+    for (let left = calls * this.lasso.reach; left > 0 && this.#ends[client]! < goal && oldest() >= 0; left--)
       yield oldest();
     for (let left = steps; left > 0 && oldest() >= 0; left--) yield oldest();
   }

@@ -12,8 +12,8 @@ export interface Turn {
   readonly steps: number;
 }
 
-/** An endless schedule that tries to keep client 0, the victim, from finishing a call. */
-export interface Attack {
+/** An endless schedule, an opening and then a cycle, that tries to keep client 0, the victim, from finishing a call. */
+export interface Lasso {
   readonly property: ProgressProperty;
   /** For the program's own choices. */
   readonly seed: number;
@@ -38,14 +38,14 @@ export function isSystemWide(property: ProgressProperty): boolean {
   return property !== "wait-free" && property !== "starvation-free";
 }
 
-export interface Arena {
+export interface Bounds {
   readonly samples: number;
   readonly concurrency: number;
   readonly stepsPerCall: number;
 }
 
-export function randomAttack(prng: Prng, property: ProgressProperty, sample: number, arena: Arena): Attack {
-  const { samples, concurrency, stepsPerCall } = arena;
+export function randomLasso(prng: Prng, property: ProgressProperty, sample: number, bounds: Bounds): Lasso {
+  const { samples, concurrency, stepsPerCall } = bounds;
   const some = <T>(count: number, make: (index: number) => T): T[] => Array.from({ length: count }, (_, i) => make(i));
   const count = Math.min(concurrency, 2 + prng.below(concurrency - 1));
   const clients = some(count, (client) =>
@@ -74,30 +74,30 @@ export function randomAttack(prng: Prng, property: ProgressProperty, sample: num
   return { property, seed: prng.below(32), reach: 3 * stepsPerCall, clients, rivalsLeave, opening, round };
 }
 
-/** The attacks that are one client, one sample or one turn simpler. */
-export function* simplerThan(attack: Attack): Generator<Attack> {
-  const { clients, opening, round } = attack;
+/** The lassos that are one client, one sample or one turn simpler. */
+export function* simplerThan(lasso: Lasso): Generator<Lasso> {
+  const { clients, opening, round } = lasso;
   for (let gone = clients.length - 1; gone > 0; gone--) {
     const without = (turns: readonly Turn[]): Turn[] =>
       turns.flatMap((turn) =>
         turn.client === gone ? [] : { ...turn, client: turn.client - Number(turn.client > gone) },
       );
-    yield { ...attack, clients: clients.toSpliced(gone, 1), opening: without(opening), round: without(round) };
+    yield { ...lasso, clients: clients.toSpliced(gone, 1), opening: without(opening), round: without(round) };
   }
-  for (const at of opening.keys()) yield { ...attack, opening: opening.toSpliced(at, 1) };
+  for (const at of opening.keys()) yield { ...lasso, opening: opening.toSpliced(at, 1) };
   for (const [client, samples] of clients.entries()) {
     for (const at of samples.length > 1 ? samples.keys() : [])
-      yield { ...attack, clients: clients.with(client, samples.toSpliced(at, 1)) };
+      yield { ...lasso, clients: clients.with(client, samples.toSpliced(at, 1)) };
   }
   for (const part of ["opening", "round"] as const) {
-    for (const [at, turn] of attack[part].entries()) {
+    for (const [at, turn] of lasso[part].entries()) {
       const fewest = part === "round" && turn.steps === 0 ? 1 : 0;
-      if (turn.calls > fewest) yield { ...attack, [part]: attack[part].with(at, { ...turn, calls: turn.calls - 1 }) };
+      if (turn.calls > fewest) yield { ...lasso, [part]: lasso[part].with(at, { ...turn, calls: turn.calls - 1 }) };
     }
   }
 }
 
-export function keyOf({ property, seed, reach, clients, rivalsLeave, opening, round }: Attack): number[] {
+export function keyOf({ property, seed, reach, clients, rivalsLeave, opening, round }: Lasso): number[] {
   const turns = (list: readonly Turn[]): number[] => [
     list.length,
     ...list.flatMap(({ client, calls, steps }) => [client, calls, steps]),
@@ -115,7 +115,7 @@ export function keyOf({ property, seed, reach, clients, rivalsLeave, opening, ro
   ];
 }
 
-export function attackOf(key: readonly number[], samples: number): Attack {
+export function lassoOf(key: readonly number[], samples: number): Lasso {
   let at = 0;
   const number = (below = 1_000_000): number => {
     const value = key[at++];
