@@ -1,34 +1,46 @@
-// Adds the check to a repository's pre-commit hook, and leaves whatever the hook did before working.
+// Adds the check to a repository's hooks, and leaves whatever they did before working.
 import { lstatSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
-import { disk, findUp, isWithin } from "../support/file-system.js";
 import { git } from "../project/files/git.js";
+import { disk, isWithin } from "../support/file-system.js";
 import { InputError, writing } from "../support/input-error.js";
+import { FUNCTION, type HookLines, linesFor } from "./hook-script.js";
 
-const ARGUMENTS = "check --staged --quiet --allow-empty";
+/** Two proved branches can merge into code that is not, and a clean merge runs only the second hook. */
+const HOOKS = ["pre-commit", "pre-merge-commit"];
 const SHEBANG = "#!/bin/sh\n";
 const SHELL_SHEBANG = /^#![^\n]*[/ ](sh|bash|dash|ksh|zsh)( [^\n]*)?\n/;
 const KEPT_SUFFIX = ".before-relyloop";
 
-/** Returns a sentence that says what it did. */
-export function installHook(top: string, folder: string): string {
+/** Returns sentences that say what it did. */
+export function installHooks(top: string, folder: string): string[] {
   const gitPath = (...args: string[]): string =>
     disk.realPath(resolve(top, String(git(top, "rev-parse", ...args)).replace(/\n$/, "")));
   const hooks = gitPath("--git-path", "hooks");
-  // husky writes .husky/_ anew on every install, and runs the scripts beside it with sh.
-  const isHusky = /[\\/]\.husky[\\/]_$/.test(hooks);
-  const hook = join(isHusky ? dirname(hooks) : hooks, "pre-commit");
-  const shown = relative(".", hook);
-  const line = commandLine(top, isWithin(top, folder) ? folder : top);
-  if (!isWithin(top, hooks) && !isWithin(gitPath("--git-common-dir"), hooks)) {
-    return `Installed no hook, because other repositories may share ${hooks}. Add this line to one: ${line}`;
+  const gitFolder = gitPath("--git-common-dir");
+  const lines = linesFor(top, isWithin(top, folder) ? folder : top);
+  if (!isWithin(top, hooks) && !isWithin(gitFolder, hooks)) {
+    const advice = `Add this line to ${HOOKS.join(" and ")}: ${lines.standalone}`;
+    return [`Installed no hook, because other repositories may share ${hooks}. ${advice}`];
   }
+  // husky writes .husky/_ anew on every install, and runs the scripts beside it with sh.
+  if (/[\\/]\.husky[\\/]_$/.test(hooks)) return HOOKS.map((name) => install(join(dirname(hooks), name), lines, true));
+  // Once husky is started, git no longer looks in its own folder.
+  const husky = join(top, ".husky");
+  const awaitsHusky = isWithin(gitFolder, hooks) && disk.kind(husky) === "directory";
+  return HOOKS.flatMap((name) => [
+    install(join(hooks, name), lines, false),
+    ...(awaitsHusky ? [install(join(husky, name), lines, true)] : []),
+  ]);
+}
 
+function install(hook: string, { call, standalone }: HookLines, isHusky: boolean): string {
+  const shown = relative(".", hook);
   // As bytes, so that a hook in any encoding is written back as it was.
+  const asBytes = (line: string): string => Buffer.from(`${line}\n`).toString("latin1");
   const old = disk.kind(hook) === "file" ? readFileSync(hook, "latin1") : "";
-  const added = Buffer.from(`${line}\n`).toString("latin1");
-  if (old.includes(added)) return `${shown} already runs the check.`;
+  if (old.includes(asBytes(call))) return `${shown} already runs the check.`;
+  const added = FUNCTION + asBytes(call);
   const write = (text: string): void =>
     writing(hook, () => {
       mkdirSync(dirname(hook), { recursive: true });
@@ -43,32 +55,23 @@ export function installHook(top: string, folder: string): string {
   const shebang = SHELL_SHEBANG.exec(old)?.[0];
   const isEnabled = (stats.mode & 0o100) !== 0 || process.platform === "win32";
   if (isHusky || (shebang !== undefined && stats.isFile() && isEnabled)) {
+    const rest = old
+      .slice(shebang?.length)
+      .replace(FUNCTION, "")
+      .split(/(?<=\n)/);
     // At the top, because a script may end in `exit` or `exec`.
-    write((shebang ?? "") + added + old.slice(shebang?.length));
+    write((shebang ?? "") + added + rest.filter((line) => line !== asBytes(standalone)).join(""));
     return `Added the check to ${shown}.`;
   }
 
   // A link, a program in another language, or a hook that is switched off: it is moved aside unchanged.
   const kept = hook + KEPT_SUFFIX;
   if (lstatSync(kept, { throwIfNoEntry: false })) {
-    throw new InputError(`${shown}${KEPT_SUFFIX} is in the way. Remove it, or add this line to ${shown}: ${line}`);
+    throw new InputError(
+      `${shown}${KEPT_SUFFIX} is in the way. Remove it, or add this line to ${shown}: ${standalone}`,
+    );
   }
   writing(kept, () => renameSync(hook, kept));
   write(`${SHEBANG}${added}[ ! -x "$0${KEPT_SUFFIX}" ] || exec "$0${KEPT_SUFFIX}" "$@"\n`);
   return `Installed ${shown}. It goes on to run the hook that was there, now ${shown}${KEPT_SUFFIX}.`;
-}
-
-/** A hook starts at the top of its working tree. It calls relyloop directly, because npx takes longer than a check. */
-function commandLine(top: string, folder: string): string {
-  const local = (path: string): string => quote(isWithin(top, path) ? `./${relative(top, path)}` : path);
-  const installed = findUp(disk, folder, join("node_modules", ".bin", "relyloop"));
-  const program = installed ? local(installed) : `node ${quote(fileURLToPath(new URL("main.js", import.meta.url)))}`;
-  if (folder === top) return `${program} ${ARGUMENTS} || exit`;
-  // Another branch may not have the project.
-  return `[ ! -d ${local(folder)} ] || ${program} ${ARGUMENTS} ${local(folder)} || exit`;
-}
-
-function quote(path: string): string {
-  const portable = process.platform === "win32" ? path.replaceAll("\\", "/") : path;
-  return /^[\w./@-]+$/.test(portable) ? portable : `'${portable.replaceAll("'", `'\\''`)}'`;
 }

@@ -6,12 +6,12 @@ import { InputError, writing } from "../support/input-error.js";
 import { CONFIGURATION_FILE, configurationSchema } from "../support/installation.js";
 import { printable } from "../report/printable.js";
 import type { Arguments } from "./commands.js";
-import { installHook } from "./hook.js";
+import { installHooks } from "./hook.js";
 import { emit } from "./terminal.js";
 
 const SCHEMA = join("node_modules", "relyloop", "schemas", "config.schema.json");
 
-export function run({ operands, options }: Arguments<"init">): number {
+export async function run({ operands, options }: Arguments<"init">): Promise<number> {
   if (operands.length > 0) throw new InputError("init takes no path. Run it in the project's folder.");
   const cwd = disk.realPath(process.cwd());
   const top = options["no-hook"] ? undefined : workingTreeOf(cwd);
@@ -20,9 +20,11 @@ export function run({ operands, options }: Arguments<"init">): number {
   const say = (line: string): void => emit(`${printable(line)}\n`);
 
   say(writeConfiguration(folder));
-  if (top !== undefined) say(installHook(top, folder));
+  if (top !== undefined) installHooks(top, folder).forEach(say);
   else if (!options["no-hook"])
     say("Installed no hook, because this is not a git repository. Run this again once it is.");
+  const { adviceFor } = await import("./toolchain.js");
+  adviceFor(folder, tsconfig).forEach(say);
   return 0;
 }
 

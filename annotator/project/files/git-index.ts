@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { basename, dirname, join, relative, resolve } from "node:path";
+import { basename, dirname, join, parse, relative, resolve } from "node:path";
 import { InputError } from "../../support/input-error.js";
 import {
   disk,
@@ -13,6 +13,7 @@ import {
 import { git, workingTreeOf } from "./git.js";
 
 const REGULAR_FILE = /^100/;
+const LINK = "120000";
 
 /**
  * The files as the next commit will have them: tracked files come from git's index, and untracked ones are hidden.
@@ -21,6 +22,8 @@ const REGULAR_FILE = /^100/;
 export class GitIndex implements FileSystem {
   readonly #top: string;
   readonly #blobs = new Map<string, string>();
+  /** The blob of a symbolic link holds its target. */
+  readonly #links = new Map<string, string>();
   /** The names in each directory that holds something tracked. */
   readonly #children = new Map<string, Set<string>>();
   readonly #untracked = new Set<string>();
@@ -35,15 +38,17 @@ export class GitIndex implements FileSystem {
       const name = entry.slice(entry.indexOf("\t") + 1);
       if (stage !== "0") throw new InputError(`${name} has a merge conflict. Resolve it and stage the result.`);
       if (REGULAR_FILE.test(mode)) this.#blobs.set(resolve(top, name), blob);
+      else if (mode === LINK) this.#links.set(resolve(top, name), blob);
     }
     // `git add --intent-to-add` puts a name in the index, but not in the commit.
     const intended = this.#records("diff-files", "--name-only", "--diff-filter=A", "--ita-invisible-in-index");
     const untracked = this.#records("ls-files", "--others", "--exclude-standard", "--exclude=node_modules");
     for (const name of [...intended, ...untracked]) {
       this.#blobs.delete(resolve(top, name));
+      this.#links.delete(resolve(top, name));
       this.#untracked.add(resolve(top, name));
     }
-    for (const path of this.#blobs.keys()) this.#enter(path);
+    for (const path of [...this.#blobs.keys(), ...this.#links.keys()]) this.#enter(path);
   }
 
   kind(path: string): Kind | undefined {
@@ -75,10 +80,27 @@ export class GitIndex implements FileSystem {
     let real = this.#realPaths.get(path);
     if (real === undefined) {
       const step = dirname(path) === path ? path : join(this.realPath(dirname(path)), basename(path));
-      real = this.#blobs.has(step) || this.#children.has(step) ? step : disk.realPath(step);
+      // Links that lead in a circle end here, at a path that is no file.
+      this.#realPaths.set(path, step);
+      real = this.#follow(step);
       this.#realPaths.set(path, real);
     }
     return real;
+  }
+
+  /** Where a path leads whose folder is real. */
+  #follow(path: string): string {
+    const link = this.#links.get(path);
+    if (link !== undefined) {
+      const target = String(git(this.#top, "cat-file", "blob", link));
+      // Part by part, since `..` starts from where the parts before it really lead.
+      const root = parse(target).root;
+      const parts = target.slice(root.length).split("/");
+      return parts.reduce((from, part) => this.realPath(join(from, part)), root || dirname(path));
+    }
+    // An untracked link is hidden, wherever it leads.
+    const isKnown = this.#blobs.has(path) || this.#children.has(path) || this.#isHidden(path);
+    return isKnown ? path : disk.realPath(path);
   }
 
   #records(...args: string[]): string[] {
@@ -96,7 +118,7 @@ export class GitIndex implements FileSystem {
 
   #isHidden(path: string): boolean {
     if (path === this.#top || !isWithin(this.#top, path) || isInstalled(relative(this.#top, path))) return false;
-    return this.#untracked.has(path) || this.#isHidden(dirname(path));
+    return this.#untracked.has(path) || this.#links.has(path) || this.#isHidden(dirname(path));
   }
 }
 

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { readFileSync } from "node:fs";
+import { readFileSync, unlinkSync } from "node:fs";
 import { GitIndex } from "#annotator/project/files/git-index";
 import { Folder, repository } from "../../support/project.js";
 
@@ -32,6 +32,15 @@ describe("git's index as a file system", () => {
     const folder = repository({ "src/a.ts": "1" }).write({ "src/later.ts": "2" });
     folder.git("add", "--intent-to-add", "src/later.ts");
     expect(seen(folder)).to.deep.equal({ "a.ts": "1" });
+  });
+
+  it("follows a symbolic link as it is staged, to a file or a folder", () => {
+    const folder = repository({ "one/a.ts": "staged", "two/a.ts": "edited" });
+    folder.link("src/a.ts", "../one/a.ts").link("linked", "one").link("src/circle.ts", "circle.ts").git("add", "--all");
+    for (const name of ["src/a.ts", "linked"]) unlinkSync(folder.path(name));
+    expect(seen(folder)).to.deep.equal({ "a.ts": "staged" });
+    folder.link("src/a.ts", "../two/a.ts").link("linked", "two").link("src/untracked.ts", "../one/a.ts");
+    expect([seen(folder), seen(folder, "linked")]).to.deep.equal([{ "a.ts": "staged" }, { "a.ts": "staged" }]);
   });
 
   it("takes ignored files from the disk", () => {
