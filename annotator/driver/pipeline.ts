@@ -4,6 +4,7 @@ import { diagnose } from "../diagnosis/diagnose.js";
 import { explanationsOf } from "../diagnosis/explain.js";
 import { Focus } from "../diagnosis/focus.js";
 import { assumptionsOf, entryResults, inSourceOrder, obligationOf, placeOf } from "../diagnosis/summary.js";
+import { compilerNotes } from "../frontend/compile-gate.js";
 import { forgetTerms } from "../smt/term.js";
 import type { Diagnostic, Explanation, Report } from "../report/report.js";
 import type { Obligation } from "../rules/obligation.js";
@@ -22,6 +23,7 @@ export interface VerifyOptions {
 
 export function verify(sources: Sources, solver: Solver, options: VerifyOptions = {}): Promise<Report> {
   return withTerms(async () => {
+    const notes = compilerNotes(sources, sources.checked);
     const verification = new Verification(sources, solver, options.onProgress);
     await verification.run();
     const { context, prover, obligations, relevant } = verification;
@@ -39,6 +41,7 @@ export function verify(sources: Sources, solver: Solver, options: VerifyOptions 
       diagnostics,
       entries: entryResults(verification, focus ? [] : [...relevant], shown),
       assumptions: [...assumptionsOf(context.transitions), ...verification.assumptions],
+      notes,
     };
   });
 }

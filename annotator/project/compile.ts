@@ -1,15 +1,17 @@
 import { relative } from "node:path";
-import { type FileSystem, isInstalled } from "../support/file-system.js";
+import { type FileSystem, findUp, isInstalled } from "../support/file-system.js";
 import { InputError, NothingToCheck } from "../support/input-error.js";
-import { ts } from "./compiler.js";
-import type { Sources } from "./sources.js";
+import { readText } from "../support/text.js";
 import { describeErrors, isError } from "./compile-errors.js";
+import { ts } from "./compiler.js";
 import { DeferredModules } from "./deferred-modules.js";
 import type { Project } from "./discover.js";
+import { lacksGlobal } from "./globals.js";
 import { compilerHost, type ParsedFiles } from "./host.js";
+import type { Settings, Sources } from "./sources.js";
 
 const OVERRIDES: ts.CompilerOptions = {
-  // Without it a type says nothing about null, and a proof that read one would be wrong.
+  // Without it a library's types would not say what may be missing. `Settings` has the project's own choice.
   strictNullChecks: true,
   noCheck: false,
   noResolve: false,
@@ -28,59 +30,58 @@ const OVERRIDES: ts.CompilerOptions = {
 };
 
 /** TypeScript 6 changed these defaults. A project that leaves them unset may be written for the earlier ones. */
-const EARLIER_TYPES: ts.CompilerOptions = { types: ["*"], noUncheckedSideEffectImports: false };
-const EARLIER_DEFAULTS: ts.CompilerOptions = { ...EARLIER_TYPES, strict: false };
-/** Nor did TypeScript 5 turn interop on for CommonJS, where `import * as assert from "assert"` is then a function. */
-const EARLIER_COMMONJS: ts.CompilerOptions = {
-  ...EARLIER_DEFAULTS,
-  esModuleInterop: false,
-  moduleResolution: ts.ModuleResolutionKind.Node10,
-};
+const EARLIER_DEFAULTS: ts.CompilerOptions = { types: ["*"], noUncheckedSideEffectImports: false };
 
-/** "Unable to resolve signature of ... decorator". */
-const DECORATOR_MISMATCH = [1238, 1239, 1240, 1241];
-/** A missing type library or root file. The other errors in the options are about output. */
-const MISSING_INPUT = [2688, 6053];
+/** "File not found", for a root. The other errors in the options are about output, or show where a name is used. */
+const MISSING_FILE = 6053;
 
-/** Builds a project's program, and makes sure that its checked files compile. */
+/** Builds a project's program. It checks no types: see frontend/compile-gate.ts. */
 export function compile(project: Project, files: FileSystem, parsed: ParsedFiles, cwd: string): Sources {
   const { rootNames, options, configuration } = project;
+  const settings = settingsOf(project, files, cwd);
   const isChecked = (file: ts.SourceFile): boolean =>
     !file.isDeclarationFile &&
     !file.fileName.endsWith(".json") &&
     !isInstalled(relative(project.folder, file.fileName)) &&
     !configuration.excludes(file.fileName);
 
-  function build(rootNames: readonly string[], defaults: ts.CompilerOptions, deferred?: DeferredModules): Sources {
-    const merged = { ...defaults, ...options, ...OVERRIDES };
+  function build(rootNames: readonly string[], lib?: string[], deferred?: DeferredModules): Sources {
+    const merged = { ...EARLIER_DEFAULTS, ...options, ...(lib && { lib }), ...OVERRIDES };
     const host = compilerHost(files, project.folder, merged, parsed, deferred);
     const program = ts.createProgram({ rootNames, options: merged, projectReferences: project.references, host });
-    if (deferred?.canServe(program) === false) return build(rootNames, defaults);
+    if (deferred?.canServe(program) === false) return build(rootNames, lib);
     deferred?.serve(program);
-    return { program, checked: program.getSourceFiles().filter(isChecked) };
+    return { program, checked: program.getSourceFiles().filter(isChecked), settings };
   }
 
   // Excluded files and the packages that they import take time to load, and rarely declare what the rest needs.
   const needed = rootNames.filter((name) => /\.d\.[cm]?ts$/.test(name) || !configuration.excludes(name));
   const lib = libraryWithoutBrowser(options);
-  const attempts = [() => build(needed, { ...EARLIER_TYPES, lib }, new DeferredModules())];
-  if (needed.length < rootNames.length || lib) attempts.push(() => build(rootNames, EARLIER_TYPES));
-  if (options.strict === undefined) attempts.push(() => build(rootNames, EARLIER_DEFAULTS));
-  if (options.module === ts.ModuleKind.CommonJS) {
-    attempts.push(() => build(rootNames, EARLIER_COMMONJS));
+  let sources = build(needed, lib, new DeferredModules());
+  if (project.isMember && !sources.program.getSourceFiles().some(mentionsRelyloop)) {
+    throw new NothingToCheck("Nothing to check: none of the projects imports relyloop.");
   }
+  const isPartial = needed.length < rootNames.length || lib !== undefined;
+  if (isPartial && lacksGlobal(sources.program, sources.checked)) sources = build(rootNames);
 
-  let fewest: ts.Diagnostic[] | undefined;
-  for (const attempt of attempts) {
-    const sources = attempt();
-    if (project.isMember && !mentionsRelyloop(sources)) {
-      throw new NothingToCheck("Nothing to check: none of the projects imports relyloop.");
-    }
-    const errors = errorsOf(sources);
-    if (errors.length === 0) return sources;
-    if (fewest === undefined || errors.length <= fewest.length) fewest = errors;
-  }
-  throw new InputError(explainErrors(project, fewest ?? [], cwd));
+  const errors = fatalErrorsOf(sources);
+  if (errors.length > 0) throw new InputError(describeErrors("The source does not compile", errors, cwd));
+  return sources;
+}
+
+function settingsOf({ options, folder, configuration }: Project, files: FileSystem, cwd: string): Settings {
+  return {
+    cwd,
+    nonNull: configuration.nonNull,
+    strictNullChecks: options.strictNullChecks ?? options.strict ?? isStrictByDefault(folder, files),
+    isStrictnessStated: options.strict !== undefined,
+  };
+}
+
+/** It is from TypeScript 6 on. A project with no compiler of its own is read as ours would read it. */
+function isStrictByDefault(folder: string, files: FileSystem): boolean {
+  const manifest = findUp(files, folder, "node_modules/typescript/package.json");
+  return !/"version":\s*"[0-5]\./.test((manifest && readText(files, manifest)) ?? "");
 }
 
 /** The default library is mostly the DOM's types, which take longer to read than all else in a small project. */
@@ -89,37 +90,14 @@ function libraryWithoutBrowser(options: ts.CompilerOptions): string[] | undefine
   return options.lib || options.noLib || !full.includes(".full") ? undefined : [full.replace(".full", "")];
 }
 
-function mentionsRelyloop({ program }: Sources): boolean {
-  return program
-    .getSourceFiles()
-    .some(({ fileName, text }) => fileName.includes("relyloop") || text.includes("relyloop"));
-}
+const mentionsRelyloop = ({ fileName, text }: ts.SourceFile): boolean =>
+  fileName.includes("relyloop") || text.includes("relyloop");
 
-function errorsOf({ program, checked }: Sources): ts.Diagnostic[] {
-  const stages = [
-    () => checked.flatMap((file) => program.getSyntacticDiagnostics(file)),
-    () => program.getOptionsDiagnostics().filter((error) => MISSING_INPUT.includes(error.code)),
-    () => program.getGlobalDiagnostics(),
-    () => checked.flatMap((file) => program.getSemanticDiagnostics(file)),
-  ];
-  for (const stage of stages) {
-    const errors = stage().filter(isError);
-    if (errors.length > 0) return errors;
-  }
-  return [];
-}
-
-function explainErrors({ name, options }: Project, errors: readonly ts.Diagnostic[], cwd: string): string {
-  if (options.experimentalDecorators && errors.some((error) => DECORATOR_MISMATCH.includes(error.code))) {
-    return (
-      `relyloop's decorators are standard ones, and ${relative(cwd, name)} turns on "experimentalDecorators". ` +
-      `Remove that option and "emitDecoratorMetadata", or give the checked code a tsconfig.json without them.`
-    );
-  }
-  const isAboutNull = errors.some((error) =>
-    /'(null|undefined)'/.test(ts.flattenDiagnosticMessageText(error.messageText, " ")),
-  );
-  const blamesOverride = isAboutNull && (options.strictNullChecks ?? options.strict) !== true;
-  const heading = `The source does not compile${blamesOverride ? ` with "strictNullChecks", which a proof needs` : ""}`;
-  return describeErrors(heading, errors, cwd);
+/** A syntax error could hide an annotation, so those files are looked at before anything is sought in them. */
+function fatalErrorsOf({ program, checked }: Sources): ts.Diagnostic[] {
+  return [
+    ...checked.filter(({ text }) => text.includes("relyloop")).flatMap((file) => program.getSyntacticDiagnostics(file)),
+    ...program.getOptionsDiagnostics().filter(({ code }) => code === MISSING_FILE),
+    ...program.getGlobalDiagnostics(),
+  ].filter(isError);
 }

@@ -22,10 +22,11 @@ const SCHEMA = configurationSchema();
 export function configurationFor(folder: string, files: FileSystem, cwd: string): Configuration {
   const path = findUp(files, folder, CONFIGURATION_FILE);
   const given = path === undefined ? {} : parse(path, readText(files, path) ?? "", cwd);
-  const { exclude, resourceLimit, timeoutSeconds } = SCHEMA.properties;
+  const { exclude, nonNull, resourceLimit, timeoutSeconds } = SCHEMA.properties;
   return {
     // The default starts at the project, so that a project under some test/ folder is not all excluded.
     excludes: path && given.exclude ? excludedBy(given.exclude, dirname(path)) : excludedBy(exclude.default, folder),
+    nonNull: given.nonNull ?? nonNull.default,
     resourceLimit: given.resourceLimit ?? resourceLimit.default,
     timeoutSeconds: given.timeoutSeconds ?? timeoutSeconds.default,
   };

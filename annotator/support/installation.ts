@@ -18,6 +18,7 @@ export const CONFIGURATION_FILE = "relyloop.config.json";
 
 export interface ConfigurationOptions {
   readonly exclude: readonly string[];
+  readonly nonNull: boolean;
   readonly resourceLimit: number;
   readonly timeoutSeconds: number;
 }

@@ -1,4 +1,4 @@
-import { decorateClass, type Class, type ClassDecorator } from "./both-kinds.js";
+import { decorateClass } from "./both-kinds.js";
 import { isConstructing, watchConstruction, watchMethods, type Constructor } from "./construction.js";
 import type { Predicate } from "./contract.js";
 import { currentEnforcer } from "./enforcer.js";
@@ -36,7 +36,10 @@ export function hasInvariants(object: Declaring): boolean {
  * }
  * ```
  */
-export function invariant<C extends Class>(holds: (self: InstanceType<C>) => boolean): ClassDecorator<C> {
+export function invariant<C extends { readonly prototype: unknown }>(
+  // By its prototype, since a class with a private constructor has no InstanceType.
+  holds: (self: C["prototype"]) => boolean,
+): (target: C, context?: { readonly kind: "class" }) => void {
   checkPredicate("@invariant", holds);
   return (...use) => decorateClass("invariant", use, (original) => declareInvariant(original, holds as Predicate));
 }

@@ -10,7 +10,7 @@ import { lazy } from "../semantics/lazy.js";
 import { UNKNOWN } from "../semantics/outside.js";
 import { Types } from "../semantics/types.js";
 import { Usage } from "../semantics/usage.js";
-import type { Sources } from "../../project/sources.js";
+import type { Settings, Sources } from "../../project/sources.js";
 import {
   classNameOf,
   type FunctionNode,
@@ -34,6 +34,7 @@ export const NO_CONTRACT: Contract = { pre: [], ensures: [], rely: [], guarantee
 export class Context {
   readonly checker: ts.TypeChecker;
   readonly options: ts.CompilerOptions;
+  readonly settings: Settings;
   readonly origins: Origins;
   readonly references: References;
   readonly usage: Usage;
@@ -52,11 +53,12 @@ export class Context {
   constructor(sources: Sources) {
     this.checker = sources.program.getTypeChecker();
     this.options = sources.program.getCompilerOptions();
+    this.settings = sources.settings;
     this.origins = new Origins(sources);
     this.references = new References(this.checker, this.origins);
     this.usage = new Usage(sources.checked, this.references);
     this.initialisation = new Initialisation(this.references, new Set(sources.checked), (file) => this.moduleOf(file));
-    this.types = new Types(this.checker, this.origins, (node) =>
+    this.types = new Types(this.checker, this.origins, this.references, this.settings, (node) =>
       ts.isClassDeclaration(node) && isModuleScope(node.parent) && this.origins.isChecked(node)
         ? this.classOf(node)
         : undefined,

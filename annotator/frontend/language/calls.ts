@@ -13,7 +13,7 @@ import { completing } from "../models/timers.js";
 import { isInert } from "../semantics/purity.js";
 import type { ForeignReference } from "../semantics/references.js";
 import { ANY_ARRAY, madeUp, NOTHING, objectOf, union } from "../semantics/outside.js";
-import { type AccessNode, accessedName, core, isAccess, textOf, unwrap } from "../syntax/nodes.js";
+import { type AccessNode, core, isAccess, textOf, unwrap } from "../syntax/nodes.js";
 import { guardEarlyReads } from "./early-reads.js";
 import { checkPresent, keyOf, superMember } from "./places.js";
 
@@ -91,7 +91,9 @@ export function applyForeign(frame: Frame, { origin, symbol }: ForeignReference,
 function methodCall(frame: Frame, node: ts.CallExpression, access: AccessNode): Expression {
   const { context } = frame;
   const call = { node, args: node.arguments, access };
-  const name = accessedName(access);
+  const key = context.references.nameOfAccess(access);
+  // An item of an array is no method: the arguments may move another into its place.
+  const name = key !== undefined && /^\d+$/.test(key) ? undefined : key;
   const asserted = unwrap(node.expression);
   const symbol = name === undefined ? undefined : context.types.method(access.expression, name);
   const origin = context.origins.ofSymbol(symbol);
@@ -139,7 +141,7 @@ function superCall(frame: Frame, call: MethodCall): Expression {
   const member = superMember(frame, call.access);
   if (member === "foreign") {
     const origin = context.origins.ofSymbol(
-      context.types.method(call.access.expression, accessedName(call.access) ?? ""),
+      context.types.method(call.access.expression, context.references.nameOfAccess(call.access) ?? ""),
     );
     return callForeign(frame, call, { origin, receiver: frame.self() });
   }

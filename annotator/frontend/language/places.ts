@@ -8,6 +8,8 @@ import { foreignValue } from "../models/foreign.js";
 import { giveAway } from "../models/model.js";
 import { isBuiltIn } from "../semantics/origins.js";
 import type { Reference } from "../semantics/references.js";
+import { UNKNOWN } from "../semantics/outside.js";
+import { isSymbolName } from "../semantics/symbol-keys.js";
 import { lazy } from "../semantics/lazy.js";
 import {
   type AccessNode,
@@ -81,10 +83,22 @@ export function placeOf(frame: Frame, expression: ts.Expression): Place {
   const reference = frame.context.references.of(expression);
   if (reference) return referencePlace(frame, expression, reference);
   if (isAccess(expression)) return propertyPlace(frame, expression);
-  return refused(frame, `\`${textOf(expression)}\` can't be resolved`, "declare it");
+  if (ts.isIdentifier(expression)) return unresolvedPlace(frame, expression);
+  return refused(frame, `\`${textOf(expression)}\` can't be assigned`, "assign a variable or a property");
+}
+
+/** A global or an import that the compiler does not know. It holds anything, and a global may not be there at all. */
+function unresolvedPlace(frame: Frame, name: ts.Identifier): Place {
+  const isSafe = ts.isTypeOfExpression(name.parent) || frame.context.references.isDeclared(name);
+  const mayThrow = (): void => void (isSafe || frame.mayReadEarly());
+  return {
+    read: () => (mayThrow(), frame.havoc(UNKNOWN)),
+    write: (value) => (mayThrow(), void giveAway(frame, `the assignment to ${name.text}`, [value])),
+  };
 }
 
 export function checkPresent(frame: Frame, node: ts.NonNullExpression, value: Expression): Expression {
+  if (!frame.context.settings.nonNull) return value;
   const help = `test \`${textOf(node.expression)}\` before this line, or state in a @pre or an @invariant why it is there`;
   frame.at(node, () =>
     frame.emit({
@@ -135,14 +149,13 @@ function isInherited(frame: Frame, node: ts.Expression, declaration: ts.Declarat
 }
 
 export function keyOf(frame: Frame, access: AccessNode): Expression {
-  return ts.isPropertyAccessExpression(access)
-    ? constant(accessedName(access))
-    : computedKey(frame, access.argumentExpression);
+  if (ts.isPropertyAccessExpression(access)) return constant(frame.context.references.nameOfAccess(access));
+  return computedKey(frame, access.argumentExpression);
 }
 
 function computedKey(frame: Frame, node: ts.Expression): Expression {
-  const symbol = frame.context.references.wellKnownSymbol(node);
-  return symbol ? constant(symbol) : frame.convert(frame.value(node));
+  const name = frame.context.references.nameOfKey(node);
+  return name !== undefined && isSymbolName(name) ? constant(name) : frame.convert(frame.value(node));
 }
 
 export function keyOfName(frame: Frame, name: ts.PropertyName): Expression {
@@ -153,7 +166,7 @@ export function keyOfName(frame: Frame, name: ts.PropertyName): Expression {
 /** The member that `super.name` means, or "foreign" if no checked base class has it. */
 export function superMember(frame: Frame, access: AccessNode): Member | "foreign" | undefined {
   const { parent } = thisOwner(access);
-  const name = accessedName(access);
+  const name = frame.context.references.nameOfAccess(access);
   if (!parent || !ts.isClassDeclaration(parent) || name === undefined) return undefined;
   const own = frame.context.classOf(parent);
   for (let { base } = own; base; base = base.base) {
@@ -191,7 +204,7 @@ function requireBrand(frame: Frame, access: AccessNode, value: Expression, name:
 
 function propertyPlace(frame: Frame, access: AccessNode): Place {
   const { references, types, checker, origins } = frame.context;
-  const name = accessedName(access);
+  const name = references.nameOfAccess(access);
   if (access.expression.kind === ts.SyntaxKind.SuperKeyword) return superPlace(frame, access);
   if (name === "prototype" || name === "__proto__" || name === "constructor") {
     return refused(frame, `\`${textOf(access)}\` reaches a prototype or a class`, "use a subclass, or `instanceof`");

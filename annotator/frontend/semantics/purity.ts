@@ -1,17 +1,7 @@
 // A quick and cautious test for code that changes nothing.
 import { ts } from "../../project/compiler.js";
 import type { Context } from "../emit/context.js";
-import {
-  accessedName,
-  contains,
-  core,
-  isAccess,
-  isAssignment,
-  isFunction,
-  isUpdate,
-  isWithin,
-  unwrap,
-} from "../syntax/nodes.js";
+import { contains, core, isAccess, isAssignment, isFunction, isUpdate, isWithin, unwrap } from "../syntax/nodes.js";
 import { behaviourOf, isHarmless } from "./effects.js";
 import { isBuiltIn } from "./origins.js";
 
@@ -39,7 +29,7 @@ export function onlyReads(context: Context, code: ts.Node, allows?: (call: ts.Ca
     if (ts.isCallExpression(node) && allows?.(node)) return false;
     if (ts.isCallExpression(node) || ts.isNewExpression(node)) return !isReadingCall(context, node);
     if (isAccess(node)) {
-      const name = accessedName(node);
+      const name = references.nameOfAccess(node);
       return name === undefined
         ? usage.accessorNames.size > 0 && context.types.formHint(node.expression) !== "array"
         : usage.accessorNames.has(name);

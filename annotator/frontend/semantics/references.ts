@@ -4,9 +4,9 @@ import { ts } from "../../project/compiler.js";
 import { MAX_NESTING, refuse } from "../syntax/limits.js";
 import {
   type AccessNode,
-  accessedName,
   core,
   type FunctionNode,
+  hasModifier,
   isAccess,
   isConst,
   isFunction,
@@ -19,6 +19,7 @@ import {
 } from "../syntax/nodes.js";
 import { foldOperator, NUMERIC_CONSTANTS } from "./folding.js";
 import { isBuiltIn, type Origin, type Origins } from "./origins.js";
+import { declaresUniqueSymbol, nameOfRegisteredSymbol, nameOfSymbol } from "./symbol-keys.js";
 
 export type Reference =
   | { readonly kind: "constant"; readonly value: Constant }
@@ -67,6 +68,11 @@ export class References {
     return this.resolveAlias(this.symbolOf(name))?.valueDeclaration;
   }
 
+  /** True even of an import from a module that is not found. */
+  isDeclared(name: ts.Identifier): boolean {
+    return (this.symbolOf(name)?.declarations?.length ?? 0) > 0;
+  }
+
   ofSymbol(given: ts.Symbol | undefined): Reference | undefined {
     const symbol = this.resolveAlias(given);
     if (!symbol) return undefined;
@@ -94,11 +100,48 @@ export class References {
   memberName(name: ts.PropertyName): string | undefined {
     if (ts.isPrivateIdentifier(name)) return privateName(name);
     if (!ts.isComputedPropertyName(name)) return name.text;
-    const key = this.constantOf(name.expression);
-    return key ? String(key.value) : this.wellKnownSymbol(name.expression);
+    return this.nameOfKey(name.expression);
   }
 
-  wellKnownSymbol(node: ts.Expression): string | undefined {
+  /** The same for `a.name`, `a.#name` and `a[key]`, where the key is a constant or a symbol that is made once. */
+  nameOfAccess(access: AccessNode): string | undefined {
+    return ts.isPropertyAccessExpression(access)
+      ? this.memberName(access.name)
+      : this.nameOfKey(access.argumentExpression);
+  }
+
+  nameOfKey(key: ts.Expression): string | undefined {
+    const known = this.constantOf(key);
+    return known ? String(known.value) : (this.wellKnownSymbol(key) ?? this.constantSymbol(key));
+  }
+
+  private constantSymbol(key: ts.Expression): string | undefined {
+    const seen = new Set<ts.Node>();
+    for (let holder = this.holderOf(key); holder && !seen.has(holder);) {
+      seen.add(holder);
+      const value = fixedValueOf(holder);
+      if (!value) return declaresUniqueSymbol(holder) ? nameOfSymbol(holder, holder) : undefined;
+      if (ts.isCallExpression(value)) {
+        const [maker, [first]] = [this.keyOf(value.expression), value.arguments];
+        const registered = maker === "Symbol.for" && first ? this.constantOf(first) : undefined;
+        if (registered) return nameOfRegisteredSymbol(String(registered.value));
+        return maker === "Symbol" ? nameOfSymbol(value, holder) : undefined;
+      }
+      holder = this.holderOf(value);
+    }
+    return undefined;
+  }
+
+  /** The declaration of the variable, export or static field that an expression names, in checked code or not. */
+  private holderOf(expression: ts.Expression): ts.Declaration | undefined {
+    const node = unwrap(expression);
+    if (ts.isIdentifier(node)) return this.declarationOf(node);
+    const reference = this.of(node);
+    if (reference?.kind === "foreign") return reference.symbol.valueDeclaration;
+    return reference?.kind === "global" ? reference.declaration : undefined;
+  }
+
+  private wellKnownSymbol(node: ts.Expression): string | undefined {
     const reference = this.of(node);
     if (reference?.kind !== "foreign" || !(reference.symbol.flags & ts.SymbolFlags.Property)) return undefined;
     return isBuiltIn(reference.origin) && reference.origin.owner === "Symbol"
@@ -210,7 +253,7 @@ export class References {
 
   private ofAccess(node: AccessNode): Reference | undefined {
     const object = this.of(node.expression);
-    const name = object && accessedName(node);
+    const name = object && this.nameOfAccess(node);
     return object && name !== undefined ? this.member(object, name) : undefined;
   }
 
@@ -255,6 +298,15 @@ export class References {
     const inherited = base && this.of(core(base));
     return inherited && this.member(inherited, name);
   }
+}
+
+/** What a `const` or a `static readonly` field is given. */
+function fixedValueOf(declaration: ts.Declaration): ts.Expression | undefined {
+  const isFixed = ts.isVariableDeclaration(declaration)
+    ? isConst(declaration)
+    : ts.isPropertyDeclaration(declaration) && hasModifier(declaration, ts.ModifierFlags.Readonly);
+  const { initializer } = declaration as ts.VariableDeclaration;
+  return isFixed && initializer ? unwrap(initializer) : undefined;
 }
 
 function variable(declaration: ts.Declaration): Reference {

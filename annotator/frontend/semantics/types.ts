@@ -14,7 +14,8 @@ import {
   VALUE,
 } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
-import { core, privateName } from "../syntax/nodes.js";
+import type { Settings } from "../../project/sources.js";
+import { core } from "../syntax/nodes.js";
 import { kinshipOf, requiredNames, suits, typeArgumentsOf } from "./kinship.js";
 import { lazy } from "./lazy.js";
 import { isBuiltIn, type Origins } from "./origins.js";
@@ -32,6 +33,8 @@ import {
   union,
   UNKNOWN,
 } from "./outside.js";
+import type { References } from "./references.js";
+import { isSymbolName } from "./symbol-keys.js";
 
 const FORMS: ReadonlyMap<string, Form> = new Map([
   ...["Array", "ReadonlyArray", "RegExpMatchArray", "RegExpExecArray", "TemplateStringsArray"].map(
@@ -52,6 +55,7 @@ const PRIMITIVES: readonly (readonly [ts.TypeFlags, Primitive])[] = [
 ];
 
 export const BYTES = /^(Buffer|(Big)?(Ui|I)nt\d+(Clamped)?Array|Float\d+Array)$/;
+const NO_VALUE = ts.TypeFlags.Null | ts.TypeFlags.Undefined | ts.TypeFlags.Never;
 const partsOf = (type: ts.Type): readonly ts.Type[] => (type.isUnion() ? type.types : [type]);
 
 export class Types {
@@ -62,6 +66,8 @@ export class Types {
   constructor(
     private readonly checker: ts.TypeChecker,
     private readonly origins: Origins,
+    private readonly references: References,
+    private readonly settings: Settings,
     private readonly classOf: (node: ts.Node) => ClassDefinition | undefined,
   ) {}
 
@@ -70,6 +76,19 @@ export class Types {
     let outside = this.outsides.get(type);
     if (!outside) this.outsides.set(type, (outside = this.convert(type)));
     return outside;
+  }
+
+  /**
+   * A type as `declaration` states it. Without `strictNullChecks` it says nothing of null, unless it is JavaScript's,
+   * Node's or relyloop's own, and one that has nothing else, as `x = null` and `[]` do, says nothing at all.
+   */
+  declared(type: ts.Type | undefined, declaration?: ts.Declaration): OutsideType {
+    const outside = this.outside(type);
+    if (this.settings.strictNullChecks) return outside;
+    const origin = declaration && this.origins.of(declaration);
+    if (isBuiltIn(origin) || origin?.kind === "relyloop") return outside;
+    const isEmpty = type && partsOf(type).every(({ flags }) => flags & NO_VALUE);
+    return isEmpty ? UNKNOWN : union([outside, { ...NEVER, constants: [undefined, null] }]);
   }
 
   /** What an expression seems to be, with casts taken off unless they say more. It may be wrong. */
@@ -99,7 +118,7 @@ export class Types {
     const typeOf = (symbol: ts.Symbol): OutsideType => {
       const declaration = symbol.valueDeclaration;
       const isOptional = declaration && ts.isParameter(declaration) && this.checker.isOptionalParameter(declaration);
-      return union([this.outside(this.checker.getTypeOfSymbol(symbol)), isOptional ? NOTHING : NEVER]);
+      return union([this.declared(this.checker.getTypeOfSymbol(symbol), declaration), isOptional ? NOTHING : NEVER]);
     };
     const last = ts.hasRestParameter(signature.declaration) ? signature.parameters.at(-1) : undefined;
     const types = signature.parameters.filter((each) => each !== last).map(typeOf);
@@ -107,7 +126,7 @@ export class Types {
     const tuple = others && this.checker.isTupleType(others) ? (others as ts.TupleTypeReference) : undefined;
     if (!tuple || tuple.target.combinedFlags & ts.ElementFlags.Variable) return { types, rest: last !== undefined };
     return {
-      types: [...types, ...typeArgumentsOf(this.checker, tuple).map((each) => this.outside(each))],
+      types: [...types, ...typeArgumentsOf(this.checker, tuple).map((each) => this.declared(each))],
       rest: false,
     };
   }
@@ -138,7 +157,9 @@ export class Types {
     const declared = declaration.typeParameters ? this.checker.getSignatureFromDeclaration(declaration) : signature;
     const type = declared?.getReturnType();
     // Any function at all can be passed as one that returns void.
-    return type && type.flags & ts.TypeFlags.Void && !this.origins.of(declaration) ? UNKNOWN : this.outside(type);
+    return type && type.flags & ts.TypeFlags.Void && !this.origins.of(declaration)
+      ? UNKNOWN
+      : this.declared(type, declaration);
   }
 
   /** For each argument of a call: its parameter's type, and its own as declared, before any narrowing. */
@@ -151,7 +172,7 @@ export class Types {
   }
 
   parameter(node: ts.ParameterDeclaration): OutsideType {
-    const type = this.outside(
+    const type = this.declared(
       node.type ? this.checker.getTypeFromTypeNode(node.type) : this.checker.getTypeAtLocation(node),
     );
     return node.questionToken || node.initializer ? union([type, NOTHING]) : type;
@@ -180,7 +201,7 @@ export class Types {
     const origin = this.origins.ofSymbol(type.getSymbol());
     if (origin && isBuiltIn(origin) && BYTES.test(origin.member)) return this.element(type, origin.member);
     const isIterator = origin && isBuiltIn(origin) && /Itera(ble|tor)$|Generator$/.test(origin.member);
-    return isIterator ? this.outside(typeArgumentsOf(this.checker, type)[0]) : UNKNOWN;
+    return isIterator ? this.declared(typeArgumentsOf(this.checker, type)[0]) : UNKNOWN;
   }
 
   object(type: ts.Type): ObjectType {
@@ -275,13 +296,13 @@ export class Types {
 
   private element(type: ts.Type, name: string): OutsideType {
     if (/^(Buffer|Uint)/.test(name)) return primitive("natural");
-    return name.startsWith("Int") ? primitive("integer") : this.outside(type.getNumberIndexType());
+    return name.startsWith("Int") ? primitive("integer") : this.declared(type.getNumberIndexType());
   }
 
   private member(type: ts.Type, form: Form, name: string): OutsideType {
-    if (name === ITEM) return this.outside(type.getNumberIndexType());
-    if (name === KEY || name === RESULT) return this.outside(typeArgumentsOf(this.checker, type)[0]);
-    if (name === VALUE) return this.outside(typeArgumentsOf(this.checker, type)[1]);
+    if (name === ITEM) return this.declared(type.getNumberIndexType());
+    if (name === KEY || name === RESULT) return this.declared(typeArgumentsOf(this.checker, type)[0]);
+    if (name === VALUE) return this.declared(typeArgumentsOf(this.checker, type)[1]);
     const origin = this.origins.ofSymbol(type.getSymbol());
     const builtIn = origin && isBuiltIn(origin) ? origin.member : "";
     const isSequence = form === "array" || BYTES.test(builtIn) || builtIn === "String";
@@ -289,18 +310,19 @@ export class Types {
       return primitive("natural");
     if ((form === "map" || form === "set") && name === "size") return primitive("natural");
     const property = name === OTHER ? undefined : this.property(type, name);
-    if (property) return this.outside(this.checker.getTypeOfSymbol(property));
+    if (property) return this.declared(this.checker.getTypeOfSymbol(property), property.valueDeclaration);
+    if (isSymbolName(name)) return UNKNOWN;
     if (isSequence && (name === OTHER || /^\d+$/.test(name))) return union([this.element(type, builtIn), NOTHING]);
     const indexed =
       type.getStringIndexType() ?? (name === OTHER || /^\d+$/.test(name) ? type.getNumberIndexType() : undefined);
-    return indexed ? union([this.outside(indexed), NOTHING]) : UNKNOWN;
+    return indexed ? union([this.declared(indexed), NOTHING]) : UNKNOWN;
   }
 
   private property(type: ts.Type, name: string): ts.Symbol | undefined {
-    if (!name.startsWith("#")) return type.getProperty(name);
+    if (!name.startsWith("#") && !isSymbolName(name)) return type.getProperty(name);
     return type.getProperties().find(({ valueDeclaration }) => {
       const declared = ts.getNameOfDeclaration(valueDeclaration);
-      return declared && ts.isPrivateIdentifier(declared) && privateName(declared) === name;
+      return declared && ts.isPropertyName(declared) && this.references.memberName(declared) === name;
     });
   }
 

@@ -1,7 +1,6 @@
 // What the checked files assign and declare, found in one pass.
 import { ts } from "../../project/compiler.js";
 import {
-  accessedName,
   core,
   identifiersIn,
   isAccess,
@@ -121,7 +120,7 @@ export class Usage {
       const declaration = this.references.declarationOf(node);
       if (declaration) append(this.assignments, declaration, wrapped(node));
     } else if (isAccess(node)) {
-      this.writtenNames.add(accessedName(node) ?? "");
+      this.writtenNames.add(this.references.nameOfAccess(node) ?? "");
       let root: ts.Expression = node;
       while (isAccess(root)) root = core(root.expression);
       if (ts.isIdentifier(root)) this.writtenThrough.add(this.references.declarationOf(root));

@@ -8,9 +8,12 @@ const MAX_TEXT = 100;
 
 export function locate(node: ts.Node): Location {
   const file = node.getSourceFile();
-  const start = node === file ? 0 : node.getStart(file);
+  return node === file ? locateRange(file, 0, 0) : locateRange(file, node.getStart(file), node.end);
+}
+
+export function locateRange(file: ts.SourceFile, start: number, end: number): Location {
   const from = file.getLineAndCharacterOfPosition(start);
-  const to = file.getLineAndCharacterOfPosition(node === file ? 0 : node.end);
+  const to = file.getLineAndCharacterOfPosition(end);
   return {
     file: file.fileName,
     line: from.line + 1,
@@ -151,7 +154,7 @@ export function isAccess(node: ts.Node): node is AccessNode {
   return ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node);
 }
 
-/** The name in `a.name` or `a["name"]`. */
+/** The name that is spelt in `a.name` or `a["name"]`. `References.nameOfAccess` also knows keys that have a name. */
 export function accessedName(node: AccessNode): string | undefined {
   if (ts.isPropertyAccessExpression(node)) {
     return ts.isPrivateIdentifier(node.name) ? privateName(node.name) : node.name.text;

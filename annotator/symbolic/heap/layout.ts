@@ -39,6 +39,12 @@ export function inhabited(valueSet: ValueSet): ValueSet {
   return valueSet.isEmpty ? ValueSet.of(UNDEFINED) : valueSet;
 }
 
+/** As the source spells it: `.count`, `.#count` or `[kCount]`. */
+function accessTo(member: string): string {
+  const spelt = member.replace(/^([#[].*)@[^@]*$/, "$1");
+  return spelt !== member && spelt.startsWith("[") ? spelt : `.${spelt}`;
+}
+
 function ghost(name: string, keys: Table["keys"], axiom?: Table["axiom"]): Table {
   return { name, role: "ghost", keys, sort: "Int", axiom, show: (shown) => `${name}(${shown.join(", ")})` };
 }
@@ -166,7 +172,7 @@ export class Layout {
       "form" in region && region.form === "closure" ? region.procedure!.captures[Number(name.slice(1))] : undefined;
     const isCell = "form" in region && region.form === "cell";
     const show = ([object]: readonly string[]): string =>
-      captured?.name ?? (isCell ? object! : `${object}.${name.replace(/^(#.*)@.*$/, "$1")}`);
+      captured?.name ?? (isCell ? object! : object + accessTo(name));
     const fields = obtain(this.fields, region, () => new Map<string, Table>());
     return obtain(fields, name, () => this.memberTable(region, name, ["Int"], show));
   }

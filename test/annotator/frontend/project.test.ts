@@ -107,16 +107,10 @@ describe("finding the checked files", () => {
 
 describe("a project that can't be checked", () => {
   const FAULTS = {
-    "a type error": [{ "b.ts": "\nexport const n: number = '';" }, /b\.ts\(2,14\): error TS2322/],
-    "a missing import": [{ "b.ts": `export * from "./gone.js";` }, "Cannot find module './gone.js'"],
+    "a syntax error": [{ "a.ts": `${USES}let = ;` }, /a\.ts\(5,7\): error TS1109/],
     "a broken tsconfig.json": [{ "tsconfig.json": "{ include: " }, "tsconfig.json is not valid"],
     "a missing base": [{ "tsconfig.json": { extends: "./gone.json" } }, "gone.json"],
     "a missing reference": [{ "tsconfig.json": { files: [], references: [{ path: "gone" }] } }, "does not exist"],
-    experimentalDecorators: [{ "tsconfig.json": tsconfig({ experimentalDecorators: true }) }, "Remove that option"],
-    "code that needs strictNullChecks off": [
-      { "tsconfig.json": tsconfig({ strict: false }), "b.ts": "export const n: number = null;" },
-      `with "strictNullChecks", which a proof needs`,
-    ],
   };
   for (const [fault, [files, message]] of Object.entries(FAULTS)) {
     it(`says what is wrong with ${fault}`, () => {
