@@ -118,6 +118,10 @@ describe("the reports for programs", () => {
       artifactLocation: { uri: "src/a%20b%23%C3%A9.ts", uriBaseId: "SRCROOT" },
       region: { startLine: 3, startColumn: 5, endLine: 3, endColumn: 19 },
     });
+    // GitHub's code scanning requires these.
+    expect(tool.driver.rules.filter(({ fullDescription, help }) => !fullDescription.text || !help.text)).to.deep.equal(
+      [],
+    );
     expect(results[0].message.text).to.include("{{0}}\\[a\\](b)");
     expect(results[0].relatedLocations.map(({ message }) => message.text)).to.deep.equal([
       "written here",
