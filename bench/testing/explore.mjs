@@ -1,19 +1,18 @@
 // The explorer beside fast-check's scheduler, on the same programs. Run `npm run build` first.
-//   node --expose-gc bench/testing/explore.mjs [speed] [bugs] [memory]
+//   node --expose-gc bench/testing/explore.mjs [speed] [bugs] [hard] [pruning] [memory]
 import assert from "node:assert";
 import fc from "fast-check";
 import { sleep } from "relyloop";
-import { explore, Failure } from "relyloop/testing";
+import { explore, Failure, interleave, Store } from "relyloop/testing";
+import { reorder, twostage } from "./hard-bugs.mjs";
 
-const STRATEGIES = ["exhaustive", "random", "pct"];
+const STRATEGIES = ["exhaustive", "random", "pct", "uniform"];
 const ROUNDS = 5;
-const SEEDS = 21;
-const GIVE_UP = 2000;
 
 const times = (count, start) => Promise.all(Array.from({ length: count }, (_, i) => start(i)));
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const row = (...cells) =>
-  console.log(cells.map((cell, i) => (i ? String(cell).padStart(18) : cell.padEnd(34))).join(""));
+  console.log(cells.map((cell, i) => (i ? String(cell).padStart(16) : cell.padEnd(34))).join(""));
 
 // Each program takes `pause`, which gives the scheduler a turn.
 const workers = (count, pauses) => (pause) =>
@@ -89,21 +88,36 @@ async function speed() {
   }
 }
 
-async function bugs() {
+const bugs = () => firstFailures(BROKEN, 21, 2000);
+
+const hard = () =>
+  firstFailures(
+    {
+      "reorder, 10 tasks": reorder(10),
+      "twostage, 10 tasks": twostage(10),
+      "reorder, 10 tasks at once": reorder(10, true),
+      "twostage, 10 tasks at once": twostage(10, true),
+    },
+    5,
+    10_000,
+  );
+
+async function firstFailures(programs, seeds, giveUp) {
   row("Schedules to the first failure", "fast-check", ...STRATEGIES);
-  for (const [name, program] of Object.entries(BROKEN)) {
+  for (const [name, program] of Object.entries(programs)) {
     const searches = [
-      (seed) =>
-        theirs(program, { seed, numRuns: GIVE_UP }).then(({ failed, numRuns }) => (failed ? numRuns : Infinity)),
-      ...STRATEGIES.map((strategy) => (seed) => untilFailure(program, { strategy, seed, maxSchedules: GIVE_UP })),
+      (seed) => theirs(program, { seed, numRuns: giveUp }).then(({ failed, numRuns }) => (failed ? numRuns : Infinity)),
+      ...STRATEGIES.map((strategy) => (seed) => untilFailure(program, { strategy, seed, maxSchedules: giveUp })),
     ];
     const medians = [];
     for (const search of searches) {
       const counts = [];
-      for (let seed = 1; seed <= SEEDS; seed++) counts.push(await search(seed));
+      // Once most seeds have given up, the median is known.
+      const isSettled = () => counts.filter((count) => count === Infinity).length > seeds / 2;
+      for (let seed = 1; seed <= seeds && !isSettled(); seed++) counts.push(await search(seed));
       medians.push(median(counts));
     }
-    row(name, ...medians.map((count) => (count === Infinity ? `over ${GIVE_UP}` : count)));
+    row(name, ...medians.map((count) => (count === Infinity ? `over ${giveUp}` : count)));
   }
 }
 
@@ -115,6 +129,31 @@ function untilFailure(program, options) {
       return Number(/Found after ([\d,]+)/.exec(error.timeline.search)[1].replaceAll(",", ""));
     },
   );
+}
+
+async function pruning() {
+  const increment = async (table, key) => table.set(key, ((await table.get(key)) ?? 0) + 1);
+  const onKeys = (tasks, keys) => () => {
+    const store = new Store();
+    return times(tasks, (task) => increment(store, task % keys));
+  };
+  let flag;
+  const raisesFlag = () => ((flag = false), workers(5, 2)(() => sleep(0).then(() => (flag = true))));
+  const searches = {
+    "4 tasks, 4 keys, no promise": [onKeys(4, 4), {}],
+    "10 tasks, 10 keys": [onKeys(10, 10), { storeOnly: true }],
+    "10 tasks, 10 objects": [() => times(10, () => increment(interleave(new Map()), "n")), { storeOnly: true }],
+    "10 tasks, 5 keys": [onKeys(10, 5), { storeOnly: true }],
+    "5 tasks, 1 key": [onKeys(5, 1), { storeOnly: true }],
+    "5 tasks of 2 sleeps, 1 flag": [raisesFlag, { shared: () => flag }],
+  };
+  row("Pruned searches", "schedules", "exhaustive", "processor ms");
+  for (const [name, [test, options]] of Object.entries(searches)) {
+    const before = process.cpuUsage();
+    const { schedules, exhaustive } = await explore(test, { maxSchedules: 100_000, ...options });
+    const { user, system } = process.cpuUsage(before);
+    row(name, schedules, exhaustive, Math.round((user + system) / 1000));
+  }
 }
 
 async function memory() {
@@ -135,7 +174,7 @@ async function memory() {
   }
 }
 
-const groups = { speed, bugs, memory };
+const groups = { speed, bugs, hard, pruning, memory };
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(groups)) {
   await groups[name]();
   console.log();

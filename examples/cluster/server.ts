@@ -9,8 +9,12 @@ import type { Listener, Socket } from "relyloop";
 import { isMain, listenOrExit } from "../launch.js";
 
 const GRACE_MS = 5000;
+/** systemd signals every process, and the primary passes its own on. Only a waiting task keeps the second from killing. */
+const EVERY_SIGTERM = { when: signal("SIGTERM"), persistent: true, keepAlive: false };
 
 class HashServer {
+  private stopping = false;
+
   @handler
   accept(listener: Listener): void {
     if (listener.closed) return;
@@ -31,6 +35,8 @@ class HashServer {
 
   @handler
   async shutDown(listener: Listener): Promise<void> {
+    if (this.stopping) return;
+    this.stopping = true;
     await listener.shutdown(GRACE_MS);
     // The channel to the primary is all that still keeps this process alive.
     cluster.worker?.disconnect();
@@ -41,11 +47,11 @@ class Supervisor {
   @handler
   start(): void {
     for (let core = 0; core < availableParallelism(); core++) cluster.fork();
-    cluster.on("exit", (_worker, code) => {
-      if (code !== 0) process.exitCode = code ?? 1;
+    cluster.on("exit", (_worker, code, killedBy) => {
+      // SIGTERM kills only a worker that has not begun to serve, or has finished.
+      if (code !== 0 && killedBy !== "SIGTERM") process.exitCode = code ?? 1;
     });
-    // The workers keep the primary alive; once they are gone, nothing should.
-    postWith({ when: signal("SIGTERM"), keepAlive: false }, this.shutDown);
+    postWith(EVERY_SIGTERM, this.shutDown);
   }
 
   @handler
@@ -58,7 +64,7 @@ class Supervisor {
 export function serve(listener: Listener): void {
   const server = new HashServer();
   post(server.accept, listener);
-  if (cluster.isWorker) postWhen(signal("SIGTERM"), server.shutDown, listener);
+  if (cluster.isWorker) postWith(EVERY_SIGTERM, server.shutDown, listener);
 }
 
 if (isMain(import.meta.url)) {

@@ -32,7 +32,13 @@ export class NodeTransport implements Transport {
     // All sockets share these functions: closures would cost every idle connection a few hundred bytes.
     stream.on("data", NodeTransport.#onData).on("end", NodeTransport.#onEnd);
     stream.on("error", NodeTransport.#onGone).on("close", NodeTransport.#onGone);
-    if (stream.connecting) stream.once("connect", () => this.#events?.connected());
+    if (stream.connecting) stream.once("connect", NodeTransport.#onConnect);
+  }
+
+  static #onConnect(this: Stream): void {
+    // If a name's first address has failed, the socket has a new handle by now.
+    this.unref();
+    this[OWNER].#events?.connected();
   }
 
   static #onData(this: Stream, bytes: Buffer): void {

@@ -2,8 +2,8 @@ import { monotonicNow } from "../loop/host.js";
 import { Failure, withTimelineSaved } from "./failure/failure.js";
 import { mismatchFault } from "./history/explain.js";
 import { operationsOf, type History, type RecordedCall } from "./history/history.js";
-import type { Mismatch } from "./history/linearize.js";
-import { Model } from "./history/model.js";
+import { MAX_MEMORY, type Mismatch } from "./history/linearize.js";
+import { Model, type Attempt } from "./history/model.js";
 import type { Operation } from "./history/operation.js";
 import type { Maker } from "./support/maker.js";
 import { checkOptions, COUNT, FUNCTION, required, TEXT } from "./support/options.js";
@@ -40,8 +40,12 @@ export interface HistoryVerdict {
   readonly failure?: Failure;
 }
 
+/** An easy history takes little more than one step of the search for each call. */
+const FIRST_STEPS_PER_CALL = 3;
+const GROWTH = 1.5;
+
 /** The calls with one key. */
-interface Part {
+interface Part extends Attempt {
   readonly key: string | undefined;
   readonly operations: Operation[];
 }
@@ -62,25 +66,30 @@ export function checkHistory(history: History, options: HistoryOptions): History
   const model = new Model(options.model, new Set(operations.map(({ method }) => method)));
   const size = counted(operations.length, "call");
   let parts = split(operations, history.calls, options.keyOf);
-  let lacks = "time";
+  let undecided: { part: Part; lacks: string } | undefined;
 
-  // Parts share the time, so that a hard one can't hide a violation in another. Hard ones then share what is left.
-  for (let before = Infinity; parts.length > 0 && parts.length < before;) {
-    before = parts.length;
+  // In rounds of growing effort, so that a hard part can neither hide a violation in another nor hold it up.
+  for (let effort = FIRST_STEPS_PER_CALL; parts.length > 0; effort *= GROWTH) {
     const hard: Part[] = [];
+    let memory = 0;
     for (const [index, part] of parts.entries()) {
-      const now = monotonicNow();
-      const result = model.linearize(part.operations, now + (deadline - now) / (parts.length - index));
+      const isOnlyOneLeft = hard.length === 0 && index === parts.length - 1;
+      const result = model.advance(part, deadline, isOnlyOneLeft ? Infinity : effort * part.operations.length);
       if (result.verdict === "no") return refuted(part, result, size, options.timeline);
-      if (result.verdict === "yes") continue;
-      hard.push(part);
-      lacks = result.lacks;
+      const goesOn = result.verdict === "undecided" && result.lacks === "steps";
+      if (goesOn) hard.push(part);
+      else if (result.verdict === "undecided") undecided ??= { part, lacks: result.lacks };
+      // A search that there is no room to keep starts afresh in the next round.
+      if (!goesOn || (memory += part.copied?.memory ?? 0) > MAX_MEMORY / 2) part.copied = undefined;
     }
     parts = hard;
   }
-  if (parts.length === 0) return { verdict: "linearizable", message: `The history of ${size} is linearizable.` };
-  const limit = lacks === "time" ? `its ${counted(timeout, "millisecond")}` : "memory";
-  return { verdict: "undecided", message: `The search of ${size} ran out of ${limit}. ${advice(parts[0]!, model)}` };
+  if (undecided === undefined) return { verdict: "linearizable", message: `The history of ${size} is linearizable.` };
+  const limit = undecided.lacks === "time" ? `its ${counted(timeout, "millisecond")}` : "memory";
+  return {
+    verdict: "undecided",
+    message: `The search of ${size} ran out of ${limit}. ${advice(undecided.part, model)}`,
+  };
 }
 
 function split(operations: Operation[], calls: readonly RecordedCall[], keyOf: HistoryOptions["keyOf"]): Part[] {

@@ -6,4 +6,6 @@ export interface AwaitHook {
   exploring: () => boolean;
   /** What to await in place of `value`. */
   pause: (value: unknown) => unknown;
+  /** What to call `then`, `catch` or `finally` on in place of `receiver`. */
+  pauseIfPromise: (receiver: unknown) => unknown;
 }

@@ -10,6 +10,12 @@ export function patchAwaits(patches: Patches): void {
   if (hook === undefined) return;
   patches.replace(hook, "exploring", () => () => currentSimulation() !== undefined);
   patches.replace(hook, "pause", () => pause);
+  // Another library's promise, or a query builder, has methods that a plain promise would lack.
+  patches.replace(hook, "pauseIfPromise", () => (receiver) => (isPlainPromise(receiver) ? pause(receiver) : receiver));
+}
+
+function isPlainPromise(value: unknown): boolean {
+  return value instanceof Promise && value.constructor === Promise && !Object.hasOwn(value, "then");
 }
 
 function pause(value: unknown): unknown {
@@ -17,7 +23,7 @@ function pause(value: unknown): unknown {
   if (simulation === undefined) return value;
   const { inside } = simulation.running;
   const stack = simulation.isTraced ? captureStack(pause) : {};
-  const describe = (): string => `after the await at ${placeOf(stack) ?? "an unknown place"}`;
+  const describe = (): string => `going on at ${placeOf(stack) ?? "an unknown place"}`;
   return new Promise((resolve, reject) => {
     const later = (run: () => void): void => {
       if (currentSimulation() !== simulation) run();

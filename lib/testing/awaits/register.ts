@@ -1,4 +1,4 @@
-// `node --import relyloop/awaits` makes each `await` in the chosen files a schedule point, as it is to the checker.
+// `node --import relyloop/awaits` makes each `await` and `then` in the chosen files a schedule point, as it is to the checker.
 import Module, { register } from "node:module";
 import { AWAIT_HOOK, type AwaitHook } from "./hook.js";
 import { rewriteAwaits } from "./rewrite.js";
@@ -7,7 +7,7 @@ import { isSelected, selectionOf } from "./selection.js";
 type Compile = (this: unknown, source: string, file: string, ...rest: unknown[]) => unknown;
 
 const selection = selectionOf(process.env.RELYLOOP_AWAITS ?? "", process.cwd());
-const hook: AwaitHook = { exploring: () => false, pause: (value) => value };
+const hook: AwaitHook = { exploring: () => false, pause: (value) => value, pauseIfPromise: (receiver) => receiver };
 Object.defineProperty(globalThis, AWAIT_HOOK, { value: hook, configurable: true });
 
 register("./load.js", import.meta.url, { data: selection });

@@ -6,11 +6,14 @@ import { withColumnsShifted, type Insertion } from "./source-map.js";
 /** How TypeScript, esbuild, Babel and SWC run an async function that they have turned into a generator. */
 const ASYNC_RUNNER = /(__awaiter|__async|_asyncToGenerator\d*|_async_to_generator)\b/;
 
+const MAY_WAIT = /\bawait\b|\.\s*(then|catch|finally)\b/;
+const REACTIONS = ["then", "catch", "finally"];
+
 let compiler: typeof ts | undefined;
 
-/** Turns `await x` into `await $relyloop.pause(x)`. Every line stays where it was. It takes TypeScript as well. */
+/** Turns `await x` into `await $relyloop.pause(x)`, and `x.then(f)` likewise. Every line stays where it was. */
 export function rewriteAwaits(source: string, file: string): string {
-  if (source.includes(`${AWAIT_HOOK}.`) || !(/\bawait\b/.test(source) || ASYNC_RUNNER.test(source))) return source;
+  if (source.includes(`${AWAIT_HOOK}.`) || !(MAY_WAIT.test(source) || ASYNC_RUNNER.test(source))) return source;
   compiler ??= (createRequire(import.meta.url)("ts-morph") as { ts: typeof ts }).ts;
   const tree = compiler.createSourceFile(file, source, compiler.ScriptTarget.Latest, true);
   const insertions = insertionsFor(tree, compiler);
@@ -36,6 +39,10 @@ function insertionsFor(tree: ts.SourceFile, syntax: typeof ts): (Insertion & { p
   const visit = (node: ts.Node): void => {
     const awaited = awaitedBy(node, syntax);
     if (awaited !== undefined) return enclose(awaited, ` ${AWAIT_HOOK}.pause(`, ")");
+    if (isReaction(node, syntax)) {
+      enclose(node.expression.expression, ` ${AWAIT_HOOK}.pauseIfPromise(`, ")");
+      return node.arguments.forEach(visit);
+    }
     if (!syntax.isForOfStatement(node) || node.awaitModifier === undefined) return node.forEachChild(visit);
     visit(node.initializer);
     visit(node.expression);
@@ -43,6 +50,17 @@ function insertionsFor(tree: ts.SourceFile, syntax: typeof ts): (Insertion & { p
   };
   visit(tree);
   return insertions;
+}
+
+function isReaction(
+  node: ts.Node,
+  syntax: typeof ts,
+): node is ts.CallExpression & { expression: ts.PropertyAccessExpression } {
+  // `a?.b.then(f)` must go on skipping the call.
+  if (!syntax.isCallExpression(node) || (node.flags & syntax.NodeFlags.OptionalChain) !== 0) return false;
+  const callee = node.expression;
+  if (!syntax.isPropertyAccessExpression(callee) || !REACTIONS.includes(callee.name.text)) return false;
+  return callee.expression.kind !== syntax.SyntaxKind.SuperKeyword;
 }
 
 function awaitedBy(node: ts.Node, syntax: typeof ts): ts.Expression | undefined {

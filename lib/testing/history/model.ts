@@ -1,7 +1,7 @@
 import { unusable } from "../failure/misuse.js";
 import { asFunction, type Maker } from "../support/maker.js";
 import { copy, copyIfPlain, Opaque, stateKey } from "../values/snapshot.js";
-import { linearize, type Linearization, type Specification, type State } from "./linearize.js";
+import { Linearizer, type Linearization, type Specification, type State } from "./linearize.js";
 import {
   BLOCKED,
   callText,
@@ -14,6 +14,12 @@ import {
 } from "./operation.js";
 
 type Methods = Record<string, (...args: unknown[]) => unknown>;
+
+/** Calls that are to be put in order, with the search so far. Dropping that frees its memory. */
+export interface Attempt {
+  readonly operations: readonly Operation[];
+  copied?: Linearizer<Copied> | undefined;
+}
 
 /** A user's synchronous model: an ordinary object whose methods change it. */
 export class Model {
@@ -29,10 +35,16 @@ export class Model {
     if (Reflect.getPrototypeOf(sample) !== Reflect.getPrototypeOf(another)) this.hiddenState = "a class of its own";
   }
 
-  linearize(operations: readonly Operation[], deadline?: number): Linearization {
+  linearize(operations: readonly Operation[], deadline = Infinity): Linearization {
+    return this.advance({ operations }, deadline, Infinity);
+  }
+
+  /** Takes up the search of `attempt` where it was left, until it has made `maxSteps` steps in all. */
+  advance(attempt: Attempt, deadline: number, maxSteps: number): Linearization {
     if (this.hiddenState === undefined) {
       try {
-        const result = linearize(operations, new CopiedStates(this.create), deadline);
+        attempt.copied ??= new Linearizer(attempt.operations, new CopiedStates(this.create));
+        const result = attempt.copied.search(deadline, maxSteps);
         if (this.#confirms(result)) return result;
         this.hiddenState = "state outside its fields";
       } catch (error) {
@@ -40,7 +52,8 @@ export class Model {
         this.hiddenState = error instanceof Opaque ? error.message : "data nested too deeply";
       }
     }
-    const result = linearize(operations, new ReplayedStates(this.create), deadline);
+    attempt.copied = undefined;
+    const result = new Linearizer(attempt.operations, new ReplayedStates(this.create)).search(deadline, maxSteps);
     if (this.#confirms(result)) return result;
     throw unusable("The model is not deterministic: a new one gave other results for the same calls.");
   }

@@ -27,6 +27,20 @@ describe("a process with sockets", () => {
     expect(await exited).to.equal(0);
   });
 
+  onRealNetwork("exits just the same if the first address of a name has failed", async (net) => {
+    const listener = await net.listen();
+    const { exited } = startScript(
+      net,
+      `const addresses = [{ address: "::1", family: 6 }, { address: "127.0.0.1", family: 4 }];
+      process.getBuiltinModule("node:dns").lookup = (_, __, done) => process.nextTick(done, null, addresses);
+      process.noDeprecation = true;
+      process.binding("tcp_wrap").TCP.prototype.connect6 = () => -111;
+      connect({ host: "two.invalid", port: ${listener.address.port} });`,
+    );
+    net.own(await accepted(listener));
+    expect(await exited).to.equal(0);
+  });
+
   onRealNetwork("stays until a closed socket has flushed", async (net) => {
     const listener = await net.listen();
     const { exited } = startScript(

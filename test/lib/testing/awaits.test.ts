@@ -31,6 +31,9 @@ describe("--import relyloop/awaits", () => {
     "own.mjs": `export ${POOL.trim()}`,
     "own.mts": `export ${POOL.trim().replace("after)", "after: number)")}`,
     "node_modules/native/index.js": commonJs,
+    "node_modules/chained/index.js": `exports.take = (pool, after) =>
+      Array.from({ length: after }).reduce((chain) => chain.then(() => {}), Promise.resolve())
+        .then(() => pool.free > 0 && Promise.resolve().then(() => (pool.free -= 1)));`,
     "node_modules/compiled/index.js": ts.transpile(commonJs, { target: ts.ScriptTarget.ES2015 }),
   });
   const run = (chosen: string, names: string[], flags: string[] = []) =>
@@ -43,17 +46,18 @@ describe("--import relyloop/awaits", () => {
     expect(verdicts(run("", ["./own.mjs", "native"]))).to.deep.equal(["./own.mjs assert", "native passes"]);
   });
 
-  it("does so for the packages that are named, also where a compiler has made generators of them", () => {
-    expect(verdicts(run("native, compiled", ["./own.mjs", "native", "compiled"]))).to.deep.equal([
+  it("does so for the packages that are named, also for compiled awaits and for then", () => {
+    expect(verdicts(run("native, compiled,chained", ["./own.mjs", "native", "compiled", "chained"]))).to.deep.equal([
       "./own.mjs passes",
       "native assert",
       "compiled assert",
+      "chained assert",
     ]);
   });
 
   it("keeps the places of TypeScript that tsx has put on one line", () => {
     const { stdout } = run("./own.mts", ["./own.mts"], ["--import", "tsx/esm"]);
-    expect(stdout).to.match(/^\.\/own\.mts assert after the await at own\.mts:4:/);
+    expect(stdout).to.match(/^\.\/own\.mts assert going on at own\.mts:4:/);
   });
 
   it("refuses a name that is nothing", () => {
@@ -70,11 +74,16 @@ describe("--import relyloop/awaits", () => {
         outer: for await (const value of values()) if (value === 2) continue outer; else log.push(value);
         log.push((await(await Promise.resolve(async () => 5))()) ** 2, \`\${await /await/.source}\`);
         try { await Promise.reject("no") } catch (error) { log.push(error) }
+        log.push(undefined?.a.then(), { then: () => 7 }.then(), await Promise.reject(8).catch(Number).finally(Date));
       };
       await Promise.all([count(), work()]);
       return log;
     })();`;
-    const hook = { exploring: () => false, pause: (value: unknown) => value };
+    const hook = {
+      exploring: () => false,
+      pause: (value: unknown) => value,
+      pauseIfPromise: (value: unknown) => value,
+    };
     for (const text of [source, transformSync(source, { target: "es2016" }).code]) {
       const rewritten = rewriteAwaits(text, "file.js");
       expect(rewritten.split("$relyloop.pause(").length).to.be.above(7);

@@ -150,6 +150,37 @@ describe("checkHistory", () => {
     expect(check([...lost, ...stale]).verdict).to.equal("not linearizable");
   });
 
+  describe("on a log that many clients append to", () => {
+    let made = 0;
+    class Logs {
+      texts = new Map<string, string>();
+      append(key: string, text: string) {
+        made += 1;
+        this.texts.set(key, this.read(key) + text);
+      }
+      read(key: string) {
+        return this.texts.get(key) ?? "";
+      }
+    }
+    /** Twelve appends overlap, and took effect in the reverse order of their ends. */
+    const crowd = (key: string, result = "lkjihgfedcba"): RecordedCall[] => [
+      ...[..."abcdefghijkl"].map((text, i) => ({ method: "append", args: [key, text], start: 0, end: 1 + i })),
+      { method: "read", args: [key], start: 20, end: 21, result },
+    ];
+    beforeEach(() => (made = 0));
+
+    it("takes the order from a later read, and doesn't try the 479 million", () => {
+      expect(check(crowd("x"), { model: Logs }).verdict).to.equal("linearizable");
+      expect(made).to.be.below(500);
+    });
+
+    it("does no more work for a refutation at one key because another may take longer", () => {
+      const calls = [...crowd("hard", "none"), { method: "read", args: ["easy"], start: 0, end: 1, result: "?" }];
+      expect(check(calls, { model: Logs, keyOf, timeout: 100_000 }).verdict).to.equal("not linearizable");
+      expect(made).to.be.below(2000);
+    });
+  });
+
   it("says undecided of a history that is too hard, and still finds a violation at another key", () => {
     const hard: RecordedCall[] = Array.from({ length: 40 }, (_, i) => ({
       method: "add",

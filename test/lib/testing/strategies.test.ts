@@ -8,7 +8,8 @@ import { inSession } from "#lib/testing/simulation/session";
 import { ExhaustiveStrategy } from "#lib/testing/strategies/exhaustive";
 import { Frontier } from "#lib/testing/strategies/frontier";
 import { Prng } from "#lib/testing/support/prng";
-import { failureOf } from "./support.js";
+import { reorder, twostage } from "../../../bench/testing/hard-bugs.mjs";
+import { failureOf, rejectionOf } from "./support.js";
 
 type Tree = Tree[];
 const tree = fc.letrec<{ tree: Tree }>((tie) => ({
@@ -43,7 +44,7 @@ describe("the exhaustive strategy", () => {
   });
 });
 
-describe("the random and PCT strategies", () => {
+describe("the random strategies", () => {
   const ordersOf = async (options: object) => {
     const orders: number[][] = [];
     const test = () => {
@@ -53,7 +54,7 @@ describe("the random and PCT strategies", () => {
     return { ...(await explore(test, { maxSchedules: 60, ...options })), orders: orders.map(String) };
   };
 
-  for (const strategy of ["random", "pct"]) {
+  for (const strategy of ["random", "pct", "uniform"]) {
     it(`${strategy} follows its seed, and never claims to be exhaustive`, async () => {
       const first = await ordersOf({ strategy, seed: 1 });
       expect(first).to.include({ schedules: 60, exhaustive: false });
@@ -72,5 +73,13 @@ describe("the random and PCT strategies", () => {
     };
     await explore(test, { strategy: "random", maxSchedules: 100 });
     await failureOf((options) => explore(test, { strategy: "pct", maxSchedules: 100, ...options }));
+  });
+
+  it("uniform finds reorder and twostage at ten tasks, and so does the default search", async () => {
+    for (const program of [reorder(10), twostage(10)]) {
+      for (const strategy of ["uniform", "exhaustive"] as const) {
+        expect(await rejectionOf(explore(() => program(() => sleep(0)), { strategy }))).to.include({ rule: "assert" });
+      }
+    }
   });
 });
