@@ -38,9 +38,19 @@ interface SiteState {
  * `escaped`: outside code may hold it. `externallyMutable`: foreign code may change it. `holdsCallbacks`: foreign code keeps callbacks in
  * it. `sparse`: an array that may have holes. `awaited`: a promise whose rejection checked code can see.
  * `frozen`: it may have been given to `Object.freeze`. `reachesCheckedCode`: it is externally mutable, and leads to checked code.
+ * `shared`: whoever calls the entry points may hold it, and add listeners that call them. `computes`: a package has made
+ * it from a checked function, which reading a property may run.
  */
 export type Mark =
-  "escaped" | "externallyMutable" | "holdsCallbacks" | "sparse" | "awaited" | "frozen" | "reachesCheckedCode";
+  | "escaped"
+  | "externallyMutable"
+  | "holdsCallbacks"
+  | "sparse"
+  | "awaited"
+  | "frozen"
+  | "reachesCheckedCode"
+  | "shared"
+  | "computes";
 
 /** Every object of the program, by site, and what its members may hold. */
 export class AbstractHeap {
@@ -125,6 +135,10 @@ export class AbstractHeap {
     for (const site of valueSet.sites) this.mark("escaped", site);
   }
 
+  share(valueSet: ValueSet): void {
+    for (const site of valueSet.sites) this.mark("shared", site);
+  }
+
   /** Notes that foreign code sees these objects under a type. */
   addExternalView(valueSet: ValueSet, { objects }: OutsideType): void {
     for (const site of objects.length > 0 ? valueSet.sites : []) {
@@ -207,6 +221,7 @@ export class AbstractHeap {
     const isMethod = site.class !== undefined && findMember(site.class, name)?.method !== undefined;
     const foreign = site.outside || (this.is("externallyMutable", site) && this.isExposed(site, name));
     if (foreign && !isMethod) valueSet = valueSet.or(this.declared(site, name));
+    if (site.outside && !site.class && this.is("shared", site)) this.share(valueSet);
     for (const type of isMethod || externalViews.size === 0 || !this.isExposed(site, name) ? [] : externalViews)
       if (!type.member(name).unknown) valueSet = valueSet.or(this.outside(type.member(name)));
     this.steps += 1 + valueSet.sites.size;

@@ -28,6 +28,10 @@ export function insideOf(abstractHeap: AbstractHeap, given: ValueSet): Set<Site>
 
 /** Passes `externallyMutable` on to what is inside an object, and `reachesCheckedCode` to what it is inside. */
 export function spreadMarks(abstractHeap: AbstractHeap): void {
+  for (const site of abstractHeap.marked("shared")) {
+    if (canHold(site)) abstractHeap.mark("holdsCallbacks", site);
+    for (const name of abstractHeap.contentsOf(site)) abstractHeap.share(abstractHeap.storedIn(site, name));
+  }
   const holders = new Map<Site, Site[]>();
   for (const site of abstractHeap.marked("externallyMutable")) {
     if (reachesCheckedCode(site) || abstractHeap.is("holdsCallbacks", site))
@@ -44,9 +48,11 @@ export function spreadMarks(abstractHeap: AbstractHeap): void {
     holders.get(site)?.forEach((holder) => abstractHeap.mark("reachesCheckedCode", holder));
 }
 
+const HOLDS_ONLY_DATA = /^(Date|RegExp|URL|URLSearchParams|Headers|DataView|ArrayBuffer|Buffer|\w+\d+\w*Array)$/;
+
 /** Whether foreign code can keep a callback in the object. */
-export function canHold({ form, class: definition }: Site): boolean {
-  return form === "opaque" || !!definition?.extendsForeign;
+export function canHold({ form, type, class: definition }: Site): boolean {
+  return (form === "opaque" && !HOLDS_ONLY_DATA.test(type?.foreign?.builtIn ?? "")) || !!definition?.extendsForeign;
 }
 
 /** Calling an outside function allows for all that an escaped one can do, so those need no call of their own. */
@@ -78,5 +84,12 @@ export function withKnown(abstractHeap: AbstractHeap, given: ValueSet): ValueSet
 
 /** How a call behaves when its function came from outside as a value: it may be any code at all. */
 export function untraced(foreign: Foreign): Foreign {
-  return { ...foreign, effect: "reentrant", throws: true, fresh: false, result: () => foreign.result() };
+  return {
+    ...foreign,
+    effect: "reentrant",
+    throws: true,
+    domain: undefined,
+    fresh: false,
+    result: () => foreign.result(),
+  };
 }

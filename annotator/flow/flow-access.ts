@@ -1,7 +1,8 @@
 // The flow of values through properties and calls.
 import { obtain } from "../support/collections.js";
 import { ITEM, OTHER, type Foreign, type OutsideType, type Procedure, type Statement } from "../ir/program.js";
-import { isCalledAsForeign, untraced } from "./exposure.js";
+import { canHold, isCalledAsForeign, untraced } from "./exposure.js";
+import { accessorCall, type Hook, REPLACEMENT, UNDER_SYMBOL } from "./hooks.js";
 import type { Call, Flow, Result } from "./flow.js";
 import {
   foreignOn,
@@ -18,11 +19,11 @@ import {
 } from "./properties.js";
 import {
   isCallable,
-  MINUS_ZERO,
   NATURAL,
   NULLISH,
   NUMBER,
   PRIMITIVE,
+  SYMBOL,
   ValueSet,
   UNDEFINED,
   type Site,
@@ -80,6 +81,7 @@ export class AccessFlow {
     const { abstractHeap } = this.flow;
     const property = propertyOf(abstractHeap, site, name);
     const self = ValueSet.objects([site]);
+    this.runAccessor(site, name);
     switch (property.kind) {
       case "field":
         abstractHeap.mention(site, name);
@@ -122,20 +124,27 @@ export class AccessFlow {
           abstractHeap.store(site, OTHER, inheritedFrom(abstractHeap, value));
         if (site.form === "array" || site.form === "unknown") this.setItem(site, value);
         if (site.form === "opaque") abstractHeap.escape(value);
+        if (key.kinds & SYMBOL) abstractHeap.store(site, UNDER_SYMBOL, value.filter(0, isCallable));
       }
       for (const name of names ?? knownNames(abstractHeap, site)) {
         const property = propertyOf(abstractHeap, site, name);
+        this.runAccessor(site, name, value);
         if (property.kind === "accessor" && !options.define) {
           if (property.setter) this.call(property.setter, { self: ValueSet.objects([site]), args: [value] });
           this.throwIf(!property.setter);
         } else if (property.kind === "item" || property.kind === "length") {
-          this.throwIf(property.kind === "length" && !value.isOnly(NATURAL | MINUS_ZERO));
+          this.throwIf(property.kind === "length");
           this.setItem(site, property.kind === "item" ? value : ValueSet.EMPTY);
         } else {
           abstractHeap.store(site, name, value, !options.constructing);
           if (propertyOf(abstractHeap, site, name).kind !== "volatile") abstractHeap.mention(site, name);
           else abstractHeap.escape(value);
-          if (site.form === "opaque" && [...value.sites].some(isCallable)) abstractHeap.mark("holdsCallbacks", site);
+          if (
+            canHold(site) &&
+            [...value.sites].some(isCallable) &&
+            propertyOf(abstractHeap, site, name).kind === "volatile"
+          )
+            this.flow.callbacks.noteListener(ValueSet.objects([site]), ValueSet.EMPTY);
         }
       }
     }
@@ -199,8 +208,25 @@ export class AccessFlow {
     );
   }
 
-  callForeign(foreign: Foreign, { self, args, spread }: Call): ValueSet {
-    return this.take(this.flow.foreign(foreign, self, spread ? [...args, spread] : args));
+  callForeign(foreign: Foreign, call: Call): ValueSet {
+    return this.take(this.flow.foreign(foreign, call));
+  }
+
+  runHook({ site, name, kind }: Hook): void {
+    const { abstractHeap } = this.flow;
+    const call = { self: ValueSet.objects([site]), args: [], spread: abstractHeap.anything };
+    const result =
+      kind === "getter"
+        ? this.getNamed(site, name, HOOK.result)
+        : kind === "method"
+          ? this.callMethod(call.self, name, HOOK, call)
+          : this.callValue(abstractHeap.storedIn(site, name).filter(0, isCallable), HOOK, call);
+    abstractHeap.store(site, REPLACEMENT, result);
+  }
+
+  private runAccessor(site: Site, name: string, value?: ValueSet): void {
+    const foreign = accessorCall(this.flow.abstractHeap, site, name, value ? "write" : "read");
+    if (foreign) this.callForeign(foreign, { self: ValueSet.objects([site]), args: value ? [value] : [] });
   }
 }
 
@@ -214,5 +240,7 @@ export function settle(flow: Flow, settler: Site, value: ValueSet): void {
 /** The object's own type is asked first, since the type at the access may come from a cast. */
 export function volatileValueSet({ abstractHeap }: Flow, site: Site, name: string, type: () => OutsideType): ValueSet {
   const declared = site.form === "opaque" && site.type ? site.type.member(name) : type();
-  return abstractHeap.outside(declared).or(abstractHeap.storedIn(site, name));
+  const valueSet = abstractHeap.outside(declared).or(abstractHeap.storedIn(site, name));
+  if (abstractHeap.is("holdsCallbacks", site)) abstractHeap.share(valueSet);
+  return valueSet;
 }

@@ -5,13 +5,14 @@ import type { Effect } from "../ir/statement.js";
 import { unreachable } from "../support/exhaustive.js";
 import { PROMISE, RECEIVER } from "./abstract-heap.js";
 import { isBareDeclaration } from "./construction.js";
-import { canHold } from "./exposure.js";
+import { refused } from "./accepted.js";
+import { hooksIn } from "./hooks.js";
 import type { AccessFlow } from "./flow-access.js";
 import { type Activation, AWAITED, type Flow } from "./flow.js";
 import { outcomesOf } from "./narrowing.js";
-import { conversionHooks, HOOK, knownNames, positionOf, propertyOf } from "./properties.js";
+import { HOOK, knownNames, positionOf, propertyOf } from "./properties.js";
 import { allocationSite, arraySite, collectionsIn, isSparse, settlerSite, timerSite } from "./sites.js";
-import { BIGINT, BOOLEAN, MINUS_ZERO, NATURAL, type Site, STRING, SYMBOL, UNDEFINED, ValueSet } from "./value-set.js";
+import { BOOLEAN, MINUS_ZERO, NATURAL, type Site, STRING, UNDEFINED, ValueSet } from "./value-set.js";
 
 export type Locals = Map<Variable, ValueSet>;
 
@@ -97,11 +98,9 @@ export class EffectFlow {
           .behind(of(statement.value), () => true)
           .sites.forEach((site) => abstractHeap.mark("frozen", site));
       case "convert":
-        access.throwIf(of(statement.value).kinds & (BIGINT | SYMBOL));
-        for (const { site, name } of conversionHooks(abstractHeap, of(statement.value), statement.deep)) {
-          access.callMethod(ValueSet.objects([site]), name, HOOK, { self: MISSING, args: [ValueSet.of(STRING)] });
-        }
-        return undefined;
+        access.throwIf(!refused(abstractHeap, of(statement.value), statement.accepted).isEmpty);
+        access.throwIf(!!statement.fails && !!outcomesOf(statement.fails, reader(locals)).truthy);
+        return void hooksIn(abstractHeap, of(statement.value), statement.looks).forEach((hook) => access.runHook(hook));
       case "yield":
         return void abstractHeap.store(this.body.collecting!, ITEM, of(statement.value));
       case "splice":
@@ -223,7 +222,7 @@ export class EffectFlow {
     const { procedure, when } = statement;
     const args = statement.args.map(of);
     if (when.kind === "listener") {
-      for (const site of of(when.emitter).sites) if (canHold(site)) flow.abstractHeap.mark("holdsCallbacks", site);
+      flow.callbacks.noteListener(of(when.emitter), of(when.event));
       const types = procedure.parameterTypes().slice(args.length);
       args.push(...types.map((type, index) => flow.abstractHeap.outside(type).or(flow.payload(of(when.event), index))));
     }

@@ -6,8 +6,10 @@ import type { Variable } from "../ir/expression.js";
 import { ITEM, RESULT } from "../ir/program.js";
 import type { ClassDefinition, Clause, Foreign, Global, Procedure, Statement, StatementOf } from "../ir/program.js";
 import type { Location } from "../ir/location.js";
+import { refusedArguments } from "./accepted.js";
 import { primitivesOf } from "./declared.js";
-import { canHold, givenReceiver, insideOf, reachesCheckedCode, isHarmless, partsOf, spreadMarks } from "./exposure.js";
+import { givenReceiver, isHarmless, spreadMarks } from "./exposure.js";
+import { KeptCallbacks } from "./kept-callbacks.js";
 import { INTEGER, MINUS_ZERO, NUMBER, ValueSet, STRING, UNDEFINED, type Site } from "./value-set.js";
 import { REASON, type AbstractHeap } from "./abstract-heap.js";
 
@@ -65,8 +67,7 @@ export class Flow {
   readonly callees = new Map<Statement, Set<Procedure>>();
   /** For each event name, what `emit` passes by position. A computed name is `undefined`. */
   readonly emitted = new Map<string | undefined, Map<number, ValueSet>>();
-  /** The packages that have been given callbacks. */
-  private readonly holders = new Set<string>();
+  readonly callbacks: KeptCallbacks;
   private readonly activations = new Map<Procedure, Map<unknown, Activation>>();
   private readonly results = new Map<Procedure, Map<keyof Result, ValueSet>>();
   private round = 0;
@@ -76,7 +77,9 @@ export class Flow {
     readonly abstractHeap: AbstractHeap,
     private readonly interpret: (flow: Flow, activation: Activation) => Result,
     private readonly maxSteps: number,
-  ) {}
+  ) {
+    this.callbacks = new KeptCallbacks(abstractHeap);
+  }
 
   /** Runs `roots` again and again until nothing more is learnt. */
   settle(roots: () => void): void {
@@ -249,8 +252,9 @@ export class Flow {
     }
   }
 
-  foreign(foreign: Foreign, receiver: ValueSet, args: readonly ValueSet[]): Result {
+  foreign(foreign: Foreign, { self: receiver, args: listed, spread }: Call): Result {
     const { abstractHeap } = this;
+    const args = spread ? [...listed, spread] : listed;
     if (!isHarmless(foreign)) {
       const given = ValueSet.union([givenReceiver(receiver), ...args]);
       abstractHeap.escape(given);
@@ -268,37 +272,21 @@ export class Flow {
       }
     }
     const returned = abstractHeap.outside(foreign.result(), foreign.fresh);
-    if (!isHarmless(foreign) && foreign.effect !== "deferring")
-      this.noteHolders(foreign, receiver, ValueSet.union(args), returned);
-    return { returned, thrown: foreign.throws ? abstractHeap.anything : ValueSet.EMPTY };
-  }
-
-  /** A call may connect the objects that it sees, as `pipe` does, so that using one runs the callbacks of another. */
-  private noteHolders({ library }: Foreign, receiver: ValueSet, given: ValueSet, returned: ValueSet): void {
-    const { abstractHeap } = this;
-    const hold = (sites: Iterable<Site>): void => {
-      for (const site of sites) if (canHold(site)) abstractHeap.mark("holdsCallbacks", site);
+    this.callbacks.noteCall(foreign, receiver, args, returned);
+    const refusals = refusedArguments(abstractHeap, foreign, listed, spread);
+    const throws = refusals === true || refusals.some(({ isEmpty }) => !isEmpty);
+    return {
+      returned,
+      thrown:
+        throws || foreign.announces || (foreign.library && !isHarmless(foreign))
+          ? abstractHeap.anything
+          : ValueSet.EMPTY,
     };
-    if ([...returned.sites].some((site) => abstractHeap.is("holdsCallbacks", site)))
-      hold([...given.sites].flatMap((site) => [site, ...partsOf(abstractHeap, site)]));
-    if (![...given.sites].some((site) => abstractHeap.is("reachesCheckedCode", site))) return;
-    hold([...receiver.sites, ...returned.sites]);
-    if (library !== undefined) abstractHeap.learn(this.holders, library);
-  }
-
-  private leadsToCheckedCode(given: ValueSet): boolean {
-    return [...given.sites, ...insideOf(this.abstractHeap, given)].some(
-      (site) => reachesCheckedCode(site) || this.abstractHeap.is("holdsCallbacks", site),
-    );
   }
 
   /** Whether checked code may run before the foreign call returns. */
   reenters(foreign: Foreign, receiver: ValueSet, args: readonly ValueSet[]): boolean {
-    if (foreign.effect !== "unknown") return foreign.effect === "reentrant";
-    return (
-      this.leadsToCheckedCode(ValueSet.union([receiver, ...args])) ||
-      (foreign.library !== undefined && this.holders.has(foreign.library))
-    );
+    return this.callbacks.reenters(foreign, receiver, args);
   }
 
   /** What a listener of one of these events may get at a position. `emit` takes anything, whatever the listener says. */

@@ -110,24 +110,6 @@ export function receiversOf(
   );
 }
 
-/** The methods that JavaScript calls by itself to turn an object into a primitive, or into JSON. */
-export function conversionHooks(
-  abstractHeap: AbstractHeap,
-  value: ValueSet,
-  deep: boolean,
-): { site: Site; name: string }[] {
-  const names = ["toString", "valueOf", "@@toPrimitive", ...(deep ? ["toJSON"] : [])];
-  const sites = new Set(value.sites);
-  for (const site of sites) {
-    if (!deep && site.form !== "array") continue;
-    const members = deep && site.class ? [...abstractHeap.namesOf(site)] : abstractHeap.contentsOf(site);
-    for (const member of members) abstractHeap.storedIn(site, member).sites.forEach((inner) => sites.add(inner));
-  }
-  const hasHook = (site: Site, name: string): boolean =>
-    abstractHeap.isStored(site, name) || propertyOf(abstractHeap, site, name).kind === "method";
-  return [...sites].flatMap((site) => names.filter((name) => hasHook(site, name)).map((name) => ({ site, name })));
-}
-
 const UNKNOWN_TYPE = { unknown: true, primitives: [], constants: [], objects: [] };
 export const HOOK = {
   name: "a conversion",
@@ -198,10 +180,12 @@ export function primitiveMember(
 }
 
 const EMITTING = new Set(["emit", "dispatchEvent", "abort"]);
+const REGISTERING = /^(on|once|(add|prepend|prependOnce)Listener|addEventListener)$/;
 const READING = new Set(["includes", "indexOf", "lastIndexOf", "has"]);
 
 /** A call that was described for another type of receiver says nothing about an array, a map or a set. */
 export function foreignOn({ form }: Site, name: string, foreign: Foreign): Foreign {
+  if (REGISTERING.test(name)) return { ...foreign, listens: true };
   // An emitter may be typed as an interface of the user's, or as `any`.
   if (foreign.effect === "unknown" && EMITTING.has(name))
     return { ...foreign, effect: "reentrant", emits: name === "emit" };
@@ -210,6 +194,8 @@ export function foreignOn({ form }: Site, name: string, foreign: Foreign): Forei
   return {
     ...foreign,
     effect: foreign.effect === "reentrant" ? "reentrant" : "unknown",
+    throws: true,
+    domain: undefined,
     fresh: false,
     result: HOOK.result,
   };

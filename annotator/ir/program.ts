@@ -9,6 +9,7 @@ export type * from "./statement.js";
 export interface Program {
   readonly modules: readonly Module[];
   readonly classes: readonly ClassDefinition[];
+  readonly effects?: readonly Procedure[];
 }
 
 export interface Module {
@@ -16,6 +17,11 @@ export interface Module {
   /** The checked modules that it imports for their values. */
   readonly imports: readonly Module[];
   readonly topLevel: Procedure;
+  /**
+   * Where the process may go on after an exception that checked code does not catch: in the `calls` that outside code
+   * makes and in async ones, or with a hook such as `onError` in `tasks` too.
+   */
+  readonly survivesThrows?: "nowhere" | "calls" | "tasks";
   /** The functions and static methods that other code can import. */
   readonly exportedProcedures: readonly Procedure[];
   /** The variables and public static fields that other code can import. */
@@ -49,6 +55,8 @@ export interface Procedure {
   readonly body: Block;
   readonly async: boolean;
   readonly handler: boolean;
+  /** The user has said that the foreign code which it calls neither throws nor runs checked code. */
+  readonly inert?: boolean;
   readonly contract: Contract;
   /** The declared types, one for each of `parameters`. An optional one includes `undefined`. */
   parameterTypes(): readonly OutsideType[];
@@ -73,6 +81,7 @@ export interface ClassDefinition {
   readonly extendsForeign: boolean;
   /** It or a base has one of relyloop's decorators. */
   readonly checked: boolean;
+  readonly annotated?: boolean;
   readonly exported: boolean;
   /** False if it is abstract, or its constructor is not public. */
   readonly constructible: boolean;
@@ -119,6 +128,20 @@ export const OTHER = "$other";
  */
 export type Kinship = "narrower" | "wider" | "overlapping" | "conflicting" | "apart";
 
+export interface ForeignType {
+  readonly library: string;
+  /** Its name, if JavaScript, Node or relyloop declares it. */
+  readonly builtIn?: string;
+}
+
+/** A property that may be a getter or a setter, whatever its declaration says. A write may always throw. */
+export interface ForeignAccessor {
+  /** Present if a package's code may run. */
+  readonly library?: string;
+  readonly isDeclaredAsOne: boolean;
+  readonly readThrows: boolean;
+}
+
 /** One object for each type of the program, so they compare with `===`. */
 export interface ObjectType {
   /**
@@ -129,6 +152,10 @@ export interface ObjectType {
   readonly class?: ClassDefinition;
   /** The length that a tuple has at least. */
   readonly minimumLength?: number;
+  /** Present if a package, Node or JavaScript declares it. */
+  readonly foreign?: ForeignType;
+  /** How a property behaves that foreign code declares. Undefined for one that is known to be plain. */
+  accessor?(name: string): ForeignAccessor | undefined;
   /** An optional member includes `undefined`, and one that the type does not mention is unknown. */
   member(name: string): OutsideType;
   /** For an opaque object: a `constant` never changes, and a `stable` one only in a call that is given the object. */

@@ -1,7 +1,7 @@
 // What a procedure's body is made of.
 import type { Location } from "./location.js";
-import type { Expression, Variable } from "./expression.js";
-import type { ClassDefinition, Global, ObjectType, OutsideType, Procedure } from "./program.js";
+import type { Constant, Expression, Variable } from "./expression.js";
+import type { ClassDefinition, Global, ObjectType, OutsideType, Primitive, Procedure } from "./program.js";
 
 export type Block = readonly Statement[];
 
@@ -89,8 +89,36 @@ type Data =
     }
   /** `Object.freeze` and its like. From then on a write to the object may throw. */
   | { readonly kind: "freeze"; readonly value: Expression }
-  /** JavaScript may turn the value into a primitive here. With `deep`, it may also walk it, as `JSON.stringify` does. */
-  | { readonly kind: "convert"; readonly value: Expression; readonly deep: boolean };
+  /** JavaScript may turn the value into a primitive here. That may throw unless it is `accepted`, and also if `fails`. */
+  | ({ readonly kind: "convert"; readonly value: Expression } & Conversion);
+
+export interface Conversion {
+  readonly accepted: Accepted;
+  readonly fails?: Expression;
+  /** A library may also read the value's properties, and with `deep` walk all of it, as `JSON.stringify` does. */
+  readonly looks?: "shallow" | "deep";
+}
+
+/** Some values: those that can be turned into the thing named, or those that are listed. */
+export type Accepted =
+  | "anything"
+  | ("key" | "text" | "number" | "json")
+  | {
+      readonly primitives?: readonly Primitive[];
+      readonly constants?: readonly Constant[];
+      /** The integers within it, where they are known to be constants. */
+      readonly range?: readonly [low: number, high: number];
+      /** The name of a built-in class, or "function", "instance" or "object". */
+      readonly objects?: readonly string[];
+      /** The arrays that hold only these. */
+      readonly items?: Accepted;
+    };
+
+/** The arguments for which a function does not throw. One that is missing is `undefined`. */
+export interface Domain {
+  readonly args: readonly Accepted[];
+  readonly rest: Accepted;
+}
 
 interface Access {
   readonly object: Expression;
@@ -161,13 +189,24 @@ export interface Foreign {
   readonly name: string;
   /**
    * `pure` and `harmless` calls neither keep, change nor call their receiver and arguments, and only a `pure` one may
-   * be in a predicate. The others may do all that. A `deferring` call runs no checked code before it returns. An
-   * `unknown` one may, if it or its library has been given some. A `reentrant` one always may, as `emit` does.
+   * be in a predicate. The others may do all that. A `deferring` call does not run a function among its arguments
+   * before it returns. An `unknown` one may run any checked code that it or its library has been given. A `reentrant`
+   * one may always run some, as `emit` does.
    */
   readonly effect: "pure" | "harmless" | "deferring" | "unknown" | "reentrant";
-  /** The package that it belongs to, if that could keep a callback from one call and run it in another. */
+  /** The package that it belongs to, or "node": whoever could keep a callback from one call and run it in another. */
   readonly library?: string;
   readonly throws: boolean;
+  /** With these arguments it does not throw after all. */
+  readonly domain?: Domain;
+  /** The user has said that it neither throws nor runs checked code. */
+  readonly inert?: boolean;
+  /** It is code of the project that lies outside the unit. */
+  readonly inProject?: boolean;
+  /** The events whose listeners may run before it returns. */
+  readonly announces?: readonly string[];
+  /** True for `on` and its like: the first argument names an event. */
+  readonly listens?: boolean;
   /** An object that it returns is new. */
   readonly fresh: boolean;
   /** True for `emit`: the first argument names an event, and listeners get the others. */
@@ -245,6 +284,7 @@ type Proof =
       readonly help?: string;
       /** At run time nothing is thrown if it fails, as with `x!`. */
       readonly silent?: boolean;
+      readonly required?: boolean;
     }
   /** The body computes `test`, and has no other effect. */
   | { readonly kind: "loopInvariant"; readonly body: Block; readonly test: Expression; readonly text: string }

@@ -57,9 +57,10 @@ function listedOperands(statement: Statement): readonly (Expression | undefined)
     case "store":
     case "is":
     case "freeze":
-    case "convert":
     case "await":
       return [statement.value];
+    case "convert":
+      return [statement.value, statement.fails];
     case "get":
     case "delete":
     case "in":

@@ -73,6 +73,9 @@ function settingsOf({ options, folder, configuration }: Project, files: FileSyst
   return {
     cwd,
     nonNull: configuration.nonNull,
+    outsideThrows: configuration.outsideThrows,
+    inert: configuration.inert,
+    configurationFile: configuration.file,
     strictNullChecks: options.strictNullChecks ?? options.strict ?? isStrictByDefault(folder, files),
     isStrictnessStated: options.strict !== undefined,
   };

@@ -13,6 +13,7 @@ import { describeErrors } from "./compile-errors.js";
 import { excludedBy } from "./patterns.js";
 
 export interface Configuration extends Omit<Options, "exclude"> {
+  readonly file?: string;
   readonly excludes: (path: string) => boolean;
 }
 
@@ -22,11 +23,14 @@ const SCHEMA = configurationSchema();
 export function configurationFor(folder: string, files: FileSystem, cwd: string): Configuration {
   const path = findUp(files, folder, CONFIGURATION_FILE);
   const given = path === undefined ? {} : parse(path, readText(files, path) ?? "", cwd);
-  const { exclude, nonNull, resourceLimit, timeoutSeconds } = SCHEMA.properties;
+  const { exclude, inert, nonNull, outsideThrows, resourceLimit, timeoutSeconds } = SCHEMA.properties;
   return {
     // The default starts at the project, so that a project under some test/ folder is not all excluded.
     excludes: path && given.exclude ? excludedBy(given.exclude, dirname(path)) : excludedBy(exclude.default, folder),
     nonNull: given.nonNull ?? nonNull.default,
+    outsideThrows: given.outsideThrows ?? outsideThrows.default,
+    inert: given.inert ?? inert.default,
+    file: path,
     resourceLimit: given.resourceLimit ?? resourceLimit.default,
     timeoutSeconds: given.timeoutSeconds ?? timeoutSeconds.default,
   };

@@ -19,6 +19,8 @@ export const CONFIGURATION_FILE = "relyloop.config.json";
 export interface ConfigurationOptions {
   readonly exclude: readonly string[];
   readonly nonNull: boolean;
+  readonly outsideThrows: "exit" | "end-process";
+  readonly inert: readonly string[];
   readonly resourceLimit: number;
   readonly timeoutSeconds: number;
 }

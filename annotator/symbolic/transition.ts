@@ -2,7 +2,7 @@
 // the rules turn it into goals afterwards.
 import type { Site } from "../flow/value-set.js";
 import type { Variable } from "../ir/expression.js";
-import type { Clause, Procedure, Statement } from "../ir/program.js";
+import type { Clause, Foreign, Procedure, Statement } from "../ir/program.js";
 import type { Term } from "../smt/term.js";
 import type { Location } from "../ir/location.js";
 import type { Assumption, EntryResult, Rule } from "../report/report.js";
@@ -186,6 +186,8 @@ export class Transition {
   readonly reads = new Set<Table>();
   readonly steps: Step[] = [];
   readonly posts: Post[] = [];
+  /** The calls of foreign code that may throw or run checked code, by the place of their statement. */
+  readonly outsideCalls = new Map<Location, Foreign>();
   readonly deletes = new Set<Procedure>();
   /** The kinds of task that one run may post together. */
   readonly together: (readonly [TaskKind, TaskKind])[] = [];

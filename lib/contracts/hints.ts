@@ -38,6 +38,8 @@ export function assume(holds: () => boolean, reason: string): void {
 export interface TrustedContract<A extends unknown[], R> {
   /** Why the contract can be taken on trust. */
   readonly reason: string;
+  /** Says that a call neither throws nor runs any of your checked code before it returns, as with a logger. */
+  readonly inert?: boolean;
   /** What callers must establish. */
   readonly pre?: (...args: A) => boolean;
   /** What callers may assume when the function returns. */
@@ -57,9 +59,12 @@ export function trusted<A extends unknown[], R>(
 ): (...args: A) => R {
   if (typeof fn !== "function") throw new TypeError("trusted() needs the function first, and then its contract.");
   checkReason("trusted()", (contract as typeof contract | undefined)?.reason);
-  const { reason, pre, ensures, ...rest } = contract;
+  const { reason, pre, ensures, inert, ...rest } = contract;
   const [unknown] = Object.keys(rest);
-  if (unknown !== undefined) throw new TypeError(`trusted() has no clause "${unknown}". It has pre and ensures.`);
+  if (unknown !== undefined)
+    throw new TypeError(`trusted() has no clause "${unknown}". It has pre, ensures and inert.`);
+  if (inert !== undefined && typeof inert !== "boolean")
+    throw new TypeError("trusted() takes true or false for inert.");
   for (const holds of [pre, ensures]) if (holds !== undefined) checkPredicate("trusted()", holds);
   return function (this: unknown, ...args: A): R {
     const enforcer = currentEnforcer();

@@ -1,7 +1,9 @@
 // Collects the statements of one procedure, and spells structured control flow with blocks and breaks.
 import type { Expression, Variable } from "../../ir/expression.js";
 import type {
+  Accepted,
   Arguments,
+  Conversion,
   Block,
   Callee,
   Label,
@@ -174,10 +176,15 @@ export class Builder {
     return value;
   }
 
-  convert(value: Expression, deep = false): Expression {
-    const mayThrow = value.kind === "constant" ? typeof value.value === "bigint" : !isPrimitive(value);
-    if (mayThrow) this.emit({ kind: "convert", value, deep });
+  convert(value: Expression, accepted: Accepted = "number", more: Omit<Conversion, "accepted"> = {}): Expression {
+    const isHarmless = value.kind === "constant" ? typeof value.value !== "bigint" : isPrimitive(value);
+    if (!isHarmless || more.fails) this.emit({ kind: "convert", value, accepted, ...more });
     return value;
+  }
+
+  /** JavaScript or Node may refuse an operand here, but is not certain to. */
+  mayFailIf(fails: Expression): void {
+    if (fails.kind !== "constant" || fails.value) this.convert(UNDEFINED, "anything", { fails });
   }
 
   /** Throws as JavaScript does for an operand of the wrong kind. */

@@ -4,12 +4,14 @@ import type { Arguments, Foreign, OutsideType } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { UNDEFINED } from "../emit/terms.js";
+import { isDeclaredInert } from "../models/call-sites.js";
 import { CONSTRUCTORS, FUNCTIONS, methodModel, OPERATIONS } from "../models/catalogue.js";
 import { callForeign, describeForeign, passedAs, resultOf } from "../models/foreign.js";
 import { argumentsOf } from "../models/lists.js";
 import { type Call, giveAway, hasSpread, type MethodCall, modelIn, receiverOf, someFunction } from "../models/model.js";
 import { underSocketContract } from "../models/sockets.js";
 import { completing } from "../models/timers.js";
+import { behaviourOf } from "../semantics/effects.js";
 import { isInert } from "../semantics/purity.js";
 import type { ForeignReference } from "../semantics/references.js";
 import { ANY_ARRAY, madeUp, NOTHING, objectOf, union } from "../semantics/outside.js";
@@ -53,6 +55,7 @@ function untraced(frame: Frame, call: Call): Foreign {
     ...someFunction(textOf(call.node.expression)),
     result: resultOf(frame, call),
     passedAs: passedAs(frame, call),
+    ...(isDeclaredInert(frame.context, call) && { inert: true }),
   };
 }
 
@@ -81,8 +84,12 @@ export function applyForeign(frame: Frame, { origin, symbol }: ForeignReference,
   }
   const [signature, overload] = checker.getTypeOfSymbol(symbol).getCallSignatures();
   const foreign = describeForeign(origin.key, origin, () => types.returned(overload ? undefined : signature));
-  const invoke = (changes: Partial<Foreign> = {}): Expression =>
-    frame.call({ kind: "foreign", foreign: { ...foreign, ...changes } }, given);
+  const { looks, callsFrom = Infinity } = behaviourOf(origin);
+  if (looks) for (const value of given.args) frame.convert(value, "anything", { looks });
+  const isGivenCallback = given.spread !== undefined && callsFrom !== Infinity;
+  const invoke = (
+    changes: Partial<Foreign> = isGivenCallback ? { effect: "unknown", domain: undefined } : {},
+  ): Expression => frame.call({ kind: "foreign", foreign: { ...foreign, ...changes } }, given);
   return origin.kind === "relyloop"
     ? underSocketContract(frame, origin, { value: given.args[0], text: "socket" }, invoke)
     : invoke();
@@ -97,7 +104,8 @@ function methodCall(frame: Frame, node: ts.CallExpression, access: AccessNode): 
   const asserted = unwrap(node.expression);
   const symbol = name === undefined ? undefined : context.types.method(access.expression, name);
   const origin = context.origins.ofSymbol(symbol);
-  const mayBeMissing = (node.questionDotToken !== undefined || asserted !== access) && origin?.kind !== "relyloop";
+  const isAlwaysThere = origin?.kind === "relyloop" || (origin?.kind === "node" && origin.owner === "Timeout");
+  const mayBeMissing = (node.questionDotToken !== undefined || asserted !== access) && !isAlwaysThere;
   if (name === undefined || mayBeMissing || (!origin && mayBeReplaced(frame, name, call))) {
     const receiver = frame.objectOf(access);
     const value = frame.get(

@@ -127,7 +127,7 @@ export function refuseLocalClass(frame: Frame, node: ts.ClassLikeDeclaration): E
 function template(frame: Frame, node: ts.TemplateExpression): Expression {
   let text = constant(node.head.text);
   for (const [position, { expression, literal }] of node.templateSpans.entries()) {
-    text = binary(text, "+", unary("toString", frame.convert(frame.value(expression))));
+    text = binary(text, "+", unary("toString", frame.convert(frame.value(expression), "text")));
     if (literal.text !== "") text = binary(text, "+", constant(literal.text));
     // A template is flat in the source, so its length is not limited.
     if (position % 16 === 15) text = frame.snapshot(text);

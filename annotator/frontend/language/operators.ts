@@ -6,6 +6,7 @@ import { binary, conditional, constant, hasType, isNullish, not, ONE, TRUE, unar
 import { hasSpread } from "../models/model.js";
 import { isBuiltIn } from "../semantics/origins.js";
 import { core, isAccess, isAssignment, isOperation, isStatic, privateName, textOf, unwrap } from "../syntax/nodes.js";
+import { convertOperands } from "./operands.js";
 import { bind, isPattern } from "./patterns.js";
 import { keyOf, placeOf } from "./places.js";
 
@@ -21,7 +22,7 @@ export function binaryExpression(frame: Frame, node: ts.BinaryExpression): Expre
   if (LOGICAL.has(operator)) return logical(frame, operator, left, () => frame.value(node.right));
   const right = frame.value(node.right);
   if (operator === ",") return right;
-  if (operator === "in") return frame.produce({ kind: "in", object: right, key: frame.convert(left) });
+  if (operator === "in") return frame.produce({ kind: "in", object: right, key: frame.convert(left, "key") });
   return operate(frame, left, operator, right);
 }
 
@@ -30,8 +31,7 @@ export function operate(frame: Frame, left: Expression, operator: string, right:
   if (operator === "===") return binary(left, operator, right);
   const isNull = (operand: Expression): boolean => operand.kind === "constant" && (operand.value ?? null) === null;
   if (operator === "==" && (isNull(left) || isNull(right))) return isNullish(isNull(left) ? right : left);
-  frame.convert(left);
-  frame.convert(right);
+  convertOperands(frame, left, operator, right);
   if (ARITHMETIC.has(operator) || !operator.startsWith(">")) return binary(left, operator as BinaryOperator, right);
   return binary(right, operator === ">" ? "<" : "<=", left);
 }
@@ -74,12 +74,12 @@ export function unaryExpression(frame: Frame, node: ts.PrefixUnaryExpression | t
   const operand = frame.value(node.operand);
   if (node.operator === Token.ExclamationToken) return not(operand);
   const operator = node.operator === Token.MinusToken ? "negate" : node.operator === Token.PlusToken ? "toNumber" : "~";
-  return unary(operator, frame.convert(operand));
+  return unary(operator, frame.convert(operand, operator === "toNumber" ? "number" : "text"));
 }
 
 function update(frame: Frame, node: ts.PrefixUnaryExpression | ts.PostfixUnaryExpression): Expression {
   const place = placeOf(frame, node.operand);
-  const given = frame.convert(place.read());
+  const given = frame.convert(place.read(), "text");
   const isBig = hasType(given, "bigint");
   const operator = node.operator === Token.PlusPlusToken ? "+" : "-";
   const old = conditional(isBig, given, unary("toNumber", given));

@@ -4,7 +4,7 @@ import type { Member } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { constant, isNullish, not, UNDEFINED } from "../emit/terms.js";
-import { foreignValue } from "../models/foreign.js";
+import { assignForeign, foreignValue } from "../models/foreign-values.js";
 import { giveAway } from "../models/model.js";
 import { isBuiltIn } from "../semantics/origins.js";
 import type { Reference } from "../semantics/references.js";
@@ -131,7 +131,7 @@ function referencePlace(frame: Frame, node: ts.Expression, reference: Reference)
       return frame.call({ kind: "procedure", procedure: context.procedureOf(reference.setter) }, { args: [value] });
     }
     if (reference.kind === "foreign" && !(isBuiltIn(reference.origin) && context.types.formHint(node) === "function")) {
-      return giveAway(frame, `the assignment to ${textOf(node)}`, [value]);
+      return assignForeign(frame, reference, `the assignment to ${textOf(node)}`, value);
     }
     const help =
       reference.kind === "global"
@@ -155,7 +155,7 @@ export function keyOf(frame: Frame, access: AccessNode): Expression {
 
 function computedKey(frame: Frame, node: ts.Expression): Expression {
   const name = frame.context.references.nameOfKey(node);
-  return name !== undefined && isSymbolName(name) ? constant(name) : frame.convert(frame.value(node));
+  return name !== undefined && isSymbolName(name) ? constant(name) : frame.convert(frame.value(node), "key");
 }
 
 export function keyOfName(frame: Frame, name: ts.PropertyName): Expression {

@@ -3,7 +3,7 @@ import type { Expression } from "../../ir/expression.js";
 import type { ObjectType } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
-import { and, binary, hasType, not, ONE, read, unary, UNDEFINED, ZERO } from "../emit/terms.js";
+import { and, binary, hasType, isNullish, not, ONE, read, unary, UNDEFINED, ZERO } from "../emit/terms.js";
 import { ANY_ARRAY, primitive } from "../semantics/outside.js";
 import { arraySource, copyArray, iterate, materialise, pushAll } from "./iteration.js";
 import { gather } from "./lists.js";
@@ -119,7 +119,8 @@ const itemAt = onReceiver((frame, list, [position = ZERO]) => {
 });
 
 const joining = onReceiver((frame, list, values) => {
-  for (const value of [list, ...values]) frame.convert(value);
+  frame.failIf(isNullish(list));
+  for (const value of [list, ...values]) frame.convert(value, "text");
   return callHarmless(frame, "join", [list], primitive("string"));
 });
 

@@ -4,7 +4,8 @@ import type { Arguments, OutsideType, Procedure } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
-import { conditional, UNDEFINED } from "../emit/terms.js";
+import { and, conditional, hasType, not, UNDEFINED } from "../emit/terms.js";
+import { UNKNOWN } from "../semantics/outside.js";
 import { accessedName, isAccess, isAsync, parametersOf, textOf, unwrap } from "../syntax/nodes.js";
 import { materialise } from "./iteration.js";
 import { hasSpread, someFunction } from "./model.js";
@@ -45,6 +46,11 @@ export function callbackOf(owner: Frame, expression: ts.Expression): Callback {
   if (reference?.kind === "foreign")
     return { node, call: (frame, args) => frame.grammar.apply(frame, reference, given(frame, args)) };
   return boundCallback(owner, node) ?? valueCallback(owner, node, owner.snapshot(owner.value(node)));
+}
+
+/** A library refuses a callback that is no function, even if it would never call it. */
+export function requireCallable(frame: Frame, { value }: Pick<Callback, "value">): void {
+  if (value) frame.mayFailIf(not(hasType(value, "function")));
 }
 
 /** `f.bind(object)` needs no closure either. */
@@ -94,11 +100,12 @@ export interface Deferral {
   readonly name?: string;
   /** What the callback is given first. */
   readonly values?: readonly Expression[];
-  /** The types of what Node gives it after that: an error, and results that are missing if there is one. */
+  /** The types of what Node gives it after that: an error, and results that may be missing if there is one. */
   readonly results?: readonly OutsideType[];
   /** The types of what is emitted to it. */
   readonly types?: readonly OutsideType[];
-  readonly receiver?: Expression;
+  /** The callback's `this`. */
+  readonly receiver?: Expression | "unknown";
 }
 
 /** The procedure of a later task that runs the callback. */
@@ -116,13 +123,16 @@ export function deferred(
   };
   return frame.lift(signature, (inner, given) => {
     const [error, ...outcomes] = results.map((type) => inner.havoc(type));
+    // With an error, a result may be missing, and may also be there: `fs.write` gives a count of 0.
+    const unlessFailed = (outcome: Expression): Expression =>
+      inner.snapshot(conditional(and(error!, inner.either()), UNDEFINED, outcome));
     const args = [
       ...values.map((each) => inner.borrow(frame, each)),
-      ...(error ? [error, ...outcomes.map((outcome) => inner.snapshot(conditional(error, UNDEFINED, outcome)))] : []),
+      ...(error ? [error, ...outcomes.map(unlessFailed)] : []),
       ...given.args,
     ];
-    return arrow
-      ? inner.grammar.inline(inner, arrow, args)
-      : callback.call(inner, args, inner.borrow(frame, receiver ?? UNDEFINED));
+    if (arrow) return inner.grammar.inline(inner, arrow, args);
+    const self = receiver === "unknown" ? inner.havoc(UNKNOWN) : inner.borrow(frame, receiver ?? UNDEFINED);
+    return callback.call(inner, args, self);
   });
 }

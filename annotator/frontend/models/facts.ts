@@ -4,9 +4,10 @@ import type { OutsideType } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { and, between, binary, constant, hasType, not, ONE, or, unary, ZERO } from "../emit/terms.js";
-import { ERRORS } from "../semantics/effects.js";
+import { words } from "../semantics/known/behaviour.js";
+import { ERRORS } from "../semantics/known/language.js";
 import { isBuiltIn, type Origin } from "../semantics/origins.js";
-import { primitive } from "../semantics/outside.js";
+import { NEVER, primitive, union } from "../semantics/outside.js";
 import { BYTES } from "../semantics/types.js";
 import { unwrap } from "../syntax/nodes.js";
 import { type Call, hasSpread, modelIn } from "./model.js";
@@ -19,6 +20,8 @@ const INTEGER =
 
 export function refinedResult(origin: Origin): OutsideType | undefined {
   if (!isBuiltIn(origin)) return undefined;
+  // Of an invalid date, whatever its declaration says.
+  if (origin.key === "Date.toJSON") return union([primitive("string"), { ...NEVER, constants: [null] }]);
   return NATURAL.test(origin.key) ? primitive("natural") : INTEGER.test(origin.key) ? primitive("integer") : undefined;
 }
 
@@ -96,7 +99,7 @@ export function assumeFacts(frame: Frame, origin: Origin, outcome: Outcome): voi
     const test = fact?.(frame, { ...outcome, length: () => frame.get(receiver ?? outcome.result, "length") });
     if (test) frame.assume(test);
   };
-  if (ERRORS.has(origin.key)) {
+  if (words(ERRORS).includes(origin.key) || origin.key === "DOMException") {
     for (const foreign of new Set([origin.key, "Error"]))
       frame.assume(frame.produce({ kind: "is", value: outcome.result, of: { foreign } }, ""));
   }

@@ -2,20 +2,17 @@
 import type { Expression } from "../../ir/expression.js";
 import type { Foreign, OutsideType } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
-import type { Context } from "../emit/context.js";
 import type { Frame } from "../emit/frame.js";
-import { hasType } from "../emit/terms.js";
-import { ANYTHING, type Behaviour, behaviourOf, DEFERRING, ERRORS, isHarmless } from "../semantics/effects.js";
+import { and, any, conditional, hasType, UNDEFINED } from "../emit/terms.js";
+import { behaviourOf, isHarmless, libraryOf } from "../semantics/effects.js";
 import type { Origin } from "../semantics/origins.js";
-import { onlyReads } from "../semantics/purity.js";
-import type { ForeignReference } from "../semantics/references.js";
 import { lazy } from "../semantics/lazy.js";
 import { UNKNOWN } from "../semantics/outside.js";
-import { contains, core, isAccess, isConst, isFunction, textOf, unwrap } from "../syntax/nodes.js";
+import { contains, core, isAccess, isFunction, textOf, unwrap } from "../syntax/nodes.js";
+import { behaviourAt, isDeclaredInert } from "./call-sites.js";
 import { assumeFacts, refinedResult } from "./facts.js";
 import { argumentsOf } from "./lists.js";
-import { type Call, callHarmless } from "./model.js";
-import { REFLECTIVE } from "./objects.js";
+import type { Call } from "./model.js";
 import { underSocketContract } from "./sockets.js";
 
 export function describeForeign(
@@ -24,15 +21,18 @@ export function describeForeign(
   result: () => OutsideType,
   behaviour = behaviourOf(origin),
 ): Foreign {
-  const { effect, throws, fresh } = behaviour;
+  const { effect, domain, fresh, announces } = behaviour;
+  const throws = !domain || [...domain.args, domain.rest].some((accepted) => accepted !== "anything");
   return {
     name,
     effect,
     throws,
     fresh,
     result: lazy(() => (origin && refinedResult(origin)) ?? result()),
-    ...(origin?.kind === "package" && { library: origin.module }),
+    ...(throws && domain && { domain }),
+    ...(origin && !behaviour.keepsFrom && { library: libraryOf(origin) }),
     ...(origin?.member === "emit" && { emits: true }),
+    ...(announces && { announces }),
   };
 }
 
@@ -63,7 +63,7 @@ export interface Target {
 
 export function callForeign(frame: Frame, call: Call, { origin, receiver, method }: Target): Expression {
   const given = argumentsOf(frame, call.args);
-  const behaviour = behaviourAt(frame, call, origin);
+  const behaviour = behaviourAt(frame.context, call, origin);
   const throwsInside = call.args.some((each) => isFunction(unwrap(each)) && contains(each, ts.isThrowStatement));
   if (throwsInside && isHarmless(behaviourOf(origin))) {
     frame.unsupported(
@@ -72,15 +72,17 @@ export function callForeign(frame: Frame, call: Call, { origin, receiver, method
       false,
     );
   }
-  if (behaviour.converts) {
-    for (const value of [...given.args, ...(given.spread ? [given.spread] : [])])
-      frame.convert(value, behaviour.converts === "deep");
+  const isInert = isDeclaredInert(frame.context, call, origin);
+  const { looks } = behaviour;
+  if (looks && !isInert) {
+    for (const value of given.args) frame.convert(value, "anything", { looks });
+    if (given.spread) frame.convert(given.spread, "anything", { looks: "deep" });
   }
-  if (origin?.owner === "Console") format(frame, given.args);
   const name = origin && behaviour.effect === "pure" ? origin.key : textOf(call.node.expression);
   const described = {
     ...describeForeign(name, origin, resultOf(frame, call), behaviour),
     passedAs: passedAs(frame, call),
+    ...(isInert && { inert: true }),
   };
   const invoke = (changes: Partial<Foreign> = {}): Expression => {
     const foreign = { ...described, ...(ts.isNewExpression(call.node) && { fresh: true }), ...changes };
@@ -102,76 +104,18 @@ export function callForeign(frame: Frame, call: Call, { origin, receiver, method
   }
   const result = invoke();
   if (origin && !given.spread) assumeFacts(frame, origin, { call, result, receiver, args: given.args });
-  return result;
+  return origin?.key === "JSON.stringify" ? jsonText(frame, call, given.args[0] ?? UNDEFINED, result) : result;
 }
 
-/** A placeholder such as `%s` makes the console convert an object that it would otherwise only inspect. */
-function format(frame: Frame, [pattern, ...values]: readonly Expression[]): void {
-  if (pattern?.kind === "constant" && !String(pattern.value).includes("%")) return;
-  for (const value of values) frame.if(hasType(value, "object"), () => frame.convert(value));
-}
-
-/** The functions that are harmless unless they are given a callback, and the first place where one can be. */
-const CALLBACK_POSITIONS: readonly (readonly [RegExp, number])[] = [
-  [/^(replace|replaceAll|from|parse|stringify|randomBytes|randomInt)$/, 1],
-  [/^(forEach|map|filter|every|some|find\w*|reduce\w*|sort|toSorted)$/, 0],
-];
-
-/** A stream may run its own code at once, but a socket of Node's emits nothing until a later tick. */
-function endsSocket({ types, origins }: Context, { node }: Call, { member }: Origin): boolean {
-  const callee = core(node.expression);
-  if (!/^(destroy|end|cork|uncork)$/.test(member) || !isAccess(callee)) return false;
-  const holder = origins.ofSymbol(types.hint(callee.expression).getSymbol());
-  return holder?.kind === "node" && (holder.module === "net" || holder.module === "tls");
-}
-
-/** A few of Node's functions call back before they return, if their signal is aborted or they have nothing to do. */
-export function mayCallBackAtOnce({ types, references }: Context, { args }: Call, { key }: Origin): boolean {
-  if (key === "crypto.randomBytes") return args.length > 1 && !references.constantOf(args[0]!)?.value;
-  if (key === "fs.exists" || key === "crypto.randomFill") return true;
-  const hasSignal = (each: ts.Expression): boolean => {
-    const type = types.hint(each);
-    return (type.isUnion() ? type.types : [type]).some((part) => part.getProperty("signal"));
-  };
-  return /^fs\.(read|write|append)File$/.test(key) && args.some(hasSignal);
-}
-
-function behaviourAt({ context }: Frame, call: Call, origin: Origin | undefined): Behaviour {
-  const { args } = call;
-  if (origin && endsSocket(context, call, origin)) return DEFERRING;
-  if (origin && mayCallBackAtOnce(context, call, origin)) return ANYTHING;
-  const behaviour = behaviourOf(origin);
-  if (!origin || !isHarmless(behaviour)) return behaviour;
-  // An error keeps its `cause`.
-  if (ERRORS.has(origin.key) && args.length > 1) return DEFERRING;
-  const first = CALLBACK_POSITIONS.find(([names]) => names.test(origin.member))?.[1] ?? args.length;
-  const callbacks = args.slice(first).filter((each) => context.types.mayBeCallable(each));
-  if (callbacks.length === 0) return behaviour;
-  const onlyRead = callbacks.every((each) => isFunction(unwrap(each)) && onlyReads(context, each));
-  return onlyRead ? { ...behaviour, effect: "harmless", throws: true } : ANYTHING;
-}
-
-/** A foreign variable, function or class, as a value. */
-export function foreignValue(frame: Frame, { symbol, origin }: ForeignReference): Expression {
-  const { checker, types } = frame.context;
-  const isCode = (symbol.flags & (ts.SymbolFlags.Function | ts.SymbolFlags.ValueModule)) !== 0;
-  if ((isCode && origin.kind === "relyloop") || REFLECTIVE.includes(origin.key) || origin.module.startsWith("assert")) {
-    return frame.unsupported(
-      `\`${textOf(frame.node)}\` is used as a value`,
-      "call it by its name, from an arrow function if need be",
-      true,
-    );
-  }
-  const type = origin.key === "globalThis" ? UNKNOWN : types.outside(checker.getTypeOfSymbol(symbol));
-  const declaration = symbol.valueDeclaration;
-  const isFixed =
-    declaration && (isConst(declaration) || origin.owner === "Symbol") && type.objects.length === 0 && !type.unknown;
-  if (!isFixed) return frame.havoc(type);
-  return callHarmless(
-    frame,
-    `${origin.member} (${declaration.getSourceFile().fileName}:${declaration.pos})`,
-    [],
-    type,
-    { effect: "pure" },
-  );
+/** `JSON.stringify` gives undefined for a value that JSON has no form for, although its declared type is string. */
+function jsonText(frame: Frame, { args: [written, replacer] }: Call, value: Expression, text: Expression): Expression {
+  const { types, references } = frame.context;
+  const hint = written && types.hint(written);
+  const toJSON = hint && (hint.isUnion() ? hint.types : [hint]).some((part) => part.getProperty("toJSON"));
+  const mayReplace = replacer && (references.constantOf(replacer) ?? { value: true }).value;
+  const isOpen = toJSON || (written && types.mayBeCallable(written));
+  const hasNoForm = ["undefined", "function", "symbol"].map((name) => hasType(value, name));
+  if (mayReplace) hasNoForm.push(frame.either());
+  else if (isOpen) hasNoForm.push(and(hasType(value, "object"), frame.either()));
+  return frame.snapshot(conditional(any(hasNoForm), UNDEFINED, text));
 }

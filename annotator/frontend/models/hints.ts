@@ -3,7 +3,7 @@ import type { Expression } from "../../ir/expression.js";
 import { statementsOf } from "../../ir/walk.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
-import { UNDEFINED } from "../emit/terms.js";
+import { TRUE, UNDEFINED } from "../emit/terms.js";
 import { conjunctsOf, isFunction, literalProperties, locate, soleExpression, textOf, unwrap } from "../syntax/nodes.js";
 import { type Callback, callbackOf } from "./callbacks.js";
 import { inlinable } from "./lists.js";
@@ -87,8 +87,11 @@ const trusted: LibraryModel = (frame, { node, args: [fn, contract] }) => {
     .map((name) => clauses.get(name))
     .map((each) => each && callbackOf(frame, each));
   const name = textOf(fn, 40);
+  const inert = clauses.get("inert");
+  const isInert = inert !== undefined && references.constantOf(inert)?.value === true;
   const declared = types.parametersOf(node);
   return frame.closure({ name, types: declared.types, rest: true }, (inner, { args, spread }) => {
+    if (isInert) inner.procedure.inert = true;
     const extra = inner.get(spread ?? UNDEFINED, "length");
     inner.if(extra, () =>
       inner.unsupported(
@@ -102,14 +105,15 @@ const trusted: LibraryModel = (frame, { node, args: [fn, contract] }) => {
       inner.emit({ kind: "check", rule: "call", test: evaluate(inner, pre, args), subject });
     }
     const result = inner.snapshot(callee.call(inner, args));
-    if (!ensures) return result;
+    if (!ensures && !isInert) return result;
+    const claims = [isInert && "neither throws nor runs checked code", ensures && textOf(conditionOf(ensures.node))];
     const trust = {
       kind: "trusted",
-      text: `${name}: ${textOf(conditionOf(ensures.node))}`,
+      text: `${name}: ${claims.filter(Boolean).join(", and ")}`,
       reason: reasonOf(frame, reason),
       at: locate(node),
     } as const;
-    inner.emit({ kind: "assume", test: evaluate(inner, ensures, [result, ...args]), trust });
+    inner.emit({ kind: "assume", test: ensures ? evaluate(inner, ensures, [result, ...args]) : TRUE, trust });
     return result;
   });
 };

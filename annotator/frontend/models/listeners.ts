@@ -3,10 +3,10 @@ import type { Expression } from "../../ir/expression.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { isNullish, UNDEFINED } from "../emit/terms.js";
-import { ANY_RECORD, UNKNOWN } from "../semantics/outside.js";
+import { ANY_RECORD, NOTHING, UNKNOWN } from "../semantics/outside.js";
 import { literalProperties, unwrap } from "../syntax/nodes.js";
-import { callbackOf, deferred, valueCallback } from "./callbacks.js";
-import { hasSpread, type MethodCall, type LibraryModel, type LibraryModels } from "./model.js";
+import { callbackOf, deferred, requireCallable, valueCallback } from "./callbacks.js";
+import { hasSpread, type MethodCall, type LibraryModel, type LibraryModels, someFunction } from "./model.js";
 
 /** A function may look at more arguments than its type shows. */
 const MIN_ARGUMENTS = 4;
@@ -15,6 +15,16 @@ function emitterOf(frame: Frame, { access }: MethodCall): Expression {
   const emitter = frame.snapshot(frame.objectOf(access));
   if (access.expression.kind !== ts.SyntaxKind.ThisKeyword) frame.failIf(isNullish(emitter));
   return emitter;
+}
+
+/** Runs the listeners that the emitter may have for one of its own events. */
+function announce(frame: Frame, emitter: Expression, event: string): void {
+  const foreign = { ...someFunction(`the listeners of "${event}"`), throws: false, result: () => NOTHING };
+  frame.call(
+    { kind: "foreign", foreign: { ...foreign, effect: "harmless", announces: [event] } },
+    { args: [] },
+    emitter,
+  );
 }
 
 const listening =
@@ -27,17 +37,12 @@ const listening =
     if (declared.rest) return undefined;
     const emitter = emitterOf(frame, call);
     const event = frame.snapshot(frame.value(name));
-    if (event.kind === "constant" && (event.value === "newListener" || event.value === "removeListener")) {
-      frame.unsupported(
-        `a listener of "${event.value}" runs inside \`on\` and \`off\``,
-        "call a method of your own where listeners are added",
-        true,
-      );
-    }
     const isArrow = ts.isArrowFunction(unwrap(written));
     const value = isArrow ? undefined : frame.snapshot(frame.value(written));
     const callback = value ? valueCallback(frame, written, value) : callbackOf(frame, written);
     if (options) frame.value(options);
+    requireCallable(frame, callback);
+    announce(frame, emitter, "newListener");
     const settings = options ? literalProperties(unwrap(options)) : new Map<string, ts.Expression>();
     const setting = settings?.get("once");
     const once = kind === "once" || (!!setting && references.constantOf(setting)?.value === true);
@@ -59,7 +64,9 @@ const removing =
     if (hasSpread(call.args) || call.args.length > count || (count === 2 && call.args.length < 2)) return undefined;
     const emitter = emitterOf(frame, call);
     const [event, listener] = frame.values(call.args);
+    if (givesEmitter) requireCallable(frame, { value: listener });
     frame.emit({ kind: "unlisten", emitter, ...(event && { event }), ...(listener && { listener }) });
+    announce(frame, emitter, "removeListener");
     return givesEmitter ? emitter : UNDEFINED;
   };
 

@@ -4,7 +4,6 @@ import type { Foreign, OutsideType } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { isNullish } from "../emit/terms.js";
-import { DEFERRING } from "../semantics/effects.js";
 import { isInert } from "../semantics/purity.js";
 import { NOTHING, UNKNOWN } from "../semantics/outside.js";
 import { type AccessNode } from "../syntax/nodes.js";
@@ -78,5 +77,5 @@ export function callHarmless(
 
 /** Lets foreign code keep the values. */
 export function giveAway(frame: Frame, name: string, args: readonly Expression[], result = NOTHING): Expression {
-  return callHarmless(frame, name, args, result, { effect: DEFERRING.effect });
+  return callHarmless(frame, name, args, result, { effect: "deferring" });
 }

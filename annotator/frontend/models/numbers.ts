@@ -25,8 +25,8 @@ const extreme =
   };
 
 export const NUMBERS: Operations = {
-  Number: (frame, [value = ZERO]) => toNumber(frame, value),
-  String: (frame, [value = constant("")]) => unary("toString", frame.convert(value)),
+  Number: (frame, [value = ZERO]) => unary("toNumber", frame.convert(value, "text")),
+  String: (frame, [value = constant("")]) => unary("toString", frame.convert(value, "key")),
   Boolean: (_, [value = UNDEFINED]) => truthOf(value),
   isNaN: numeric("isNaN"),
   isFinite: numeric("isFinite"),
@@ -51,7 +51,7 @@ export const testPattern: LibraryModel<MethodCall> = (frame, { access, args: [te
   const pattern = frame.context.references.initialiserOf(access.expression);
   if (!text || ts.isSpreadElement(text) || !ts.isRegularExpressionLiteral(pattern) || /[gy]\w*$/.test(pattern.text))
     return undefined;
-  return callHarmless(frame, `${pattern.text}.test`, [frame.convert(frame.value(text))], primitive("boolean"), {
+  return callHarmless(frame, `${pattern.text}.test`, [frame.convert(frame.value(text), "text")], primitive("boolean"), {
     effect: "pure",
   });
 };

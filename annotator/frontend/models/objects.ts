@@ -2,7 +2,7 @@
 import type { Expression } from "../../ir/expression.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
-import { and, binary, constant, isNullish, UNDEFINED } from "../emit/terms.js";
+import { and, binary, constant, hasType, isNullish, not, or, unary, UNDEFINED } from "../emit/terms.js";
 import { ANY_ARRAY, ANY_RECORD, NOTHING } from "../semantics/outside.js";
 import { textOf } from "../syntax/nodes.js";
 import { iterate, partOf, toArray } from "./iteration.js";
@@ -30,15 +30,23 @@ export const OBJECT_OPERATIONS: Operations = {
   "Object.freeze": freezing,
   "Object.seal": freezing,
   "Object.preventExtensions": freezing,
-  "Object.hasOwn": (frame, [object = UNDEFINED, key = UNDEFINED]) =>
-    and(frame.produce({ kind: "in", object, key: frame.convert(key) }), frame.either()),
+  "Object.hasOwn": (frame, [object = UNDEFINED, key = UNDEFINED]) => {
+    frame.convert(key, "key");
+    // Unlike `in`, it takes a string or a number, and throws only for null and undefined.
+    const isPresent = (): Expression => and(frame.produce({ kind: "in", object, key }), frame.either());
+    return frame.select(or(isNullish(object), hasType(object, "object")), isPresent, () => frame.either());
+  },
   "Object.assign": (frame, [object = UNDEFINED, ...sources]) => {
+    frame.failIf(isNullish(object));
     for (const source of sources) frame.emit({ kind: "copy", object, source });
     return object;
   },
   "Array.isArray": (frame, [value = UNDEFINED]) => frame.produce({ kind: "is", value, of: "array" }),
-  "Process.exit": (frame) => {
-    if (frame.context.usage.listensToExit) callHarmless(frame, "process.exit", [], NOTHING, { effect: "reentrant" });
+  "Process.exit": (frame, [code = UNDEFINED]) => {
+    const isValid = or(isNullish(code), unary("isSafeInteger", code));
+    frame.mayFailIf(not(isValid));
+    const effect = frame.context.usage.listensToExit ? "reentrant" : "deferring";
+    callHarmless(frame, "process.exit", [], NOTHING, { effect, announces: ["exit"] });
     frame.emit({ kind: "halt" });
     return UNDEFINED;
   },
@@ -85,7 +93,7 @@ export const OBJECT_FUNCTIONS: LibraryModels = {
     const source = sourceOf(frame, entries, NO_STAGES);
     const object = frame.record([], ANY_RECORD);
     iterate(frame, source, {}, (item) =>
-      frame.set(object, frame.convert(partOf(frame, item, 0)), partOf(frame, item, 1), true),
+      frame.set(object, frame.convert(partOf(frame, item, 0), "key"), partOf(frame, item, 1), true),
     );
     return object;
   },
@@ -128,6 +136,7 @@ export const FUNCTION_METHODS: LibraryModels<MethodCall> = {
   }),
   bind: onFunction((frame, callee, self, call) => {
     if (hasSpread(call.args)) return reflective(frame, call) ?? UNDEFINED;
+    frame.mayFailIf(not(hasType(callee, "function")));
     const fixed = frame.values(call.args);
     const types = frame.context.types.parametersOf(call.access.expression).types.slice(fixed.length);
     return frame.closure(

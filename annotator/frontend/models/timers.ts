@@ -2,11 +2,12 @@
 import type { TimerFamily } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import { isNullish, UNDEFINED } from "../emit/terms.js";
+import { behaviourOf } from "../semantics/effects.js";
 import type { Origin } from "../semantics/origins.js";
 import { NOTHING } from "../semantics/outside.js";
 import { textOf, unwrap, usesThis } from "../syntax/nodes.js";
-import { callbackOf, deferred } from "./callbacks.js";
-import { mayCallBackAtOnce } from "./foreign.js";
+import { callbackOf, deferred, requireCallable } from "./callbacks.js";
+import { behaviourAt } from "./call-sites.js";
 import {
   callHarmless,
   hasSpread,
@@ -35,28 +36,34 @@ const arming =
       frame.unsupported("a timer's callback uses `this`, which is the timer", "use an arrow function", true);
     }
     const callback = callbackOf(frame, written);
-    const values = frame.values(rest).slice(family === "timeout" ? 1 : 0);
+    const values = frame.values(rest);
+    requireCallable(frame, callback);
+    if (family === "timeout") frame.convert(values.shift() ?? UNDEFINED);
     const handle = frame.produce({
       kind: "defer",
-      ...deferred(frame, callback, { values }),
+      ...deferred(frame, callback, { values, ...(hasHandle && { receiver: "unknown" }) }),
       when: { kind: "timer", family, repeats },
     });
     return hasHandle ? handle : UNDEFINED;
   };
 
-const CALLS_BACK_ONCE =
-  /^(fs\.(?!watch|unwatch|create|\w*Sync$)\w+|dns\.(lookup|resolve|reverse)\w*|crypto\.(pbkdf2|scrypt|randomBytes)|zlib\.(g(un)?zip|unzip|(de|in)flate(Raw)?))$/;
-
 /** A function such as `fs.readFile` runs its last argument once, in a later task. */
 export function completing(origin: Origin): LibraryModel | undefined {
-  if (origin.kind !== "node" || !CALLS_BACK_ONCE.test(origin.key)) return undefined;
+  const isRandom = origin.key === "crypto.randomBytes";
+  if (!behaviourOf(origin).completes && !isRandom) return undefined;
   return (frame, call) => {
+    const { context } = frame;
     const last = call.args.at(-1);
     if (!last || hasSpread(call.args) || !ts.isArrowFunction(unwrap(last))) return undefined;
-    const { types, rest } = frame.context.types.parametersOf(last);
-    if (rest || mayCallBackAtOnce(frame.context, call, origin)) return undefined;
+    const { types, rest } = context.types.parametersOf(last);
+    // For no bytes at all, `randomBytes` calls back at once.
+    const waits = isRandom
+      ? Number(context.references.constantOf(call.args[0]!)?.value) >= 1
+      : behaviourAt(context, call, origin).completes;
+    if (rest || !waits) return undefined;
     callHarmless(frame, textOf(call.node.expression), frame.values(call.args.slice(0, -1)), NOTHING, {
       effect: "deferring",
+      library: "node",
       throws: true,
     });
     const task = deferred(frame, callbackOf(frame, last), { results: types });

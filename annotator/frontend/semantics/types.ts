@@ -16,6 +16,7 @@ import {
 import { ts } from "../../project/compiler.js";
 import type { Settings } from "../../project/sources.js";
 import { core } from "../syntax/nodes.js";
+import { accessorOf, foreignTypeOf } from "./foreign-types.js";
 import { kinshipOf, requiredNames, suits, typeArgumentsOf } from "./kinship.js";
 import { lazy } from "./lazy.js";
 import { isBuiltIn, type Origins } from "./origins.js";
@@ -57,6 +58,8 @@ const PRIMITIVES: readonly (readonly [ts.TypeFlags, Primitive])[] = [
 export const BYTES = /^(Buffer|(Big)?(Ui|I)nt\d+(Clamped)?Array|Float\d+Array)$/;
 const NO_VALUE = ts.TypeFlags.Null | ts.TypeFlags.Undefined | ts.TypeFlags.Never;
 const partsOf = (type: ts.Type): readonly ts.Type[] => (type.isUnion() ? type.types : [type]);
+
+const isMatch = (type: ts.Type): boolean => /^RegExp(Match|Exec)Array$/.test(type.getSymbol()?.name ?? "");
 
 export class Types {
   private readonly outsides = new Map<ts.Type, OutsideType>();
@@ -218,6 +221,9 @@ export class Types {
         return classOf();
       },
       ...(tuple && { minimumLength: tuple.minLength }),
+      ...(isMatch(type) && { minimumLength: 1 }),
+      foreign: foreignTypeOf(this.origins, type),
+      accessor: (name) => accessorOf(this.origins, type, name),
       member: (name) => {
         if (!members.has(name)) members.set(name, this.member(type, form, name));
         return members.get(name) ?? UNKNOWN;
@@ -300,6 +306,8 @@ export class Types {
   }
 
   private member(type: ts.Type, form: Form, name: string): OutsideType {
+    // A group that took no part in the match is undefined, whatever the declaration says.
+    if (name === ITEM && isMatch(type)) return union([primitive("string"), NOTHING]);
     if (name === ITEM) return this.declared(type.getNumberIndexType());
     if (name === KEY || name === RESULT) return this.declared(typeArgumentsOf(this.checker, type)[0]);
     if (name === VALUE) return this.declared(typeArgumentsOf(this.checker, type)[1]);

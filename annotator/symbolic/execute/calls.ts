@@ -82,7 +82,7 @@ export function refuseThenable(machine: Machine, value: Value): void {
   );
 }
 
-function callValue(machine: Machine, callee: Value, foreign: Foreign, invocation: Invocation): Value {
+export function callValue(machine: Machine, callee: Value, foreign: Foreign, invocation: Invocation): Value {
   machine.throwIf(hasKind(callee, PRIMITIVE));
   const isForeign = isCalledAsForeign(machine.flow.abstractHeap, callee.valueSet);
   const run = (part: Part): Value | void => {

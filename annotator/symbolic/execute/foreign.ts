@@ -1,17 +1,18 @@
 // Calls of code outside the checked files, over-approximated.
+import { refusedArguments } from "../../flow/accepted.js";
 import { givenReceiver, insideOf, isHarmless, withKnown } from "../../flow/exposure.js";
 import { PRIMITIVE, type Site, ValueSet } from "../../flow/value-set.js";
 import { type Foreign, ITEM, KEY, OTHER, VALUE } from "../../ir/program.js";
-import { fresh, TRUE } from "../../smt/build.js";
+import { FALSE, fresh, or, TRUE } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
 import { obtain } from "../../support/collections.js";
 import type { Table } from "../heap/heap.js";
 import { regionOf } from "../heap/layout.js";
 import { Memo } from "../heap/memo.js";
-import { identityOf, partsOf } from "../heap/regions.js";
+import { identityOf, mayFail, partsOf } from "../heap/regions.js";
 import { mayRefresh } from "../tasks/callbacks.js";
 import { callBack, CAUGHT } from "../tasks/reentry.js";
-import { rangedFunction, UNDEFINED, type Value } from "../values/value.js";
+import { hasValueSet, isObject, rangedFunction, UNDEFINED, type Value } from "../values/value.js";
 import type { Invocation } from "./invoke.js";
 import type { Machine } from "./machine.js";
 
@@ -28,26 +29,25 @@ export function callForeign(machine: Machine, foreign: Foreign, { self, args: li
     );
     return UNDEFINED;
   }
+  const isInert = foreign.inert || machine.isInert;
+  const refusals = isInert ? FALSE : refusalOf(machine, foreign, listed, spread);
+  const given = isHarmless(foreign) ? [] : [{ ...self, valueSet: givenReceiver(self.valueSet) }, ...args];
   if (!isHarmless(foreign)) {
-    const given = [{ ...self, valueSet: givenReceiver(self.valueSet) }, ...args];
     [self, ...args].forEach((value) => machine.publish(value));
     mutateExternally(machine, given);
-    if (foreign.effect !== "deferring") mayRefresh(machine, args);
-    if (
-      flow.reenters(
-        foreign,
-        self.valueSet,
-        args.map((arg) => arg.valueSet),
-      )
-    ) {
-      callBack(machine);
-      mutateExternally(machine, given);
-      if (foreign.emits && machine.footprint(CAUGHT).flags.has("throws"))
-        machine.throwIf(fresh("a listener throws", "Bool"));
-    }
+    if (foreign.effect !== "deferring") mayRefresh(machine, given);
   }
-  if (foreign.throws && machine.catcher.guarded && !machine.isPredicate)
-    machine.throwIf(fresh(`${foreign.name} throws`, "Bool"), undefined, true);
+  const valueSets = args.map((arg) => arg.valueSet);
+  const reenters = !isInert && flow.reenters(foreign, self.valueSet, valueSets);
+  if (reenters || refusals !== FALSE) machine.transition.outsideCalls.set(machine.at, foreign);
+  if (reenters) {
+    callBack(machine);
+    mutateExternally(machine, given);
+    if (foreign.emits && machine.footprint(CAUGHT).flags.has("throws"))
+      machine.throwIf(fresh("a listener throws", "Bool"));
+  }
+  // The code that it runs may throw, whatever the arguments are.
+  mayFail(machine, reenters ? TRUE : refusals, `${foreign.name} throws`);
   if (
     foreign.effect === "pure" &&
     valueSet.sites.size === 0 &&
@@ -62,6 +62,28 @@ export function callForeign(machine: Machine, foreign: Foreign, { self, args: li
   return foreign.fresh
     ? freshResult(machine, foreign.name, valueSet)
     : fromOutside(machine, `${foreign.name}(...)`, valueSet);
+}
+
+/** When the arguments are such that the call may throw. */
+function refusalOf(
+  { flow: { abstractHeap } }: Machine,
+  foreign: Foreign,
+  args: readonly Value[],
+  spread?: Value,
+): Term {
+  const items = spread && ValueSet.union([...spread.valueSet.sites].map((site) => abstractHeap.member(site, ITEM)));
+  const valueSets = args.map(({ valueSet }) => valueSet);
+  const refusals = refusedArguments(abstractHeap, foreign, valueSets, items);
+  return refusals === true ? TRUE : or(...refusals.map((values, position) => isAmong(args[position]!, values)));
+}
+
+/** `part` is some of the value's own value set. */
+export function isAmong(value: Value, part: ValueSet): Term {
+  if (part.isEmpty) return FALSE;
+  if (part.includes(value.valueSet)) return TRUE;
+  // An anonymous object may be of any site.
+  const isAnonymous = [...part.sites].some(({ anonymous }) => anonymous);
+  return or(hasValueSet(value.term, part), isAnonymous ? isObject(value) : FALSE);
 }
 
 /** A value that outside code supplies now. It may be an object that it has only just made. */

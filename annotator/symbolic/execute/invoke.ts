@@ -150,6 +150,15 @@ function count(machine: Machine, { procedure, inputs, counted }: Frame, change: 
   machine.write(inFlight, [receiver], plus(machine.read(inFlight, receiver), int(change)));
 }
 
+/**
+ * Whether the process may go on after the procedure has thrown, though checked code does not catch that. A caller such
+ * as a web framework does catch it, and a throw in an async function only rejects a promise.
+ */
+function isSurvived({ transition: { entry }, stack }: Machine, { async, module }: Procedure): boolean {
+  if (module.survivesThrows === "nowhere") return false;
+  return async || (stack.length === 0 && (entry.start === "anytime" || module.survivesThrows === "tasks"));
+}
+
 /** Runs a body to its exits. The runs that return are the machine's state afterwards. */
 export function runFrame(
   machine: Machine,
@@ -159,7 +168,7 @@ export function runFrame(
 ): { value: Value; thrown: Thrown[] } {
   const outer = machine.catcher;
   const thrown: Thrown[] = [];
-  machine.catcher = { arrivals: thrown, guarded };
+  machine.catcher = { arrivals: thrown, guarded: guarded || isSurvived(machine, frame.procedure) };
   machine.stack.push(frame);
   machine.transition.procedures.add(frame.procedure);
   machine.execution.run(machine, frame.procedure.body, resume);

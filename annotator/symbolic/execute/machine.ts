@@ -45,7 +45,7 @@ export class Machine {
   at: Location;
   /** The calls in progress that have run in this task, innermost last. */
   readonly stack: Frame[] = [];
-  /** Where exceptions go. They are `guarded` if a `catch` or `finally` may see them. */
+  /** Where exceptions go. They are `guarded` unless they end the process. */
   catcher: { readonly arrivals: Thrown[]; readonly guarded: boolean } = { arrivals: [], guarded: false };
   readonly constructing: { readonly definition: ClassDefinition; readonly identity: Term }[] = [];
   readonly quantifiers: Quantifier[] = [];
@@ -80,6 +80,11 @@ export class Machine {
 
   get frame(): Frame {
     return this.stack.at(-1)!;
+  }
+
+  /** Whether the user has said that the foreign code which is called here neither throws nor runs checked code. */
+  get isInert(): boolean {
+    return this.stack.some(({ procedure }) => procedure.inert);
   }
 
   get guard(): Term {

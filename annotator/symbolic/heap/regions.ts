@@ -93,10 +93,10 @@ export function isMutable({ layout, flow }: ExecutionContext, table: Table): boo
   return layout.sitesOf(home.region).some((site) => flow.abstractHeap.isMutable(site, home.member));
 }
 
-/** An error that JavaScript may throw here. Like one from foreign code, it matters only if something can catch it. */
-export function mayFail(machine: Machine, condition: Term): void {
-  if (!machine.catcher.guarded || machine.isPredicate || condition === FALSE) return;
-  machine.throwIf(and(condition, fresh("it throws a TypeError", "Bool")), undefined, true);
+/** An error that JavaScript or foreign code may throw here. It matters only if the process can survive it. */
+export function mayFail(machine: Machine, condition: Term, name: string = "it throws a TypeError"): void {
+  if (condition === FALSE || !machine.catcher.guarded || machine.isPredicate || machine.isInert) return;
+  machine.throwIf(and(condition, fresh(name, "Bool")), undefined, true);
 }
 
 export function mayBeFrozen(machine: Machine, { sites }: Part): void {

@@ -10,12 +10,13 @@ import {
   propertyOf,
   receiversOf,
 } from "../../flow/properties.js";
+import { accessorCall } from "../../flow/hooks.js";
 import { allocationSite, inheritedSites } from "../../flow/sites.js";
 import { type Site, ValueSet } from "../../flow/value-set.js";
 import { OTHER, type OutsideType, type Procedure, type StatementOf } from "../../ir/program.js";
 import { and, apply, equal, FALSE, fresh, int, is, ite, less, or, TRUE, wrap } from "../../smt/build.js";
 import { Fn, type Term } from "../../smt/term.js";
-import { fromOutside } from "../execute/foreign.js";
+import { callForeign, fromOutside } from "../execute/foreign.js";
 import { invoke } from "../execute/invoke.js";
 import type { Machine } from "../execute/machine.js";
 import { isOnceFlag, noteOnceFlag } from "../ghost/counter-shares.js";
@@ -159,6 +160,7 @@ function readPosition(machine: Machine, part: Part, index: number): Value {
 export function getNamed(machine: Machine, part: Part, name: string, type: () => OutsideType): Value {
   const { site, value } = part;
   const property = propertyOf(machine.flow.abstractHeap, site, name);
+  runAccessor(machine, part, name);
   const isArray = site.form === "unknown" ? apply(IS_ARRAY, identityOf(value)) : FALSE;
   switch (property.kind) {
     case "field":
@@ -196,6 +198,15 @@ export function getNamed(machine: Machine, part: Part, name: string, type: () =>
     }
   }
 }
+
+/** A property of a foreign object may be a getter, or with a `value` a setter. */
+export function runAccessor(machine: Machine, { site, value: self }: Part, name: string, value?: Value): void {
+  const foreign = accessorCall(machine.flow.abstractHeap, site, name, value ? "write" : "read");
+  if (!foreign || machine.isPredicate) return;
+  callForeign(machine, { ...foreign, result: () => NOTHING }, { self, args: value ? [value] : [] });
+}
+
+const NOTHING: OutsideType = { unknown: false, primitives: [], constants: [undefined], objects: [] };
 
 /** An object that is older than the program. A site has one for each index. */
 function builtIn(machine: Machine, site: Site, index: Term = int(0)): Value {

@@ -1,11 +1,14 @@
 // The operations that look at an object as a whole: `instanceof`, `in`, `Object.assign` and implicit conversion.
-import { conversionHooks, HOOK, knownNames, namesIn, propertyOf } from "../../flow/properties.js";
-import { BIGINT, PRIMITIVE, type Site, STRING, SYMBOL, ValueSet } from "../../flow/value-set.js";
+import { refused } from "../../flow/accepted.js";
+import { type Hook, hooksIn } from "../../flow/hooks.js";
+import { HOOK, knownNames, namesIn, propertyOf } from "../../flow/properties.js";
+import { PRIMITIVE, type Site, STRING, ValueSet } from "../../flow/value-set.js";
 import { type ClassDefinition, ITEM, type ObjectType, OTHER, type StatementOf } from "../../ir/program.js";
 import { lineage } from "../../ir/walk.js";
 import { and, apply, bool, FALSE, fresh, is, not, or, TRUE } from "../../smt/build.js";
 import { Fn, now, type Term } from "../../smt/term.js";
-import { callMethod } from "../execute/calls.js";
+import { callMethod, callValue } from "../execute/calls.js";
+import { isAmong } from "../execute/foreign.js";
 import type { Machine } from "../execute/machine.js";
 import { regionOf } from "../heap/layout.js";
 import { Memo } from "../heap/memo.js";
@@ -13,7 +16,7 @@ import { identityOf, mayFail, type Part, partsOf, selectTerm } from "../heap/reg
 import { truthy } from "../values/operators.js";
 import { constant, hasKind, isObject, type Value } from "../values/value.js";
 import { IS_ARRAY } from "./collections.js";
-import { getNamed } from "./objects.js";
+import { get, getNamed } from "./objects.js";
 import { set } from "./writes.js";
 
 const instanceTests = new Memo<ClassDefinition | string, Fn>();
@@ -117,22 +120,19 @@ function copyFrom(machine: Machine, object: Value, part: Part): void {
 
 /** A `toString` or the like may run any number of times. That is harmless if it changes nothing, and else reported. */
 export function convert(machine: Machine, statement: StatementOf<"convert">): void {
-  // Neither mixes with numbers, and a symbol has no implicit text.
-  mayFail(machine, hasKind(machine.evaluate(statement.value), BIGINT | SYMBOL));
-  if (machine.isPredicate) return convertInPredicate(machine, machine.evaluate(statement.value));
+  const value = machine.evaluate(statement.value);
+  if (machine.isPredicate) return convertInPredicate(machine, value);
+  const { abstractHeap } = machine.flow;
+  if (machine.catcher.guarded) {
+    const fails = statement.fails ? truthy(machine.evaluate(statement.fails)) : FALSE;
+    mayFail(machine, or(fails, isAmong(value, refused(abstractHeap, value.valueSet, statement.accepted))));
+  }
   const { transition, state } = machine;
-  for (const { site, name } of conversionHooks(
-    machine.flow.abstractHeap,
-    machine.evaluate(statement.value).valueSet,
-    statement.deep,
-  )) {
+  for (const hook of hooksIn(abstractHeap, value.valueSet, statement.looks)) {
+    const name = hook.kind === "under a symbol" ? "[a symbol]" : hook.name;
     const [moment, written] = [now(), transition.writes.length];
     machine.state = machine.split(fresh(`${name} runs`, "Bool"));
-    const hint = machine.unknown("hint", ValueSet.of(STRING));
-    callMethod(machine, name, HOOK, {
-      self: machine.unknown("the converted object", ValueSet.objects([site])),
-      args: [hint],
-    });
+    runHook(machine, hook);
     machine.state = state;
     const acts = transition.writes
       .slice(written)
@@ -143,6 +143,15 @@ export function convert(machine: Machine, statement: StatementOf<"convert">): vo
         `call \`${name}\` yourself, or make it free of effects`,
       );
   }
+}
+
+function runHook(machine: Machine, { site, name, kind }: Hook): void {
+  const { abstractHeap } = machine.flow;
+  const self = machine.unknown("the converted object", ValueSet.objects([site]));
+  if (kind === "getter") return void get(machine, self, constant(name), HOOK.result);
+  const args = [0, 1, 2].map(() => machine.unknown("an argument", abstractHeap.anything));
+  if (kind === "method") callMethod(machine, name, HOOK, { self, args });
+  else callValue(machine, machine.unknown("a hook", abstractHeap.storedIn(site, name)), HOOK, { self, args });
 }
 
 /** What an object turns into can change unseen, as a Date's time does. So an annotation holds only if it meets none. */

@@ -2,17 +2,19 @@
 import { namesIn, propertyOf, receiversOf } from "../../flow/properties.js";
 import * as kinds from "../../flow/value-set.js";
 import { ValueSet } from "../../flow/value-set.js";
-import { and, apply, equal, fresh, int, is, ite, not, TRUE } from "../../smt/build.js";
+import { and, apply, equal, fresh, int, is, ite, less, not, or, TRUE } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
-import { integerIn, resize } from "./collections.js";
+import { integerIn, lengthOf, resize } from "./collections.js";
 import { mutateExternally } from "../execute/foreign.js";
 import { invoke } from "../execute/invoke.js";
 import { regionOf } from "../heap/layout.js";
 import { writeCounter } from "../ghost/counter-shares.js";
 import type { Machine } from "../execute/machine.js";
-import { byName, HAS_PROTOTYPE, INDEX, namesFor, partsFor, propertyKey } from "./objects.js";
-import { identityOf, mayBeFrozen, partsOf, type Part } from "../heap/regions.js";
+import { byName, HAS_PROTOTYPE, INDEX, namesFor, partsFor, propertyKey, runAccessor } from "./objects.js";
+import { identityOf, mayBeFrozen, mayFail, partsOf, type Part } from "../heap/regions.js";
 import { constant, hasKind, isObject, type Value } from "../values/value.js";
+
+const MAX_ARRAY_LENGTH = 2 ** 32 - 1;
 
 /** Only an assignment runs a setter. */
 type Write = "assign" | "define" | "delete";
@@ -35,6 +37,7 @@ function setNamed(machine: Machine, part: Part, name: string, value: Value, how:
   const property = propertyOf(flow.abstractHeap, part.site, name);
   const identity = identityOf(part.value);
   mayBeFrozen(machine, part);
+  runAccessor(machine, part, name, value);
   if (property.kind === "accessor") {
     if (how !== "assign") machine.unsupported(`this replaces the accessor \`${name}\``, "give the field another name");
     else if (property.setter) invoke(machine, property.setter, { self: part.value, args: [value] });
@@ -56,7 +59,11 @@ function setNamed(machine: Machine, part: Part, name: string, value: Value, how:
   machine.publish(value, identity);
   if (property.kind === "item") return setItem(machine, part, int(Number(name)), value, how);
   if (property.kind === "length" || (name === "length" && part.site.form === "unknown")) {
-    if (property.kind === "length") machine.throwIf(not(hasKind(value, INDEX | ~kinds.NUMBER)));
+    if (property.kind === "length") {
+      machine.throwIf(not(hasKind(value, INDEX | ~kinds.NUMBER)));
+      const grows = less(lengthOf(machine, [part]), integerIn(value));
+      mayFail(machine, or(not(hasKind(value, INDEX)), and(grows, less(int(MAX_ARRAY_LENGTH), integerIn(value)))));
+    }
     machine.cases([
       [hasKind(value, INDEX), () => resize(machine, part, integerIn(value))],
       [TRUE, () => mutateExternally(machine, [part.value])],
