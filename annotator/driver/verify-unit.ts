@@ -1,22 +1,22 @@
-// One run of the checker's pipeline: TypeScript to IR, flow analysis, symbolic execution, the rules, and the prover.
+// The proof of one unit: flow analysis, symbolic execution, the rules, and the prover.
 import type { ProofState } from "../diagnosis/proof-state.js";
+import { findEntries } from "../flow/entries.js";
 import { addGuesses } from "../inference/index.js";
-import type { Sources } from "../project/sources.js";
+import type { Location } from "../ir/location.js";
+import type { Program } from "../ir/program.js";
 import { Context } from "../prover/context.js";
 import { HypothesisIndex } from "../prover/hypothesis-index.js";
 import { Prover } from "../prover/prover.js";
-import type { Assumption } from "../report/report.js";
 import { obligationsOf } from "../rules/index.js";
 import type { Obligation } from "../rules/obligation.js";
+import { assertionObligation } from "../rules/safety/assertions.js";
 import { type Declarations, declarationsOf } from "../rules/safety/declared.js";
-import { inlineObligations } from "../rules/safety/inline.js";
 import { relevantTransitions } from "../rules/safety/relevance.js";
 import { vacuous } from "../rules/safety/vacuity.js";
 import type { Solver } from "../smt/solver/solver.js";
-import { NothingToCheck } from "../support/input-error.js";
+import { Budget } from "../support/budget.js";
 import { execute } from "../symbolic/transition-system.js";
-import type { Transition } from "../symbolic/transition.js";
-import { analyse } from "./analysed.js";
+import type { Assertion, Transition } from "../symbolic/transition.js";
 
 export type Progress = (done: number, total: number) => void;
 
@@ -25,16 +25,14 @@ export class Verification implements ProofState {
   readonly hypothesisIndex: HypothesisIndex;
   readonly prover: Prover;
   readonly declarations: Declarations;
-  /** Those that the checker has made by itself. */
-  readonly assumptions: readonly Assumption[];
   readonly obligations: Obligation[] = [];
   /** The transitions that a proof depends on. */
   readonly relevant = new Set<Transition>();
+  private readonly raised = new Set<Assertion>();
 
-  constructor(sources: Sources, solver: Solver, onProgress?: Progress) {
-    const { program, entries, assumptions } = analyse(sources);
-    this.assumptions = assumptions;
-    this.context = new Context(execute(program, entries));
+  /** @throws OverBudget, as `run` does. */
+  constructor(program: Program, solver: Solver, budget: Budget<Location>, onProgress?: Progress) {
+    this.context = new Context(execute(program, findEntries(program, budget), budget));
     this.hypothesisIndex = new HypothesisIndex(this.context);
     this.declarations = declarationsOf(this.context);
     const { invariants, preconditions, relies } = this.declarations;
@@ -43,19 +41,19 @@ export class Verification implements ProofState {
     this.prover = new Prover(
       solver,
       this.hypothesisIndex,
+      budget,
       (easy) => addGuesses(this.context, this.hypothesisIndex, easy),
       (goals) => onProgress?.((done += goals), this.obligations.length),
     );
   }
 
+  get ok(): boolean {
+    return !this.obligations.some((obligation) => this.prover.failures.has(obligation));
+  }
+
   async run(): Promise<void> {
     const { context, prover, declarations } = this;
     let obligations = [...obligationsOf(context, declarations), ...this.newlyRelevant()];
-    if (obligations.length === 0 && !context.system.program.classes.some(({ checked }) => checked)) {
-      throw new NothingToCheck(
-        "Nothing to check: no class has @handler, @invariant or another of relyloop's decorators.",
-      );
-    }
     // The lemmas that a proof uses can make more code an entry point.
     for (; obligations.length > 0; obligations = this.newlyRelevant()) {
       for (const obligation of obligations) this.obligations.push(obligation);
@@ -69,9 +67,15 @@ export class Verification implements ProofState {
 
   private newlyRelevant(): Obligation[] {
     const used = this.hypothesisIndex.facts.filter(({ lemma }) => lemma === undefined || lemma.isProved);
-    const transitions = relevantTransitions(this.context, new Set(used.flatMap(({ tables }) => [...tables])));
-    const added = [...transitions].filter((transition) => !this.relevant.has(transition));
-    for (const transition of added) this.relevant.add(transition);
-    return added.flatMap((transition) => inlineObligations(transition, true));
+    const tables = new Set(used.flatMap((fact) => [...fact.tables]));
+    const acting = relevantTransitions(this.context, tables, false);
+    return [...relevantTransitions(this.context, tables, true)].flatMap((transition) => {
+      this.relevant.add(transition);
+      // In code that only asserts, `x!` is no obligation.
+      const isDue = ({ silent }: Assertion): boolean => !silent || acting.has(transition);
+      const due = transition.assertions.filter((each) => !each.always && isDue(each) && !this.raised.has(each));
+      for (const assertion of due) this.raised.add(assertion);
+      return due.map((assertion) => assertionObligation(transition, assertion));
+    });
   }
 }

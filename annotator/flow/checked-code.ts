@@ -6,7 +6,7 @@ import type { Flow } from "./flow.js";
 export function checkedCode(program: Program, flow: Flow): Set<Procedure> {
   const isMember = ({ owner, self }: Procedure): boolean =>
     owner !== undefined &&
-    (owner.checked || (self !== undefined && [...flow.valueSetOf(self).sites].some((site) => site.class?.checked)));
+    (owner.annotated || (self !== undefined && [...flow.valueSetOf(self).sites].some((site) => site.class?.annotated)));
   const code = new Set([...allProcedures(program)].filter(isMember));
   for (const { body } of code) {
     for (const statement of statementsOf(body)) {

@@ -1,13 +1,15 @@
 // The entry points: all the ways in which code outside the checked files can start checked code.
-import { groupBy, obtain } from "../support/collections.js";
 import type { Variable } from "../ir/expression.js";
-import { ITEM, type ClassDefinition, type Procedure, type Program } from "../ir/program.js";
+import type { Location } from "../ir/location.js";
+import { type ClassDefinition, ITEM, type Procedure, type Program } from "../ir/program.js";
 import { allProcedures, findMember, lineage, proceduresOf, statementsOf } from "../ir/walk.js";
+import { Budget } from "../support/budget.js";
+import { groupBy, obtain } from "../support/collections.js";
+import { AbstractHeap, RECEIVER } from "./abstract-heap.js";
 import { settle } from "./flow-access.js";
 import { interpret } from "./flow-statements.js";
-import { Flow, type Call } from "./flow.js";
-import { ValueSet, UNDEFINED, type Site } from "./value-set.js";
-import { RECEIVER, AbstractHeap } from "./abstract-heap.js";
+import { type Call, Flow } from "./flow.js";
+import { type Site, UNDEFINED, ValueSet } from "./value-set.js";
 
 export interface Entries {
   readonly flow: Flow;
@@ -19,8 +21,8 @@ export interface Entries {
   readonly outsideHandlers: ReadonlySet<Procedure>;
 }
 
-export function findEntries(program: Program, maxSteps: number): Entries {
-  const flow = new Flow(new AbstractHeap(program.classes), interpret, maxSteps);
+export function findEntries(program: Program, budget: Budget<Location>): Entries {
+  const flow = new Flow(new AbstractHeap(program.classes), interpret, budget);
   const constructors = new Set(program.classes.filter((each) => each.constructible && (each.checked || each.exported)));
   const outsideHandlers = new Set<Procedure>();
   const methods = new Map<Procedure, ValueSet>();
@@ -35,6 +37,7 @@ export function findEntries(program: Program, maxSteps: number): Entries {
       for (const procedure of module.exportedProcedures) enter(procedure, ValueSet.of(UNDEFINED));
       for (const global of module.exportedGlobals) flow.abstractHeap.escape(flow.globals.get(global) ?? ValueSet.EMPTY);
     }
+    for (const effect of program.effects) enter(effect, ValueSet.of(UNDEFINED));
     for (const definition of constructors) {
       const { args, spread } = outsideCall(flow, definition.initialiser, ValueSet.EMPTY);
       flow.abstractHeap.escape(flow.construct(definition, definition, args, spread).returned);

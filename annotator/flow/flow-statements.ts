@@ -1,12 +1,12 @@
 // The flow analysis of one procedure body. It follows the order of statements for locals, and not for the heap.
 import type { Variable } from "../ir/expression.js";
-import { ITEM, type Block, type Label, type Statement, type StatementOf } from "../ir/program.js";
+import { type Block, ITEM, type Label, type Statement, type StatementOf } from "../ir/program.js";
 import { AccessFlow } from "./flow-access.js";
 import { type Body, EffectFlow, type Locals, notePostedQuery, reader, valueSetOf } from "./flow-effects.js";
 import type { Activation, Flow, Result } from "./flow.js";
-import { outcomesOf, type Narrowing } from "./narrowing.js";
-import { NATURAL, NULLISH, ValueSet, UNDEFINED, type Site } from "./value-set.js";
+import { type Narrowing, outcomesOf } from "./narrowing.js";
 import { arraySite, elementValueSet, isSparse } from "./sites.js";
+import { NATURAL, NULLISH, type Site, UNDEFINED, ValueSet } from "./value-set.js";
 
 const MISSING = ValueSet.of(UNDEFINED);
 
@@ -64,7 +64,8 @@ class BodyFlow implements Body {
       case "check":
       case "assume":
         // Where the check is no obligation, a failure is an exception like any other, or goes unnoticed.
-        if (statement.kind === "check" && statement.silent && !this.activation.procedure.owner?.checked) return locals;
+        if (statement.kind === "check" && statement.silent && !this.activation.procedure.owner?.annotated)
+          return locals;
         if (statement.kind === "check") this.raise(locals, this.flow.abstractHeap.anything);
         return narrow(locals, outcomesOf(statement.test, reader(locals)).truthy);
       case "block":

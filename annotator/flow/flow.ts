@@ -1,28 +1,29 @@
 // Finds what each local, member and argument can hold, by abstract interpretation to a fixpoint. The checker believes
 // this in place of TypeScript's types: it is how integers are inferred, and why a cast or an `any` hides nothing.
+import type { Variable } from "../ir/expression.js";
+import type { Location } from "../ir/location.js";
+import {
+  type ClassDefinition,
+  type Clause,
+  type Foreign,
+  type Global,
+  ITEM,
+  type Procedure,
+  RESULT,
+  type Statement,
+  type StatementOf,
+} from "../ir/program.js";
+import { Budget } from "../support/budget.js";
 import { obtain } from "../support/collections.js";
 import { InputError } from "../support/input-error.js";
-import type { Variable } from "../ir/expression.js";
-import { ITEM, RESULT } from "../ir/program.js";
-import type { ClassDefinition, Clause, Foreign, Global, Procedure, Statement, StatementOf } from "../ir/program.js";
-import type { Location } from "../ir/location.js";
+import { type AbstractHeap, REASON } from "./abstract-heap.js";
 import { refusedArguments } from "./accepted.js";
 import { primitivesOf } from "./declared.js";
 import { givenReceiver, isHarmless, spreadMarks } from "./exposure.js";
 import { KeptCallbacks } from "./kept-callbacks.js";
-import { INTEGER, MINUS_ZERO, NUMBER, ValueSet, STRING, UNDEFINED, type Site } from "./value-set.js";
-import { REASON, type AbstractHeap } from "./abstract-heap.js";
+import { INTEGER, MINUS_ZERO, NUMBER, type Site, STRING, UNDEFINED, ValueSet } from "./value-set.js";
 
 const MAX_CALL_DEPTH = 200;
-
-export class TooIntricate extends InputError {
-  constructor({ file, line }: Location, limit: number) {
-    super(
-      `${file}:${line}: following the objects of the checked files takes more than ${limit} steps, which is the checker's limit. ` +
-        `Add the files that no proof depends on to "exclude" in relyloop.config.json.`,
-    );
-  }
-}
 
 export interface Call {
   readonly self: ValueSet;
@@ -72,11 +73,12 @@ export class Flow {
   private readonly results = new Map<Procedure, Map<keyof Result, ValueSet>>();
   private round = 0;
   private depth = 0;
+  private stepsSpent = 0;
 
   constructor(
     readonly abstractHeap: AbstractHeap,
     private readonly interpret: (flow: Flow, activation: Activation) => Result,
-    private readonly maxSteps: number,
+    private readonly budget: Budget<Location>,
   ) {
     this.callbacks = new KeptCallbacks(abstractHeap);
   }
@@ -161,6 +163,12 @@ export class Flow {
     });
   }
 
+  private spendOn({ at }: Procedure): void {
+    const { steps } = this.abstractHeap;
+    this.budget.spend("following its objects", at, 1 + steps - this.stepsSpent);
+    this.stepsSpent = steps;
+  }
+
   private analyse(activation: Activation, call: Call): void {
     const { procedure } = activation;
     if (++this.depth > MAX_CALL_DEPTH) {
@@ -169,10 +177,11 @@ export class Flow {
         `${file}:${line}: calls nest more than ${MAX_CALL_DEPTH} deep at ${procedure.name}, which is the checker's limit.`,
       );
     }
-    if (this.abstractHeap.steps > this.maxSteps) throw new TooIntricate(procedure.at, this.maxSteps);
+    this.spendOn(procedure);
     activation.running = true;
     activation.round = this.round;
     const result = this.interpret(this, activation);
+    this.spendOn(procedure);
     for (const part of ["returned", "thrown"] as const) {
       this.abstractHeap.widen(activation.outputs, part, result[part]);
       this.abstractHeap.widen(

@@ -26,33 +26,49 @@ type DiagnosticsOfNodes = (file: ts.SourceFile, token: undefined, nodes?: ts.Nod
 /**
  * The compiler's errors in some files, statements or class members, as notes. Nothing else is type-checked.
  *
- * @throws InputError for a syntax error in one of their files, or a type error in an annotation.
+ * @throws InputError for a type error in an annotation.
  */
 export function compilerNotes(sources: Sources, nodes: readonly ts.Node[]): Note[] {
-  const { program, settings } = sources;
+  const { program } = sources;
   const byFile = groupBy(nodes, (node) => node.getSourceFile());
-  const stopAt = (heading: string, errors: readonly ts.Diagnostic[]): void => {
-    if (errors.length > 0) throw new InputError(describeErrors(heading, errors, settings.cwd));
-  };
-  stopAt(
-    "The source does not compile",
-    [...byFile.keys()].flatMap((file) => program.getSyntacticDiagnostics(file)).filter(isError),
-  );
-
-  stopAt(
-    "An annotation does not compile",
-    [...byFile.keys()].flatMap((file) => missingModules(sources, file)),
-  );
-
   const errors = [...byFile].flatMap(([file, own]) => typeErrorsIn(sources, file, own));
   if (errors.length === 0) return [];
   const references = new References(program.getTypeChecker(), new Origins(sources));
   const inAnnotations = errors.filter((error) => isInAnnotation(references, error));
   stopAt(
+    sources,
     "An annotation does not compile",
     inAnnotations.filter(({ code }) => !ACCESSIBILITY.includes(code)),
   );
   return errors.filter((error) => !inAnnotations.includes(error)).map(noteOf);
+}
+
+/**
+ * A syntax error in any file could hide a write from the boundary check, and an import of relyloop that does not
+ * resolve would hide every annotation in its file.
+ *
+ * @throws InputError
+ */
+export function refuseUnreadable(sources: Sources, optedIn: Iterable<ts.SourceFile>): void {
+  const { program, checked } = sources;
+  stopAt(
+    sources,
+    "The source does not compile",
+    checked.flatMap((file) => program.getSyntacticDiagnostics(file)).filter(isError),
+  );
+  stopAt(
+    sources,
+    "An annotation does not compile",
+    [...optedIn].flatMap((file) => missingModules(sources, file)),
+  );
+  compilerNotes(
+    sources,
+    [...optedIn].map((file) => file.endOfFileToken),
+  );
+}
+
+function stopAt({ settings }: Sources, heading: string, errors: readonly ts.Diagnostic[]): void {
+  if (errors.length > 0) throw new InputError(describeErrors(heading, errors, settings.cwd));
 }
 
 /** The compiler says nothing of these in a JavaScript file. */

@@ -9,7 +9,7 @@ export type * from "./statement.js";
 export interface Program {
   readonly modules: readonly Module[];
   readonly classes: readonly ClassDefinition[];
-  readonly effects?: readonly Procedure[];
+  readonly effects: readonly Procedure[];
 }
 
 export interface Module {
@@ -81,7 +81,7 @@ export interface ClassDefinition {
   readonly extendsForeign: boolean;
   /** It or a base has one of relyloop's decorators. */
   readonly checked: boolean;
-  readonly annotated?: boolean;
+  readonly annotated: boolean;
   readonly exported: boolean;
   /** False if it is abstract, or its constructor is not public. */
   readonly constructible: boolean;

@@ -3,19 +3,25 @@
 // is guessed until one fails without, and a guess is examined only while a proof that is still wanted needs it.
 //
 // Each round's queries are built before any of its answers is applied, so the result never depends on timing.
-import { chunks, groupBy } from "../support/collections.js";
+import type { Location } from "../ir/location.js";
 import { and, FALSE } from "../smt/build.js";
 import { decide, type DecideOptions, type Decision } from "../smt/decide.js";
-import type { Term } from "../smt/term.js";
 import type { Solver } from "../smt/solver/solver.js";
+import type { Term } from "../smt/term.js";
+import { Budget } from "../support/budget.js";
+import { chunks, groupBy } from "../support/collections.js";
 import { tablesIn } from "../symbolic/heap/heap.js";
 import { isImplicit, type Transition } from "../symbolic/transition.js";
-import { violationOf, type Goal, type CandidateProof, type Tier } from "./goal.js";
+import { type Failure, type Outcome, proveBatch } from "./batch.js";
+import { type CandidateProof, type Goal, type Tier, violationOf } from "./goal.js";
 import type { HypothesisIndex } from "./hypothesis-index.js";
-import { proveBatch, type Failure, type Outcome } from "./batch.js";
 
 /** How many goals share a query. */
 const BATCH = 24;
+/** Chosen so that a step takes about as long here as in the other phases. */
+const STEPS_PER_QUERY = 500;
+const CHARACTERS_PER_STEP = 8;
+const STEPS_FOR_GIVING_UP = 400_000;
 
 export class Prover {
   readonly failures = new Map<Goal, Failure>();
@@ -29,6 +35,7 @@ export class Prover {
   constructor(
     private readonly solver: Solver,
     private readonly hypothesisIndex: HypothesisIndex,
+    private readonly budget: Budget<Location>,
     /** Adds the guesses to the knowledge, given the claims that are known to need none. */
     private readonly guess: (easy: ReadonlySet<Term>) => void,
     private readonly onAttempted: (goals: number) => void,
@@ -119,14 +126,29 @@ export class Prover {
     const batches = [...groupBy(byDoubt.get(true) ?? [], ({ transition }) => transition).values()]
       .flatMap((own) => [...groupBy(own, (goal) => `${this.tierOf(goal)} ${this.owners.has(goal)}`).values()])
       .flatMap((alike) => chunks(alike, BATCH));
-    const attempts = batches.map(async (batch) => {
+    const attempts: Promise<Outcome[]>[] = [];
+    for (const batch of batches) {
       const [first] = batch as [Goal];
+      const { at } = first.transition.entry;
+      this.budget.spend("proving its obligations", at);
       const isLastWord = this.tierOf(first) === 2 && !this.owners.has(first);
-      const outcomes = await proveBatch(this.solver, this.hypothesisIndex, batch, this.acceptedBy(first), isLastWord);
-      onAttempted?.(batch.length);
-      return outcomes;
-    });
+      const attempt = proveBatch(this.metered(at), this.hypothesisIndex, batch, this.acceptedBy(first), isLastWord);
+      attempts.push(attempt.finally(() => onAttempted?.(batch.length)));
+    }
     for (const outcome of (await Promise.all(attempts)).flat()) this.apply(outcome);
+  }
+
+  /** The solver, with each query charged to the budget by its size, and more if it uses up its share of the limit. */
+  private metered(at: Location): Solver {
+    const charge = (steps: number): void => this.budget.charge("proving its obligations", at, steps);
+    return {
+      solve: async (query) => {
+        charge(STEPS_PER_QUERY + Math.ceil(query.text.length / CHARACTERS_PER_STEP));
+        const answer = await this.solver.solve(query);
+        if (answer.verdict === "unknown") charge(STEPS_FOR_GIVING_UP * (query.effort ?? 1));
+        return answer;
+      },
+    };
   }
 
   private apply({ goal, failure, lemmas }: Outcome): void {

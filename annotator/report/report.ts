@@ -72,6 +72,8 @@ export interface Report {
   readonly entries: readonly EntryResult[];
   readonly assumptions: readonly Assumption[];
   readonly notes?: readonly Note[];
+  /** The assertions that no proof ran through: no entry point reaches them, or their file has not opted in. */
+  readonly notExamined?: readonly Location[];
 }
 
 /** What the checker inferred about one entry point, for `relyloop explain`. */

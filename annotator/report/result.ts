@@ -15,6 +15,7 @@ export function merge(reports: readonly Report[], skipped: readonly string[]): C
     diagnostics: distinct(reports.map((report) => report.diagnostics)),
     entries: distinct(reports.map((report) => report.entries)),
     assumptions: distinct(reports.map((report) => report.assumptions)),
+    notExamined: distinct(reports.map((report) => report.notExamined ?? [])),
     notes: distinct(reports.map((report) => report.notes ?? [])),
     skipped,
   };

@@ -1,8 +1,9 @@
 // The rules of the paper's Figure 5, and relyloop's own, each in its file.
 import type { Context } from "../prover/context.js";
-import type { Declarations } from "./safety/declared.js";
 import type { Obligation } from "./obligation.js";
-import { inlineObligations } from "./safety/inline.js";
+import { assertionObligations } from "./safety/assertions.js";
+import type { Declarations } from "./safety/declared.js";
+import { guaranteeObligations } from "./safety/guarantee.js";
 import { invariantObligations } from "./safety/invariant.js";
 import { parentObligations } from "./safety/parent.js";
 import { genericRelyObligations, pendingRelyObligations, suspendedRelyObligations } from "./safety/sibling.js";
@@ -12,7 +13,10 @@ import { stabilityObligation } from "./safety/stability.js";
 export function obligationsOf(context: Context, { invariants, preconditions, relies }: Declarations): Obligation[] {
   return [
     ...specObligations(context),
-    ...context.transitions.flatMap((transition) => inlineObligations(transition, false)),
+    ...context.transitions.flatMap((transition) => [
+      ...guaranteeObligations(transition),
+      ...assertionObligations(transition),
+    ]),
     ...preconditions.flatMap((pre) => [
       ...parentObligations(context, pre),
       ...(pre.owner.contract.rely.length > 0

@@ -88,6 +88,13 @@ interface Interned extends Term {
 let terms = new Map<number, Interned>();
 const permanent = new Map<number, Interned>();
 
+let made = 0;
+
+/** How many terms have been made so far, as a measure of work. Those that outlive a check don't count. */
+export function termsMade(): number {
+  return made;
+}
+
 function mix(hash: number, part: number): number {
   const product = Math.imul(hash ^ part, 0x9e3779b1);
   return product ^ (product >>> 15);
@@ -114,6 +121,7 @@ export function intern(operator: Operator, sort: Sort, args: readonly Term[], da
   }
   const term = { id: now(), operator, sort, args, datum, fn, newest, level, clash };
   table.set(hash, term);
+  if (newest > 0) made += 1;
   return term;
 }
 

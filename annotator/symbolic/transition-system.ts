@@ -1,20 +1,26 @@
 // Executes every entry point, and those that they turn out to create, until all footprints are settled.
+import { RECEIVER } from "../flow/abstract-heap.js";
 import { checkedCode } from "../flow/checked-code.js";
 import type { Entries } from "../flow/entries.js";
 import { ValueSet } from "../flow/value-set.js";
-import { RECEIVER } from "../flow/abstract-heap.js";
-import { obtain } from "../support/collections.js";
+import type { Location } from "../ir/location.js";
 import type { Clause, Module, Procedure, Program } from "../ir/program.js";
 import { importsOf, proceduresOf } from "../ir/walk.js";
 import { subterms } from "../smt/rewrite.js";
 import type { Term } from "../smt/term.js";
+import { Budget } from "../support/budget.js";
+import { obtain } from "../support/collections.js";
+import { type ExecutionContext, Machine } from "./execute/machine.js";
+import { formulaOf } from "./execute/predicates.js";
+import { State } from "./execute/state.js";
+import { runBlock } from "./execute/statements.js";
+import { summaryInputs } from "./execute/summaries.js";
 import { Footprint, type Rows } from "./heap/footprint.js";
 import { originOf, tablesIn } from "./heap/heap.js";
 import { Layout } from "./heap/layout.js";
-import { Machine, type ExecutionContext } from "./execute/machine.js";
-import { formulaOf } from "./execute/predicates.js";
-import { ANYTIME, MAIN } from "./tasks/reentry.js";
 import { identityOf } from "./heap/regions.js";
+import { isGeneral } from "./heap/symbols.js";
+import { ANYTIME, MAIN } from "./tasks/reentry.js";
 import {
   startCall,
   startConstructor,
@@ -24,11 +30,7 @@ import {
   startOutsidePost,
   startSummary,
 } from "./tasks/starts.js";
-import { State } from "./execute/state.js";
-import { runBlock } from "./execute/statements.js";
-import { summaryInputs } from "./execute/summaries.js";
-import { isGeneral } from "./heap/symbols.js";
-import { isImplicit, Transition, type Entry, type ImplicitTask, type Assertion, type Write } from "./transition.js";
+import { type Assertion, type Entry, type ImplicitTask, isImplicit, Transition, type Write } from "./transition.js";
 
 export interface TransitionSystem {
   readonly program: Program;
@@ -45,11 +47,12 @@ interface Job {
   last?: Machine;
 }
 
-export function execute(program: Program, entries: Entries): TransitionSystem {
+export function execute(program: Program, entries: Entries, budget: Budget<Location>): TransitionSystem {
   const { flow } = entries;
   const formulas = new Map<Clause, ReturnType<typeof formulaOf>>();
   const execution: ExecutionContext = {
     flow,
+    budget,
     layout: new Layout(flow),
     checked: checkedCode(program, flow),
     specified: new Set(),
@@ -114,14 +117,14 @@ function fixedJobs(
       startCall(machine, procedure, self, isHandedOut),
     );
   const handlers = [...flow.tasks].filter(([, valueSets]) => !valueSets.get(0)!.isEmpty).map(([handler]) => handler);
-  const functions = new Set(program.modules.flatMap((module) => module.exportedProcedures));
+  const functions = new Set([...program.modules.flatMap((module) => module.exportedProcedures), ...program.effects]);
   const handedOut = abstractHeap.escaped.filter(
     ({ form, procedure }) =>
       form === "bound" || (form === "closure" && procedure!.captures.length === 0 && !functions.has(procedure!)),
   );
   return [
     ...constructors.map((definition) =>
-      job(definition.initialiser, "constructor", "anytime", !definition.checked, (machine) =>
+      job(definition.initialiser, "constructor", "anytime", !definition.annotated, (machine) =>
         startConstructor(machine, definition),
       ),
     ),

@@ -80,6 +80,8 @@ export interface Assertion {
   readonly clause?: Clause;
   readonly target?: string;
   readonly help?: string;
+  /** Nothing is thrown at run time if it fails, as with `x!`. */
+  readonly silent?: boolean;
   /** It counts even in an entry point that no proof depends on. */
   readonly always: boolean;
 }

@@ -5,6 +5,7 @@ import { disk, type FileSystem, listingOf } from "#annotator/support/file-system
 import { Z3Solver } from "#annotator/smt/solver/z3-solver";
 import { Z3Pool } from "#annotator/smt/solver/z3/pool";
 import { compile, discover } from "#annotator/project/index";
+import { translate } from "#annotator/frontend/translate";
 
 /** Inside this package, so that `relyloop` and `@types/node` resolve. It is never on the disk. */
 export const IN_MEMORY = fileURLToPath(new URL("in-memory", import.meta.url));
@@ -35,4 +36,19 @@ export function sourcesOf(program: string | Record<string, string>) {
     list: (path) => (path === IN_MEMORY ? listingOf(Object.keys(texts), () => "file") : disk.list(path)),
     realPath: (path) => disk.realPath(path),
   });
+}
+
+/** The IR of all the code in a project, as if it were one unit. */
+export function translateWhole(sources) {
+  const [statements, none] = [new Set(sources.checked.flatMap((file) => file.statements)), new Set()];
+  const selection = {
+    statements,
+    stubs: none,
+    opened: none,
+    closed: none,
+    asserting: none,
+    optedIn: none,
+    effects: [],
+  };
+  return translate(sources, selection);
 }

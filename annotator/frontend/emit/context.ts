@@ -1,16 +1,18 @@
 // What the whole translation shares: the program's meaning, and the IR's declarations.
-import { obtain } from "../../support/collections.js";
 import type { Variable } from "../../ir/expression.js";
 import type { ClassDefinition, Contract, Global, Member, Module, ObjectType, Procedure } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
+import type { Settings, Sources } from "../../project/sources.js";
+import { obtain } from "../../support/collections.js";
+import { isLeftOut, type Selection } from "../selection.js";
+import { ImportGraph } from "../semantics/imports.js";
 import { Initialisation } from "../semantics/initialisation.js";
-import { Origins } from "../semantics/origins.js";
-import { References } from "../semantics/references.js";
 import { lazy } from "../semantics/lazy.js";
+import { Origins } from "../semantics/origins.js";
 import { UNKNOWN } from "../semantics/outside.js";
+import { References } from "../semantics/references.js";
 import { Types } from "../semantics/types.js";
 import { Usage } from "../semantics/usage.js";
-import type { Settings, Sources } from "../../project/sources.js";
 import {
   classNameOf,
   type FunctionNode,
@@ -35,6 +37,8 @@ export class Context {
   readonly checker: ts.TypeChecker;
   readonly options: ts.CompilerOptions;
   readonly settings: Settings;
+  /** Those with some code that is lowered. */
+  readonly files: readonly ts.SourceFile[];
   readonly origins: Origins;
   readonly references: References;
   readonly usage: Usage;
@@ -50,14 +54,28 @@ export class Context {
   private readonly procedures = new Map<ts.Node, Draft<Procedure>>();
   private readonly globals = new Map<ts.Node, Global>();
 
-  constructor(sources: Sources) {
+  constructor(
+    readonly sources: Sources,
+    readonly selection: Selection,
+  ) {
+    const files = new Set([...selection.statements].map((node) => node.getSourceFile()));
+    this.files = sources.checked.filter((file) => files.has(file));
     this.checker = sources.program.getTypeChecker();
     this.options = sources.program.getCompilerOptions();
     this.settings = sources.settings;
-    this.origins = new Origins(sources);
+    this.origins = new Origins(sources, selection);
     this.references = new References(this.checker, this.origins);
-    this.usage = new Usage(sources.checked, this.references);
-    this.initialisation = new Initialisation(this.references, new Set(sources.checked), (file) => this.moduleOf(file));
+    const code = this.files.flatMap((file) => file.statements).filter((node) => !isLeftOut(selection, node));
+    this.usage = new Usage(
+      [
+        ...code,
+        ...selection.effects
+          .map(({ at }) => ts.findAncestor(at, ts.isStatement) ?? at)
+          .filter((node) => isLeftOut(selection, node)),
+      ],
+      this.references,
+    );
+    this.initialisation = new Initialisation(this.references, new Set(sources.checked), ImportGraph.of(sources));
     this.types = new Types(this.checker, this.origins, this.references, this.settings, (node) =>
       ts.isClassDeclaration(node) && isModuleScope(node.parent) && this.origins.isChecked(node)
         ? this.classOf(node)
@@ -152,6 +170,7 @@ export class Context {
       module: this.moduleOf(node),
       extendsForeign: false,
       checked: false,
+      annotated: false,
       exported: false,
       constructible: !hasModifier(node, ts.ModifierFlags.Abstract) && (!written || isPublic(written)),
       initialiser,

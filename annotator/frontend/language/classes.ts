@@ -20,6 +20,7 @@ import {
   usesThis,
 } from "../syntax/nodes.js";
 import { clausesOf, contractOf, predicateOf } from "./contracts.js";
+import { defineStub } from "./environment.js";
 import { defineFunction, receiveParameters, runBody } from "./functions.js";
 import { decoratorsOf, parameterProperties } from "./members.js";
 import { hoistVars } from "./scopes.js";
@@ -32,6 +33,7 @@ export function defineClass(context: Context, grammar: Grammar, node: ts.ClassDe
     const procedure = context.procedureOf(member);
     if (!isStatic(member)) procedure.contract = contractOf(context, grammar, member, procedure.name);
     defineOutermost(context, grammar, procedure, member, (frame) => {
+      if (context.selection.stubs.has(member)) return defineStub(frame, member);
       if (isStatic(member)) refuseInheritedThis(frame, node, member);
       else frame.self();
       defineFunction(frame, member);

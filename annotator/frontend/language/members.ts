@@ -33,9 +33,10 @@ export function declareClass(context: Context, node: ts.ClassDeclaration): Class
   const base = baseNode && declareClass(context, baseNode);
   if (base) definition.base = base;
   definition.extendsForeign = base ? base.extendsForeign : written !== undefined;
-  definition.checked =
-    (base?.checked ?? false) || [node, ...node.members].some((each) => annotationsOf(context, each).length > 0);
+  definition.annotated =
+    (base?.annotated ?? false) || [node, ...node.members].some((each) => annotationsOf(context, each).length > 0);
 
+  definition.checked = definition.annotated || (base?.checked ?? false) || context.selection.asserting.has(node);
   // A foreign base class calls the protected methods that it declares, and writes its fields.
   const originInBase = (name: string): Origin | undefined =>
     definition.extendsForeign && written
@@ -47,7 +48,10 @@ export function declareClass(context: Context, node: ts.ClassDeclaration): Class
     if (name === undefined || !parts) continue;
     const inherited = originInBase(name);
     if (inherited && inherited.owner !== "Error" && !isFunction(member)) continue;
-    const isVisible = isPublic(member) || (isFunction(member) && inherited !== undefined);
+    const { opened, stubs } = context.selection;
+    // A stub is no entry point: the selection's effects have all that it can do.
+    const isVisible =
+      !stubs.has(member) && (isPublic(member) || opened.has(member) || (isFunction(member) && inherited !== undefined));
     const earlier = definition.members.get(name);
     definition.members.set(name, { ...earlier, ...parts, public: isVisible || (earlier?.public ?? false) });
   }

@@ -1,83 +1,56 @@
 // A file's declarations, imports and exports.
-import { unique } from "../../support/collections.js";
 import type { Global, Procedure } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Context } from "../emit/context.js";
-import { defineOutermost, type Grammar } from "../emit/frame.js";
+import { defineOutermost, Frame, type Grammar } from "../emit/frame.js";
 import { read, temporary } from "../emit/terms.js";
+import { isCode, topLevelStatementOf } from "../selection.js";
+import { ImportGraph } from "../semantics/imports.js";
 import type { Reference } from "../semantics/references.js";
 import {
   contains,
   type FunctionNode,
   isAmbient,
   isAssignment,
+  isConst,
   isFunction,
   isPublic,
   isStatic,
-  isWithin,
+  isUpdate,
   unwrap,
 } from "../syntax/nodes.js";
 import { defineClass } from "./classes.js";
+import { runsOnLoad, skipStatement } from "./environment.js";
 import { defineFunction } from "./functions.js";
 import { declareClass } from "./members.js";
-import { sequence } from "./scopes.js";
+import { enterScope } from "./scopes.js";
 
-/** The statements of a file and of its namespaces. */
+/** The statements of a file that are lowered, and those of its namespaces. */
+function selectedIn({ selection }: Context, file: ts.SourceFile): ts.Statement[] {
+  return file.statements
+    .filter((each) => selection.statements.has(each))
+    .flatMap((each) => [each, ...statementsOf(each)]);
+}
+
 function statementsOf(node: ts.Node | undefined): ts.Statement[] {
   if (node && ts.isModuleDeclaration(node)) return statementsOf(node.body);
-  if (!node || !(ts.isSourceFile(node) || ts.isModuleBlock(node))) return [];
+  if (!node || !ts.isModuleBlock(node)) return [];
   return node.statements.filter((each) => !isAmbient(each)).flatMap((each) => [each, ...statementsOf(each)]);
 }
 
 export function declareModule(context: Context, file: ts.SourceFile): void {
-  for (const node of statementsOf(file).filter(ts.isClassDeclaration)) declareClass(context, node);
+  for (const node of selectedIn(context, file).filter(ts.isClassDeclaration)) declareClass(context, node);
   const module = context.moduleOf(file);
-  module.imports = unique(file.statements.flatMap((each) => importedBy(context, each))).map((each) =>
-    context.moduleOf(each),
-  );
+  const loaded = ImportGraph.of(context.sources).loadedBy(file);
+  module.imports = context.files
+    .filter((each) => each !== file && loaded.has(each))
+    .map((each) => context.moduleOf(each));
   const exported = new Exports(context);
   const symbol = context.checker.getSymbolAtLocation(file);
   if (symbol) exported.addAll(symbol);
+  for (const node of selectedIn(context, file)) exported.addOpened(node);
   module.exportedProcedures = [...exported.procedures];
   module.exportedGlobals = [...exported.globals];
-}
-
-/** The compiler erases an import that nothing uses as a value, and then the module does not run. */
-function isKept({ checker, options }: Context, node: ts.Statement): boolean {
-  const isValue = (alias: ts.Symbol | undefined): boolean => {
-    const { flags = 0 } = (alias && checker.getAliasedSymbol(alias)) ?? {};
-    return (flags & ts.SymbolFlags.Value) !== 0 && !(flags & ts.SymbolFlags.ConstEnum);
-  };
-  if (ts.isExportDeclaration(node)) {
-    const names = node.exportClause && ts.isNamedExports(node.exportClause) ? node.exportClause.elements : undefined;
-    return (
-      !node.isTypeOnly &&
-      (names?.some((each) => !each.isTypeOnly && isValue(checker.getSymbolAtLocation(each.name))) ?? true)
-    );
-  }
-  if (ts.isImportDeclaration(node) && (!node.importClause || options.verbatimModuleSyntax)) {
-    return node.importClause?.phaseModifier !== ts.SyntaxKind.TypeKeyword;
-  }
-  const names = new Set<string>();
-  contains(node, (each) => ts.isIdentifier(each) && !names.add(each.text));
-  const isUse = (each: ts.Node): boolean => {
-    if (!ts.isIdentifier(each) || !names.has(each.text) || isWithin(each, node)) return false;
-    const symbol = checker.getSymbolAtLocation(each);
-    const clause = ts.findAncestor(each, ts.isHeritageClause);
-    const isType =
-      clause && (clause.token === ts.SyntaxKind.ImplementsKeyword || ts.isInterfaceDeclaration(clause.parent));
-    return !isType && !!symbol?.declarations?.some((declaration) => isWithin(declaration, node)) && isValue(symbol);
-  };
-  return contains(node.getSourceFile(), isUse);
-}
-
-function importedBy(context: Context, node: ts.Statement): ts.SourceFile[] {
-  let specifier: ts.Expression | undefined;
-  if (ts.isImportDeclaration(node) || ts.isExportDeclaration(node)) specifier = node.moduleSpecifier;
-  else if (ts.isImportEqualsDeclaration(node) && ts.isExternalModuleReference(node.moduleReference))
-    specifier = node.moduleReference.expression;
-  const file = specifier && context.checker.getSymbolAtLocation(specifier)?.valueDeclaration;
-  return file && ts.isSourceFile(file) && context.origins.isChecked(file) && isKept(context, node) ? [file] : [];
 }
 
 /** All that other code can reach by importing a module. */
@@ -101,10 +74,29 @@ class Exports {
     }
   }
 
+  /** What the environment names is as good as exported. */
+  addOpened(statement: ts.Statement): void {
+    const { checker, references, selection } = this.context;
+    const declarations: readonly ts.NamedDeclaration[] = [
+      ...(ts.isVariableStatement(statement)
+        ? statement.declarationList.declarations
+        : [statement as ts.DeclarationStatement]),
+      ...(ts.isClassDeclaration(statement) ? statement.members.filter(isStatic) : []),
+    ];
+    for (const node of declarations) {
+      const isOpened = selection.opened.has(ts.isClassElement(node) ? node : topLevelStatementOf(node)!);
+      const reference = isOpened && node.name ? references.ofSymbol(checker.getSymbolAtLocation(node.name)) : undefined;
+      if (reference?.kind !== "global") this.add(reference);
+    }
+  }
+
   private add(reference: Reference | undefined): void {
     const { context } = this;
-    if (reference?.kind === "function") this.procedures.add(context.procedureOf(reference.node));
-    else if (reference?.kind === "global") this.globals.add(context.globalOf(reference.declaration));
+    const { closed, stubs } = context.selection;
+    if (reference?.kind === "function") {
+      const isEntry = !stubs.has(reference.node) && !closed.has(topLevelStatementOf(reference.node)!);
+      if (isEntry) this.procedures.add(context.procedureOf(reference.node));
+    } else if (reference?.kind === "global") this.globals.add(context.globalOf(reference.declaration));
     else if (reference?.kind === "namespace") this.addAll(reference.symbol);
     else if (reference?.kind === "accessor") {
       for (const node of [reference.getter, reference.setter]) if (node) this.procedures.add(context.procedureOf(node));
@@ -129,7 +121,7 @@ class Exports {
 }
 
 export function defineModule(context: Context, grammar: Grammar, file: ts.SourceFile): void {
-  for (const statement of statementsOf(file)) {
+  for (const statement of selectedIn(context, file)) {
     if (ts.isClassDeclaration(statement)) defineClass(context, grammar, statement);
     for (const node of functionsOf(context, statement)) {
       defineOutermost(context, grammar, context.procedureOf(node), node, (frame) => defineFunction(frame, node));
@@ -143,8 +135,39 @@ export function defineModule(context: Context, grammar: Grammar, file: ts.Source
         true,
       );
     }
-    sequence(frame, file);
+    topLevel(frame, file);
   });
+}
+
+function topLevel(frame: Frame, file: ts.SourceFile): void {
+  const { statements } = frame.context.selection;
+  const makesState = (node: ts.Statement): boolean =>
+    statements.has(node) &&
+    (!ts.isVariableStatement(node) || !isConst(node.declarationList) || runsOnLoad(node, makesObject)) &&
+    (!(ts.isClassDeclaration(node) || ts.isFunctionDeclaration(node) || ts.isEnumDeclaration(node)) ||
+      runsOnLoad(node, runsCode));
+  // Before the first of these there is nothing to disturb, and after the last the module is like any other code.
+  const [first, last] = [file.statements.findIndex(makesState), file.statements.findLastIndex(makesState)];
+  enterScope(frame, file, []);
+  file.statements.forEach((node, index) => {
+    if (statements.has(node)) frame.statement(node);
+    else if (first < index && index < last && isCode(node) && runsOnLoad(node, runsCode)) skipStatement(frame, node);
+  });
+}
+
+function runsCode(node: ts.Node): boolean {
+  return (
+    ts.isCallLikeExpression(node) ||
+    ts.isAwaitExpression(node) ||
+    isAssignment(node) ||
+    isUpdate(node) ||
+    ts.isForOfStatement(node)
+  );
+}
+
+function makesObject(node: ts.Node): boolean {
+  const isLoad = ts.isCallExpression(node) && /^(require|Symbol)$/.test(node.expression.getText());
+  return !isLoad && (runsCode(node) || ts.isObjectLiteralExpression(node) || ts.isArrayLiteralExpression(node));
 }
 
 function exportsByAssignment(file: ts.SourceFile): boolean {

@@ -25,6 +25,7 @@ function asserting(test: Test, shows: "condition" | "call" = "call"): LibraryMod
     frame.emit({
       kind: "check",
       rule: "assert",
+      required: frame.context.selection.optedIn.has(call.node.getSourceFile()),
       test: test(frame, actual, expected),
       subject: `the assertion \`${textOf(shown)}\``,
     });

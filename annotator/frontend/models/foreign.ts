@@ -5,9 +5,9 @@ import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { and, any, conditional, hasType, UNDEFINED } from "../emit/terms.js";
 import { behaviourOf, isHarmless, libraryOf } from "../semantics/effects.js";
-import type { Origin } from "../semantics/origins.js";
 import { lazy } from "../semantics/lazy.js";
-import { UNKNOWN } from "../semantics/outside.js";
+import type { Origin } from "../semantics/origins.js";
+import { UNKNOWN, withAnyPrimitive } from "../semantics/outside.js";
 import { contains, core, isAccess, isFunction, textOf, unwrap } from "../syntax/nodes.js";
 import { behaviourAt, isDeclaredInert } from "./call-sites.js";
 import { assumeFacts, refinedResult } from "./facts.js";
@@ -28,7 +28,10 @@ export function describeForeign(
     effect,
     throws,
     fresh,
-    result: lazy(() => (origin && refinedResult(origin)) ?? result()),
+    result: lazy(() =>
+      origin?.inProject ? withAnyPrimitive(result()) : ((origin && refinedResult(origin)) ?? result()),
+    ),
+    ...(origin?.inProject && { inProject: true }),
     ...(throws && domain && { domain }),
     ...(origin && !behaviour.keepsFrom && { library: libraryOf(origin) }),
     ...(origin?.member === "emit" && { emits: true }),

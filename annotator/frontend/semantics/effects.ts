@@ -19,7 +19,8 @@ const TARGET_METHODS = /^(add|remove)EventListener$/;
 export function behaviourOf(origin: Origin | undefined, receiver?: Origin): Behaviour {
   if (!origin) return ANYTHING;
   const { key, owner, member, module } = origin;
-  if (member === "emit" || member === "dispatchEvent") return REENTRANT;
+  // The rest of the project may reach a unit by a name, without being given anything.
+  if (origin.inProject || member === "emit" || member === "dispatchEvent") return REENTRANT;
   if (origin.kind === "relyloop")
     return RUNTIME_FUNCTIONS.get(key.replace("relyloop:", "")) ?? (owner === "Store" ? DEFERRING : ANYTHING);
   if (module === "ajv" && member === "errorsText") return { effect: "harmless", fresh: false };

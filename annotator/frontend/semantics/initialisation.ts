@@ -1,10 +1,9 @@
 // Which module-level variables may be read before their declarations have run.
-import { obtain } from "../../support/collections.js";
-import type { Module } from "../../ir/program.js";
-import { importsOf } from "../../ir/walk.js";
 import { ts } from "../../project/compiler.js";
+import { obtain } from "../../support/collections.js";
 import { contains, isAccess, isFunction, isStatic } from "../syntax/nodes.js";
 import { isDecoratorCall } from "./decorators.js";
+import { ImportGraph } from "./imports.js";
 import type { References } from "./references.js";
 
 const statementOf = (node: ts.Node): ts.Node =>
@@ -19,7 +18,7 @@ export class Initialisation {
   constructor(
     private readonly references: References,
     private readonly checked: ReadonlySet<ts.SourceFile>,
-    private readonly moduleOf: (file: ts.SourceFile) => Module,
+    private readonly imports: ImportGraph,
   ) {}
 
   /** Why `use` may run before the declaration: code above that calls it, or a module in a cycle of imports does. */
@@ -33,10 +32,9 @@ export class Initialisation {
   }
 
   private cycleOf(home: ts.SourceFile): readonly ts.SourceFile[] {
-    const loads = (file: ts.SourceFile, other: ts.SourceFile): boolean =>
-      importsOf(this.moduleOf(file)).has(this.moduleOf(other));
+    const { imports } = this;
     return obtain(this.cycles, home, () =>
-      [...this.checked].filter((file) => file !== home && loads(home, file) && loads(file, home)),
+      [...imports.loadedBy(home)].filter((file) => file !== home && imports.loadedBy(file).has(home)),
     );
   }
 

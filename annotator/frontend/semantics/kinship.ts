@@ -77,7 +77,7 @@ function shareValues(first: OutsideType, second: OutsideType, objects: "related"
 
 function isRelated(first: ObjectType, second: ObjectType): boolean {
   // A collection's own kinship would ask for that of its elements, perhaps without end.
-  const isPlain = first.form === "record" || first.form === "instance";
+  const isPlain = first.form === "record" || first.form === "instance" || first.form === "opaque";
   return first === second || (isPlain && ["narrower", "wider"].includes(first.kinship(second)));
 }
 

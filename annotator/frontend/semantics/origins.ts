@@ -2,6 +2,7 @@
 import { fileURLToPath } from "node:url";
 import { ts } from "../../project/compiler.js";
 import type { Sources } from "../../project/sources.js";
+import { isLeftOut, type Selection } from "../selection.js";
 import { isAmbient } from "../syntax/nodes.js";
 
 export interface Origin {
@@ -15,6 +16,8 @@ export interface Origin {
   /** Such as "Math.floor", "setTimeout" or "relyloop:post". The models are listed under these. */
   readonly key: string;
   readonly declaration?: ts.Declaration;
+  /** It is in the checked files, but not in the unit. */
+  readonly inProject?: boolean;
 }
 
 const RUNTIME = "/dist/lib/";
@@ -25,7 +28,11 @@ export class Origins {
   private readonly runtimes = new Set([OWN_RUNTIME]);
   private readonly known = new Map<ts.Node, Origin>();
 
-  constructor(private readonly sources: Sources) {
+  /** Without a selection, all the code of the checked files is checked. */
+  constructor(
+    private readonly sources: Sources,
+    private readonly selection?: Selection,
+  ) {
     this.checked = new Set(sources.checked);
     // A linked or renamed copy of relyloop is known only by what imports it.
     for (const statement of sources.checked.flatMap((file) => file.statements)) {
@@ -39,6 +46,10 @@ export class Origins {
   }
 
   isChecked(node: ts.Node): boolean {
+    return this.isInProject(node) && !(this.selection && isLeftOut(this.selection, node));
+  }
+
+  isInProject(node: ts.Node): boolean {
     return this.checked.has(node.getSourceFile()) && !isAmbient(node);
   }
 
@@ -69,7 +80,15 @@ export class Origins {
     const prefix = kind === "language" || kind === "node" ? "" : `${kind}:`;
     const shown = kind === "relyloop" && holder === ambient ? "" : owner;
     const module = kind === "package" ? packageOf(file.fileName) : declared;
-    return { kind, module, owner: shown, member, declaration, key: prefix + (shown ? `${shown}.${member}` : member) };
+    return {
+      kind,
+      module,
+      owner: shown,
+      member,
+      declaration,
+      inProject: this.isInProject(declaration),
+      key: prefix + (shown ? `${shown}.${member}` : member),
+    };
   }
 
   private kindOf(file: ts.SourceFile): Origin["kind"] {

@@ -38,10 +38,10 @@ export class Usage {
   private readonly vars = new Map<ts.Node, ts.Identifier[]>();
 
   constructor(
-    files: readonly ts.SourceFile[],
+    code: readonly ts.Node[],
     private readonly references: References,
   ) {
-    for (const file of files) this.visit(file);
+    for (const node of code) this.visit(node);
   }
 
   /** The `var`s that a function or file hoists. */

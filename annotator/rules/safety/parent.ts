@@ -1,10 +1,13 @@
-// Rule 2: when a task ends, each task that it has posted and not deleted has its precondition.
+// Rule 2 of the paper's Figure 5:   Q(parent) ∧ posted(h) ⇒ P(h)
+//
+// When a task ends, each task that it has posted and not deleted has its precondition. The parent's body stands in for
+// its postcondition Q, so that nobody has to write one.
 import type { Procedure } from "../../ir/program.js";
 import type { Context } from "../../prover/context.js";
 import { goalAt } from "../../prover/lemmas.js";
 import type { Transition } from "../../symbolic/transition.js";
-import type { Declared } from "./declared.js";
 import type { Obligation } from "../obligation.js";
+import type { Declared } from "./declared.js";
 
 export function parentObligations(
   context: Context,

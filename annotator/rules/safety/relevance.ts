@@ -5,8 +5,12 @@ import { postedBy } from "../../prover/may-be-pending.js";
 import type { Table } from "../../symbolic/heap/heap.js";
 import { isImplicit, type Transition, type Write } from "../../symbolic/transition.js";
 
-/** `tables` are those of the facts that the proofs rest on. */
-export function relevantTransitions({ transitions, execution }: Context, tables: ReadonlySet<Table>): Set<Transition> {
+/** `tables` are those of the facts that the proofs rest on. `withAssertions` adds the code that only asserts. */
+export function relevantTransitions(
+  { transitions, execution }: Context,
+  tables: ReadonlySet<Table>,
+  withAssertions: boolean,
+): Set<Transition> {
   const matters = ({ table, bornAfter }: Write): boolean =>
     tables.has(table) && (bornAfter === undefined || table.role === "task");
   const relevant = new Set(
@@ -14,6 +18,7 @@ export function relevantTransitions({ transitions, execution }: Context, tables:
       (transition) =>
         transition.entry.start !== "summary" &&
         (!transition.entry.optional ||
+          (withAssertions && transition.assertions.some(({ rule, always }) => always && rule === "assert")) ||
           transition.deletes.size > 0 ||
           transition.posts.some(({ kind }) => !isImplicit(kind)) ||
           transition.writes.some(matters)),

@@ -1,4 +1,7 @@
-// Rule 4: whatever can run while a task is pending keeps that task's rely.
+// Rule 4 of the paper's Figure 5:   G(sibling) ⇒ R(h)
+//
+// Whatever can run while a task is pending keeps that task's rely. A sibling with no @guarantee is judged by its body,
+// and a task with no @rely gets the generic one of Figure 6:   pending'(h) ∧ pending(h) ∧ P'(h) ⇒ P(h)
 import type { Clause, Procedure } from "../../ir/program.js";
 import type { Context } from "../../prover/context.js";
 import { type Subject, tasksOf } from "../../prover/fact.js";

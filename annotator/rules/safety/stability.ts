@@ -1,13 +1,16 @@
-// Rule 3: a declared rely preserves its handler's precondition, given what the handler's siblings never write.
+// Rule 3 of the paper's Figure 5:   pending'(h) ∧ pending(h) ∧ P'(h) ∧ R(h) ⇒ P(h)
+//
+// A declared rely preserves its handler's precondition, given what the handler's siblings never write. A prime marks
+// the state before the sibling's step.
 import type { Procedure } from "../../ir/program.js";
-import { and, fresh } from "../../smt/build.js";
 import type { Context } from "../../prover/context.js";
 import { goalAt } from "../../prover/lemmas.js";
+import { and, fresh } from "../../smt/build.js";
 import { holds, pastTables } from "../../symbolic/execute/contracts.js";
-import { termsOf, withBothZeros, type Declared } from "./declared.js";
 import type { Obligation } from "../obligation.js";
-import { afterWrites } from "./frame.js";
 import { scenarioFor } from "../scenario.js";
+import { type Declared, termsOf, withBothZeros } from "./declared.js";
+import { afterWrites } from "./frame.js";
 
 export function stabilityObligation(
   context: Context,

@@ -2,15 +2,16 @@
 import type { Flow } from "../../flow/flow.js";
 import type { Site } from "../../flow/value-set.js";
 import type { Variable } from "../../ir/expression.js";
+import type { Location } from "../../ir/location.js";
 import type { Clause, Label, Procedure, Statement } from "../../ir/program.js";
 import type { Fn, Term } from "../../smt/term.js";
-import type { Location } from "../../ir/location.js";
+import { Budget } from "../../support/budget.js";
 import type { Footprint } from "../heap/footprint.js";
 import type { Heap, Table } from "../heap/heap.js";
 import type { Layout } from "../heap/layout.js";
-import type { Arrival, State } from "./state.js";
 import type { ImplicitTask } from "../transition.js";
 import type { Value } from "../values/value.js";
+import type { Arrival, State } from "./state.js";
 
 /** An annotation as a term about the layout's `start` and `past`, with one variable for `self` and each argument. */
 export interface Formula {
@@ -25,6 +26,7 @@ export interface Formula {
 export interface Shared {
   readonly flow: Flow;
   readonly layout: Layout;
+  readonly budget: Budget<Location>;
   /** What is asserted in these is proved, whoever calls them. */
   readonly checked: ReadonlySet<Procedure>;
   /** The tables of values that annotations read. */

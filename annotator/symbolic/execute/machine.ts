@@ -180,7 +180,7 @@ export class Machine {
       this.isStricter ||= demand.rule === "call" && demand.test !== TRUE;
       return this.throwIf(silent ? FALSE : not(demand.test));
     }
-    this.record(demand);
+    this.record({ ...demand, silent });
     this.transition.conditions.push({ term: demand.test, at: demand.at ?? this.at, needed: this.guard });
     // One that may never be proved does what it does at run time.
     if (demand.always || this.isInCheckedCode || !this.transition.entry.optional) this.assume(demand.test);

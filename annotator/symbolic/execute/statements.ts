@@ -5,6 +5,7 @@ import type { Expression } from "../../ir/expression.js";
 import type { Block, Statement } from "../../ir/program.js";
 import type { Effect } from "../../ir/statement.js";
 import { not, TRUE } from "../../smt/build.js";
+import { termsMade } from "../../smt/term.js";
 import { unreachable } from "../../support/exhaustive.js";
 import { writeCounter } from "../ghost/counter-shares.js";
 import { stored } from "../heap/regions.js";
@@ -35,7 +36,11 @@ export function runBlock(machine: Machine, block: Block, resume?: Resume): void 
     if (resume && statement === resume.statement) return resume.carryOn();
     machine.statements[machine.stack.length - 1] = statement;
     machine.statements.length = machine.stack.length;
+    const { budget } = machine.execution;
+    const [made, spent] = [termsMade(), budget.spent];
     const value = control(machine, statement, index === 0 ? resume : undefined);
+    // What the statements inside it have spent is theirs.
+    budget.spend("executing its code", statement.at, Math.max(1, termsMade() - made - (budget.spent - spent)));
     if (value && "target" in statement) machine.state.locals.set(statement.target, value);
   });
 }
@@ -183,7 +188,7 @@ function effect(machine: Machine, statement: Effect): Value | void {
         test: truthy(of(statement.test)),
         subject: statement.subject,
         help: statement.help,
-        always: statement.rule === "call",
+        always: statement.rule === "call" || statement.required,
         silent: statement.silent,
       });
     case "loopInvariant":

@@ -1,8 +1,7 @@
 import { inspect } from "node:util";
 import { expect } from "chai";
 import { transformSync } from "esbuild";
-import { translate } from "#annotator/frontend/translate";
-import { sourcesOf } from "../../support/checker.js";
+import { sourcesOf, translateWhole } from "../../support/checker.js";
 import { Interpreter } from "./interpreter.js";
 import { PROGRAMS } from "./programs.js";
 import { faultsOf } from "./well-formed.js";
@@ -28,7 +27,7 @@ describe("the translation does what Node does", () => {
       const source = moduleOf(program);
       const { code } = transformSync(source.replace("export async", "async"), { loader: "ts", target: "es2022" });
       const expected = await linesOf((log) => new Function("log", `"use strict"; ${code}; return main();`)(log));
-      const translated = translate(sourcesOf(source));
+      const translated = translateWhole(sourcesOf(source));
       const [module] = translated.modules;
       expect(faultsOf(translated)).to.deep.equal([]);
       const actual = await linesOf((log) => {

@@ -2,12 +2,11 @@ import { expect } from "chai";
 import { InputError } from "#annotator/support/input-error";
 import { printProcedure, printProgram } from "#annotator/ir/print";
 import { allProcedures, statementsOf } from "#annotator/ir/walk";
-import { translate } from "#annotator/frontend/translate";
 import { casesIn, variantsOf } from "../../cases/variants.js";
-import { sourcesAt, sourcesOf } from "../../support/checker.js";
+import { sourcesAt, sourcesOf, translateWhole } from "../../support/checker.js";
 import { faultsOf } from "./well-formed.js";
 
-const translated = (program) => translate(sourcesOf(program));
+const translated = (program) => translateWhole(sourcesOf(program));
 const statements = (program) => [...allProcedures(program)].flatMap(({ body }) => statementsOf(body));
 const ofKind = (program, kind) => statements(translated(program)).filter((each) => each.kind === kind);
 const refusals = (program) =>
@@ -215,7 +214,7 @@ describe("translate", () => {
         expect(problems(translated(variantsOf(name)[0].source)), name).to.deep.equal([]);
       }
       for (const name of ["rot13", "race", "cache", "pubsub", "cluster", "gallery"]) {
-        expect(problems(translate(sourcesAt(`examples/${name}`))), name).to.deep.equal([]);
+        expect(problems(translateWhole(sourcesAt(`examples/${name}`))), name).to.deep.equal([]);
       }
     });
   });

@@ -1,0 +1,98 @@
+// The code that stands in for what a unit leaves out of its project.
+import { basename } from "node:path";
+import type { Expression } from "../../ir/expression.js";
+import type { OutsideType, Procedure } from "../../ir/program.js";
+import type { Foreign } from "../../ir/statement.js";
+import { ts } from "../../project/compiler.js";
+import { Context, declaredName } from "../emit/context.js";
+import { defineOutermost, Frame, type Grammar } from "../emit/frame.js";
+import { read, temporary, UNDEFINED } from "../emit/terms.js";
+import { callHarmless, someFunction } from "../models/model.js";
+import type { EnvironmentEffect } from "../selection.js";
+import { lazy } from "../semantics/lazy.js";
+import { ANY_ARRAY, NOTHING, union, withAnyPrimitive } from "../semantics/outside.js";
+import {
+  classNameOf,
+  type FunctionNode,
+  isAsync,
+  isFunction,
+  isStatic,
+  parametersOf,
+  textOf,
+} from "../syntax/nodes.js";
+
+/** Project code that is not lowered may do whatever outside code may, and may call the unit at once. */
+function environmentCall(name: string, result: () => OutsideType): Foreign {
+  return { ...someFunction(name), effect: "reentrant", inProject: true, result };
+}
+
+/** The body of a member that is left out: it gives its object and arguments to the environment. */
+export function defineStub(frame: Frame, node: FunctionNode): void {
+  const { procedure, context } = frame;
+  const declared = parametersOf(node);
+  const rest = declared.find((each) => each.dotDotDotToken);
+  procedure.parameters = declared.filter((each) => each !== rest).map(({ name }) => temporary(name.getText()));
+  if (rest) procedure.rest = { variable: temporary("the other arguments"), type: ANY_ARRAY };
+  // The foreign call gives the promise, if there is one.
+  procedure.async = false;
+  const given = [...(isStatic(node) ? [] : [frame.self()]), ...procedure.parameters.map(read)];
+  const result = (): OutsideType => {
+    const type = context.types.returned(context.checker.getSignatureFromDeclaration(node));
+    return isAsync(node) ? type : withAnyPrimitive(type);
+  };
+  const foreign = environmentCall(procedure.name, lazy(result));
+  const call = { args: given, spread: procedure.rest && read(procedure.rest.variable) };
+  frame.at(node.name ?? node, () => frame.return(frame.call({ kind: "foreign", foreign }, call)));
+}
+
+/** A top-level statement that is left out, between two that are not. It may call the unit, or let other tasks run. */
+export function skipStatement(frame: Frame, node: ts.Statement): void {
+  frame.at(node, () => {
+    const foreign = environmentCall(textOf(node, 30), () => NOTHING);
+    frame.call({ kind: "foreign", foreign }, { args: [] });
+    if (!runsOnLoad(node, (each) => ts.isAwaitExpression(each) || each.kind === ts.SyntaxKind.AwaitKeyword)) return;
+    frame.procedure.async = true;
+    frame.await(UNDEFINED);
+  });
+}
+
+/** Whether the statement has such a node outside its functions, so that it is evaluated as the module loads. */
+export function runsOnLoad(node: ts.Node, test: (node: ts.Node) => boolean): boolean {
+  const isDeferred = isFunction(node) || ts.isDecorator(node) || (ts.isPropertyDeclaration(node) && !isStatic(node));
+  return !isDeferred && (test(node) || (ts.forEachChild(node, (child) => runsOnLoad(child, test)) ?? false));
+}
+
+/** An entry point that does what the effect says. */
+export function defineEffect(context: Context, grammar: Grammar, effect: EnvironmentEffect): Procedure {
+  const { at, kind, holder, name } = effect;
+  const procedure = context.draft(nameOfCodeAround(at), at);
+  defineOutermost(context, grammar, procedure, at, (frame) => {
+    const anyValue = (): Expression => frame.havoc(withAnyPrimitive(context.types.outside(effect.type)));
+    let value: Expression;
+    if ("kind" in holder) {
+      const global = context.globalOf(holder);
+      if (kind === "write") return frame.emit({ kind: "store", global, value: anyValue() });
+      value = frame.produce({ kind: "load", global });
+    } else {
+      value = frame.havoc(union(holder.map((type) => context.types.outside(type))));
+      if (kind === "write") return frame.set(value, name!, anyValue());
+      if (name !== undefined) value = frame.get(value, name);
+    }
+    // What an entry point returns has escaped.
+    if (kind === "expose") return frame.return(value);
+    callHarmless(frame, textOf(at), [value], NOTHING, { effect: "unknown" });
+  });
+  return procedure;
+}
+
+function nameOfCodeAround(node: ts.Node): string {
+  const functions: string[] = [];
+  for (let each = node; !ts.isSourceFile(each); each = each.parent) {
+    if (isFunction(each))
+      functions.unshift(ts.isConstructorDeclaration(each) ? "constructor" : (declaredName(each)?.getText() ?? ""));
+    else if (ts.isClassLike(each)) functions.unshift(classNameOf(each));
+  }
+  return (
+    functions.filter(Boolean).slice(0, 2).join(".") || `the top level of ${basename(node.getSourceFile().fileName)}`
+  );
+}

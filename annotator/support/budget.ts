@@ -1,0 +1,50 @@
+// A limit on the work for one unit. It counts steps, so it runs out at the same point on every machine.
+import { obtain } from "./collections.js";
+
+/** In words that complete "most of the work went into ...". */
+export type Phase = "following its objects" | "executing its code" | "proving its obligations";
+
+/** `Place` is where in the user's code the steps were spent. */
+export class OverBudget<Place = unknown> extends Error {
+  constructor(
+    /** The time limit of the whole run is only a backstop. */
+    readonly limit: "steps" | "time",
+    readonly phase: Phase,
+    readonly costliest: Place | undefined,
+  ) {
+    super(`Out of ${limit} while ${phase}.`);
+  }
+}
+
+export class Budget<Place> {
+  spent = 0;
+  private readonly costs = new Map<Phase, Map<Place, number>>();
+
+  constructor(
+    private readonly steps: number,
+    /** As `performance.now()` counts. */
+    private readonly deadline: number = Infinity,
+  ) {}
+
+  /** Counts the steps, and leaves it to the next `spend` to stop. */
+  charge(phase: Phase, place: Place, steps: number): void {
+    const places = obtain(this.costs, phase, () => new Map<Place, number>());
+    places.set(place, (places.get(place) ?? 0) + steps);
+    this.spent += steps;
+  }
+
+  /** @throws OverBudget */
+  spend(phase: Phase, place: Place, steps: number = 0): void {
+    this.charge(phase, place, steps);
+    if (this.spent > this.steps) throw this.overrun("steps");
+    if (this.deadline < Infinity && performance.now() > this.deadline) throw this.overrun("time");
+  }
+
+  private overrun(limit: OverBudget["limit"]): OverBudget<Place> {
+    const total = (places: ReadonlyMap<Place, number>): number =>
+      [...places.values()].reduce((sum, each) => sum + each, 0);
+    const [phase, places] = [...this.costs].reduce((most, each) => (total(each[1]) > total(most[1]) ? each : most));
+    const [costliest] = [...places].reduce((most, each) => (each[1] > most[1] ? each : most));
+    return new OverBudget(limit, phase, costliest);
+  }
+}

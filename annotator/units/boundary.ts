@@ -1,0 +1,251 @@
+// The boundary check: who else in the project can change what a part reads.
+//
+// Each hit is settled in one of two ways, and both are sound. The part that it is in joins the unit as an entry point,
+// or its `effect` does: any value is written there, at any moment. A hit with no effect can only be settled by joining.
+import type { EnvironmentEffect } from "../frontend/selection.js";
+import { annotationOf } from "../frontend/semantics/decorators.js";
+import { isBuiltIn } from "../frontend/semantics/origins.js";
+import {
+  contains,
+  hasModifier,
+  isAccess,
+  isFunction,
+  isModuleScope,
+  isOperation,
+  isPublic,
+  isStatic,
+  scopeOf,
+  wrapped,
+} from "../frontend/syntax/nodes.js";
+import { ts } from "../project/compiler.js";
+import { obtain, unique } from "../support/collections.js";
+import { Aliasing, type Holder, isCollection, isLoose } from "./aliasing.js";
+import { Mutations } from "./mutations.js";
+import { Obligations, statementPart } from "./obligations.js";
+import { type Access, declaredBy, type Part, ProjectIndex } from "./project-index.js";
+import { isWriteTarget, type Use, useOf } from "./uses.js";
+
+export interface Hit {
+  /** The part that may interfere. */
+  readonly part: Part;
+  /** Where the unit's own code reads the state. */
+  readonly read: ts.Node;
+  readonly effect?: EnvironmentEffect;
+  /** Generic helpers that do the writing, and must be followed too. */
+  readonly helpers?: readonly Part[];
+}
+
+type Unplaced = Omit<Hit, "part" | "read"> & { readonly at: ts.Node };
+
+export class Boundary {
+  private readonly hits = new Map<Part, readonly Hit[]>();
+  private readonly mutations: Mutations;
+
+  constructor(
+    private readonly index: ProjectIndex,
+    private readonly aliasing: Aliasing,
+    private readonly obligations: Obligations,
+  ) {
+    this.mutations = new Mutations(index, aliasing);
+  }
+
+  hitsOn(part: Part): readonly Hit[] {
+    return obtain(this.hits, part, () => {
+      const reads: (readonly [ts.Node, readonly Unplaced[]])[] = [
+        ...part.accesses.map((access) => [access.node, this.onAccess(access)] as const),
+        ...declaredBy(part).map((declaration) => [declaration, this.onVariable(declaration)] as const),
+        ...this.objectsReadIn(part).map((node) => [node, this.onContents(node)] as const),
+        ...classesIn(part).map((node) => [node, this.onClass(node)] as const),
+      ];
+      const closers = this.usesSockets(part) ? this.obligations.socketCalls.filter(({ closes }) => closes) : [];
+      reads.push([part.node, closers.map(({ node }) => ({ at: node }))]);
+      return reads.flatMap(([read, found]) =>
+        found.map(({ at, ...hit }) => ({ ...hit, read, part: this.index.partOf(at)! })),
+      );
+    });
+  }
+
+  private usesSockets(part: Part): boolean {
+    const isOwn = ({ node }: { node: ts.Node }): boolean => this.index.partOf(node) === part;
+    return part.accesses.some(({ name }) => name === "closed") || this.obligations.socketCalls.some(isOwn);
+  }
+
+  private onAccess({ node, receiver, name }: Access): Unplaced[] {
+    if (name === undefined || this.isForeignState(node)) return [];
+    const isRead = !isOperation(wrapped(node).parent, ts.SyntaxKind.EqualsToken) || useOf(node) !== "write";
+    return this.onMember(this.aliasing.holdersOf(receiver), name, isRead);
+  }
+
+  /** The checker believes nothing about a property that Node declares, such as a socket's, and `length` is a content. */
+  private isForeignState(node: ts.Node): boolean {
+    const declarations = this.index.declarationsOf(node);
+    const isOfClass = (each: ts.Declaration): boolean => ts.isClassLike(each.parent) || ts.isFunctionLike(each);
+    const isForeign = (each: ts.Declaration): boolean => {
+      const origin = this.index.origins.of(each);
+      return origin !== undefined && (isOfClass(each) || /^(length|size)$/.test(origin.member));
+    };
+    return declarations.length > 0 && declarations.every(isForeign);
+  }
+
+  private onMember(holders: readonly Holder[], name: string, isRead: boolean): Unplaced[] {
+    const { aliasing } = this;
+    return this.index.accessesOf(name).flatMap(({ node, receiver }): Unplaced[] => {
+      const use = useOf(node);
+      if (use === "shallow" || (use === "write" && !isRead)) return [];
+      const theirs = aliasing.holdersOf(receiver);
+      if (!aliasing.mayAlias(holders, theirs)) return [];
+      if (use === "write" && this.isUnseen(receiver)) return [];
+      const kind = this.effectOf(node, use);
+      if (kind === undefined) return [];
+      // The unit may know an object of another class only by an interface, so it is the unit's type that counts.
+      const areRecords = theirs.every(({ form }) => form === "record") || holders.some(isLoose);
+      const types = (areRecords ? theirs : holders).map(({ type }) => type);
+      return [{ at: node, effect: { kind, at: node, holder: types, name, type: aliasing.declaredType(node) } }];
+    });
+  }
+
+  /** A local object that nothing else can have yet. */
+  private isUnseen(receiver: ts.Node): boolean {
+    const [declaration] = ts.isIdentifier(receiver) ? this.index.declarationsOf(receiver) : [];
+    return !!declaration && !isModuleScope(scopeOf(declaration)) && this.aliasing.isConfined(receiver);
+  }
+
+  /** What a use of a field or variable can do to it. Whoever gets hold of a collection may change it later. */
+  private effectOf(node: ts.Node, use: Use): EnvironmentEffect["kind"] | undefined {
+    if (use === "write" || use === "shallow") return use === "write" ? use : undefined;
+    const declarations = this.index.declarationsOf(node);
+    if (declarations.length > 0 && declarations.every((each) => isFunction(each) && !ts.isAccessor(each)))
+      return undefined;
+    const holders = this.aliasing.holdersOf(node);
+    if (holders.length === 0) return undefined;
+    const reached = use === "inside" ? holders.flatMap((each) => this.elementsOf(each)) : holders;
+    const canChange = (holder: Holder): boolean => isCollection(holder) || isLoose(holder) || isTable(holder);
+    const isChanged = use === "mutate" ? holders.some(({ form }) => form !== "instance") : reached.some(canChange);
+    const { parent } = wrapped(node);
+    const isWrittenInto = isAccess(parent) && isWriteTarget(wrapped(parent)) && holders.some(isTable);
+    if (isChanged || isWrittenInto) return "mutate";
+    // Outside code is already taken to hold whatever is public.
+    const isHidden = declarations.length === 0 || declarations.some((each) => !isVisible(each));
+    const givesOnlyPrimitives = use === "inside" && holders.every(isCollection) && reached.length === 0;
+    return isHidden && !givesOnlyPrimitives ? "expose" : undefined;
+  }
+
+  private elementsOf(holder: Holder): readonly Holder[] {
+    const indexed = holder.form === "record" ? holder.type.getStringIndexType() : undefined;
+    const types = "elements" in holder ? holder.elements : indexed ? [indexed] : [];
+    // A type parameter is the caller's own object, and no part of the collection.
+    return types
+      .filter(({ flags }) => !(flags & ts.TypeFlags.TypeParameter))
+      .flatMap((type) => this.aliasing.ofType(type))
+      .concat(isLoose(holder) ? [holder] : []);
+  }
+
+  private onVariable(declaration: ts.Declaration): Unplaced[] {
+    const mentions = this.index.mentionsOf(declaration);
+    const isCode = ["function", "class", "constant", "foreign", "namespace"].includes(this.kindOf(declaration));
+    return mentions.flatMap((node): Unplaced[] => {
+      if (isCode) return useOf(node) === "write" ? [{ at: node }] : [];
+      const kind = this.effectOf(node, useOf(node));
+      return kind
+        ? [{ at: node, effect: { kind, at: node, holder: declaration, type: this.aliasing.declaredType(node) } }]
+        : [];
+    });
+  }
+
+  private kindOf(declaration: ts.Declaration): string {
+    const name = ts.getNameOfDeclaration(declaration);
+    return (name && this.index.references.ofSymbol(this.index.checker.getSymbolAtLocation(name))?.kind) ?? "";
+  }
+
+  /** The expressions whose entries it may look at, unless no other code can have them. */
+  private objectsReadIn({ names, accesses }: Part): ts.Node[] {
+    const isLookedInto = (node: ts.Node): boolean => {
+      const { parent } = wrapped(node);
+      const isTakenApart = ts.isVariableDeclaration(parent) && !ts.isIdentifier(parent.name);
+      return ["mutate", "inside", "shallow"].includes(useOf(node)) || isTakenApart || ts.isCallExpression(parent);
+    };
+    const receivers = accesses.map(({ receiver }) => receiver);
+    const all = unique(
+      [...names, ...accesses.map(({ node }) => node)].filter(isLookedInto).concat(receivers as never[]),
+    );
+    return all.filter((node) => !this.aliasing.isConfined(node));
+  }
+
+  private onContents(node: ts.Node): Unplaced[] {
+    const holders = this.aliasing.holdersOf(node).filter((each) => !isLoose(each) && each.form !== "instance");
+    const isCode = ({ type }: Holder): boolean =>
+      type.getCallSignatures().length + type.getConstructSignatures().length > 0;
+    const isOwn = (holder: Holder): boolean =>
+      holder.form !== "record" ||
+      (!isCode(holder) && !isBuiltIn(this.index.origins.ofSymbol(holder.type.getSymbol()))) ||
+      isTable(holder);
+    return holders.filter(isOwn).flatMap((holder) =>
+      this.mutations.of(holder).map(({ at, helpers }) => ({
+        at,
+        helpers,
+        effect: { kind: "mutate" as const, at, holder: [holder.type], type: holder.type },
+      })),
+    );
+  }
+
+  /** What can't be stood in for: computed keys, calls that need a precondition, and replaced methods. */
+  private onClass(node: ts.ClassLikeDeclaration): Unplaced[] {
+    const { index, aliasing } = this;
+    const instances = aliasing.ofType(index.checker.getTypeAtLocation(node)).filter(({ form }) => form === "instance");
+    const found: Unplaced[] = instances.flatMap((each) => this.mutations.of(each));
+    for (const member of [
+      ...node.members,
+      ...node.members.filter(ts.isConstructorDeclaration).flatMap((each) => each.parameters),
+    ]) {
+      const name =
+        member.name && ts.isPropertyName(member.name) && !isStatic(member)
+          ? index.references.memberName(member.name)
+          : undefined;
+      if (name === undefined) continue;
+      if (!isFunction(member) || ts.isAccessor(member)) found.push(...this.onMember(instances, name, false));
+      if (!isFunction(member)) continue;
+      const uses = index
+        .accessesOf(name)
+        .filter(({ receiver }) => aliasing.mayAlias(instances, aliasing.holdersOf(receiver)));
+      const isReplaced = ({ node: use }: Access): boolean => ts.isMethodDeclaration(member) && useOf(use) === "write";
+      found.push(...uses.filter((use) => this.isGuarded(member) || isReplaced(use)).map((use) => ({ at: use.node })));
+    }
+    // `this[name]` and `{ ...this }` can find any member, and `eval` any variable.
+    contains(node, (each) => {
+      const { parent } = wrapped(each);
+      const isComputed = ts.isElementAccessExpression(parent) && index.references.nameOfAccess(parent) === undefined;
+      const isOpened = each.kind === ts.SyntaxKind.ThisKeyword && (isComputed || ts.isSpreadAssignment(parent));
+      if (isOpened) found.push({ at: each });
+      return false;
+    });
+    return found;
+  }
+
+  /** Whether its callers must be looked at: it has a precondition, or it is a handler. */
+  isGuarded(code: ts.Node): boolean {
+    const { references } = this.index;
+    const guards = (node: ts.Node): boolean => {
+      const key = ts.isCallExpression(node) ? references.keyOf(node.expression) : undefined;
+      const kind = ts.isDecorator(node) ? annotationOf(references, node.expression)?.kind : undefined;
+      return key === "relyloop:requires" || kind === "pre" || kind === "handler";
+    };
+    return this.obligations.seeds.has(statementPart(this.index.partOf(code)!)) && contains(code, guards);
+  }
+}
+
+function classesIn({ node, owner }: Part): ts.ClassLikeDeclaration[] {
+  if (!owner && ts.isClassDeclaration(node)) return [node];
+  const found: ts.ClassLikeDeclaration[] = [];
+  contains(node, (each) => ts.isClassLike(each) && found.push(each) < 0);
+  return found;
+}
+
+/** A record that is used with computed keys. */
+function isTable({ form, type }: Holder): boolean {
+  return form === "record" && (type.getStringIndexType() ?? type.getNumberIndexType()) !== undefined;
+}
+
+function isVisible(declaration: ts.Declaration): boolean {
+  const isVariable = ts.isVariableDeclaration(declaration) || ts.isBindingElement(declaration);
+  return isVariable ? hasModifier(declaration, ts.ModifierFlags.Export) : isPublic(declaration);
+}

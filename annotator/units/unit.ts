@@ -1,0 +1,157 @@
+// A unit: one seed, with as much of the code around it as a given size allows.
+//
+// Every size gives a sound unit, because whatever is left out is settled by the boundary check. So the choices in this
+// file can lose a proof, and can't gain one.
+import type { EnvironmentEffect, Selection } from "../frontend/selection.js";
+import { isWithin } from "../frontend/syntax/nodes.js";
+import { ts } from "../project/compiler.js";
+import { unique } from "../support/collections.js";
+import type { Hit } from "./boundary.js";
+import { type Seed, statementPart } from "./obligations.js";
+import { ProjectGraph } from "./project-graph.js";
+import type { Part } from "./project-index.js";
+import { selectionOf } from "./selection.js";
+
+export interface Unit {
+  /** Its own seed first, then those that it has taken in. */
+  readonly seeds: readonly Seed[];
+  readonly parts: ReadonlySet<Part>;
+  /** In syntax nodes. */
+  readonly size: number;
+  /** True if no greater size would add anything. */
+  readonly isComplete: boolean;
+  /** For each part that is here because it can change what the unit reads, the place where it does. */
+  readonly writers: ReadonlyMap<Part, Hit>;
+  readonly selection: Selection;
+}
+
+export interface Extent {
+  /** With 0, only the obligations and the writers of what they read are taken. */
+  readonly size: number;
+  /** Whether to follow calls into code that has obligations of its own. */
+  readonly entersOtherUnits: boolean;
+}
+
+/** An `entry` can be started from outside, as its modifiers say. A `helper` runs only where the unit calls it. */
+type Role = "entry" | "helper";
+
+export function unitOf(project: ProjectGraph, seed: Seed, extent: Extent): Unit {
+  return new UnitBuilder(project, seed).grow(extent);
+}
+
+class UnitBuilder {
+  private readonly roles = new Map<Part, Role>();
+  private readonly seeds = new Set<Seed>();
+  private readonly writers = new Map<Part, Hit>();
+  /** The code that a predicate or an assertion evaluates. */
+  private readonly specifications = new Set<ts.Node>();
+  private size = 0;
+
+  constructor(
+    private readonly project: ProjectGraph,
+    private readonly seed: Seed,
+  ) {
+    this.add(seed.part, "entry");
+  }
+
+  grow({ size: limit, entersOtherUnits }: Extent): Unit {
+    for (;;) {
+      const wanted = this.neighbours();
+      const before = [this.size, ...this.roles.values()].join();
+      for (const { part, role, hit } of wanted) {
+        const statement = statementPart(part);
+        const cost = unique([part, statement]).reduce((sum, each) => sum + (this.roles.has(each) ? 0 : each.size), 0);
+        const isOtherUnit = !this.roles.has(statement) && this.project.standsAlone(statement);
+        // A writer that is known only by its type is mostly a stranger, and its effect will do.
+        if (!entersOtherUnits && hit?.effect && !namesItsTarget(hit.effect) && statement !== this.seed.part) continue;
+        if ((cost > 0 && this.size + cost > limit) || (isOtherUnit && !entersOtherUnits)) continue;
+        if (hit) this.join(hit);
+        else this.add(part, role);
+      }
+      if (before === [this.size, ...this.roles.values()].join()) return this.finish(wanted.length === 0);
+    }
+  }
+
+  /** What could be added next: the seed's own class first, and then the smallest. */
+  private neighbours(): { part: Part; role: Role; hit?: Hit }[] {
+    const { project, roles } = this;
+    const found = [...roles].flatMap(([part, role]) => [
+      ...project.boundary.hitsOn(part).map((hit) => ({ part: hit.part, role: "entry" as const, hit })),
+      ...(role === "entry" ? project.callersOf(part) : []).map((caller) => ({ part: caller, role })),
+      ...project.calleesOf(part, roles.keys()).map((callee) => ({ part: callee, role: "helper" as const })),
+    ]);
+    const open = found.filter(({ part, role }) => !roles.has(part) || (role === "entry" && roles.get(part) !== role));
+    const distance = (part: Part): number =>
+      statementPart(part) === this.seed.part ? 0 : roles.has(statementPart(part)) ? 1 : 2;
+    return open.sort((a, b) => distance(a.part) - distance(b.part) || a.part.size - b.part.size);
+  }
+
+  private join(hit: Hit): void {
+    if (!this.roles.has(hit.part)) this.writers.set(hit.part, hit);
+    this.add(hit.part, "entry");
+    for (const helper of hit.helpers ?? []) this.add(helper, "helper");
+  }
+
+  /** Adds a part, and all that can't be left out once it is in. */
+  private add(part: Part, role: Role): void {
+    const { project, roles } = this;
+    const known = roles.get(part);
+    if (known === "entry" || known === role) return;
+    roles.set(part, role);
+    if (part.owner) this.add(part.owner, role);
+    if (known) return;
+    this.size += part.size;
+    for (const companion of project.companionsOf(part)) this.add(companion, "helper");
+    for (const caller of project.guardedCallersOf(part)) this.add(caller, "entry");
+    for (const hit of project.boundary.hitsOn(part)) if (!hit.effect) this.join(hit);
+    for (const node of project.obligations.trusts) if (project.index.partOf(node) === part) this.specify(node);
+    const seed = project.obligations.seeds.get(part);
+    if (seed) this.addSeed(seed);
+  }
+
+  private addSeed(seed: Seed): void {
+    this.seeds.add(seed);
+    this.add(seed.part, "entry");
+    for (const node of seed.obligations) {
+      this.add(this.project.index.partOf(node)!, "entry");
+      this.specify(node);
+    }
+  }
+
+  /** Takes in the helpers that a specification calls, and the writers of what they read. */
+  private specify(code: ts.Node): void {
+    const { project } = this;
+    if (this.specifications.has(code)) return;
+    this.specifications.add(code);
+    const part = project.index.partOf(code)!;
+    const { helpers, variables } = project.evaluatedBy(code);
+    for (const helper of helpers) {
+      this.add(helper, "helper");
+      if (!ts.isClassDeclaration(helper.node)) this.specify(helper.node);
+    }
+    const hits = [
+      ...project.boundary.hitsOn(part).filter(({ read }) => isWithin(read, code)),
+      ...helpers.flatMap((helper) => project.boundary.hitsOn(helper).filter(({ read }) => variables.includes(read))),
+    ];
+    // A writer that is known only by the type of a collection is one of many, and waits for its turn.
+    for (const hit of hits)
+      if (hit.effect && hit.effect.kind !== "expose" && namesItsTarget(hit.effect)) this.join(hit);
+  }
+
+  private finish(isComplete: boolean): Unit {
+    const { roles, size, writers } = this;
+    const seeds = unique([this.seed, ...this.seeds]);
+    return {
+      seeds,
+      parts: new Set(roles.keys()),
+      size,
+      isComplete,
+      writers,
+      selection: selectionOf(this.project, roles),
+    };
+  }
+}
+
+function namesItsTarget({ holder, name }: EnvironmentEffect): boolean {
+  return name !== undefined || !Array.isArray(holder);
+}

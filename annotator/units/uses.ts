@@ -1,0 +1,108 @@
+// What an expression's place in the code lets it do to the value that it names. It goes by syntax alone.
+import {
+  accessedName,
+  type AccessNode,
+  core,
+  isAccess,
+  isAssignment,
+  isOperation,
+  isUpdate,
+  wrapped,
+} from "../frontend/syntax/nodes.js";
+import { ts } from "../project/compiler.js";
+
+/**
+ * `write`: it is assigned or deleted. `mutate`: its entries are changed, as by `x.push(1)` or `x[k] = 1`. `shallow`:
+ * only primitives come out, as with `x.length` or `!x`. `inside`: what it holds comes out, as with `x.get(k)` or
+ * `for (const y of x)`. `leak`: the value itself goes somewhere else.
+ */
+export type Use = "write" | "mutate" | "shallow" | "inside" | "leak";
+
+const words = (text: string): ReadonlySet<string> => new Set(text.split(" "));
+const MUTATORS = words("push pop shift unshift splice sort reverse fill copyWithin set add delete clear refresh");
+const RETURN_RECEIVER = words("sort reverse fill copyWithin set add refresh");
+const SHALLOW = words("length size has includes indexOf lastIndexOf");
+const COMPARISONS = words("=== !== == != instanceof in");
+/** Functions that write into their first argument whatever they are told to. */
+const REFLECTIVE_WRITERS =
+  /^(Object\.(assign|definePropert(y|ies)|setPrototypeOf|freeze|seal|preventExtensions)|Reflect\.(set|deleteProperty|defineProperty|setPrototypeOf))$/;
+const MAKES_NEW = words(
+  "map filter slice concat split flat flatMap from of keys values entries toSorted toReversed create",
+);
+
+export function useOf(node: ts.Node): Use {
+  if (ts.isBindingElement(node)) return "leak";
+  const outer = wrapped(node);
+  const { parent } = outer;
+  if (isWriteTarget(outer)) return "write";
+  if (isAccess(parent) && parent.expression === outer) return useAsReceiver(parent);
+  if (ts.isCallExpression(parent) && parent.arguments[0] === outer && isReflectiveWrite(parent)) return "mutate";
+  if (ts.isSpreadElement(parent) || ts.isSpreadAssignment(parent) || ts.isForOfStatement(parent)) return "inside";
+  return isOnlyTested(outer) ? "shallow" : "leak";
+}
+
+function useAsReceiver(access: AccessNode): Use {
+  const name = accessedName(access);
+  if (isWriteTarget(wrapped(access))) return name === undefined || name === "length" ? "mutate" : "inside";
+  if (name !== undefined && MUTATORS.has(name)) return "mutate";
+  return name !== undefined && SHALLOW.has(name) ? "shallow" : "inside";
+}
+
+function isReflectiveWrite({ expression }: ts.CallExpression): boolean {
+  return ts.isPropertyAccessExpression(expression) && REFLECTIVE_WRITERS.test(expression.getText());
+}
+
+function isOnlyTested(node: ts.Node): boolean {
+  const { parent } = node;
+  if (ts.isBinaryExpression(parent)) {
+    const operator = ts.tokenToString(parent.operatorToken.kind) ?? "";
+    if (operator === "&&" && parent.left === node) return true;
+    return COMPARISONS.has(operator) || (["&&", "||", "??"].includes(operator) && isOnlyTested(wrapped(parent)));
+  }
+  if (ts.isConditionalExpression(parent)) return parent.condition === node;
+  return (
+    ts.isIfStatement(parent) ||
+    ts.isWhileStatement(parent) ||
+    ts.isPrefixUnaryExpression(parent) ||
+    ts.isTypeOfExpression(parent) ||
+    ts.isForInStatement(parent)
+  );
+}
+
+/** Also inside a pattern, as in `[a.x] = pair`. */
+export function isWriteTarget(node: ts.Node): boolean {
+  const { parent } = node;
+  if (isAssignment(parent)) return parent.left === node;
+  if (isUpdate(parent) || ts.isDeleteExpression(parent)) return true;
+  if (ts.isForOfStatement(parent) || ts.isForInStatement(parent)) return parent.initializer === node;
+  if (ts.isArrayLiteralExpression(parent) || ts.isSpreadElement(parent)) return isWriteTarget(wrapped(parent));
+  const isValue =
+    (ts.isPropertyAssignment(parent) && parent.initializer === node) ||
+    (ts.isShorthandPropertyAssignment(parent) && parent.name === node) ||
+    ts.isSpreadAssignment(parent);
+  return isValue && isWriteTarget(wrapped(parent.parent));
+}
+
+/** Whether no other name can come to hold the value by way of this use. */
+export function keepsToItself(node: ts.Node): boolean {
+  const use = useOf(node);
+  const { parent } = wrapped(node);
+  if (use === "write")
+    return isOperation(parent, ts.SyntaxKind.EqualsToken) && isFreshlyAssigned(parent as ts.BinaryExpression);
+  if (use !== "mutate") return use !== "leak";
+  // `xs.sort()` and `Object.assign(x, y)` give the object itself.
+  const givesItself = !isAccess(parent) || RETURN_RECEIVER.has(accessedName(parent) ?? "");
+  return !givesItself || ts.isExpressionStatement((isAccess(parent) ? parent.parent : parent).parent);
+}
+
+function isFreshlyAssigned({ right, parent }: ts.BinaryExpression): boolean {
+  return ts.isExpressionStatement(parent) && isFresh(right);
+}
+
+/** Whether the expression makes a new array, collection or record. */
+export function isFresh(written: ts.Expression): boolean {
+  const node = core(written);
+  if (ts.isArrayLiteralExpression(node) || ts.isObjectLiteralExpression(node)) return true;
+  if (ts.isNewExpression(node)) return /^(Array|(Weak)?(Map|Set))$/.test(node.expression.getText());
+  return ts.isCallExpression(node) && isAccess(node.expression) && MAKES_NEW.has(accessedName(node.expression) ?? "");
+}
