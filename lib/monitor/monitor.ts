@@ -13,7 +13,7 @@ export interface MonitorOptions {
 
 /** Monitors `loop` from now until it closes, in place of any earlier monitor. */
 export function startMonitor(loop: Loop, mode: MonitorMode, { places = true }: MonitorOptions = {}): void {
-  // One schedule of an exploration owes nothing to the one before.
+  // Each schedule of an exploration makes its own objects.
   const outer = ambientLoop().simulated ? undefined : (ambientLoop().observer as BaseMonitor | undefined);
   loop.observer?.close();
   const monitor = mode === "light" ? new LightMonitor(loop) : new FullMonitor(loop, places);
