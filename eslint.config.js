@@ -23,9 +23,11 @@ const LAYERS = {
   prover: EXECUTION,
   rules: [...EXECUTION, "prover"],
   inference: [...EXECUTION, "prover"],
-  diagnosis: PROOF,
+  runs: DATA,
+  repro: [...DATA, "project"],
+  diagnosis: [...PROOF, "runs"],
   driver: [...PROOF, "diagnosis", "project", "frontend", "units", "accepted"],
-  cli: [...DATA, "project", "driver"],
+  cli: [...DATA, "project", "driver", "repro"],
   plugins: [...DATA, "project", "driver"],
 };
 

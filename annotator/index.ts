@@ -4,6 +4,7 @@ import type { CheckResult } from "./report/result.js";
 
 export { InputError } from "./support/input-error.js";
 export type { Assumption, Diagnostic, EntryResult, Label, Location, Rule, RuleResult } from "./report/report.js";
+export type { RunStep } from "./report/run.js";
 export type { CheckResult };
 
 export interface CheckOptions extends Pick<SessionOptions, "paths" | "cwd" | "staged" | "cache" | "jobs"> {

@@ -27,6 +27,8 @@ export const COMMANDS = {
       quiet: { short: "q", help: "leave out the table of what was proved" },
       staged: { help: "check what is in git's index, not the working tree" },
       watch: { short: "w", help: "check again after every change" },
+      repro: { value: "FOLDER", help: "write each failure's run there as a node:test file" },
+      confirm: { help: "try each run on your real code, with I/O stubbed; its modules' top-level code runs" },
       "update-baseline": { help: "record the present failures, so that only new ones fail" },
       "allow-empty": { help: "exit with 0 if there is nothing to check" },
       ...SOLVING,

@@ -2,6 +2,7 @@
 import type { Failure } from "../prover/batch.js";
 import type { Diagnostic, Label, Location } from "../report/report.js";
 import type { Obligation } from "../rules/obligation.js";
+import type { Run } from "../runs/index.js";
 import { isImplicit } from "../symbolic/transition.js";
 import { adviceOn, shortName, taskText } from "./advice.js";
 import type { ProofState } from "./proof-state.js";
@@ -17,6 +18,21 @@ export async function diagnose(
   obligation: Obligation,
   failure: Failure,
   inDepth: boolean,
+  run?: Run,
+): Promise<Diagnostic> {
+  const diagnostic = await fromProof(proof, obligation, failure, inDepth, run);
+  if (run === undefined) return diagnostic;
+  const { steps, cause, when = diagnostic.when, reproduction } = run;
+  const title = `${obligation.transition.entry.name} keeps ${obligation.what}`;
+  return { ...diagnostic, when, run: steps, cause, reproduction: { ...reproduction, title } };
+}
+
+async function fromProof(
+  proof: ProofState,
+  obligation: Obligation,
+  failure: Failure,
+  inDepth: boolean,
+  run: Run | undefined,
 ): Promise<Diagnostic> {
   const { rule, transition, what, clause, target, at, help } = obligation;
   const { name: entry } = transition.entry;
@@ -40,7 +56,7 @@ export async function diagnose(
   const { context, prover } = proof;
   const witness = await Witness.of(context.execution, prover, obligation, obligation.about);
   const story = await storyOf(proof, obligation);
-  const causes = causesOf(obligation, witness);
+  const causes = causesOf(obligation, witness, run);
   const neededToo =
     clause && !causes.some((cause) => isSame(cause, clause.at)) ? [{ ...clause.at, text: "needed here" }] : [];
   const { file, line, column, endLine, endColumn } = causes[0]!;
@@ -77,12 +93,14 @@ const ENDINGS = {
 } as const;
 
 /** The places to blame, the main one first. */
-function causesOf(obligation: Obligation, witness: Witness | undefined): Label[] {
+function causesOf(obligation: Obligation, witness: Witness | undefined, run: Run | undefined): Label[] {
   const { rule, transition, point, at, guarantee } = obligation;
   if (rule === "stability" || guarantee) return [{ ...at, text: "promises too little" }];
   if (rule === "assert" || rule === "call") return [{ ...at, text: rule === "call" ? "called here" : "can fail here" }];
-  const { post, write } = witness ?? {};
-  const verb = write?.table.role === "task" ? "changes what is pending" : WRITTEN;
+  const { post } = witness ?? {};
+  const isOfTasks = !run?.writtenAt && witness?.write?.table.role === "task";
+  const write = run?.writtenAt ? { at: run.writtenAt } : run && !isOfTasks ? undefined : witness?.write;
+  const verb = isOfTasks ? "changes what is pending" : WRITTEN;
   const isDispatch = write && isSame(write.at, transition.entry.at);
   const kind = point?.kind;
   const labels = [

@@ -1,5 +1,6 @@
 // The checker's core, as the driver sees it: from a project to a report, unit by unit. It reads no file and no environment.
 import { basename, resolve } from "node:path";
+import { inReportOrder } from "../diagnosis/diagnostics.js";
 import { explanationsOf } from "../diagnosis/explain.js";
 import { inSourceOrder, placeOf } from "../diagnosis/summary.js";
 import { compilerNotes, refuseUnreadable } from "../frontend/compile-gate.js";
@@ -200,7 +201,7 @@ function joined(reports: readonly UnitReport[]): Report {
       : once(
           reports.flatMap((report) => report.diagnostics),
           ({ rule, message }) => rule + message,
-        );
+        ).sort(inReportOrder);
   return {
     ok: diagnostics.length === 0,
     diagnostics,

@@ -3,14 +3,16 @@ import { oneLine, printable } from "./printable.js";
 import type { CheckResult } from "./result.js";
 import { RULES } from "./rules.js";
 import type { SourceView } from "./source-view.js";
-import { condensed, describeAssumption, describeNote, SKIPPED, verdictOf } from "./summary.js";
+import { condensed, describeAssumption, describeNote, SKIPPED, storyOf, verdictOf } from "./summary.js";
 
 export function formatCompact(result: CheckResult, view: SourceView): string {
   const lines = [
-    ...result.diagnostics.map(
-      ({ file, line, column, rule, message }) =>
-        `${printable(view.path(file))}(${line},${column}): error TS${RULES[rule].code}: ${oneLine(message)} [${rule}]`,
-    ),
+    ...result.diagnostics.map((diagnostic) => {
+      const { file, line, column, rule } = diagnostic;
+      const [message, ...details] = storyOf(diagnostic).map(oneLine);
+      const heading = `${printable(view.path(file))}(${line},${column}): error TS${RULES[rule].code}: ${message} [${rule}]`;
+      return [heading, ...details].join(" | ");
+    }),
     ...result.skipped.map((path) => `${printable(view.path(path))}  ${SKIPPED}`),
     ...(result.notes ?? []).map((each) => `${view.place(each)}  ${oneLine(describeNote(each))}`),
     ...condensed(result.assumptions).map((each) => `${view.place(each)}  ${oneLine(describeAssumption(each))}`),

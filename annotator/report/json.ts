@@ -3,7 +3,8 @@ import type { CheckResult } from "./result.js";
 import type { SourceView } from "./source-view.js";
 
 export function formatJson(result: CheckResult, view: SourceView): string {
-  return versionedJson({ ...result, skipped: result.skipped.map((path) => view.path(path)) }, view);
+  const diagnostics = result.diagnostics.map((each) => ({ ...each, reproduction: undefined }));
+  return versionedJson({ ...result, diagnostics, skipped: result.skipped.map((path) => view.path(path)) }, view);
 }
 
 /** Adds the format's version, and makes every `file` relative. */

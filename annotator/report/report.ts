@@ -1,4 +1,5 @@
 import type { Location } from "../ir/location.js";
+import type { RunFacts } from "./run.js";
 
 export type { Location };
 
@@ -20,7 +21,7 @@ export interface Label extends Location {
   readonly text: string;
 }
 
-export interface Diagnostic extends Location {
+export interface Diagnostic extends Location, RunFacts {
   readonly rule: Rule;
   /** The solver found a model, the solver gave up, or the checker refused the code without solving. */
   readonly verdict: "can-break" | "undecided" | "refused";

@@ -6,6 +6,7 @@ import { VERSION } from "../support/installation.js";
 import type { Assumption, Diagnostic, Location, Rule } from "./report.js";
 import type { CheckResult } from "./result.js";
 import { RULE_NAMES, RULES } from "./rules.js";
+import { describeStep, type RunStep } from "./run.js";
 import type { SourceView } from "./source-view.js";
 import { condensed, describeAssumption, describeNote, SKIPPED, storyOf } from "./summary.js";
 
@@ -41,6 +42,11 @@ export function formatSarif(result: CheckResult, view: SourceView): string {
       region: { startLine: line, startColumn: column, endLine, endColumn },
     },
   });
+  const flowStep = (step: RunStep, index: number): Sarif.ThreadFlowLocation => ({
+    location: { ...locate(step), message: message(describeStep(step)) },
+    nestingLevel: step.depth,
+    executionOrder: index + 1,
+  });
   const failure = (diagnostic: Diagnostic): Sarif.Result => ({
     ruleId: diagnostic.rule,
     ruleIndex: RULE_NAMES.indexOf(diagnostic.rule),
@@ -48,7 +54,8 @@ export function formatSarif(result: CheckResult, view: SourceView): string {
     message: message(storyOf(diagnostic).join("\n")),
     locations: [{ ...locate(diagnostic), logicalLocations: [{ fullyQualifiedName: diagnostic.entry }] }],
     relatedLocations: diagnostic.labels.map((label, id) => ({ id, ...locate(label), message: message(label.text) })),
-    properties: { verdict: diagnostic.verdict, target: diagnostic.target },
+    codeFlows: diagnostic.run && [{ threadFlows: [{ locations: diagnostic.run.map(flowStep) }] }],
+    properties: { verdict: diagnostic.verdict, target: diagnostic.target, confirmed: diagnostic.confirmed },
   });
   // Notifications, because a code-scanning service opens an alert for every result.
   const notifications: Sarif.Notification[] = [

@@ -3,6 +3,7 @@ import { counted } from "./printable.js";
 import type { Assumption, Diagnostic, EntryResult, Note, Rule, RuleResult } from "./report.js";
 import type { CheckResult } from "./result.js";
 import { RULE_NAMES } from "./rules.js";
+import { describeStep, standingOf } from "./run.js";
 
 export const STANDING_ASSUMPTIONS =
   "Assumed: outside code keeps to its types and to the entry points. Full list: relyloop's docs/assumptions.md";
@@ -39,9 +40,18 @@ export function describeNote({ text }: Note): string {
   return `Note: ${text}`;
 }
 
-/** The message, the counterexample and the advice, for formats that show no source. */
-export function storyOf({ message, when, help }: Diagnostic): string[] {
-  return [message, ...(when ? [`when: ${when}`] : []), ...(help ? [`help: ${help}`] : [])];
+/** The message, the counterexample, the run and the advice, for formats that show no source. */
+export function storyOf(diagnostic: Diagnostic): string[] {
+  const { message, when, run, cause, help } = diagnostic;
+  const steps = run?.map((step, index) => `${index + 1}. ${describeStep(step)}`).join("; ");
+  const parts = [
+    ["when", when],
+    ["run", steps],
+    ["run", standingOf(diagnostic)],
+    ["cause", cause],
+    ["help", help],
+  ];
+  return [message, ...parts.flatMap(([name, text]) => (text ? [`${name}: ${text}`] : []))];
 }
 
 /** The columns of the table of entry points by rule. */

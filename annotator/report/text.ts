@@ -4,6 +4,7 @@ import { cellsOf, oneLine, printable } from "./printable.js";
 import type { Diagnostic, EntryResult, Explanation, Label } from "./report.js";
 import type { CheckResult } from "./result.js";
 import { ruleTag } from "./rules.js";
+import { type RunStep, standingOf } from "./run.js";
 import { labelsOf, type SourceView } from "./source-view.js";
 import {
   condensed,
@@ -21,6 +22,9 @@ export interface TextOptions {
   /** Leaves out the table of what was proved. */
   readonly quiet?: boolean;
 }
+
+/** A longer step of a run does not push the effects of all the others to the right. */
+const MAX_STEP_CELLS = 56;
 
 type Paint = (style: "bold" | "dim" | "red" | "green" | "yellow" | "cyan", text: string) => string;
 
@@ -71,7 +75,14 @@ export function formatExplanations(
 }
 
 function describe(diagnostic: Diagnostic, view: SourceView, paint: Paint): string[] {
-  const { message, rule, when, help } = diagnostic;
+  const { message, rule, when, cause, help, test } = diagnostic;
+  const headed = (heading: string, style: Parameters<Paint>[0], lines: readonly (string | undefined)[]): string[] =>
+    lines
+      .filter((line) => line)
+      .map(
+        (line, index) =>
+          `  ${index === 0 ? paint(style, heading) + " ".repeat(6 - heading.length) : " ".repeat(6)}${line}`,
+      );
   const labels = labelsOf(diagnostic);
   const gutter = Math.max(5, ...labels.map((label) => String(label.line).length + 2));
   const quote = (label: Label, index: number): string[] => {
@@ -92,9 +103,24 @@ function describe(diagnostic: Diagnostic, view: SourceView, paint: Paint): strin
   return [
     `${view.place(diagnostic)}  ${paint("bold", oneLine(message))}  ${paint("red", `[${ruleTag(rule)}]`)}`,
     ...labels.flatMap(quote),
-    ...(when ? [`  ${paint("yellow", "when")}  ${oneLine(when)}`] : []),
-    ...(help ? [`  ${paint("green", "help")}  ${oneLine(help)}`] : []),
+    ...headed("when", "yellow", [when && oneLine(when)]),
+    ...headed("run", "cyan", [...stepsOf(diagnostic.run ?? []), oneLine(standingOf(diagnostic) ?? "")]),
+    ...headed("cause", "yellow", [cause && oneLine(cause)]),
+    ...headed("help", "green", [help && oneLine(help)]),
+    ...headed("test", "green", [test && printable(view.path(test.file))]),
   ];
+}
+
+/** The steps in one column, and what each does in another. */
+function stepsOf(run: readonly RunStep[]): string[] {
+  const digits = String(run.length).length;
+  const texts = run.map(
+    ({ depth, text }, index) => `${String(index + 1).padStart(digits)}. ${"  ".repeat(depth)}${oneLine(text)}`,
+  );
+  const width = Math.max(0, ...texts.map(cellsOf).filter((cells) => cells <= MAX_STEP_CELLS));
+  return texts.map((text, index) =>
+    `${text}${" ".repeat(Math.max(0, width - cellsOf(text)))}  ${oneLine(run[index]!.effects.join(", "))}`.trimEnd(),
+  );
 }
 
 /** How many obligations were proved, by entry point and rule. */

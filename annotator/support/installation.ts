@@ -31,6 +31,9 @@ interface ConfigurationSchema {
   };
 }
 
+/** `path` is from the top of the package. */
+export const shippedFile = (path: string): string => join(ROOT, path);
+
 export function shippedSchema(name: "baseline" | "config" | "timeline"): object {
   return require(join(ROOT, "schemas", `${name}.schema.json`)) as object;
 }

@@ -1,6 +1,7 @@
 import type { Diagnostic, EntryResult, Label, Rule } from "../report.js";
 import type { CheckResult } from "../result.js";
 import { RULES, ruleTag } from "../rules.js";
+import { standingOf } from "../run.js";
 import { clip, labelsOf, type SourceView } from "../source-view.js";
 import {
   condensed,
@@ -15,6 +16,7 @@ import {
 import { graph } from "./graph.js";
 import { type Markup, markup } from "./markup.js";
 import { card, facts, page, section } from "./page.js";
+import { runTable } from "./run-table.js";
 
 /** Lines of source around a label. */
 const CONTEXT = 2;
@@ -69,13 +71,14 @@ function table({ entries, diagnostics }: CheckResult, view: SourceView): Markup 
 }
 
 function problem(diagnostic: Diagnostic, index: number, view: SourceView): Markup {
-  const { message, rule, when, help } = diagnostic;
+  const { message, rule, when, run, cause, help, test } = diagnostic;
+  const after = facts({ run: standingOf(diagnostic), cause, help, test: test && view.path(test.file) });
   const quotes = labelsOf(diagnostic).map((label) =>
     quote(label, label.file === diagnostic.file && label.line === diagnostic.line, view),
   );
   return markup`<article class="card" id="problem-${index}">
 <h3>${message} <span class="tag" title="${RULES[rule].meaning}">${ruleTag(rule)}</span></h3>
-${quotes}${facts({ when, help })}</article>\n`;
+${quotes}${facts({ when })}${run && runTable(run, view)}${after}</article>\n`;
 }
 
 function quote(label: Label, isCause: boolean, view: SourceView): Markup {

@@ -50,6 +50,7 @@ td.bad { background: var(--bad-wash); font-weight: 600; }
 .dot { display: block; width: 14px; height: 14px; margin: 7px 3px; border-radius: 50%; background: hsl(var(--hue) 65% 48%); }
 .step dl { margin: 0; font-size: 13px; }
 .step td:last-child { width: 100%; overflow-wrap: anywhere; }
+.run .step td:last-child { width: auto; }
 .step .lane { min-width: 14ch; }
 .step.last { background: var(--bad-wash); }
 .calls { display: grid; grid-template-columns: max-content; grid-auto-columns: minmax(28px, auto); gap: 8px 2px;

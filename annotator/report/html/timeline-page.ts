@@ -2,10 +2,7 @@
 import type { StuckCall, Timeline, TimelineCall, TimelineStep } from "../../../lib/testing/failure/timeline.js";
 import { type Markup, markup } from "./markup.js";
 import { card, facts, page, section } from "./page.js";
-
-const TRACK_PIXELS = 20;
-/** Further lanes share tracks. Each step also names its lane. */
-const MOST_TRACKS = 12;
+import { hueOf, indexOf, MOST_TRACKS, TRACK_PIXELS } from "./tracks.js";
 
 export function formatTimeline({ rule, summary, clause, search, replay, steps, calls, stuck }: Timeline): string {
   const lanes = indexOf([...steps, ...calls].map(({ lane }) => lane));
@@ -24,16 +21,6 @@ export function formatTimeline({ rule, summary, clause, search, replay, steps, c
     ],
   });
 }
-
-/** Numbers the distinct values in the order in which they first come. */
-function indexOf<T>(values: readonly T[]): (value: T) => number {
-  const numbers = new Map([...new Set(values)].map((value, index) => [value, index]));
-  return (value) => numbers.get(value) ?? numbers.size;
-}
-
-/** No red and no green, which would read as verdicts. */
-const HUES = [210, 35, 280, 180, 320, 245];
-const hueOf = (lane: number): number => HUES[lane % HUES.length]!;
 
 function stuckCall({ call, at }: StuckCall): Markup {
   return markup`<p><code>${call}</code> waits at <span class="place">${at}</span></p>`;

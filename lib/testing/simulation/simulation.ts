@@ -37,6 +37,8 @@ export interface Subject {
   readonly network?: NetworkOptions | undefined;
   /** Whether the test has to get to its end, even though intervals would keep a schedule going for ever. */
   readonly mustFinish?: boolean;
+  /** Errors that are no failure. One that leaves a task still ends the schedule, as it would end the process. */
+  readonly ignores?: (error: unknown) => boolean;
   /** Says which of a check's generated tests this is. It goes into replay strings. */
   readonly key?: readonly number[];
 }
@@ -75,6 +77,7 @@ export class Simulation implements Pumped, SetListener {
   /** Whether an uncaught exception has cut short the draining of ticks and microtasks. */
   #interrupted = false;
   #over = false;
+  #afterStep: (() => void) | undefined;
   #misuse: Misuse | undefined;
   #outerLoop: Loop | undefined;
   #outerNetwork: Network | undefined;
@@ -160,6 +163,11 @@ export class Simulation implements Pumped, SetListener {
     this.seesOrder ||= watcher.look !== undefined;
   }
 
+  /** Calls back when the next step has run, before its microtasks. */
+  afterNextStep(callback: () => void): void {
+    this.#afterStep = callback;
+  }
+
   /** Ends the schedule at the next schedule point, whatever is left to run. */
   finish(): void {
     this.#over = true;
@@ -173,7 +181,7 @@ export class Simulation implements Pumped, SetListener {
 
   failWith(error: unknown): void {
     if (error instanceof Misuse) this.#misuse ??= error;
-    else this.fail(faultOf(error));
+    else if (!this.subject.ignores?.(error)) this.fail(faultOf(error));
   }
 
   /** Takes an error that nobody handled. */
@@ -263,8 +271,11 @@ export class Simulation implements Pumped, SetListener {
     this.tracer?.running(step, this.now);
     this.reduction?.running(step);
     if (action instanceof TaskAction && action.task.persistent) this.schedule(action);
+    const afterStep = this.#afterStep;
+    this.#afterStep = undefined;
     if (action instanceof TaskAction || action.silent) action.run();
     else this.#loop.runCallback(this.#label(action), () => action.run());
+    afterStep?.();
   }
 
   #label(action: Action): string {
@@ -280,6 +291,7 @@ export class Simulation implements Pumped, SetListener {
   #takeLoopFailure(): void {
     const { failure } = this.#loop;
     if (failure?.error instanceof Misuse) this.#misuse ??= failure.error;
+    else if (failure !== undefined && this.subject.ignores?.(failure.error)) this.finish();
     else if (failure !== undefined) this.record.fault ??= faultOf(failure.error);
   }
 

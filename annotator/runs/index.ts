@@ -1,0 +1,122 @@
+// The search for a run: from construction, the calls, tasks and outside answers that break what a proof failed on. It
+// interprets the IR on concrete values, so none of the user's code is run, and nothing here can change a verdict.
+import type { Location } from "../ir/location.js";
+import type { Global, Program } from "../ir/program.js";
+import type { Reproduction, RunFacts, RunStep } from "../report/run.js";
+import { ReplayedChoices, type Script } from "./choices.js";
+import { Execution } from "./execution.js";
+import { holds } from "./interpreter/annotations.js";
+import { CONTENTS } from "./interpreter/objects.js";
+import { ArrayObject, Closure, Collection, FunctionObject, HeapObject, type Value } from "./interpreter/values.js";
+import type { Breach, World } from "./interpreter/world.js";
+import { type EntryPoints, Surface } from "./outside/surface.js";
+import { brokenIn, search, type Sought } from "./search.js";
+import { causeOf } from "./telling/causes.js";
+import { type Access, Chronicle, type Episode, type Happening, type Write } from "./telling/chronicle.js";
+import { Names } from "./telling/names.js";
+import { Phrases } from "./telling/phrases.js";
+import { isSameAccess, Steps } from "./telling/steps.js";
+import { testLinesOf } from "./telling/test-lines.js";
+
+export type { EntryPoints, Sought };
+
+export interface Run {
+  readonly steps: readonly RunStep[];
+  readonly cause: string | undefined;
+  /** What the failing clause or assertion reads, such as "pool.size = 2". */
+  readonly when: string | undefined;
+  /** The last write to any of that, if it is in the task or call that fails. */
+  readonly writtenAt: Location | undefined;
+  /** How the program's code had given up control when the failure was seen. */
+  readonly ending: { readonly kind: "return" | "throw" | "await" | "reentry"; readonly at?: Location };
+  readonly reproduction: Omit<Reproduction, "title">;
+}
+
+const MAX_STATE = 5;
+
+export function findRuns(
+  program: Program,
+  entryPoints: EntryPoints,
+  sought: readonly Sought[],
+): { runs: Map<Sought, Run>; searched?: RunFacts["searched"] } {
+  if (sought.length === 0) return { runs: new Map() };
+  const surface = new Surface(program, entryPoints);
+  const { scripts, executions, longest } = search(surface, sought);
+  const runs = new Map([...scripts].map(([each, script]) => [each, tell(surface, script, each, sought)]));
+  return { runs, searched: { runs: executions, steps: longest } };
+}
+
+function tell(surface: Surface, script: Script, wanted: Sought, sought: readonly Sought[]): Run {
+  const chronicle = new Chronicle();
+  const execution = new Execution(surface, new ReplayedChoices(script), undefined, undefined, chronicle);
+  const { world, client } = execution;
+  chronicle.world = world;
+  const breach = brokenIn(execution.run(), sought).get(wanted)!;
+  const names = new Names(client.sources);
+  const phrases = new Phrases(names);
+  const lines = testLinesOf(execution, names, wanted.entry.module);
+  const decisive = readsOf(breach, chronicle);
+  const steps = new Steps(chronicle, phrases, decisive).list();
+  const shown = decisive.filter((access) => isWorthShowing(valueAt(world, access), access, decisive));
+  const state = shown.map((access) => phrases.state(access, valueAt(world, access)));
+  const victim = breach.task && `${phrases.task(breach.task)} is pending`;
+  const last = chronicle.episodes.at(-1)!;
+  const recent = happeningsIn(last);
+  const failure = breach.clause ? `\`${breach.clause.text}\` is false` : `fails at line ${breach.at.line}`;
+  return {
+    steps: steps.map((step, index) =>
+      index < steps.length - 1 ? step : { ...step, effects: [...step.effects, failure] },
+    ),
+    cause: causeOf(script, chronicle.episodes),
+    when: [[...new Set(state)].slice(0, MAX_STATE).join(", "), victim].filter(Boolean).join(", and ") || undefined,
+    writtenAt: recent.findLast(
+      (each): each is Write => each.kind === "write" && decisive.some((read) => isSameAccess(read, each)),
+    )?.at,
+    ending: endingOf(last),
+    reproduction: {
+      ...lines,
+      tasks: chronicle.episodes.filter(({ cause }) => cause.kind === "task").length + client.moves.length,
+      expected: { ...breach.at, rule: breach.isSilent ? "nonNull" : breach.rule, clause: breach.clause?.text },
+    },
+  };
+}
+
+function happeningsIn({ contents }: Episode): Happening[] {
+  return contents.flatMap((each) => (each.kind === "episode" ? happeningsIn(each) : [each]));
+}
+
+function endingOf({ cause, contents }: Episode): Run["ending"] {
+  if (cause.kind === "answer" && cause.answer.findsBreach) return { kind: "reentry", at: cause.answer.at };
+  if (cause.kind === "move" && cause.move.outcome?.threw) return { kind: "throw" };
+  const last = contents.at(-1);
+  if (last?.kind === "episode") {
+    const threw = last.cause.kind === "answer" && last.cause.answer.outcome?.threw;
+    return threw ? { kind: "throw", at: last.cause.answer.at } : endingOf(last);
+  }
+  const kind = last?.kind === "wait" ? "await" : last?.kind === "throw" ? "throw" : "return";
+  return last && "at" in last && kind !== "return" ? { kind, at: last.at } : { kind };
+}
+
+function readsOf({ clause, args = [], at }: Breach, chronicle: Chronicle): Access[] {
+  if (clause === undefined) {
+    const { reads } = chronicle;
+    const isInside = (place: Location): boolean =>
+      place.file === at.file && place.line >= at.line && place.line <= at.endLine;
+    return reads.slice(reads.findLastIndex((read) => !isInside(read.at)) + 1);
+  }
+  chronicle.judged.length = 0;
+  holds(chronicle.world, new Closure(clause.predicate), args);
+  // `old` is a copy, which the run has no name for.
+  return chronicle.judged.filter(({ place }) => !(place instanceof HeapObject && place.isSnapshot));
+}
+
+function valueAt(world: World, { place, key }: Access): Value {
+  if (!(place instanceof HeapObject)) return world.globals.get(place as Global);
+  if (key !== CONTENTS) return place.fields.has(key) ? place.fields.get(key) : place;
+  return place instanceof ArrayObject ? place.items.length : (place as Collection).entries.size;
+}
+
+/** Not a method, and not an object that is only on the way to something else. */
+function isWorthShowing(value: Value, { place }: Access, reads: readonly Access[]): boolean {
+  return value !== place && !(value instanceof FunctionObject) && !reads.some((other) => other.place === value);
+}
