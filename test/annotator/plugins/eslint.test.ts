@@ -1,5 +1,6 @@
 import { expect } from "chai";
 import { ESLint } from "eslint";
+import { setTimeout } from "node:timers/promises";
 import relyloop from "relyloop/eslint";
 import tseslint from "typescript-eslint";
 import { BREAKING_EDIT, closer, FAILURE, PROVED } from "../../support/programs.js";
@@ -53,10 +54,13 @@ describe("relyloop/eslint", () => {
     ]);
   });
 
-  it("says when it has stopped waiting, and answers the next question afresh", async () => {
+  it("says when it has stopped waiting, and never takes the late answer for another question's", async () => {
     const impatient = { rules: { "relyloop/check": ["error", { timeoutSeconds: 0 }] } };
     const [{ message }] = await lint(closer("c.open = false;"), undefined, impatient);
     expect(message).to.include("no answer in 0 s");
-    expect(await lint(closer(""))).to.deep.equal([]);
+    let messages;
+    do messages = await setTimeout(50).then(() => lint(closer("")));
+    while (messages[0]?.message.includes("still checking"));
+    expect(messages).to.deep.equal([]);
   });
 });
