@@ -9,6 +9,7 @@ import { AbstractHeap, RECEIVER } from "./abstract-heap.js";
 import { settle } from "./flow-access.js";
 import { interpret } from "./flow-statements.js";
 import { type Call, Flow } from "./flow.js";
+import { flowThroughModel } from "./models.js";
 import { type Site, UNDEFINED, ValueSet } from "./value-set.js";
 
 export interface Entries {
@@ -56,6 +57,7 @@ export function findEntries(program: Program, budget: Budget<Location>): Entries
       enter(handler, self);
     }
     for (const definition of program.classes) {
+      flowThroughModel(flow, program, definition);
       flow.evaluate(definition.invariants, [ValueSet.objects(flow.abstractHeap.instancesOf(definition))]);
     }
   };

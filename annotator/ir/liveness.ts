@@ -7,6 +7,8 @@ type Live = ReadonlySet<Variable>;
 interface Exits {
   readonly breaks: ReadonlyMap<Label, Live>;
   readonly thrown: Live;
+  /** A statement before which the live locals are to be noted too. */
+  readonly probe?: Statement;
 }
 
 const cache = new WeakMap<Procedure, Map<Statement, Set<Variable>>>();
@@ -24,8 +26,29 @@ export function liveAt(procedure: Procedure, statement: Statement): Live {
   return live.get(statement) ?? new Set();
 }
 
+const probes = new WeakMap<Statement, Live>();
+
+/** The locals that may still be read when any statement begins, or when one that it calls does. */
+export function liveBefore(procedure: Procedure, statement: Statement): Live {
+  if (!probes.has(statement)) {
+    const found = new Map([[statement, new Set<Variable>()]]);
+    before(
+      procedure.body,
+      new Set([procedure.result]),
+      { breaks: new Map(), thrown: new Set(), probe: statement },
+      found,
+    );
+    probes.set(statement, found.get(statement)!);
+  }
+  return probes.get(statement)!;
+}
+
 function before(block: Block, after: Live, exits: Exits, found: Map<Statement, Set<Variable>>): Live {
-  return block.reduceRight((live, statement) => step(statement, live, exits, found), after);
+  return block.reduceRight((later, statement) => {
+    const live = step(statement, later, exits, found);
+    if (statement === exits.probe) live.forEach((variable) => found.get(statement)!.add(variable));
+    return live;
+  }, after);
 }
 
 function step(statement: Statement, after: Live, exits: Exits, found: Map<Statement, Set<Variable>>): Live {

@@ -1,7 +1,7 @@
 // The language that the checker reasons about. It has no static types, because TypeScript's are not trusted: declared
 // types appear only where a value comes in from outside.
-import type { Location } from "./location.js";
 import type { Constant, Variable } from "./expression.js";
+import type { Location } from "./location.js";
 import type { Block } from "./statement.js";
 
 export type * from "./statement.js";
@@ -55,6 +55,8 @@ export interface Procedure {
   readonly body: Block;
   readonly async: boolean;
   readonly handler: boolean;
+  /** It has `@atomic`. */
+  readonly atomic?: true;
   /** The user has said that the foreign code which it calls neither throws nor runs checked code. */
   readonly inert?: boolean;
   readonly contract: Contract;
@@ -63,6 +65,16 @@ export interface Procedure {
 }
 
 export type Contract = Readonly<Record<"pre" | "ensures" | "rely" | "guarantee", readonly Clause[]>>;
+
+/** The `@linearizable` of a class. */
+export interface Specification {
+  readonly at: Location;
+  readonly model: ClassDefinition;
+  /** Each takes the object and the model. */
+  readonly relation: readonly Clause[];
+  /** The user's reason, for an adapter. Its methods have been replaced by steps of the model. */
+  readonly trusted?: string;
+}
 
 /** One conjunct of an annotation. Its procedure has the predicate's own parameters, and no `self` or captures. */
 export interface Clause {
@@ -90,6 +102,7 @@ export interface ClassDefinition {
   /** Its own instance members, without the inherited ones. `#x` is named `#x@Class`, and `[Symbol.x]` is `@@x`. */
   readonly members: ReadonlyMap<string, Member>;
   readonly invariants: readonly Clause[];
+  readonly linearizable?: Specification;
   readonly type: ObjectType;
 }
 
@@ -152,6 +165,10 @@ export interface ObjectType {
   readonly class?: ClassDefinition;
   /** The length that a tuple has at least. */
   readonly minimumLength?: number;
+  /** A `Store`, as the map of its entries. */
+  readonly isStore?: true;
+  /** Whether it declares only its required properties. */
+  isClosed?(): boolean;
   /** Present if a package, Node or JavaScript declares it. */
   readonly foreign?: ForeignType;
   /** How a property behaves that foreign code declares. Undefined for one that is known to be plain. */

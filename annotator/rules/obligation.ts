@@ -1,9 +1,20 @@
+import type { Location } from "../ir/location.js";
 import type { Clause } from "../ir/program.js";
-import type { Term } from "../smt/term.js";
 import type { Subject } from "../prover/fact.js";
 import type { Goal } from "../prover/goal.js";
-import type { Location } from "../ir/location.js";
-import type { Rule } from "../report/report.js";
+import type { Label, Rule } from "../report/report.js";
+import type { Term } from "../smt/term.js";
+
+/** What a failure says for itself. */
+export interface Account {
+  readonly message: string;
+  readonly at: Location;
+  readonly labels: readonly Label[];
+  readonly help: string;
+}
+
+/** Finds the first of some conditions that a counterexample can meet. */
+export type Probe = <T>(suspects: readonly (readonly [Term, T])[]) => Promise<T | undefined>;
 
 /** A goal that one of the rules sets. If it fails, the program is not proved. */
 export interface Obligation extends Goal {
@@ -17,6 +28,8 @@ export interface Obligation extends Goal {
   readonly help?: string;
   /** The object or task that it is about, and the claim as a term about the layout's `start`. */
   readonly about?: { readonly subject: Subject; readonly claim: Term };
+  /** How a failure is told, if the rule knows better than the general diagnosis. */
+  readonly account?: (probe: Probe) => Account | Promise<Account>;
   /** The sibling's guarantee, if it was decided from that and not from the body. */
   readonly guarantee?: readonly Clause[];
 }

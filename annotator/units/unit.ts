@@ -3,6 +3,7 @@
 // Every size gives a sound unit, because whatever is left out is settled by the boundary check. So the choices in this
 // file can lose a proof, and can't gain one.
 import type { EnvironmentEffect, Selection } from "../frontend/selection.js";
+import { References } from "../frontend/semantics/references.js";
 import { isWithin } from "../frontend/syntax/nodes.js";
 import { ts } from "../project/compiler.js";
 import { unique } from "../support/collections.js";
@@ -46,6 +47,7 @@ class UnitBuilder {
   /** The code that a predicate or an assertion evaluates. */
   private readonly specifications = new Set<ts.Node>();
   private size = 0;
+  private isAboutAtomicity = false;
 
   constructor(
     private readonly project: ProjectGraph,
@@ -107,6 +109,7 @@ class UnitBuilder {
     for (const node of project.obligations.trusts) if (project.index.partOf(node) === part) this.specify(node);
     const seed = project.obligations.seeds.get(part);
     if (seed) this.addSeed(seed);
+    if (this.isAboutAtomicity) this.addMembers(part);
   }
 
   private addSeed(seed: Seed): void {
@@ -115,7 +118,14 @@ class UnitBuilder {
     for (const node of seed.obligations) {
       this.add(this.project.index.partOf(node)!, "entry");
       this.specify(node);
+      this.isAboutAtomicity ||= ts.isDecorator(node) && isAtomicity(this.project.index.references, node);
     }
+    if (this.isAboutAtomicity) for (const part of [...this.roles.keys()]) this.addMembers(part);
+  }
+
+  /** A method that only reads can see a call half done, so a proof of atomicity leaves no method out. */
+  private addMembers({ members }: Part): void {
+    for (const member of members) this.add(member, "entry");
   }
 
   /** Takes in the helpers that a specification calls, and the writers of what they read. */
@@ -150,6 +160,13 @@ class UnitBuilder {
       selection: selectionOf(this.project, roles),
     };
   }
+}
+
+function isAtomicity(references: References, { expression }: ts.Decorator): boolean {
+  const node = references.initialiserOf(expression);
+  return /^relyloop:(atomic|linearizable)$/.test(
+    references.keyOf(ts.isCallExpression(node) ? node.expression : node) ?? "",
+  );
 }
 
 function namesItsTarget({ holder, name }: EnvironmentEffect): boolean {

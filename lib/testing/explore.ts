@@ -1,7 +1,8 @@
+import { watchHistories } from "./atomicity/annotations.js";
 import { watchProgress } from "./progress/annotations.js";
 import { requestedReplay } from "./report/replay.js";
 import { captureStack } from "./report/stack.js";
-import { exploreSubject, type Exploration } from "./search/explore-subject.js";
+import { type Exploration, exploreSubject } from "./search/explore-subject.js";
 import { checkExploreOptions, type ExploreOptions } from "./search/options.js";
 import { inSession } from "./simulation/session.js";
 import type { Simulation } from "./simulation/simulation.js";
@@ -25,6 +26,7 @@ export async function explore(test: () => unknown, options: ExploreOptions = {})
   const caller = captureStack(explore);
   const watched = (simulation: Simulation): unknown => {
     watchProgress(simulation);
+    watchHistories(simulation);
     return test();
   };
   return inSession("explore", options.timeline, () =>

@@ -1,3 +1,7 @@
+import { observeAtomicity } from "./atomicity/annotations.js";
+
+observeAtomicity();
+
 export { choose } from "./choose.js";
 export { explore } from "./explore.js";
 export { Failure } from "./failure/failure.js";
@@ -11,6 +15,7 @@ export { simulateClient, type ClientOptions, type Conversation } from "./network
 export type { NetworkOptions } from "./network/options.js";
 export { LostReply, Store, type StoreOptions } from "./store.js";
 
+export { checkAdapter, type AdapterOptions } from "./check-adapter.js";
 export { checkHistory, type HistoryOptions, type HistoryVerdict } from "./check-history.js";
 export { checkLinearizable, type LinearizabilityOptions, type LinearizabilityResult } from "./check-linearizable.js";
 export { checkProgress, type ProgressOptions, type ProgressReport } from "./check-progress.js";

@@ -1,7 +1,7 @@
 import { unusable } from "./failure/misuse.js";
 import { callText, returned } from "./history/operation.js";
 import { currentSimulation, type Simulation } from "./simulation/simulation.js";
-import { NO_ACCESSES, type Access, type Action } from "./simulation/step.js";
+import { type Access, type Action, NO_ACCESSES } from "./simulation/step.js";
 import { checkOptions, integer, OBJECT } from "./support/options.js";
 import { shorten } from "./support/show.js";
 import { literal } from "./values/literal.js";
@@ -74,6 +74,11 @@ export class Store<Value = unknown> {
   /** The value with its version, which is 0 for a key that was never written. */
   read(key: StoreKey): Promise<Versioned<Value>> {
     return this.#perform("read", [key], () => copy(this.#entry(key)));
+  }
+
+  /** The value at once, with no schedule point. It is for annotations and tests: a real store has nothing like it. */
+  peek(key: StoreKey): Value | undefined {
+    return copy(this.#entry(key).value);
   }
 
   set(key: StoreKey, value: Value): Promise<void> {

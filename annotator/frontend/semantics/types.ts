@@ -1,5 +1,4 @@
 // TypeScript's types as the IR has them: lazily, since most members of most types are never asked for.
-import { obtain } from "../../support/collections.js";
 import type { Constant } from "../../ir/expression.js";
 import {
   type ClassDefinition,
@@ -15,6 +14,7 @@ import {
 } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Settings } from "../../project/sources.js";
+import { obtain } from "../../support/collections.js";
 import { core } from "../syntax/nodes.js";
 import { accessorOf, foreignTypeOf } from "./foreign-types.js";
 import { kinshipOf, requiredNames, suits, typeArgumentsOf } from "./kinship.js";
@@ -35,6 +35,7 @@ import {
   UNKNOWN,
 } from "./outside.js";
 import type { References } from "./references.js";
+import { storeType } from "./stores.js";
 import { isSymbolName } from "./symbol-keys.js";
 
 const FORMS: ReadonlyMap<string, Form> = new Map([
@@ -62,6 +63,8 @@ const partsOf = (type: ts.Type): readonly ts.Type[] => (type.isUnion() ? type.ty
 const isMatch = (type: ts.Type): boolean => /^RegExp(Match|Exec)Array$/.test(type.getSymbol()?.name ?? "");
 
 export class Types {
+  /** Whether a `Store` is modelled. Otherwise it is outside code. */
+  knowsStores = false;
   private readonly outsides = new Map<ts.Type, OutsideType>();
   private readonly objects = new Map<ts.Type, ObjectType>();
   private readonly sources = new Map<ObjectType, ts.Type>();
@@ -210,6 +213,8 @@ export class Types {
   object(type: ts.Type): ObjectType {
     const known = this.objects.get(type);
     if (known) return known;
+    if (this.isStore(type))
+      return obtain(this.objects, type, () => storeType(this.outside(typeArgumentsOf(this.checker, type)[0])));
     const form = this.formOf(type);
     const members = new Map<string, OutsideType>();
     const kinships = new Map<ObjectType, Kinship>();
@@ -234,6 +239,10 @@ export class Types {
           kinshipOf(this.checker, { object, type }, { object: other, type: this.sources.get(other) }),
         ),
       required: lazy(() => requiredNames(type)),
+      isClosed: () =>
+        type.getProperties().length === object.required().length &&
+        !type.getStringIndexType() &&
+        !type.getNumberIndexType(),
       describes: (builtIn) => form === "record" && object.required().length > 0 && suits(type, builtIn),
       isHidden: (name) => isBuiltIn(this.origins.ofSymbol(type.getProperty(name))),
     };
@@ -269,6 +278,10 @@ export class Types {
       this.checker.isTypeAssignableTo(each, type),
     );
     return takesPrimitives ? NOT_NULLISH : objectOf(object);
+  }
+
+  private isStore(type: ts.Type): boolean {
+    return this.knowsStores && this.origins.ofSymbol(type.getSymbol())?.key === "relyloop:Store";
   }
 
   private isObject(type: ts.Type): boolean {
