@@ -24,6 +24,8 @@ import { KeptCallbacks } from "./kept-callbacks.js";
 import { INTEGER, MINUS_ZERO, NUMBER, type Site, STRING, UNDEFINED, ValueSet } from "./value-set.js";
 
 const MAX_CALL_DEPTH = 200;
+/** Chosen so that a step takes about as long here as in the other phases. */
+const LOOK_UPS_PER_STEP = 25;
 
 export interface Call {
   readonly self: ValueSet;
@@ -165,7 +167,7 @@ export class Flow {
 
   private spendOn({ at }: Procedure): void {
     const { steps } = this.abstractHeap;
-    this.budget.spend("following its objects", at, 1 + steps - this.stepsSpent);
+    this.budget.spend("following its objects", at, 1 + (steps - this.stepsSpent) / LOOK_UPS_PER_STEP);
     this.stepsSpent = steps;
   }
 

@@ -21,7 +21,7 @@ const BATCH = 24;
 /** Chosen so that a step takes about as long here as in the other phases. */
 const STEPS_PER_QUERY = 500;
 const CHARACTERS_PER_STEP = 8;
-const STEPS_FOR_GIVING_UP = 400_000;
+const STEPS_FOR_GIVING_UP = 60_000;
 
 export class Prover {
   readonly failures = new Map<Goal, Failure>();

@@ -199,7 +199,7 @@ function isOwnBusiness({ flow, layout }: ExecutionContext, { entry, inputs, writ
   return posts.every(({ kind }) => isImplicit(kind)) && writes.every(isOwn);
 }
 
-function addToFootprint(execution: ExecutionContext, { entry, writes }: Transition): void {
+function addToFootprint(execution: ExecutionContext, { entry, writes, posts }: Transition): void {
   const isMain = entry.kind === "main";
   if (entry.start === "module" || (entry.start === "task" && !isMain)) return;
   const footprint = obtain(
@@ -209,6 +209,12 @@ function addToFootprint(execution: ExecutionContext, { entry, writes }: Transiti
   );
   const inputs =
     entry.start === "summary" ? summaryInputs(execution, entry.procedure).map(({ term }) => term) : undefined;
+  // Whatever waits for a callback inside a call has finished when that call returns.
+  const ofWaitingCalls = new Set(
+    posts.flatMap(({ kind }) =>
+      isImplicit(kind) && kind.trigger === "callback" ? [kind.pending, kind.token, ...kind.slots.values()] : [],
+    ),
+  );
   const written = new Set(writes.filter(({ bornAfter }) => bornAfter === undefined).map(({ table }) => table));
   /** A row that the caller can name too: an argument, or a field of one that the procedure leaves alone. */
   const isNameable = (row: Term): boolean =>
@@ -221,7 +227,7 @@ function addToFootprint(execution: ExecutionContext, { entry, writes }: Transiti
     keys: [row],
     bornAfter,
   } of writes) {
-    if (table.local && !inputs) continue;
+    if ((table.local && !inputs) || ofWaitingCalls.has(table)) continue;
     const rows: Rows =
       bornAfter !== undefined ? new Set() : row && table.keys[0] === "Int" && isNameable(row) ? new Set([row]) : "all";
     footprint.addTable(table, rows);

@@ -118,7 +118,8 @@ export class Boundary {
       return undefined;
     const holders = this.aliasing.holdersOf(node);
     if (holders.length === 0) return undefined;
-    const reached = use === "inside" ? holders.flatMap((each) => this.elementsOf(each)) : holders;
+    const reached =
+      use === "inside" ? holders.flatMap((each) => this.elementsOf(each)) : use === "converted" ? [] : holders;
     const canChange = (holder: Holder): boolean => isCollection(holder) || isLoose(holder) || isTable(holder);
     const isChanged = use === "mutate" ? holders.some(({ form }) => form !== "instance") : reached.some(canChange);
     const { parent } = wrapped(node);

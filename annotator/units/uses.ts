@@ -14,15 +14,17 @@ import { ts } from "../project/compiler.js";
 /**
  * `write`: it is assigned or deleted. `mutate`: its entries are changed, as by `x.push(1)` or `x[k] = 1`. `shallow`:
  * only primitives come out, as with `x.length` or `!x`. `inside`: what it holds comes out, as with `x.get(k)` or
- * `for (const y of x)`. `leak`: the value itself goes somewhere else.
+ * `for (const y of x)`. `converted`: it is an operand of arithmetic. `leak`: the value itself goes somewhere else.
  */
-export type Use = "write" | "mutate" | "shallow" | "inside" | "leak";
+export type Use = "write" | "mutate" | "shallow" | "inside" | "converted" | "leak";
 
 const words = (text: string): ReadonlySet<string> => new Set(text.split(" "));
 const MUTATORS = words("push pop shift unshift splice sort reverse fill copyWithin set add delete clear refresh");
 const RETURN_RECEIVER = words("sort reverse fill copyWithin set add refresh");
 const SHALLOW = words("length size has includes indexOf lastIndexOf");
 const COMPARISONS = words("=== !== == != instanceof in");
+const CONVERTING = /^([-+*/%^]|\*\*|[&|]|[<>]+)=?$/;
+const CANCELS_TIMER = /^clear(Timeout|Interval|Immediate)$/;
 /** Functions that write into their first argument whatever they are told to. */
 const REFLECTIVE_WRITERS =
   /^(Object\.(assign|definePropert(y|ies)|setPrototypeOf|freeze|seal|preventExtensions)|Reflect\.(set|deleteProperty|defineProperty|setPrototypeOf))$/;
@@ -38,7 +40,10 @@ export function useOf(node: ts.Node): Use {
   if (isAccess(parent) && parent.expression === outer) return useAsReceiver(parent);
   if (ts.isCallExpression(parent) && parent.arguments[0] === outer && isReflectiveWrite(parent)) return "mutate";
   if (ts.isSpreadElement(parent) || ts.isSpreadAssignment(parent) || ts.isForOfStatement(parent)) return "inside";
-  return isOnlyTested(outer) ? "shallow" : "leak";
+  if (ts.isCallExpression(parent) && CANCELS_TIMER.test(parent.expression.getText())) return "shallow";
+  if (isOnlyTested(outer)) return "shallow";
+  const isOperand = ts.isBinaryExpression(parent) && CONVERTING.test(ts.tokenToString(parent.operatorToken.kind) ?? "");
+  return isOperand || ts.isTemplateSpan(parent) ? "converted" : "leak";
 }
 
 function useAsReceiver(access: AccessNode): Use {

@@ -7,7 +7,7 @@ import { ts } from "../../project/compiler.js";
 import { Context, declaredName } from "../emit/context.js";
 import { defineOutermost, Frame, type Grammar } from "../emit/frame.js";
 import { read, temporary, UNDEFINED } from "../emit/terms.js";
-import { callHarmless, someFunction } from "../models/model.js";
+import { giveAway, someFunction } from "../models/model.js";
 import type { EnvironmentEffect } from "../selection.js";
 import { lazy } from "../semantics/lazy.js";
 import { ANY_ARRAY, NOTHING, union, withAnyPrimitive } from "../semantics/outside.js";
@@ -80,7 +80,8 @@ export function defineEffect(context: Context, grammar: Grammar, effect: Environ
     }
     // What an entry point returns has escaped.
     if (kind === "expose") return frame.return(value);
-    callHarmless(frame, textOf(at), [value], NOTHING, { effect: "unknown" });
+    giveAway(frame, textOf(at), [value]);
+    frame.if(frame.either(), () => frame.emit({ kind: "rearm", handle: value, family: "timeout" }));
   });
   return procedure;
 }

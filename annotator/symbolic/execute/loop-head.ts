@@ -5,14 +5,15 @@ import { liveAt } from "../../ir/liveness.js";
 import type { Statement } from "../../ir/program.js";
 import { and, atMost, equal, implies, not, or, TRUE } from "../../smt/build.js";
 import { rewriter } from "../../smt/rewrite.js";
-import { now, type Fn, type Term } from "../../smt/term.js";
+import { type Fn, now, type Term } from "../../smt/term.js";
+import { groupBy } from "../../support/collections.js";
 import type { Footprint } from "../heap/footprint.js";
 import { Epoch, type Table } from "../heap/heap.js";
-import type { Machine } from "./machine.js";
-import type { State } from "./state.js";
 import { isSettled } from "../heap/symbols.js";
 import type { LoopCutPoint, Write } from "../transition.js";
 import { hasValueSet, UNDEFINED, type Value } from "../values/value.js";
+import type { Machine } from "./machine.js";
+import type { State } from "./state.js";
 
 /** The set of a collection's elements that have had their turn: unknown at the head, and known on each way in. */
 export interface Visited {
@@ -75,7 +76,8 @@ export class LoopHead {
     const writes = transition.writes.slice(this.before.writes);
     if (!end.isDead) this.learn(end);
     if (this.footprint.flags.has("reenters")) machine.checkpoint("boundary", end, this.statement.at);
-    for (const table of changed) this.keepUnwrittenRows(table, writes);
+    const byTable = groupBy(writes, ({ table }) => table);
+    for (const table of changed) this.keepUnwrittenRows(table, byTable.get(table) ?? []);
     const edges = [
       this.edge(entry, visited && [visited.fn, (keys) => visited.atEntry(keys)]),
       this.edge(end, visited && [visited.fn, (keys) => visited.atRepeat(keys)]),
@@ -125,11 +127,10 @@ export class LoopHead {
   }
 
   /** An entry that no write in the body can match is as it was before the loop. */
-  private keepUnwrittenRows(table: Table, all: readonly Write[]): void {
+  private keepUnwrittenRows(table: Table, writes: readonly Write[]): void {
     const { entry, serial, marker } = this;
     const { clock, token } = this.machine.layout;
     if (table === clock || table === token) return;
-    const writes = all.filter((write) => write.table === table);
     const mayMatch = ({ keys, bornAfter = 0 }: Write, row: readonly Term[]): Term => {
       if (bornAfter > serial) return atMost(entry.heap.read(clock), row[0]!);
       return and(...keys.map((key, index) => (key && isSettled(key, serial) ? equal(key, row[index]!) : TRUE)));

@@ -36,8 +36,12 @@ export interface Table {
 export type Version = (keys: readonly Term[]) => Term;
 
 export function memoised(read: Version): Version {
-  const entries = new Map<string, Term>();
-  return (keys) => obtain(entries, keys.map((key) => key.id).join(), () => read(keys));
+  // Most versions are never read.
+  let entries: Map<number | string, Term> | undefined;
+  return (keys) => {
+    const key = keys.length === 1 ? keys[0]!.id : keys.map(({ id }) => id).join();
+    return obtain((entries ??= new Map<number | string, Term>()), key, () => read(keys));
+  };
 }
 
 const origins = new WeakMap<Fn, { readonly table: Table; readonly epoch: Epoch }>();
@@ -87,16 +91,21 @@ export class Epoch {
   }
 }
 
-export class Heap {
-  private readonly readers = new Map<Epoch, (term: Term) => Term>();
+/** A heap with more recent changes than this folds them into its older ones. */
+const MAX_RECENT = 24;
 
+export class Heap {
+  private readers: Map<Epoch, (term: Term) => Term> | undefined;
+
+  /** A write copies only the `recent` versions. The `older` ones, which may be thousands, are shared between heaps. */
   constructor(
     private readonly base: Epoch,
-    private readonly versions: ReadonlyMap<Table, Version>,
+    private readonly older: ReadonlyMap<Table, Version>,
+    private readonly recent: ReadonlyMap<Table, Version> = new Map(),
   ) {}
 
   version(table: Table): Version {
-    return this.versions.get(table) ?? this.base.version(table);
+    return this.recent.get(table) ?? this.older.get(table) ?? this.base.version(table);
   }
 
   read(table: Table, ...keys: Term[]): Term {
@@ -104,12 +113,15 @@ export class Heap {
   }
 
   with(table: Table, version: Version): Heap {
-    return new Heap(this.base, new Map(this.versions).set(table, version));
+    return this.withAll([[table, version]]);
   }
 
-  /** As `with` for each, but it copies the heap once: a call of outside code can change a thousand tables. */
   withAll(changes: readonly (readonly [Table, Version])[]): Heap {
-    return new Heap(this.base, new Map([...this.versions, ...changes]));
+    const isFew = this.recent.size + changes.length <= MAX_RECENT;
+    const versions = new Map(isFew ? this.recent : this.older);
+    if (!isFew) for (const [table, version] of this.recent) versions.set(table, version);
+    for (const [table, version] of changes) versions.set(table, version);
+    return isFew ? new Heap(this.base, this.older, versions) : new Heap(this.base, versions);
   }
 
   /** Changes the entries whose keys begin with `row`. `entry` gets the remaining keys. */
@@ -125,28 +137,30 @@ export class Heap {
   }
 
   differences(other: Heap): Table[] {
-    const tables = new Set([...this.versions.keys(), ...other.versions.keys()]);
+    const maps =
+      this.older === other.older ? [this.recent, other.recent] : [this.older, this.recent, other.older, other.recent];
+    const tables = new Set<Table>();
+    for (const versions of maps) for (const table of versions.keys()) tables.add(table);
     return [...tables].filter((table) => this.version(table) !== other.version(table));
   }
 
   /** This heap if `test` holds, and otherwise the other. */
   or(test: Term, other: Heap): Heap {
     if (other === this) return this;
-    const versions = new Map(this.versions);
-    for (const table of this.differences(other)) {
-      const [yes, no] = [this.version(table), other.version(table)];
-      versions.set(
-        table,
-        memoised((keys) => ite(test, yes(keys), no(keys))),
-      );
-    }
-    return new Heap(this.base, versions);
+    return this.withAll(
+      this.differences(other).map((table) => {
+        const [yes, no] = [this.version(table), other.version(table)];
+        return [table, memoised((keys) => ite(test, yes(keys), no(keys)))];
+      }),
+    );
   }
 
   /** Takes a term about the tables of `epoch`, and says the same of this heap. */
   instead(epoch: Epoch, term: Term): Term {
     if (epoch.heap === this) return term;
-    return obtain(this.readers, epoch, () => rewriter((each, keys) => this.entryFor(epoch, each, keys)))(term);
+    return obtain((this.readers ??= new Map<Epoch, (term: Term) => Term>()), epoch, () =>
+      rewriter((each, keys) => this.entryFor(epoch, each, keys)),
+    )(term);
   }
 
   entryFor(epoch: Epoch, term: Term, keys: readonly Term[]): Term | undefined {
