@@ -145,7 +145,7 @@ async function inferredFor(
   kind: Procedure | ImplicitTask,
   names: ConstructorParameters<typeof Printer>[1],
 ): Promise<string[]> {
-  prover.startGuessing();
+  await prover.startGuessing();
   const registered = (fact: Fact): boolean => [...fact.reads].some(({ kind }) => kind === "registration");
   const guesses = hypothesisIndex.facts.filter((fact) => fact.subject.kind === kind && fact.lemma && !registered(fact));
   await prover.settle(

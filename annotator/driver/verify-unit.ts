@@ -42,7 +42,7 @@ export class Verification implements ProofState {
       solver,
       this.hypothesisIndex,
       budget,
-      (easy) => addGuesses(this.context, this.hypothesisIndex, easy),
+      (situation) => addGuesses(this.context, this.hypothesisIndex, situation),
       (goals) => onProgress?.((done += goals), this.obligations.length),
     );
   }

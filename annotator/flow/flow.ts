@@ -51,6 +51,9 @@ export interface Activation {
 /** What is known of the tasks of one handler: the receiver at index 0, and then the arguments. */
 export type TaskValueSets = Map<number, ValueSet>;
 
+/** The pseudo-member for the promises that a promise may be resolved with. */
+export const FOLLOWED = "$followed";
+
 export const AWAITED: Variable = { name: "the awaited value", temporary: true };
 
 export class Flow {
@@ -102,6 +105,11 @@ export class Flow {
           this.abstractHeap.escape(this.abstractHeap.storedIn(site, name));
       }
     }
+  }
+
+  /** Those that some entry point reaches. */
+  get procedures(): Iterable<Procedure> {
+    return this.activations.keys();
   }
 
   valueSetOf(variable: Variable): ValueSet {
@@ -242,7 +250,13 @@ export class Flow {
   resolve(promise: Site, value: ValueSet): void {
     const { returned, thrown } = this.awaited(value);
     this.abstractHeap.store(promise, RESULT, returned);
-    this.abstractHeap.store(promise, REASON, thrown);
+    // One that is resolved with itself rejects with a TypeError.
+    this.abstractHeap.store(promise, REASON, value.sites.has(promise) ? thrown.or(this.abstractHeap.anything) : thrown);
+    this.abstractHeap.store(
+      promise,
+      FOLLOWED,
+      value.filter(0, ({ form }) => form === "promise"),
+    );
   }
 
   /**

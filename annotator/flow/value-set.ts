@@ -33,7 +33,7 @@ export interface Site {
    * A `closure` is checked code, a `bound` handler is one with its object, and a `settler` is a promise's `resolve` or
    * `reject`. A `function` is from outside. An `unknown` object is from outside too, and could have any form.
    */
-  readonly form: ObjectType["form"] | "cell" | "closure" | "bound" | "settler" | "timer";
+  readonly form: ObjectType["form"] | "cell" | "closure" | "bound" | "settler" | "timer" | "task";
   /** Made by code outside the checked files, so its members start with their declared types. */
   readonly outside: boolean;
   /** The unknown object that may really be any other that outside code has seen. */

@@ -1,9 +1,10 @@
 // Guesses about the async calls that a task has started and not yet awaited, as in `const p = work(); ...; await p`.
-import { and, equal, forall, fresh, implies, or, wrap } from "../smt/build.js";
+import { and, equal, forall, fresh, implies, not, or, wrap } from "../smt/build.js";
 import type { Term } from "../smt/term.js";
-import { promiseSlot } from "../symbolic/tasks/implicit.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";
 import { identityOf } from "../symbolic/heap/regions.js";
+import { promiseSlot } from "../symbolic/tasks/implicit.js";
+import { isUnresolved } from "../symbolic/tasks/promises.js";
 import type { CandidateClaim } from "./candidate.js";
 import type { Vocabulary } from "./vocabulary.js";
 
@@ -14,14 +15,14 @@ export function startedCalls(
   hasStarted: boolean,
 ): CandidateClaim[] {
   if (kind.trigger !== "await" || !hasStarted) return [];
-  const { start, starter, settled, tokenHolder } = execution.layout;
+  const { start, starter, tokenHolder } = execution.layout;
   const own = promiseSlot(execution, kind);
   const held = names
     .filter(({ read }) => [...read.valueSet.sites].some(({ form, outside }) => form === "promise" && !outside))
     .filter(({ read }) => !own || read.term !== start.heap.read(own, task));
   const [promise, token] = [fresh("promise", "Int"), start.heap.read(kind.token, task)];
   const isKnown = or(
-    start.heap.read(settled, promise),
+    not(isUnresolved(execution.layout, start.heap, promise)),
     ...held.map(({ read }) => equal(read.term, wrap("object", promise))),
   );
   const all = forall([promise], implies(equal(start.heap.read(starter, promise), token), isKnown));

@@ -1,22 +1,28 @@
 // Everything that is guessed. No guess has to be right: the prover drops those that it can't prove.
-import { obtain } from "../support/collections.js";
-import { TRUE } from "../smt/build.js";
-import type { Term } from "../smt/term.js";
 import type { Context } from "../prover/context.js";
 import { Fact, type Subject } from "../prover/fact.js";
 import type { Tier } from "../prover/goal.js";
 import type { HypothesisIndex } from "../prover/hypothesis-index.js";
 import { everywhere } from "../prover/lemmas.js";
+import type { Situation } from "../prover/prover.js";
+import { TRUE } from "../smt/build.js";
+import type { Term } from "../smt/term.js";
+import { obtain } from "../support/collections.js";
 import { isGeneral } from "../symbolic/heap/symbols.js";
-import { counterGuesses } from "./counters.js";
 import type { Candidate } from "./candidate.js";
+import { counterGuesses } from "./counters.js";
+import { balancesOf, countingGuesses } from "./counting/index.js";
 import { implicitGuesses } from "./implicit-tasks.js";
 import { listenerGuesses } from "./listeners.js";
 import { loopGuesses } from "./loops.js";
 import { objectGuesses } from "./objects.js";
 import { counterSharesGuesses } from "./shares.js";
 
-export function addGuesses(context: Context, hypothesisIndex: HypothesisIndex, easy: ReadonlySet<Term>): void {
+export async function addGuesses(
+  context: Context,
+  hypothesisIndex: HypothesisIndex,
+  { easy, ask }: Situation,
+): Promise<void> {
   const { execution } = context;
   const claimed = new Map<Subject, Set<Term>>();
   const claimsOf = (subject: Subject): Set<Term> => obtain(claimed, subject, () => new Set([TRUE]));
@@ -30,6 +36,7 @@ export function addGuesses(context: Context, hypothesisIndex: HypothesisIndex, e
   };
   const ledgers = counterSharesGuesses(context, hypothesisIndex.facts);
   for (const guess of [...objectGuesses(context), ...counterGuesses(context)]) add(guess, 1);
+  for (const guess of countingGuesses(context, await balancesOf(context, ask))) add(guess, 1);
   for (const guess of [...implicitGuesses(context, easy), ...listenerGuesses(context), ...ledgers]) add(guess, 2);
   hypothesisIndex.startGuessing(loopGuesses);
 }

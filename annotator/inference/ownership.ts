@@ -1,14 +1,14 @@
 // Guesses at who holds what. An object has one creator and one first first owner, so an object that belongs to one holder in
 // either sense is not another's.
-import { ValueSet, type Site } from "../flow/value-set.js";
-import { overlaps, pairsOf } from "../support/collections.js";
+import { type Site, ValueSet } from "../flow/value-set.js";
 import { and, apply, equal, forall, fresh, implies, not } from "../smt/build.js";
 import type { Term } from "../smt/term.js";
-import { within } from "../symbolic/objects/collections.js";
-import { CREATOR, hasLifetime, regionOf } from "../symbolic/heap/layout.js";
+import { overlaps, pairsOf } from "../support/collections.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";
 import { variableOf } from "../symbolic/execute/predicates.js";
+import { CREATOR, hasLifetime, regionOf } from "../symbolic/heap/layout.js";
 import { identityOf, partsOf } from "../symbolic/heap/regions.js";
+import { within } from "../symbolic/objects/collections.js";
 import { isFrom, isObject, type Value } from "../symbolic/values/value.js";
 import type { CandidateClaim } from "./candidate.js";
 import { mutableFootprintOf } from "./mutable-footprint.js";
@@ -51,9 +51,9 @@ export function ownershipOf(
 }
 
 /** The elements of a collection: new variables for one, whether it is there, and its value. */
-type Elements = () => { readonly key: Term; readonly isThere: Term; readonly value: Value };
+export type Elements = () => { readonly key: Term; readonly isThere: Term; readonly value: Value };
 
-function elementsOf({ layout }: ExecutionContext, site: Site, collection: Term): Elements[] {
+export function elementsOf({ layout }: ExecutionContext, site: Site, collection: Term): Elements[] {
   const { heap } = layout.start;
   if (site.form === "array") {
     const items = layout.item(site);

@@ -1,6 +1,6 @@
 // What a procedure's body is made of.
-import type { Location } from "./location.js";
 import type { Constant, Expression, Variable } from "./expression.js";
+import type { Location } from "./location.js";
 import type { ClassDefinition, Global, ObjectType, OutsideType, Primitive, Procedure } from "./program.js";
 
 export type Block = readonly Statement[];
@@ -227,10 +227,18 @@ type Scheduling =
       readonly of: "pending" | "posted" | "inFlight";
       readonly handler: Expression;
     }
-  /** With `mayEndEarly`, it can resume before the promise has settled, as one of several under `Promise.all` does. */
-  | { readonly kind: "await"; readonly target: Variable; readonly value: Expression; readonly mayEndEarly?: true }
-  /** A new promise, and the functions that settle it. They run no code. */
-  | { readonly kind: "promise"; readonly target: Variable; readonly resolve: Variable; readonly reject: Variable }
+  | { readonly kind: "await"; readonly target: Variable; readonly value: Expression }
+  /**
+   * A new promise, and the functions that settle it. They run no code. With `later` they only say how Node is going to
+   * settle it, in some later task, as for `sleep`.
+   */
+  | {
+      readonly kind: "promise";
+      readonly target: Variable;
+      readonly resolve: Variable;
+      readonly reject: Variable;
+      readonly later?: true;
+    }
   /** Arranges for `procedure(...args)` to run in a later task. `target` gets the handle of a timer. */
   | {
       readonly kind: "defer";

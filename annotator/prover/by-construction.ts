@@ -13,12 +13,14 @@ import {
   not,
   or,
   plus,
+  TRUE,
   unwrap,
 } from "../smt/build.js";
 import type { Term } from "../smt/term.js";
-import { awaitedSlot, inputsOf, promiseSlot } from "../symbolic/tasks/implicit.js";
 import { identityOf } from "../symbolic/heap/regions.js";
-import { isImplicit, type ImplicitTask, type TaskKind, type Transition } from "../symbolic/transition.js";
+import { inputsOf, promiseSlot } from "../symbolic/tasks/implicit.js";
+import { isTracked, isUnresolved } from "../symbolic/tasks/promises.js";
+import { type ImplicitTask, isImplicit, type TaskKind, type Transition } from "../symbolic/transition.js";
 import type { Context } from "./context.js";
 import { tasksOf } from "./fact.js";
 
@@ -27,19 +29,28 @@ export function startFacts(context: Context, transition: Transition, kind: TaskK
   const isRunning = transition.entry.task === kind ? allEqual(variables, transition.running) : FALSE;
   if (!context.siblings.mayBePending(kind, transition.entry)) return [forall(variables, implies(premise, isRunning))];
   if (!isImplicit(kind)) return [];
-  const facts = [...inFlightBounds(context, transition, kind, isRunning), ...unsettled(context, transition, kind)];
+  const facts = [
+    ...inFlightBounds(context, transition, kind, isRunning),
+    ...unsettled(context, transition, kind, isRunning),
+  ];
   return facts.map((fact) => forall(variables, implies(premise, fact)));
 }
 
-/** The promise of a suspended call has not settled, so no await of it has ended, and none is ending now. */
-function unsettled({ execution }: Context, { entry: { task }, running }: Transition, kind: ImplicitTask): Term[] {
-  const { start, settled } = execution.layout;
+/** The promise of a suspended call has not settled, and is not that of the call that is about to resume. */
+function unsettled(
+  { execution }: Context,
+  { entry: { task }, running }: Transition,
+  kind: ImplicitTask,
+  isRunning: Term,
+): Term[] {
+  const { heap } = execution.layout.start;
   const own = promiseSlot(execution, kind);
-  if (own === undefined) return [];
-  const promise = start.heap.read(own, tasksOf(execution, kind).variables[0]!);
-  const awaited = task && isImplicit(task) ? awaitedSlot(execution, task) : undefined;
-  const isAwaited = awaited ? equal(promise, start.heap.read(awaited, running[0]!)) : FALSE;
-  return [implies(is("object", promise), not(or(start.heap.read(settled, unwrap("object", promise)), isAwaited)))];
+  if (own === undefined || ![...own.valueSet!.sites].some((site) => isTracked(execution, site))) return [];
+  const promise = heap.read(own, tasksOf(execution, kind).variables[0]!);
+  const resuming = task && isImplicit(task) ? promiseSlot(execution, task) : undefined;
+  const isOther = resuming ? or(isRunning, not(equal(promise, heap.read(resuming, running[0]!)))) : TRUE;
+  const isWaiting = isUnresolved(execution.layout, heap, unwrap("object", promise));
+  return [implies(is("object", promise), and(isWaiting, isOther))];
 }
 
 /** A suspended call counts in `inFlight`, and so does the one that is about to resume. */

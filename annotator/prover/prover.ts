@@ -23,6 +23,16 @@ const STEPS_PER_QUERY = 500;
 const CHARACTERS_PER_STEP = 8;
 const STEPS_FOR_GIVING_UP = 60_000;
 
+/** What the guesses can go by. */
+export interface Situation {
+  /** The claims that are known to need no guess. */
+  readonly easy: ReadonlySet<Term>;
+  /** The goals that have failed without. */
+  readonly hard: readonly Goal[];
+  /** Asks for a model of a formula about one transition, with the values of some terms. */
+  readonly ask: (transition: Transition, formula: Term, values: readonly Term[]) => Promise<Decision>;
+}
+
 export class Prover {
   readonly failures = new Map<Goal, Failure>();
   /** The lemmas that each goal's proof assumes. */
@@ -36,8 +46,8 @@ export class Prover {
     private readonly solver: Solver,
     private readonly hypothesisIndex: HypothesisIndex,
     private readonly budget: Budget<Location>,
-    /** Adds the guesses to the knowledge, given the claims that are known to need none. */
-    private readonly guess: (easy: ReadonlySet<Term>) => void,
+    /** Adds the guesses to the knowledge. */
+    private readonly guess: (situation: Situation) => Promise<void>,
     private readonly onAttempted: (goals: number) => void,
   ) {}
 
@@ -49,7 +59,7 @@ export class Prover {
 
   /** Decides the goals, and finds out which of the lemmas hold. */
   async settle(goals: readonly Goal[], lemmas: readonly CandidateProof[]): Promise<void> {
-    this.startGuessing(goals);
+    await this.startGuessing(goals);
     for (;;) {
       const { open, needed } = this.survey(goals, lemmas);
       if (open.length === 0) return needed.forEach((lemma) => (lemma.isProved = true));
@@ -57,12 +67,12 @@ export class Prover {
     }
   }
 
-  startGuessing(hard: readonly Goal[] = []): void {
+  async startGuessing(hard: readonly Goal[] = []): Promise<void> {
     if (this.isGuessing) return;
     const easy = new Set([...this.proofs.keys()].map(({ claim }) => claim));
     for (const { claim } of hard) easy.delete(claim);
     this.isGuessing = true;
-    this.guess(easy);
+    await this.guess({ easy, hard, ask: (transition, formula, values) => this.ask(transition, formula, { values }) });
   }
 
   /** One query, with the declared facts and the lemmas that are proved. */

@@ -2,10 +2,10 @@
 // the rules turn it into goals afterwards.
 import type { Site } from "../flow/value-set.js";
 import type { Variable } from "../ir/expression.js";
-import type { Clause, Foreign, Procedure, Statement } from "../ir/program.js";
-import type { Term } from "../smt/term.js";
 import type { Location } from "../ir/location.js";
+import type { Clause, Foreign, Procedure, Statement } from "../ir/program.js";
 import type { Assumption, EntryResult, Rule } from "../report/report.js";
+import type { Term } from "../smt/term.js";
 import type { Epoch, Heap, Table } from "./heap/heap.js";
 import type { Value } from "./values/value.js";
 
@@ -106,6 +106,16 @@ export interface Step {
   readonly guard: Term;
 }
 
+/** A change of a field, a variable or a count. With no `from` the object is new. */
+export interface Move {
+  readonly table: Table;
+  readonly from: Term | undefined;
+  readonly to: Term;
+  readonly guard: Term;
+  /** How many of the transition's writes came before it, its own included. */
+  readonly writesBefore: number;
+}
+
 export interface Post {
   readonly kind: TaskKind;
   readonly at: Location;
@@ -187,6 +197,7 @@ export class Transition {
   /** The tables of values that it reads and has not written itself. */
   readonly reads = new Set<Table>();
   readonly steps: Step[] = [];
+  readonly moves: Move[] = [];
   readonly posts: Post[] = [];
   /** The calls of foreign code that may throw or run checked code, by the place of their statement. */
   readonly outsideCalls = new Map<Location, Foreign>();

@@ -2,7 +2,7 @@
 import type { Expression } from "../../ir/expression.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
-import { constant, hasType, isNullish, read, UNDEFINED } from "../emit/terms.js";
+import { constant, FALSE, hasType, isNullish, read, TRUE, UNDEFINED } from "../emit/terms.js";
 import { ANY_ARRAY, ANY_RECORD, UNKNOWN } from "../semantics/outside.js";
 import { accessedName, contains, isAccess, isAsync, unwrap } from "../syntax/nodes.js";
 import { type Callback, callbackOf } from "./callbacks.js";
@@ -12,23 +12,32 @@ import {
   callValue,
   giveAway,
   hasSpread,
-  type MethodCall,
   type LibraryModel,
-  modelIn,
   type LibraryModels,
+  type MethodCall,
+  modelIn,
   type Operations,
   receiverOf,
 } from "./model.js";
 
-function newPromise(frame: Frame): Record<"promise" | "resolve" | "reject", Expression> {
+function newPromise(frame: Frame, later?: true): Record<"promise" | "resolve" | "reject", Expression> {
   const [resolve, reject] = [frame.temporary("resolve"), frame.temporary("reject")];
-  return { promise: frame.produce({ kind: "promise", resolve, reject }), resolve: read(resolve), reject: read(reject) };
+  const promise = frame.produce({ kind: "promise", resolve, reject, ...(later && { later }) });
+  return { promise, resolve: read(resolve), reject: read(reject) };
 }
 
-export function settledPromise(frame: Frame, how: "resolve" | "reject", value: Expression): Expression {
+function settledPromise(frame: Frame, how: "resolve" | "reject", value: Expression): Expression {
   const made = newPromise(frame);
   callValue(frame, made[how], [value]);
   return made.promise;
+}
+
+/** A promise that Node fulfils in a later task, as that of `sleep`, or rejects if `isRefused` holds. */
+export function delayedPromise(frame: Frame, value: Expression, isRefused: Expression = FALSE): Expression {
+  const { promise, resolve, reject } = newPromise(frame, true);
+  if (isRefused !== FALSE) frame.if(isRefused, () => callValue(frame, reject, [frame.havoc(UNKNOWN)]));
+  callValue(frame, resolve, [value]);
+  return promise;
 }
 
 export const constructPromise: LibraryModel = (frame, { args: [written] }) => {
@@ -54,11 +63,10 @@ export const PROMISE_OPERATIONS: Operations = {
 };
 
 /** Waits for one operand of a combinator, and gives its place in the result. */
-type Join = (frame: Frame, operand: Expression, list: "literal" | "computed") => Expression;
+type Join = (frame: Frame, operand: Expression) => Expression;
 
 const JOINS: Readonly<Record<string, Join>> = {
-  "Promise.all": (frame, value, list) =>
-    frame.produce({ kind: "await", value, ...(list === "computed" && { mayEndEarly: true }) }),
+  "Promise.all": (frame, value) => frame.produce({ kind: "await", value }),
   "Promise.allSettled": (frame, value) => {
     const outcome = frame.temporary();
     const settle = (status: string, name: string, result: Expression): void =>
@@ -91,45 +99,72 @@ export function awaitJoined(frame: Frame, operand: ts.Expression): Expression | 
   const join = modelIn(JOINS, name);
   if (!join) return undefined;
   const operands = frame.values(list.elements).map((each) => frame.snapshot(each));
-  // A later operand may reject while the earlier ones still run. If it does not, the waits below cover the run.
-  for (const value of name === "Promise.all" ? operands.slice(1) : []) {
-    frame.if(frame.either(), () => {
-      frame.produce({ kind: "await", value });
-      frame.emit({ kind: "halt" });
-    });
-  }
+  if (name === "Promise.all") for (const value of operands.slice(1)) mayRejectFirst(frame, value);
   return frame.array(
-    operands.map((each) => join(frame, each, "literal")),
+    operands.map((each) => join(frame, each)),
     ANY_ARRAY,
   );
 }
 
-const joining =
-  (name: string, join: Join): LibraryModel =>
-  (frame, { args: [written] }) => {
-    if (!written || ts.isSpreadElement(written)) return undefined;
-    const operands = toArray(frame, sourceOf(frame, written, NO_STAGES), ANY_ARRAY);
-    return frame.spawn(`${name} in ${frame.home}`, (inner) =>
-      collect(inner, arraySource(inner.borrow(frame, operands)), ANY_ARRAY, {}, (item) =>
-        inner.emit({ kind: "yield", value: join(inner, materialise(inner, item), "computed") }),
-      ),
-    );
-  };
+/** An operand of `Promise.all` may reject while earlier ones still run. If it does not, waiting in turn covers the run. */
+function mayRejectFirst(frame: Frame, value: Expression): void {
+  frame.if(frame.either(), () => {
+    frame.produce({ kind: "await", value });
+    frame.emit({ kind: "halt" });
+  });
+}
 
-const racing =
-  (mayAllFail: boolean): LibraryModel =>
-  (frame, { args: [written] }) => {
+/** A combinator never throws: if its operands can't be listed, `ifFailed` does something with the error. */
+function combinator(
+  combine: (
+    frame: Frame,
+    operands: Expression,
+    ifFailed: (inner: Frame, act: (error: Expression) => unknown) => void,
+  ) => Expression,
+): LibraryModel {
+  return (frame, { args: [written] }) => {
     if (!written || ts.isSpreadElement(written)) return undefined;
     const source = sourceOf(frame, written, NO_STAGES);
+    // A spread is evaluated before the call.
+    if (source.copied) return combine(frame, toArray(frame, source, ANY_ARRAY), () => {});
+    const [operands, failed, error] = [frame.temporary(), frame.temporary(), frame.temporary("the error")];
+    const assign = (...values: Expression[]): void =>
+      [operands, failed, error].forEach((variable, index) => frame.assign(variable, values[index]!));
+    frame.try(
+      () => assign(toArray(frame, source, ANY_ARRAY), FALSE, UNDEFINED),
+      (thrown) => assign(frame.array([], ANY_ARRAY), TRUE, thrown),
+    );
+    return combine(frame, read(operands), (inner, act) =>
+      inner.if(inner.borrow(frame, read(failed)), () => act(inner.borrow(frame, read(error)))),
+    );
+  };
+}
+
+const joining = (name: string, join: Join): LibraryModel =>
+  combinator((frame, operands, ifFailed) =>
+    frame.spawn(`${name} in ${frame.home}`, (inner) => {
+      ifFailed(inner, (value) => inner.emit({ kind: "throw", value }));
+      const list = arraySource(inner.borrow(frame, operands));
+      if (name === "Promise.all") iterate(inner, list, {}, (item) => mayRejectFirst(inner, materialise(inner, item)));
+      return collect(inner, list, ANY_ARRAY, {}, (item) =>
+        inner.emit({ kind: "yield", value: join(inner, materialise(inner, item)) }),
+      );
+    }),
+  );
+
+/** The promise follows whichever operand is going to win, so it settles only after that one has. */
+const racing = (mayAllFail: boolean): LibraryModel =>
+  combinator((frame, operands, ifFailed) => {
     const { promise, resolve, reject } = newPromise(frame);
-    iterate(frame, source, {}, (item) =>
+    ifFailed(frame, (error) => callValue(frame, reject, [error]));
+    iterate(frame, arraySource(operands), {}, (item) =>
       frame.if(frame.either(), () => callValue(frame, resolve, [materialise(frame, item)])),
     );
     // The reasons reach whoever catches the AggregateError.
     if (mayAllFail) giveAway(frame, "Promise.any", [promise]);
     if (mayAllFail) frame.if(frame.either(), () => callValue(frame, reject, [frame.havoc(UNKNOWN)]));
     return promise;
-  };
+  });
 
 export const COMBINATORS: LibraryModels = {
   ...Object.fromEntries(Object.entries(JOINS).map(([name, join]) => [name, joining(name, join)])),

@@ -10,7 +10,7 @@ import { resultOf } from "./foreign.js";
 import { toArray } from "./iteration.js";
 import { argumentsOf, gather, tasksOf } from "./lists.js";
 import { callHarmless, hasSpread, type LibraryModel, type LibraryModels } from "./model.js";
-import { settledPromise } from "./promises.js";
+import { delayedPromise } from "./promises.js";
 
 interface Task {
   readonly handler: Expression;
@@ -131,7 +131,7 @@ export const TASKS: LibraryModels = {
     frame.produce({ kind: "count", of: "inFlight", handler: taskOf(frame, args).handler }),
   "relyloop:sleep": (frame, { args }) => {
     checkDelay(frame, argumentsOf(frame, args).args[0] ?? UNDEFINED);
-    return settledPromise(frame, "resolve", UNDEFINED);
+    return delayedPromise(frame, UNDEFINED);
   },
   "relyloop:run": running,
   "relyloop:explore": running,

@@ -1,24 +1,24 @@
 // Node's timers and microtasks: each posts a hidden task.
 import type { TimerFamily } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
-import { isNullish, UNDEFINED } from "../emit/terms.js";
+import { hasType, isNullish, not, or, UNDEFINED } from "../emit/terms.js";
 import { behaviourOf } from "../semantics/effects.js";
 import type { Origin } from "../semantics/origins.js";
 import { NOTHING } from "../semantics/outside.js";
 import { textOf, unwrap, usesThis } from "../syntax/nodes.js";
-import { callbackOf, deferred, requireCallable } from "./callbacks.js";
 import { behaviourAt } from "./call-sites.js";
+import { callbackOf, deferred, requireCallable } from "./callbacks.js";
 import {
   callHarmless,
   hasSpread,
-  type MethodCall,
   type LibraryModel,
   type LibraryModels,
+  type MethodCall,
   onReceiver,
   type Operation,
   type Operations,
 } from "./model.js";
-import { settledPromise } from "./promises.js";
+import { delayedPromise } from "./promises.js";
 
 interface Timer {
   readonly family: TimerFamily;
@@ -89,13 +89,16 @@ function alsoInModule<T>(models: Readonly<Record<string, T>>): Record<string, T>
   );
 }
 
-/** Without options there is no signal, so the promise can't be rejected. */
+/** Without options there is no signal, so the promise is rejected only for a delay that is not a number. */
 const sleeping =
   (valueAt: number): LibraryModel =>
-  (frame, { args }) =>
-    args.length > valueAt + 1 || hasSpread(args)
-      ? undefined
-      : settledPromise(frame, "resolve", frame.values(args)[valueAt] ?? UNDEFINED);
+  (frame, { args }) => {
+    if (args.length > valueAt + 1 || hasSpread(args)) return undefined;
+    const values = frame.values(args);
+    const delay = (valueAt > 0 && values[0]) || UNDEFINED;
+    const isRefused = not(or(hasType(delay, "number"), hasType(delay, "undefined")));
+    return delayedPromise(frame, values[valueAt] ?? UNDEFINED, isRefused);
+  };
 
 export const TIMERS: LibraryModels = {
   ...alsoInModule({

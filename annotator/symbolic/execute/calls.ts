@@ -3,16 +3,18 @@ import { isCalledAsForeign, untraced } from "../../flow/exposure.js";
 import { foreignOn, HOOK, isThenable, kindsWith, propertyOf } from "../../flow/properties.js";
 import { isCallable, PRIMITIVE } from "../../flow/value-set.js";
 import type { ClassDefinition, Foreign, StatementOf } from "../../ir/program.js";
-import { FALSE, TRUE } from "../../smt/build.js";
-import { capturesOf } from "../tasks/callbacks.js";
-import { callForeign } from "./foreign.js";
-import { suspend } from "../tasks/implicit.js";
-import { invoke, type Invocation } from "./invoke.js";
-import type { Machine } from "./machine.js";
+import { FALSE, int, less, TRUE } from "../../smt/build.js";
+import { identityOf, type Part, partsOf } from "../heap/regions.js";
+import { collectionParts, itemOf, lengthOf } from "../objects/collections.js";
 import { getNamed, initialise, partsFor } from "../objects/objects.js";
-import { identityOf, partsOf, type Part } from "../heap/regions.js";
+import { capturesOf } from "../tasks/callbacks.js";
+import { suspend } from "../tasks/implicit.js";
+import { callSettler } from "../tasks/promises.js";
 import { receiverOf } from "../tasks/tasks.js";
-import { hasKind, isFrom, UNDEFINED, type Value } from "../values/value.js";
+import { choose, hasKind, isFrom, UNDEFINED, type Value } from "../values/value.js";
+import { callForeign } from "./foreign.js";
+import { type Invocation, invoke } from "./invoke.js";
+import type { Machine } from "./machine.js";
 
 export function call(machine: Machine, statement: StatementOf<"call">): Value {
   const { callee } = statement;
@@ -67,9 +69,12 @@ export function callMethod(machine: Machine, name: string, foreign: Foreign, inv
   ]);
 }
 
-function settleWith(machine: Machine, value: Value): void {
+function settleWith(machine: Machine, settler: Value, { args: [first], spread }: Invocation): void {
+  const parts = spread && !first ? collectionParts(machine, spread, "array") : [];
+  const value = first ?? choose(less(int(0), lengthOf(machine, parts)), itemOf(machine, parts, int(0)), UNDEFINED);
   refuseThenable(machine, value);
   machine.publish(value);
+  callSettler(machine, settler, value);
 }
 
 /** A promise that is resolved with such an object calls it. */
@@ -92,7 +97,7 @@ export function callValue(machine: Machine, callee: Value, foreign: Foreign, inv
       return invoke(machine, site.procedure!, { ...invocation, captures: capturesOf(machine, part) });
     if (site.form === "bound")
       return invoke(machine, site.procedure!, { ...invocation, self: receiverOf(machine, part) });
-    if (site.form === "settler") return invocation.args.forEach((arg) => settleWith(machine, arg));
+    if (site.form === "settler") return settleWith(machine, part.value, invocation);
     if (site.form === "function") return callForeign(machine, HOOK, invocation);
     return machine.throwIf(TRUE);
   };

@@ -2,16 +2,17 @@
 import type { Variable } from "../../ir/expression.js";
 import type { Clause, Procedure, Statement } from "../../ir/program.js";
 import { int, ite, less, minus, plus, TRUE } from "../../smt/build.js";
-import { collectionParts, itemOf, lengthOf, newArray, setContents } from "../objects/collections.js";
-import { requireOnExit, requirePre } from "./contracts.js";
-import { suspend } from "../tasks/implicit.js";
-import type { Machine } from "./machine.js";
-import type { End, Frame, Resume, Thrown } from "./context.js";
-import { identityOf } from "../heap/regions.js";
-import { merge } from "./state.js";
 import { takesToken } from "../ghost/tokens.js";
-import { callBySummary, needsSummary } from "./summaries.js";
+import { identityOf } from "../heap/regions.js";
+import { collectionParts, itemOf, lengthOf, newArray, setContents } from "../objects/collections.js";
+import { suspend } from "../tasks/implicit.js";
+import { endCall, newPromise } from "../tasks/promises.js";
 import { choose, UNDEFINED, type Value } from "../values/value.js";
+import type { Frame, Resume, Thrown } from "./context.js";
+import { requireOnExit, requirePre } from "./contracts.js";
+import type { Machine } from "./machine.js";
+import { merge } from "./state.js";
+import { callBySummary, needsSummary } from "./summaries.js";
 
 export interface Invocation {
   readonly self: Value;
@@ -194,10 +195,13 @@ export function runAsync(machine: Machine, frame: Frame, guarded: boolean, resum
   const { value, thrown } = runFrame(machine, frame, guarded, resume);
   const { awaiter, procedure, ends } = frame;
   if (awaiter === undefined) {
-    ends.push(
-      { kind: "return", state: machine.split(TRUE), at: procedure.at },
-      ...thrown.map(({ state, at }): End => ({ kind: "throw", state, at })),
-    );
+    endCall(machine, frame, "resolve", value);
+    ends.push({ kind: "return", state: machine.split(TRUE), at: procedure.at });
+    for (const { state, value: reason, at } of thrown) {
+      machine.state = state;
+      endCall(machine, frame, "reject", reason);
+      ends.push({ kind: "throw", state: machine.split(TRUE), at });
+    }
     return;
   }
   const link = { ...awaiter, locals: frame.caller };
@@ -216,7 +220,7 @@ function spawn(machine: Machine, frame: Frame): Value {
   const [own, isSuccessor] = [machine.read(token), takesToken(machine, frame.procedure)];
   if (!isSuccessor) machine.beginToken();
   // Made in the call's token, so that a field which holds the promise tells which call is in progress.
-  const promise = machine.allocate(machine.flow.abstractHeap.promiseSite(frame.procedure));
+  const promise = newPromise(machine, machine.flow.abstractHeap.promiseSite(frame.procedure));
   const isAwaited = isObserved(machine, frame.procedure);
   if (isAwaited) machine.write(starter, [identityOf(promise)], own);
   runAsync(machine, { ...frame, promise }, isAwaited);

@@ -1,8 +1,8 @@
 // The state of one symbolic execution, and the primitive steps that every statement is built from.
 import type { Flow } from "../../flow/flow.js";
-import { ValueSet, type Site } from "../../flow/value-set.js";
-import { obtain } from "../../support/collections.js";
+import { type Site, ValueSet } from "../../flow/value-set.js";
 import type { Expression, Variable } from "../../ir/expression.js";
+import type { Location } from "../../ir/location.js";
 import type { Block, ClassDefinition, Statement } from "../../ir/program.js";
 import {
   and,
@@ -21,17 +21,18 @@ import {
   wrap,
 } from "../../smt/build.js";
 import { Fn, now, type Term } from "../../smt/term.js";
-import type { Location } from "../../ir/location.js";
+import { obtain } from "../../support/collections.js";
+import { ownerOf, ownerOfNew } from "../ghost/owners.js";
 import { Footprint, type Rows } from "../heap/footprint.js";
 import { afterUnknownCode } from "../heap/forgetting.js";
 import type { Table, Version } from "../heap/heap.js";
-import { CREATOR, MADE_IN, type Layout } from "../heap/layout.js";
-import type { Frame, Quantifier, Resume, Shared, Thrown } from "./context.js";
-import { binary, truthy, unary } from "../values/operators.js";
-import { merge, Path, type Arrival, type State } from "./state.js";
+import { CREATOR, isEnvironment, type Layout, MADE_IN } from "../heap/layout.js";
 import { newObjectsIn } from "../heap/symbols.js";
-import type { Checkpoint, Assertion, TaskKind, Transition } from "../transition.js";
+import type { Assertion, Checkpoint, TaskKind, Transition } from "../transition.js";
+import { binary, truthy, unary } from "../values/operators.js";
 import { choose, constant, isObject, rangedFunction, SITE, siteTerm, UNDEFINED, type Value } from "../values/value.js";
+import type { Frame, Quantifier, Resume, Shared, Thrown } from "./context.js";
+import { type Arrival, merge, Path, type State } from "./state.js";
 
 type Demand = Omit<Assertion, "guard" | "at" | "always"> & Partial<Pick<Assertion, "at" | "always">>;
 
@@ -238,6 +239,11 @@ export class Machine {
         "move this into the method, and let the annotation only read",
       );
     }
+    const isField = entry && table.role === "data" && table.sort === "Value" && table.keys.length <= 1;
+    const isFirst = (): boolean =>
+      bornAfter !== undefined &&
+      !this.transition.writes.some(({ table: other, keys }) => other === table && keys[0] === row[0]);
+    const before = isField && !isFirst() ? this.read(table, ...row) : undefined;
     this.state.heap = this.state.heap.update(table, row, entries);
     this.state.touch([table]);
     this.transition.writes.push({
@@ -248,6 +254,13 @@ export class Machine {
       guard: this.guard,
       at: this.at,
     });
+    if (isField) this.noteMove(table, before, entry);
+  }
+
+  /** To be called after the write. It is only for guesses. */
+  noteMove(table: Table, from: Term | undefined, to: Term, when: Term = TRUE): void {
+    const { moves, writes } = this.transition;
+    moves.push({ table, from, to, guard: and(this.guard, when), writesBefore: writes.length });
   }
 
   /** Code that is not followed has run, and may have made objects and changed these rows. */
@@ -268,7 +281,7 @@ export class Machine {
   }
 
   /** A new object with no contents yet. */
-  allocate(site: Site, name: string = site.class?.name ?? site.form): Value {
+  allocate(site: Site, name: string = site.class?.name ?? site.form, owner?: Term): Value {
     const { clock, firstOwner, token } = this.layout;
     const fn = new Fn(`a new ${name}`, "Int");
     fn.allocatedAt = fn.serial;
@@ -279,12 +292,14 @@ export class Machine {
       atMost(this.read(clock), identity),
       equal(apply(SITE, identity), siteTerm(site)),
       equal(apply(MADE_IN, identity), this.read(token)),
+      equal(ownerOf(identity), owner ?? ownerOfNew(this, site, identity)),
     ];
     if (self) facts.push(equal(apply(CREATOR, identity), unwrap("object", self.term)));
     fn.axioms.push(() => and(...facts));
     this.execution.births.set(fn, site);
     this.state.heap = this.state.heap.update(clock, [], () => plus(identity, int(1)));
     this.fill(firstOwner, [identity], () => identity);
+    if (isEnvironment(site)) this.fill(this.layout.live(site), [identity], () => TRUE);
     return { term: wrap("object", identity), valueSet: ValueSet.objects([site]) };
   }
 

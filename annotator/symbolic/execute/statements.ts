@@ -1,6 +1,5 @@
 // Symbolic execution of blocks.
 import { initialisedFields, isBareDeclaration } from "../../flow/construction.js";
-import { settlerSite } from "../../flow/sites.js";
 import type { Expression } from "../../ir/expression.js";
 import type { Block, Statement } from "../../ir/program.js";
 import type { Effect } from "../../ir/statement.js";
@@ -14,6 +13,7 @@ import { get, newRecord } from "../objects/objects.js";
 import { convert, copyProperties, hasProperty, isInstance } from "../objects/reflection.js";
 import { set } from "../objects/writes.js";
 import { closure, defer, setArmed, unlisten } from "../tasks/callbacks.js";
+import { promiseWithResolvers } from "../tasks/promises.js";
 import { runTaskStatement } from "../tasks/tasks.js";
 import { truthy } from "../values/operators.js";
 import { booleanValue, UNDEFINED, type Value } from "../values/value.js";
@@ -172,9 +172,7 @@ function effect(machine: Machine, statement: Effect): Value | void {
     case "await":
       return wait(machine, statement, of(statement.value));
     case "promise":
-      for (const role of ["resolve", "reject"] as const)
-        machine.state.locals.set(statement[role], machine.allocate(settlerSite(flow, statement, role), role));
-      return machine.allocate(flow.abstractHeap.promiseSite(statement));
+      return promiseWithResolvers(machine, statement);
     case "defer":
       return defer(machine, statement);
     case "disarm":

@@ -6,6 +6,7 @@ import { fresh } from "../../smt/build.js";
 import { substitute } from "../../smt/rewrite.js";
 import type { Rows } from "../heap/footprint.js";
 import { Memo } from "../heap/memo.js";
+import { FOLLOWING, newPromise } from "../tasks/promises.js";
 import { assumeInFlight, letOthersRun } from "../tasks/reentry.js";
 import { rangedFunction, UNDEFINED, type Value } from "../values/value.js";
 import { holds } from "./contracts.js";
@@ -87,7 +88,7 @@ export function callBySummary(machine: Machine, procedure: Procedure, inputs: re
   }
   machine.state.posts = new Set([...machine.state.posts, ...footprint.posts]);
   for (const kind of footprint.posts) for (const other of machine.state.posts) transition.together.push([kind, other]);
-  if (procedure.async) return machine.allocate(flow.abstractHeap.promiseSite(procedure));
+  if (procedure.async) return newPromise(machine, flow.abstractHeap.promiseSite(procedure), FOLLOWING);
 
   const { flags } = footprint;
   if (flags.has("throws") || (flags.has("throws if guarded") && machine.catcher.guarded)) {

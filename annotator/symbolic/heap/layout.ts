@@ -1,14 +1,14 @@
 // Which tables a program's heap has, and what is true of them by construction.
 import type { Flow } from "../../flow/flow.js";
-import { ValueSet, UNDEFINED, type Site } from "../../flow/value-set.js";
-import { groupBy, obtain } from "../../support/collections.js";
-import { ITEM, KEY, OTHER, VALUE, type ClassDefinition, type Global, type Procedure } from "../../ir/program.js";
+import { type Site, UNDEFINED, ValueSet } from "../../flow/value-set.js";
+import { type ClassDefinition, type Global, ITEM, KEY, OTHER, type Procedure, VALUE } from "../../ir/program.js";
 import { lineage } from "../../ir/walk.js";
 import { and, atMost, equal, implies, int, is, less, or, TRUE, unwrap, wrap } from "../../smt/build.js";
 import { Fn, type Term } from "../../smt/term.js";
+import { groupBy, obtain } from "../../support/collections.js";
+import { hasValueSet, isFrom, siteTest } from "../values/value.js";
 import { family, type Family } from "./family.js";
 import { Epoch, type Heap, type Table } from "./heap.js";
-import { hasValueSet, isFrom, siteTest } from "../values/value.js";
 
 /** Objects that share tables: the instances of a class and its subclasses, or else the objects of one site. */
 export type Region = Site | ClassDefinition;
@@ -20,6 +20,11 @@ export function regionOf(site: Site): Region {
 /** Whether the `live` table knows of the site's objects, so that a fact can be about all of them. */
 export function hasLifetime({ form, outside }: Site): boolean {
   return (form === "instance" || form === "record") && !outside;
+}
+
+/** The same for a captured variable, and for a closure that has captured something. */
+export function isEnvironment({ form, procedure }: Site): boolean {
+  return form === "cell" || (form === "closure" && procedure!.captures.length > 0);
 }
 
 export interface HandlerTables {
@@ -72,9 +77,11 @@ export class Layout {
   readonly tokenHolder = ghost("bearer", ["Int"]);
   /** The implicit task that was last given an object. */
   readonly borrower = ghost("carrier", ["Int"]);
-  /** By the promise of an async call: the token that started the call, and whether an await has seen it end. */
+  /** By the promise of an async call: the token that started the call. */
   readonly starter = ghost("starter", ["Int"], this.isToken);
-  readonly settled: Table = { ...ghost("settled", ["Int"]), sort: "Bool" };
+  /** By promise: its state, and its value, its reason or the promise that it follows. See tasks/promises.ts. */
+  readonly promiseState: Table = ghost("stateOf", ["Int"]);
+  readonly promiseValue: Table = { ...ghost("valueOf", ["Int"]), role: "task", sort: "Value" };
   /** How many times a listener is registered, by emitter, event and listener. */
   readonly listeners: Table = {
     ...ghost("listeners", ["Value", "Value", "Value"], (entry, keys, heap) => {
@@ -112,7 +119,7 @@ export class Layout {
     const sites = constructed
       ? this.flow.abstractHeap.behind(valueSet, (site) => site.class?.checked === true).sites
       : [];
-    const instances = [...sites].filter(hasLifetime);
+    const instances = [...sites].filter((site) => hasLifetime(site) || isEnvironment(site));
     const known = ValueSet.union([valueSet, ValueSet.objects(instances)]);
     const live = [...groupBy(instances, regionOf)].map(([region, sites]) =>
       implies(

@@ -11,6 +11,8 @@ import { obtain } from "../../support/collections.js";
 import type { Frame } from "../execute/context.js";
 import { pastTables, requireOnExit } from "../execute/contracts.js";
 import type { ExecutionContext, Machine } from "../execute/machine.js";
+import { claim, countTask } from "../ghost/counts.js";
+import { ownerOf, ownerOfChain } from "../ghost/owners.js";
 import type { Heap, Table } from "../heap/heap.js";
 import { hasLifetime } from "../heap/layout.js";
 import { Memo, PairMemo } from "../heap/memo.js";
@@ -18,6 +20,7 @@ import { identityOf } from "../heap/regions.js";
 import { within } from "../objects/collections.js";
 import type { ImplicitTask, SuspendedCall } from "../transition.js";
 import { isFrom, siteTest, UNDEFINED, type Value } from "../values/value.js";
+import { hasSettled, isTracked, trackedParts } from "./promises.js";
 
 const awaitKinds = new PairMemo<Statement, string, ImplicitTask>();
 const serials = new Memo<object, number>();
@@ -29,21 +32,31 @@ export const REGISTRATION: readonly Variable[] = ["the emitter", "the event", "t
   temporary: true,
 }));
 
-const PROMISE: Variable = { name: "its promise", temporary: true };
+export const OWN_PROMISE: Variable = { name: "its promise", temporary: true };
+
+/** A call that outside code has started has no promise here. */
+export function promiseValueSet({ flow }: Pick<ExecutionContext, "flow">, procedure: Procedure): ValueSet {
+  return ValueSet.objects([flow.abstractHeap.promiseSite(procedure)]).or(UNDEFINED.valueSet);
+}
 
 /** The slot for the promise of the outermost suspended call, if checked code can await that. */
 export function promiseSlot(execution: ExecutionContext, { chain: [root], slots }: ImplicitTask): Table | undefined {
-  return root && slots.get(slotOf(execution, root.procedure, PROMISE));
+  return root && slots.get(slotOf(execution, root.procedure, OWN_PROMISE));
 }
 
-/** The slot for what the task waits for, if it can resume only once that has settled. */
+/** The slot for what the task waits for, if that can be a promise which checked code settles. */
 export function awaitedSlot(
   execution: ExecutionContext,
   { statement, slots, trigger, rejected }: ImplicitTask,
 ): Table | undefined {
   const slot = trigger === "await" && !rejected ? slots.get(slotOf(execution, statement, AWAITED)) : undefined;
-  const isCall = (site: Site): boolean => site.form === "promise" && !site.outside;
-  return slot && !("mayEndEarly" in statement) && [...slot.valueSet!.sites].some(isCall) ? slot : undefined;
+  return slot && [...slot.valueSet!.sites].some((site) => isTracked(execution, site)) ? slot : undefined;
+}
+
+/** That a pending task can run next: what it awaits has settled, as far as that is up to checked code. */
+export function isEnabled(execution: ExecutionContext, kind: ImplicitTask, heap: Heap, task: Term): Term {
+  const slot = awaitedSlot(execution, kind);
+  return slot ? hasSettled(execution, heap, { term: heap.read(slot, task), valueSet: slot.valueSet! }) : TRUE;
 }
 
 export function isPending({ layout }: ExecutionContext, kind: ImplicitTask, heap: Heap, task: Term): Term {
@@ -71,7 +84,7 @@ export function defineKind(
 ): ImplicitTask {
   const { layout, flow } = execution;
   const { at } = description.statement;
-  const site: Site = description.site ?? flow.abstractHeap.site(description, "task", { form: "cell", outside: false });
+  const site: Site = description.site ?? flow.abstractHeap.site(description, "task", { form: "task", outside: false });
   const pending: Table = {
     name: "waiting",
     role: "task",
@@ -119,9 +132,10 @@ export function postImplicit(
   kind: ImplicitTask,
   values: ReadonlyMap<Variable, Value>,
   holdsToken: boolean,
+  owner?: Term,
 ): Value {
   const { tokenHolder, borrower, token } = machine.layout;
-  const task = machine.allocate(kind.site, kind.trigger === "timer" ? "timer" : "task");
+  const task = machine.allocate(kind.site, kind.trigger === "timer" ? "timer" : "task", owner);
   const identity = identityOf(task);
   for (const [variable, table] of kind.slots) {
     const value = values.get(variable) ?? UNDEFINED;
@@ -130,6 +144,7 @@ export function postImplicit(
     if (holdsToken && isBorrowable(machine, value.valueSet)) machine.write(borrower, [identityOf(value)], identity);
   }
   machine.write(kind.pending, [identity], TRUE);
+  countTask(machine, kind, owner ?? ownerOf(identity), 1);
   if (kind.trigger === "timer" || kind.trigger === "listener")
     machine.write(machine.layout.latest(kind), [machine.read(token)], identity);
   if (holdsToken) {
@@ -190,8 +205,8 @@ export function suspend(machine: Machine, innermost: Link, awaited: Awaited): vo
   const root = links[0]!.frame;
   const promise = flow.abstractHeap.promiseSite(root.procedure);
   if (flow.abstractHeap.is("awaited", promise)) {
-    values.set(slotOf(execution, root.procedure, PROMISE), root.promise ?? UNDEFINED);
-    valueSets.set(slotOf(execution, root.procedure, PROMISE), ValueSet.objects([promise]).or(UNDEFINED.valueSet));
+    values.set(slotOf(execution, root.procedure, OWN_PROMISE), root.promise ?? UNDEFINED);
+    valueSets.set(slotOf(execution, root.procedure, OWN_PROMISE), promiseValueSet(execution, root.procedure));
   }
   const unassigned: Variable[] = [];
   for (const link of links) {
@@ -217,7 +232,8 @@ export function suspend(machine: Machine, innermost: Link, awaited: Awaited): vo
       valueSets,
     );
   });
-  const task = identityOf(postImplicit(machine, kind, values, true));
+  const task = identityOf(postImplicit(machine, kind, values, true, ownerOfChain(machine, links)));
+  if (!awaited.rejected) claim(machine, kind, task, trackedParts(execution, awaited.value));
   const { heap } = machine.state;
   kind.chain.forEach(({ atStart, atSuspension }, index) => {
     for (const [table, copy] of atStart) machine.fill(copy, [task], links[index]!.frame.started.version(table));

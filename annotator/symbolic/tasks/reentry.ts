@@ -7,13 +7,15 @@ import type { Term } from "../../smt/term.js";
 import { groupBy } from "../../support/collections.js";
 import type { Frame } from "../execute/context.js";
 import type { Machine } from "../execute/machine.js";
+import { countTask } from "../ghost/counts.js";
+import { type Call, ownerOfChain, runningCalls } from "../ghost/owners.js";
 import type { Rows } from "../heap/footprint.js";
 import type { Table } from "../heap/heap.js";
 import { PairMemo } from "../heap/memo.js";
 import { identityOf } from "../heap/regions.js";
 import { type ImplicitTask, isImplicit } from "../transition.js";
 import type { Value } from "../values/value.js";
-import { defineKind, postImplicit, signature, slotOf } from "./implicit.js";
+import { defineKind, OWN_PROMISE, postImplicit, promiseValueSet, signature, slotOf } from "./implicit.js";
 
 const waitingKinds = new PairMemo<Statement, string, ImplicitTask>();
 
@@ -64,19 +66,33 @@ export function assumeInFlight(machine: Machine, frames: readonly Frame[]): void
 /** While a callback runs, the rest of this task waits as a implicit one: what would survive an await survives this too. */
 export function callBack(machine: Machine): void {
   if (machine.state.isDead) return;
-  const { execution, stack, statements } = machine;
+  const { execution, statements } = machine;
   const anytime = machine.footprint(ANYTIME);
   const caught = machine.footprint(CAUGHT);
   if (machine.catcher.guarded) caught.add(caught.flags, "guarded");
   const values = new Map<Variable, Value>();
   const valueSets = new Map<Variable, ValueSet>();
-  stack.forEach(({ procedure }, depth) => {
-    for (const [variable, value] of stack[depth + 1]?.caller ?? machine.state.locals) {
-      if (variable.temporary && variable !== procedure.self) continue;
+  const calls = callsInProgress(machine);
+  for (const {
+    frame: { procedure, promise },
+    locals,
+  } of calls) {
+    for (const [variable, value] of locals) {
+      if (
+        variable.temporary &&
+        variable !== procedure.self &&
+        !procedure.parameters.includes(variable) &&
+        !procedure.captures.includes(variable)
+      )
+        continue;
       values.set(slotOf(execution, procedure, variable), value);
       valueSets.set(slotOf(execution, procedure, variable), machine.flow.valueSetOf(variable));
     }
-  });
+    if (!promise || !machine.flow.abstractHeap.is("awaited", machine.flow.abstractHeap.promiseSite(procedure)))
+      continue;
+    values.set(slotOf(execution, procedure, OWN_PROMISE), promise);
+    valueSets.set(slotOf(execution, procedure, OWN_PROMISE), promiseValueSet(machine, procedure));
+  }
   const statement = statements.at(-1)!;
   // Saving an object that is under construction would publish it.
   if (machine.constructing.length > 0) return letOthersRun(machine, anytime.tables);
@@ -85,8 +101,20 @@ export function callBack(machine: Machine): void {
     defineKind(execution, { trigger: "callback", procedure: machine.frame.procedure, statement }, valueSets),
   );
   const { posts } = machine.state;
-  const task = identityOf(postImplicit(machine, kind, values, true));
+  // An async call that nobody awaits works for its own object, and not for its caller's.
+  const root = calls.findLastIndex(({ frame }) => frame.procedure.async && !frame.awaiter);
+  const owner = ownerOfChain(machine, calls.slice(Math.max(root, 0)));
+  const task = identityOf(postImplicit(machine, kind, values, true, owner));
   machine.state.posts = posts;
   letOthersRun(machine, anytime.tables);
   machine.write(kind.pending, [task], FALSE);
+  countTask(machine, kind, owner, -1);
+}
+
+/** Those that run, and before them those that have been waiting for the first since an earlier task. */
+function callsInProgress(machine: Machine): Call[] {
+  const calls = runningCalls(machine);
+  for (let first = calls[0]?.frame; first?.awaiter; first = first.awaiter.frame)
+    calls.unshift({ frame: first.awaiter.frame, locals: first.caller });
+  return calls;
 }

@@ -4,41 +4,35 @@ import { AWAITED } from "../../flow/flow.js";
 import { MINUS_ZERO, ValueSet } from "../../flow/value-set.js";
 import type { Variable } from "../../ir/expression.js";
 import {
-  ITEM,
   type Block,
   type ClassDefinition,
+  ITEM,
   type Module,
   type Procedure,
   type Statement,
 } from "../../ir/program.js";
 import { blocksOf } from "../../ir/walk.js";
-import { and, bool, equal, FALSE, fresh, int, is, ite, not, or, TRUE, unwrap, wrap } from "../../smt/build.js";
+import { and, bool, equal, FALSE, fresh, int, ite, not, TRUE, wrap } from "../../smt/build.js";
 import { now, type Term } from "../../smt/term.js";
-import { capturesOf, CLOSURE, oneFewer } from "./callbacks.js";
 import { construct } from "../execute/calls.js";
-import { setMember } from "../objects/collections.js";
+import type { End, Frame } from "../execute/context.js";
 import { assumePre, requirePre } from "../execute/contracts.js";
 import { fromOutside } from "../execute/foreign.js";
-import {
-  awaitedSlot,
-  carriedBy,
-  copiedHeap,
-  inputsOf,
-  isPending,
-  promiseSlot,
-  REGISTRATION,
-  slotOf,
-} from "./implicit.js";
-import { bind, enter, isObserved, runAsync, runFrame, type Invocation } from "../execute/invoke.js";
+import { bind, enter, type Invocation, isObserved, runAsync, runFrame } from "../execute/invoke.js";
 import type { Machine } from "../execute/machine.js";
-import type { End, Frame } from "../execute/context.js";
-import { keyOf } from "../values/operators.js";
-import { assumeInFlight, CAUGHT, RELAYING } from "./reentry.js";
-import { identityOf, stored } from "../heap/regions.js";
 import { summaryInputs } from "../execute/summaries.js";
-import { addTask } from "./tasks.js";
+import { countTask } from "../ghost/counts.js";
+import { ownerOf } from "../ghost/owners.js";
+import { identityOf, stored } from "../heap/regions.js";
+import { setMember } from "../objects/collections.js";
 import type { ImplicitTask } from "../transition.js";
+import { keyOf } from "../values/operators.js";
 import { choose, isFrom, UNDEFINED, type Value } from "../values/value.js";
+import { capturesOf, CLOSURE, oneFewer } from "./callbacks.js";
+import { carriedBy, copiedHeap, inputsOf, isPending, promiseSlot, REGISTRATION, slotOf } from "./implicit.js";
+import { hasSettled, wake } from "./promises.js";
+import { assumeInFlight, CAUGHT, RELAYING } from "./reentry.js";
+import { addTask } from "./tasks.js";
 
 /** Runs a procedure whose precondition is settled. Where it stops is returned. */
 function runEntry(
@@ -270,12 +264,7 @@ function resume(machine: Machine, kind: ImplicitTask, task: Term, slots: Readonl
   let awaiter: Frame["awaiter"];
   let locals = new Map<Variable, Value>();
   let frame!: Frame;
-  const [own, awaitedPromise] = [promiseSlot(execution, kind), awaitedSlot(execution, kind)];
-  if (awaitedPromise) {
-    const promise = heap.read(awaitedPromise, task);
-    const [{ settled }, identity] = [machine.layout, unwrap("object", promise)];
-    machine.write(settled, [identity], or(is("object", promise), heap.read(settled, identity)));
-  }
+  const own = promiseSlot(execution, kind);
   for (const call of kind.chain) {
     const { procedure, statement, counted, guarded } = call;
     const inputs = inputsOf(execution, kind, call, heap, task);
@@ -302,10 +291,12 @@ function resume(machine: Machine, kind: ImplicitTask, task: Term, slots: Readonl
   machine.transition.inputs = frame.inputs;
   machine.state.locals = locals;
   assumeInFlight(machine, [frame]);
-  machine.transition.entered = { guard: machine.guard, heap };
-
   const { statement } = kind;
   const awaited = slots.get(slotOf(execution, statement, AWAITED))!;
+  countTask(machine, kind, ownerOf(task), -1);
+  if (!kind.rejected) wake(machine, kind, task, awaited);
+  machine.transition.entered = { guard: machine.guard, heap };
+
   const carryOn = (): void => {
     if (kind.rejected) return machine.throwIf(TRUE, awaited);
     const promises = awaited.valueSet.filter(
@@ -314,10 +305,12 @@ function resume(machine: Machine, kind: ImplicitTask, task: Term, slots: Readonl
     );
     const isPromise = isFrom(awaited, (site) => promises.sites.has(site));
     const { returned, thrown } = flow.awaited(promises);
-    if (!thrown.isEmpty)
-      machine.throwIf(and(isPromise, fresh("the promise rejects", "Bool")), fromOutside(machine, "error", thrown));
+    const rejects = thrown.isEmpty ? FALSE : and(isPromise, fresh("the promise rejects", "Bool"));
+    const reason = thrown.isEmpty ? UNDEFINED : fromOutside(machine, "error", thrown);
     const plain = { ...awaited, valueSet: awaited.valueSet.filter(-1, (site) => !promises.sites.has(site)) };
     const result = choose(isPromise, fromOutside(machine, "the awaited value", returned), plain);
+    machine.assume(hasSettled(execution, heap, awaited, { rejects, value: ite(rejects, reason.term, result.term) }));
+    machine.throwIf(rejects, reason);
     if ("target" in statement) machine.state.locals.set(statement.target, result);
   };
   const guarded = frame.awaiter?.guarded ?? isObserved(machine, frame.procedure);

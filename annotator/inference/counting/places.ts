@@ -1,0 +1,87 @@
+// The quantities that a counting invariant can add up. The word is from Petri nets.
+import { BOOLEAN, FALSE, INTEGER, NULLISH, type Site, STRING, TRUE, ValueSet } from "../../flow/value-set.js";
+import { Context } from "../../prover/context.js";
+import { bool, int, is, ite, or, unwrap } from "../../smt/build.js";
+import type { Term } from "../../smt/term.js";
+import { unique } from "../../support/collections.js";
+import { settledCount, waitingCount } from "../../symbolic/ghost/counts.js";
+import { partTable } from "../../symbolic/ghost/owners.js";
+import type { Table } from "../../symbolic/heap/heap.js";
+import { type Region, regionOf } from "../../symbolic/heap/layout.js";
+import { isMutable } from "../../symbolic/heap/regions.js";
+import { isTracked } from "../../symbolic/tasks/promises.js";
+import type { ImplicitTask } from "../../symbolic/transition.js";
+import { truthy } from "../../symbolic/values/operators.js";
+
+/** In this order a sum is solved for its places, so that each sum has as few of the user's fields as possible. */
+const ROLES = ["waiting", "settled", "one", "constant", "variable"] as const;
+
+/** A larger unit is left to the other guesses, since sampling takes a query for each place. */
+const MAX_PLACES = 120;
+
+export interface Place {
+  /** `one` is 1 for each owner that has an object of the region. The last two are the user's fields and variables. */
+  readonly role: (typeof ROLES)[number];
+  readonly table: Table;
+  /** Whose field it is. A global has none. */
+  readonly region?: Region;
+  readonly kind?: ImplicitTask;
+  readonly site?: Site;
+}
+
+export function placesOf({ execution, transitions }: Context): Place[] {
+  const { layout, flow, implicit } = execution;
+  const moved = new Set(transitions.flatMap(({ moves }) => moves.map(({ table }) => table)));
+  const regions = unique(flow.abstractHeap.sites.map(regionOf)).filter((each) => moved.has(partTable(layout, each)));
+  const fields = [...moved].flatMap((table): Place[] => {
+    const region = layout.homes.get(table)?.region;
+    if (table.role !== "data" || (region && !regions.includes(region))) return [];
+    if (isMutable(execution, table))
+      return isNumeric(table) || isFlag(table) ? [{ role: "variable", table, region }] : [];
+    return isNumeric(table) && table.valueSet!.whole !== 0 ? [{ role: "constant", table, region }] : [];
+  });
+  const places: Place[] = [
+    ...implicit.map((kind) => ({ role: "waiting" as const, table: waitingCount(layout, kind), kind })),
+    ...flow.abstractHeap.sites
+      .filter((site) => isTracked(execution, site))
+      .flatMap((site) =>
+        [true, false].map((rejected) => ({
+          role: "settled" as const,
+          table: settledCount(layout, site, rejected),
+          site,
+        })),
+      ),
+    ...regions.map((region) => ({ role: "one" as const, table: partTable(layout, region), region })),
+    ...fields,
+  ].filter(({ table }) => moved.has(table));
+  const hasTasks = places.some(({ role }) => role === "waiting");
+  return hasTasks && places.length <= MAX_PLACES
+    ? ROLES.flatMap((role) => places.filter((place) => place.role === role))
+    : [];
+}
+
+function isNumeric({ valueSet }: Table): boolean {
+  return (valueSet!.kinds & INTEGER) !== 0 && valueSet!.sites.size === 0 && !(valueSet!.kinds & STRING);
+}
+
+/** A Boolean, or a field that holds an object while something is in progress. It counts 1 while it is truthy. */
+function isFlag({ valueSet }: Table): boolean {
+  const { kinds, sites } = valueSet!;
+  return (
+    (kinds & ~(BOOLEAN | NULLISH)) === 0 &&
+    (kinds & (FALSE | NULLISH)) !== 0 &&
+    (sites.size > 0 || (kinds & TRUE) !== 0)
+  );
+}
+
+/** An entry of the place's table as a number. */
+export function amountIn({ table }: Place, entry: Term): Term {
+  if (entry.sort === "Int") return entry;
+  if (isNumeric(table)) return ite(is("integer", entry), unwrap("integer", entry), int(0));
+  return ite(truthy({ term: entry, valueSet: table.valueSet!.or(ValueSet.of(NULLISH)) }), int(1), int(0));
+}
+
+/** That `amountIn` says all there is to say of the entry. */
+export function isWhole({ table }: Place, entry: Term): Term {
+  return entry.sort === "Value" && isNumeric(table) ? or(is("integer", entry), is("undefined", entry)) : bool(true);
+}
