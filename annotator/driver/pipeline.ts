@@ -156,8 +156,8 @@ async function check(project: ProjectGraph, seed: Seed, solver: Solver, options:
 }
 
 /** Steps for any unit, and for each syntax node of one that has no smaller unit to fall back on. */
-const STEPS = 1_500_000;
-const STEPS_PER_NODE = 500;
+const STEPS = 250_000;
+const STEPS_PER_NODE = 100;
 
 function budgetFor({ size }: Unit, isLastResort: boolean, { effort = 1, deadline }: VerifyOptions): Budget<Location> {
   return new Budget((isLastResort ? 2 * STEPS + size * STEPS_PER_NODE : STEPS) * Math.max(effort, 1), deadline);

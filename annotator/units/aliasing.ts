@@ -87,6 +87,15 @@ export class Aliasing {
     return first.some((one) => second.some((other) => this.areKin(one, other)));
   }
 
+  /** Stricter than `mayAlias` for two records, of which one must have all the properties that the other requires. */
+  areAlike(first: readonly Holder[], second: readonly Holder[]): boolean {
+    const isAlike = (one: Holder, other: Holder): boolean =>
+      one.form === "record" && other.form === "record"
+        ? hasAll(one, other) || hasAll(other, one)
+        : this.areKin(one, other);
+    return first.some((one) => second.some((other) => isAlike(one, other)));
+  }
+
   private areKin(one: Holder, other: Holder): boolean {
     if (one.type === other.type || isLoose(one) || isLoose(other)) return true;
     if (one.form === "instance" && other.form === "instance")
@@ -95,11 +104,7 @@ export class Aliasing {
         this.lineageOf(other.declaration).includes(one.declaration)
       );
     if (one.form === "record" && other.form === "record") return true;
-    if (one.form === "record" || other.form === "record") {
-      const hasAll = (holder: Holder, of: Holder): boolean =>
-        requiredNames(of.type).every((name) => holder.type.getProperty(name));
-      return hasAll(one, other) || hasAll(other, one);
-    }
+    if (one.form === "record" || other.form === "record") return hasAll(one, other) || hasAll(other, one);
     if (!("elements" in one && "elements" in other)) return one.form === other.form;
     return (
       one.form === other.form && one.elements.every((each, at) => this.mayShareValues(each, other.elements[at] ?? each))
@@ -148,26 +153,25 @@ export class Aliasing {
     return isLoose(holder) || !!isMapped || inner.some(({ flags }) => flags & LOOSE);
   }
 
-  /** The objects themselves and those inside them. An instance is looked into only if `throughInstances` is set. */
-  contents(holders: readonly Holder[], throughInstances: boolean): Holder[] {
+  /** The objects themselves and those inside them. What an instance holds is its own business. */
+  contents(holders: readonly Holder[]): Holder[] {
     const found = new Set(holders);
     let level = holders;
     for (let depth = 0; depth < MAX_DEPTH; depth++) {
       level = level
-        .flatMap((holder) => this.typesInside(holder, throughInstances && depth === 0))
+        .flatMap((holder) => this.typesInside(holder))
         .flatMap((type) => this.ofType(type))
         .filter((holder) => !found.has(holder) && found.add(holder));
     }
     return [...found];
   }
 
-  private typesInside(holder: Holder, throughInstances: boolean): readonly ts.Type[] {
+  private typesInside(holder: Holder): readonly ts.Type[] {
     if ("elements" in holder) return holder.elements;
-    if (holder.form !== "record" && !(holder.form === "instance" && throughInstances)) return [];
+    if (holder.form !== "record" || holder.type.getCallSignatures().length > 0) return [];
     const own = holder.type.getProperties().filter((each) => !this.index.origins.ofSymbol(each));
     const indexed = holder.type.getStringIndexType();
-    const given = typeArgumentsOf(this.checker, holder.type);
-    return [...own.map((each) => this.checker.getTypeOfSymbol(each)), ...(indexed ? [indexed] : []), ...given];
+    return [...own.map((each) => this.checker.getTypeOfSymbol(each)), ...(indexed ? [indexed] : [])];
   }
 
   /** Whether it is a variable or a field that only ever holds objects made for it, and never lets one go. */
@@ -192,6 +196,9 @@ export class Aliasing {
     return mentions.every((each) => keepsToItself(each) || isReturned(each));
   }
 }
+
+const hasAll = (holder: Holder, of: Holder): boolean =>
+  requiredNames(of.type).every((name) => holder.type.getProperty(name));
 
 export const isLoose = ({ form }: Holder): boolean => form === "loose";
 export const isCollection = (holder: Holder): boolean => "elements" in holder;

@@ -31,6 +31,8 @@ export interface Hit {
   /** Where the unit's own code reads the state. */
   readonly read: ts.Node;
   readonly effect?: EnvironmentEffect;
+  /** It names what it changes. Any other hit has only a type in common with the unit, and is mostly a stranger. */
+  readonly isDirect?: boolean;
   /** Generic helpers that do the writing, and must be followed too. */
   readonly helpers?: readonly Part[];
 }
@@ -73,7 +75,12 @@ export class Boundary {
   private onAccess({ node, receiver, name }: Access): Unplaced[] {
     if (name === undefined || this.isForeignState(node)) return [];
     const isRead = !isOperation(wrapped(node).parent, ts.SyntaxKind.EqualsToken) || useOf(node) !== "write";
-    return this.onMember(this.aliasing.holdersOf(receiver), name, isRead);
+    const holders = this.aliasing.holdersOf(receiver);
+    const values = this.index.declarationsOf(node).some(ts.isMethodDeclaration) ? [] : this.aliasing.holdersOf(node);
+    return [
+      ...this.onMember(holders, name, { isRead, values }),
+      ...(isRead ? this.onComputed(holders, name, node) : []),
+    ];
   }
 
   /** The checker believes nothing about a property that Node declares, such as a socket's, and `length` is a content. */
@@ -87,21 +94,61 @@ export class Boundary {
     return declarations.length > 0 && declarations.every(isForeign);
   }
 
-  private onMember(holders: readonly Holder[], name: string, isRead: boolean): Unplaced[] {
+  /** `values` are the objects that the member can hold. */
+  private onMember(
+    holders: readonly Holder[],
+    name: string,
+    { isRead, values }: { isRead: boolean; values: readonly Holder[] },
+  ): Unplaced[] {
     const { aliasing } = this;
     return this.index.accessesOf(name).flatMap(({ node, receiver }): Unplaced[] => {
       const use = useOf(node);
-      if (use === "shallow" || (use === "write" && !isRead)) return [];
+      if (use === "shallow" || !(use === "write" ? isRead : values.length > 0)) return [];
       const theirs = aliasing.holdersOf(receiver);
       if (!aliasing.mayAlias(holders, theirs)) return [];
+      // Of a value of type `any`, only what is plainly done to the member counts.
+      if (
+        theirs.every(isLoose) &&
+        !["write", "mutate"].includes(use) &&
+        holders.every(({ form }) => form !== "instance")
+      )
+        return [];
       if (use === "write" && this.isUnseen(receiver)) return [];
-      const kind = this.effectOf(node, use);
+      const kind = this.effectOf(node, use, values);
       if (kind === undefined) return [];
       // The unit may know an object of another class only by an interface, so it is the unit's type that counts.
       const areRecords = theirs.every(({ form }) => form === "record") || holders.some(isLoose);
       const types = (areRecords ? theirs : holders).map(({ type }) => type);
-      return [{ at: node, effect: { kind, at: node, holder: types, name, type: aliasing.declaredType(node) } }];
+      return [
+        {
+          at: node,
+          isDirect: aliasing.areAlike(holders, theirs),
+          effect: { kind, at: node, holder: types, name, type: aliasing.declaredType(node) },
+        },
+      ];
     });
+  }
+
+  /** A write with a computed key can land on any field of an instance, unless that is `#private`. */
+  private onComputed(holders: readonly Holder[], name: string, read: ts.Node): Unplaced[] {
+    const isMethod = this.index.declarationsOf(read).some(ts.isMethodDeclaration);
+    const instances = name.startsWith("#") ? [] : holders.filter(({ form }) => form === "instance");
+    return instances.flatMap((holder) =>
+      this.mutations
+        .of(holder)
+        .filter((each) => each.holders.some((other) => hasKey(other, name)))
+        .map(({ at, helpers }) => {
+          const effect = {
+            kind: "write" as const,
+            at,
+            holder: [holder.type],
+            name,
+            type: this.aliasing.declaredType(read),
+          };
+          return { at, helpers, effect, isDirect: true };
+        })
+        .filter(({ helpers }) => !isMethod || helpers.length === 0),
+    );
   }
 
   /** A local object that nothing else can have yet. */
@@ -111,18 +158,23 @@ export class Boundary {
   }
 
   /** What a use of a field or variable can do to it. Whoever gets hold of a collection may change it later. */
-  private effectOf(node: ts.Node, use: Use): EnvironmentEffect["kind"] | undefined {
+  private effectOf(node: ts.Node, use: Use, holders: readonly Holder[]): EnvironmentEffect["kind"] | undefined {
     if (use === "write" || use === "shallow") return use === "write" ? use : undefined;
     const declarations = this.index.declarationsOf(node);
     if (declarations.length > 0 && declarations.every((each) => isFunction(each) && !ts.isAccessor(each)))
       return undefined;
-    const holders = this.aliasing.holdersOf(node);
     if (holders.length === 0) return undefined;
-    const reached =
-      use === "inside" ? holders.flatMap((each) => this.elementsOf(each)) : use === "converted" ? [] : holders;
+    const { parent } = wrapped(node);
+    const isCalled = (ts.isCallExpression(parent) || ts.isNewExpression(parent)) && parent.expression === wrapped(node);
+    const reached = isCalled
+      ? []
+      : use === "inside"
+        ? holders.flatMap((each) => this.elementsOf(each))
+        : use === "converted"
+          ? []
+          : holders;
     const canChange = (holder: Holder): boolean => isCollection(holder) || isLoose(holder) || isTable(holder);
     const isChanged = use === "mutate" ? holders.some(({ form }) => form !== "instance") : reached.some(canChange);
-    const { parent } = wrapped(node);
     const isWrittenInto = isAccess(parent) && isWriteTarget(wrapped(parent)) && holders.some(isTable);
     if (isChanged || isWrittenInto) return "mutate";
     // Outside code is already taken to hold whatever is public.
@@ -146,9 +198,15 @@ export class Boundary {
     const isCode = ["function", "class", "constant", "foreign", "namespace"].includes(this.kindOf(declaration));
     return mentions.flatMap((node): Unplaced[] => {
       if (isCode) return useOf(node) === "write" ? [{ at: node }] : [];
-      const kind = this.effectOf(node, useOf(node));
+      const kind = this.effectOf(node, useOf(node), this.aliasing.holdersOf(node));
       return kind
-        ? [{ at: node, effect: { kind, at: node, holder: declaration, type: this.aliasing.declaredType(node) } }]
+        ? [
+            {
+              at: node,
+              isDirect: true,
+              effect: { kind, at: node, holder: declaration, type: this.aliasing.declaredType(node) },
+            },
+          ]
         : [];
     });
   }
@@ -189,11 +247,11 @@ export class Boundary {
     );
   }
 
-  /** What can't be stood in for: computed keys, calls that need a precondition, and replaced methods. */
+  /** What can't be stood in for: computed members of `this`, calls that need a precondition, and replaced methods. */
   private onClass(node: ts.ClassLikeDeclaration): Unplaced[] {
     const { index, aliasing } = this;
     const instances = aliasing.ofType(index.checker.getTypeAtLocation(node)).filter(({ form }) => form === "instance");
-    const found: Unplaced[] = instances.flatMap((each) => this.mutations.of(each));
+    const found: Unplaced[] = [];
     for (const member of [
       ...node.members,
       ...node.members.filter(ts.isConstructorDeclaration).flatMap((each) => each.parameters),
@@ -203,7 +261,8 @@ export class Boundary {
           ? index.references.memberName(member.name)
           : undefined;
       if (name === undefined) continue;
-      if (!isFunction(member) || ts.isAccessor(member)) found.push(...this.onMember(instances, name, false));
+      if (!isFunction(member) || ts.isAccessor(member))
+        found.push(...this.onMember(instances, name, { isRead: false, values: aliasing.holdersOf(member.name!) }));
       if (!isFunction(member)) continue;
       const uses = index
         .accessesOf(name)
@@ -215,7 +274,9 @@ export class Boundary {
     contains(node, (each) => {
       const { parent } = wrapped(each);
       const isComputed = ts.isElementAccessExpression(parent) && index.references.nameOfAccess(parent) === undefined;
-      const isOpened = each.kind === ts.SyntaxKind.ThisKeyword && (isComputed || ts.isSpreadAssignment(parent));
+      const isOpened =
+        each.kind === ts.SyntaxKind.ThisKeyword &&
+        (isComputed || ts.isSpreadAssignment(parent) || (ts.isCallExpression(parent) && useOf(each) === "mutate"));
       if (isOpened) found.push({ at: each });
       return false;
     });
@@ -239,6 +300,10 @@ function classesIn({ node, owner }: Part): ts.ClassLikeDeclaration[] {
   const found: ts.ClassLikeDeclaration[] = [];
   contains(node, (each) => ts.isClassLike(each) && found.push(each) < 0);
   return found;
+}
+
+function hasKey(holder: Holder, name: string): boolean {
+  return holder.form === "instance" || isTable(holder) || holder.type.getProperty(name) !== undefined;
 }
 
 /** A record that is used with computed keys. */

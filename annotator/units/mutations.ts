@@ -4,13 +4,21 @@
 //
 //   function setAll<T>(xs: T[], key: keyof T, value: T[keyof T]) { for (const x of xs) x[key] = value; }
 //
-// the function is a generic writer, and each call of it is taken to change all that its arguments contain.
-import { accessedName, type AccessNode, core, isAccess, wrapped } from "../frontend/syntax/nodes.js";
+// the function is a generic writer, and each call of it is taken to change what its arguments contain.
+import {
+  accessedName,
+  core,
+  isAccess,
+  isModuleScope,
+  parametersOf,
+  scopeOf,
+  wrapped,
+} from "../frontend/syntax/nodes.js";
 import { ts } from "../project/compiler.js";
 import { obtain, unique } from "../support/collections.js";
 import { Aliasing, type Holder, isCollection } from "./aliasing.js";
 import { declaredBy, type Part, ProjectIndex } from "./project-index.js";
-import { isWriteTarget, useOf } from "./uses.js";
+import { isFresh, isWriteTarget, useOf } from "./uses.js";
 
 export interface Mutation {
   readonly at: ts.Node;
@@ -19,8 +27,24 @@ export interface Mutation {
   readonly helpers: readonly Part[];
 }
 
+/** What a generic writer does to one of its arguments, or to any if the `position` is not known. */
+interface GenericWrite {
+  readonly part: Part;
+  readonly position: number | undefined;
+  /** A method such as `push` changes only collections, and a computed key any object. */
+  readonly changes: "collections" | "objects";
+  /** Whether it changes what the argument contains, and not only the argument. */
+  readonly isDeep: boolean;
+  readonly helpers: readonly Part[];
+}
+
+type Write = Pick<GenericWrite, "changes" | "isDeep" | "helpers">;
+
+const TAKES_CALLBACK = /^(forEach|map|filter|find|some|every|reduce|flatMap|then)$/;
+
 export class Mutations {
-  private all: readonly Mutation[] | undefined;
+  private found: Mutation[] | undefined;
+  private readonly genericWrites = new Map<string, GenericWrite>();
   private readonly byHolder = new Map<Holder, readonly Mutation[]>();
 
   constructor(
@@ -29,127 +53,133 @@ export class Mutations {
   ) {}
 
   of(holder: Holder): readonly Mutation[] {
-    this.all ??= this.find();
-    const { all } = this;
+    const { aliasing, index } = this;
+    // An instance passes for a record only if it fits, and the calls of generic writers are too many to ask that of.
+    const mayChange = (other: Holder, { helpers }: Mutation): boolean =>
+      aliasing.mayOverlap(other, holder) &&
+      (holder.form !== "instance" ||
+        other.form === "instance" ||
+        (helpers.length === 0 && index.checker.isTypeAssignableTo(holder.type, other.type)));
     return obtain(this.byHolder, holder, () =>
-      all.flatMap((mutation) => {
-        const holders = mutation.holders.filter((other) => this.aliasing.mayOverlap(other, holder));
-        return holders.length > 0 ? [{ ...mutation, holders }] : [];
-      }),
+      this.all()
+        .map((mutation) => ({ ...mutation, holders: mutation.holders.filter((other) => mayChange(other, mutation)) }))
+        .filter(({ holders }) => holders.length > 0),
     );
   }
 
-  private find(): Mutation[] {
-    const { index, aliasing } = this;
-    const found: Mutation[] = [];
-    /** For each generic writer, itself and those that it passes the work on to. */
-    const writers = new Map<Part, { helpers: Part[]; isDeep: boolean }>();
-    const note = (at: ts.Node, holders: readonly Holder[], helpers: readonly Part[], isDeep: boolean): void => {
-      const part = index.partOf(at)!;
-      const known = holders.filter((holder) => !aliasing.isGeneric(holder));
-      if (known.length > 0) found.push({ at, holders: known, helpers });
-      if (known.length < holders.length && !writers.has(part))
-        writers.set(part, { helpers: [part, ...helpers], isDeep });
-    };
+  private all(): readonly Mutation[] {
+    if (this.found) return this.found;
+    this.found = [];
     for (const node of this.changedObjects()) {
-      const holders = aliasing.holdersOf(node).filter((holder) => canBeChangedAt(node, holder));
-      // In `this.items.push(x)` the field's name says which object it is, whatever its type.
-      const isField =
-        ts.isExpression(node) &&
-        isAccess(core(node)) &&
-        (core(node) as AccessNode).expression.kind === ts.SyntaxKind.ThisKeyword;
-      note(
-        node,
-        isField ? holders.filter((holder) => !aliasing.isGeneric(holder)) : holders,
-        [],
-        !ts.isIdentifier(node),
-      );
-      if (ts.isCallExpression(node))
-        found.push({
-          at: node,
-          holders: holders.filter((each) => isCollection(each) && aliasing.isGeneric(each)),
-          helpers: [],
-        });
+      const { parent } = wrapped(node);
+      const isMethodCall = isAccess(parent) && !isWriteTarget(wrapped(parent));
+      this.note(node, { changes: isMethodCall ? "collections" : "objects", isDeep: false, helpers: [] });
     }
-    for (const node of this.givenToPackages()) {
-      const holders = aliasing.contents(aliasing.holdersOf(node), false);
-      note(
-        node,
-        holders.filter(({ form }) => form !== "instance" && form !== "loose"),
-        [],
-        false,
-      );
-    }
+    for (const node of this.givenToPackages()) this.note(node, { changes: "collections", isDeep: false, helpers: [] });
     // A map's iterator also visits what is added meanwhile.
-    for (const [part, { helpers, isDeep }] of writers) {
-      for (const given of this.callsOf(part).flatMap(operandsOfCall)) {
-        if (!aliasing.isConfined(given) || !ts.isIdentifier(given))
-          note(given, aliasing.contents(aliasing.holdersOf(given), isDeep), helpers, isDeep);
+    for (const write of this.genericWrites.values()) {
+      for (const { given, isItems } of this.argumentsFor(write)) {
+        const isDeep = write.isDeep || isItems;
+        if (isDeep || !this.aliasing.isConfined(given)) this.note(given, { ...write, isDeep });
       }
     }
-    return found;
+    return this.found;
   }
 
-  private changedObjects(): ts.Node[] {
-    const { accesses } = this.index;
-    const receivers = accesses.filter(({ name, node }) => name === undefined || !ts.isElementAccessExpression(node));
-    const candidates = unique<ts.Node>([
-      ...receivers.flatMap(({ receiver }) => (ts.isExpression(receiver) ? [core(receiver)] : [])),
-      ...accesses
-        .filter(({ receiver }) => /^(Object|Reflect)$/.test((receiver as ts.Identifier).text))
-        .flatMap(({ node }) => (ts.isCallExpression(node.parent) ? node.parent.arguments.slice(0, 1).map(core) : [])),
-    ]);
-    return candidates.filter((node) => useOf(node) === "mutate" && !this.aliasing.isConfined(node));
+  private note(at: ts.Expression, { changes, isDeep, helpers }: Write): void {
+    const { aliasing } = this;
+    const own = aliasing.holdersOf(at);
+    const canBeChanged = (holder: Holder): boolean =>
+      changes === "objects" || (holder.form !== "instance" && holder.form !== "record");
+    const holders = (isDeep ? aliasing.contents(own) : own).filter(canBeChanged);
+    // A generic collection that a call returns has no parameter behind it to ask about.
+    const isKnown = (holder: Holder): boolean =>
+      !aliasing.isGeneric(holder) || (isCollection(holder) && ts.isCallExpression(at));
+    if (holders.some(isKnown)) this.found!.push({ at, holders: holders.filter(isKnown), helpers });
+    const source = holders.some((holder) => aliasing.isGeneric(holder)) ? this.sourceOf(at) : undefined;
+    if (source === undefined) return;
+    const part = this.index.partOf(at)!;
+    const write = {
+      part,
+      position: source.position,
+      changes,
+      isDeep: isDeep || source.isInside,
+      helpers: unique([part, ...helpers]),
+    };
+    const key = [part.node.getSourceFile().fileName, part.node.pos, write.position, changes, write.isDeep].join();
+    if (!this.genericWrites.has(key)) this.genericWrites.set(key, write);
   }
 
-  /** The arguments of a package's functions, such as `pull(list, item)`. Node's own change no arrays or records. */
-  private givenToPackages(): ts.Node[] {
+  /** The argument of its part that an object may come from. A field's own name says which object that is. */
+  private sourceOf(node: ts.Expression): { position: number | undefined; isInside: boolean } | undefined {
+    let root = node;
+    while (isAccess(root)) root = core(root.expression);
+    if (root.kind === ts.SyntaxKind.ThisKeyword) return undefined;
+    const [declaration] = ts.isIdentifier(root) ? this.index.declarationsOf(root) : [];
+    if (declaration === undefined)
+      return isFresh(root) && root === node ? undefined : { position: undefined, isInside: true };
+    const isReassigned = (): boolean => this.index.mentionsOf(declaration).some((each) => useOf(each) === "write");
+    if (isModuleScope(scopeOf(declaration))) return undefined;
+    const isOutermost = ts.findAncestor(declaration.parent.parent, ts.isFunctionLike) === undefined;
+    if (ts.isParameter(declaration) && isOutermost && !declaration.dotDotDotToken && !isReassigned())
+      return { position: parametersOf(declaration.parent).indexOf(declaration), isInside: root !== node };
+    const isMadeHere =
+      ts.isVariableDeclaration(declaration) && !!declaration.initializer && isFresh(declaration.initializer);
+    return isMadeHere && root === node && !isReassigned() ? undefined : { position: undefined, isInside: true };
+  }
+
+  private changedObjects(): ts.Expression[] {
+    const candidates = this.index.accesses.flatMap(({ node, receiver }) => {
+      if (!ts.isExpression(receiver)) return [];
+      const isReflective =
+        ts.isIdentifier(receiver) && /^(Object|Reflect)$/.test(receiver.text) && ts.isCallExpression(node.parent);
+      return isReflective ? node.parent.arguments.slice(0, 1) : [receiver];
+    });
+    const isNamed = (node: ts.Node): boolean => {
+      const { parent } = wrapped(node);
+      return (
+        ts.isElementAccessExpression(parent) &&
+        this.index.references.nameOfAccess(parent)?.match(/^\D/) != null &&
+        isWriteTarget(wrapped(parent))
+      );
+    };
+    return candidates
+      .map(core)
+      .filter((node) => useOf(node) === "mutate" && !isNamed(node) && !this.aliasing.isConfined(node));
+  }
+
+  /** The arguments of a package's functions, such as `pull(list, item)`. Node's own change no collections. */
+  private givenToPackages(): ts.Expression[] {
     const { index } = this;
-    const calls = index.parts.flatMap(({ names }) =>
-      names.flatMap((name) => {
-        const callee = isAccess(name.parent) && name.parent.expression === name ? name.parent : name;
-        const call = callee.parent;
-        if (!ts.isCallExpression(call) || call.expression !== callee) return [];
-        const isFromPackage = index.declarationsOf(name).some((each) => index.origins.of(each)?.kind === "package");
-        return isFromPackage ? [call] : [];
-      }),
-    );
-    return calls
-      .flatMap((call) => call.arguments.map(core))
-      .filter((node) => ts.isIdentifier(node) || isAccess(node) || ts.isCallExpression(node));
+    const callOf = (name: ts.Identifier): ts.CallExpression[] => {
+      const callee = isAccess(name.parent) && name.parent.expression === name ? name.parent : name;
+      const call = callee.parent;
+      if (!ts.isCallExpression(call) || call.expression !== callee) return [];
+      return index.declarationsOf(name).some((each) => index.origins.of(each)?.kind === "package") ? [call] : [];
+    };
+    const given = index.parts.flatMap(({ names }) => names.flatMap(callOf)).flatMap((call) => call.arguments.map(core));
+    return given.filter((node) => !isFresh(node) && this.aliasing.holdersOf(node).some(isCollection));
   }
 
-  /** Also the calls that are given it as a callback. */
-  private callsOf(part: Part): ts.Node[] {
-    const { index } = this;
+  private argumentsFor({ part, position }: GenericWrite): { given: ts.Expression; isItems: boolean }[] {
     const declarations = part.owner ? [part.node as ts.Declaration] : declaredBy(part);
-    const isCall = (node: ts.Node): boolean => ts.isCallExpression(node) || ts.isNewExpression(node);
-    const mentions = declarations.flatMap((each) => index.mentionsOf(each));
-    return unique(
-      mentions.flatMap(
-        (node) => ts.findAncestor(node, (each) => (isCall(each) ? true : ts.isStatement(each) ? "quit" : false)) ?? [],
-      ),
-    );
+    return declarations
+      .flatMap((each) => this.index.mentionsOf(each))
+      .flatMap((mention) => {
+        const { parent } = wrapped(mention);
+        if (!ts.isCallExpression(parent) && !ts.isNewExpression(parent)) return [];
+        const args: readonly ts.Expression[] = parent.arguments ?? [];
+        const callee = core(parent.expression);
+        // In `clients.forEach(reset)` the items are what gets written.
+        if (callee !== mention)
+          return isAccess(callee) && TAKES_CALLBACK.test(accessedName(callee) ?? "")
+            ? [{ given: core(callee.expression), isItems: true }]
+            : [];
+        const isPlaced = position !== undefined && !args.some(ts.isSpreadElement);
+        return (isPlaced ? args.slice(position, position + 1) : args).map((each) => ({
+          given: core(ts.isSpreadElement(each) ? each.expression : each),
+          isItems: ts.isSpreadElement(each),
+        }));
+      });
   }
-}
-
-/** `set` and `add` are also the names of ordinary methods, which are followed like any other. */
-function canBeChangedAt(node: ts.Node, holder: Holder): boolean {
-  const { parent } = wrapped(node);
-  const isMethodCall = isAccess(parent) && !isWriteTarget(wrapped(parent));
-  return !isMethodCall || (holder.form !== "instance" && holder.form !== "record");
-}
-
-function operandsOfCall(node: ts.Node): ts.Expression[] {
-  const { expression, arguments: args = [] } = node as ts.CallExpression | ts.NewExpression;
-  const callee = core(expression);
-  // In `clients.forEach(reset)` the receiver is what gets written. An object's own method is no such case.
-  const receivers =
-    isAccess(callee) &&
-    callee.expression.kind !== ts.SyntaxKind.ThisKeyword &&
-    args.length > 0 &&
-    /^(forEach|map|filter|find|some|every|reduce|flatMap|then)$/.test(accessedName(callee) ?? "")
-      ? [callee.expression]
-      : [];
-  return [...receivers, ...args].map((each) => core(ts.isSpreadElement(each) ? each.expression : each));
 }

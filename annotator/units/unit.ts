@@ -2,7 +2,7 @@
 //
 // Every size gives a sound unit, because whatever is left out is settled by the boundary check. So the choices in this
 // file can lose a proof, and can't gain one.
-import type { EnvironmentEffect, Selection } from "../frontend/selection.js";
+import type { Selection } from "../frontend/selection.js";
 import { References } from "../frontend/semantics/references.js";
 import { isWithin } from "../frontend/syntax/nodes.js";
 import { ts } from "../project/compiler.js";
@@ -65,7 +65,7 @@ class UnitBuilder {
         const cost = unique([part, statement]).reduce((sum, each) => sum + (this.roles.has(each) ? 0 : each.size), 0);
         const isOtherUnit = !this.roles.has(statement) && this.project.standsAlone(statement);
         // A writer that is known only by its type is mostly a stranger, and its effect will do.
-        if (!entersOtherUnits && hit?.effect && !namesItsTarget(hit.effect) && statement !== this.seed.part) continue;
+        if (!entersOtherUnits && hit?.effect && !hit.isDirect && statement !== this.seed.part) continue;
         if ((cost > 0 && this.size + cost > limit) || (isOtherUnit && !entersOtherUnits)) continue;
         if (hit) this.join(hit);
         else this.add(part, role);
@@ -143,9 +143,7 @@ class UnitBuilder {
       ...project.boundary.hitsOn(part).filter(({ read }) => isWithin(read, code)),
       ...helpers.flatMap((helper) => project.boundary.hitsOn(helper).filter(({ read }) => variables.includes(read))),
     ];
-    // A writer that is known only by the type of a collection is one of many, and waits for its turn.
-    for (const hit of hits)
-      if (hit.effect && hit.effect.kind !== "expose" && namesItsTarget(hit.effect)) this.join(hit);
+    for (const hit of hits) if (hit.effect && hit.effect.kind !== "expose" && hit.isDirect) this.join(hit);
   }
 
   private finish(isComplete: boolean): Unit {
@@ -167,8 +165,4 @@ function isAtomicity(references: References, { expression }: ts.Decorator): bool
   return /^relyloop:(atomic|linearizable)$/.test(
     references.keyOf(ts.isCallExpression(node) ? node.expression : node) ?? "",
   );
-}
-
-function namesItsTarget({ holder, name }: EnvironmentEffect): boolean {
-  return name !== undefined || !Array.isArray(holder);
 }

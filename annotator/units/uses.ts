@@ -108,6 +108,7 @@ function isFreshlyAssigned({ right, parent }: ts.BinaryExpression): boolean {
 export function isFresh(written: ts.Expression): boolean {
   const node = core(written);
   if (ts.isArrayLiteralExpression(node) || ts.isObjectLiteralExpression(node)) return true;
+  if (ts.isConditionalExpression(node)) return isFresh(node.whenTrue) && isFresh(node.whenFalse);
   if (ts.isNewExpression(node)) return /^(Array|(Weak)?(Map|Set))$/.test(node.expression.getText());
   return ts.isCallExpression(node) && isAccess(node.expression) && MAKES_NEW.has(accessedName(node.expression) ?? "");
 }
