@@ -3,8 +3,8 @@ import { conjunctsOf, eitherWay } from "../inference/terms.js";
 import type { Procedure } from "../ir/program.js";
 import { Fact, tasksOf } from "../prover/fact.js";
 import { violationOf } from "../prover/goal.js";
-import { everywhere } from "../prover/lemmas.js";
 import type { Obligation } from "../rules/obligation.js";
+import type { Run } from "../runs/index.js";
 import { and } from "../smt/build.js";
 import { substitute } from "../smt/rewrite.js";
 import type { Term } from "../smt/term.js";
@@ -13,6 +13,7 @@ import { tablesIn } from "../symbolic/heap/heap.js";
 import { identityOf } from "../symbolic/heap/regions.js";
 import { isGeneral, unknownsIn } from "../symbolic/heap/symbols.js";
 import { isImplicit } from "../symbolic/transition.js";
+import { isInvariant, missingInvariant } from "./missing-invariant.js";
 import type { ProofState } from "./proof-state.js";
 import { Printer } from "./show.js";
 import { inputNames } from "./survey.js";
@@ -36,11 +37,24 @@ export function taskText({ about }: Obligation, witness: Witness): { call: strin
   };
 }
 
-export async function adviceOn(
-  proof: ProofState,
-  obligation: Obligation,
-  witness: Witness | undefined,
-): Promise<string> {
+/** What is known of a failure. `told` is the advice of its story, if that has a culprit. */
+interface Evidence {
+  readonly witness: Witness | undefined;
+  readonly run: Run | undefined;
+  readonly told: string | undefined;
+}
+
+export async function adviceOn(proof: ProofState, obligation: Obligation, evidence: Evidence): Promise<string> {
+  const { run, told } = evidence;
+  const isAboutCode = obligation.rule !== "stability" && !obligation.guarantee;
+  const missing = isAboutCode && !run ? await missingInvariant(proof, obligation) : undefined;
+  if (missing) return `add ${missing}: the checker has proved that it holds, and that this follows from it`;
+  if (told === undefined) return remedyFor(proof, obligation, evidence);
+  const precondition = run?.cause ? await workingPrecondition(proof, obligation) : undefined;
+  return precondition ? `${precondition}, or ${told}` : told;
+}
+
+async function remedyFor(proof: ProofState, obligation: Obligation, { witness, run }: Evidence): Promise<string> {
   const { rule, transition, point, clause, target = "" } = obligation;
   const [entry, victim, needed] = [shortName(transition.entry), shortName({ name: target }), `\`${clause?.text}\``];
   const deadline = deadlineOf(obligation);
@@ -49,7 +63,7 @@ export async function adviceOn(
     ({ epoch, locals }) =>
       tablesIn(obligation.claim, epoch).size > 0 || [...locals.values()].some(({ term }) => unknowns.includes(term)),
   );
-  const loopHint = lostInLoop ? "; if a loop on the way keeps it true, say so there with loopInvariant" : "";
+  const loopHint = lostInLoop && !run ? "; if a loop on the way keeps it true, say so there with loopInvariant" : "";
   if (rule === "stability")
     return `strengthen the @rely until it keeps ${needed} true, or remove it to get the generic one`;
   if (obligation.guarantee) return `add ${needed} to the @guarantee of ${entry}, which is all that is known of it here`;
@@ -64,9 +78,15 @@ export async function adviceOn(
   if (rule === "parent" && obligation.what.endsWith("persistent"))
     return `keep ${needed} true, or let ${victim} delete itself ${deadline}`;
   if (rule === "parent") return `${otherwise}post ${victim} only if ${needed} is true ${deadline}${loopHint}`;
+  if (rule === "invariant" && transition.entry.kind === "constructor" && point?.kind === "return")
+    return `make ${needed} true from the start: throw on the arguments that break it, or change the initial values${loopHint}`;
+  if (rule === "invariant" && point?.kind === "return" && run?.writtenAt)
+    return `${otherwise}guard line ${run.writtenAt.line} so that ${needed} stays true, or make it true again ${deadline}`;
   if (rule === "invariant" && point) return `${otherwise}make ${needed} true again ${deadline}${loopHint}`;
   if (obligation.help) return `${otherwise}${obligation.help}`;
   if (rule === "call") return `${otherwise}test ${needed} before the call${loopHint}`;
+  if (rule === "assert" && run)
+    return `${otherwise}the run gets here with the assertion false: handle that case first, or rule out a step of the run`;
   if (rule === "assert")
     return `${otherwise}handle the case in which it fails, or state why it can't in an @invariant${loopHint}`;
   if (rule === "invariant") return "weaken it, or add the loopInvariant that it depends on";
@@ -81,15 +101,13 @@ function deadlineOf({ transition, point }: Obligation): string {
 }
 
 /** A `@pre` with which the obligation is proved. For a handler, every post and every sibling must be shown to keep it too. */
-async function workingPrecondition(
-  { context, prover, hypothesisIndex }: ProofState,
-  obligation: Obligation,
-): Promise<string | undefined> {
+async function workingPrecondition(proof: ProofState, obligation: Obligation): Promise<string | undefined> {
+  const { context, prover } = proof;
   const { execution } = context;
   const { transition } = obligation;
   const { entry, entered, inputs } = transition;
   const { procedure, task } = entry;
-  if (!entered || !procedure.owner?.checked || entry.kind === "constructor" || (task && isImplicit(task)))
+  if (!entered || !procedure.owner?.annotated || entry.kind === "constructor" || (task && isImplicit(task)))
     return undefined;
   const names = new Map(
     [...inputNames(execution, transition)].map(([term, name]) => [term, name === "this" ? "self" : name]),
@@ -105,6 +123,8 @@ async function workingPrecondition(
   const tests = transition.conditions.flatMap(({ term }) => eitherWay(term));
   const candidates = unique([...conjunctsOf(ofThis), ...tests.toReversed()])
     .filter((term) => isGeneral(term, [...names.keys()], execution.layout.start) && textOf(term) !== undefined)
+    // Callers can choose their arguments, but not the moment: a `@pre` about the state would only assume a race away.
+    .filter((term) => task || tablesIn(term).size === 0)
     .slice(0, MAX_TRIED);
   for (const candidate of candidates) {
     const [breaks, reaches] = [violationOf(obligation), and(obligation.guard, obligation.claim)].map((formula) =>
@@ -118,14 +138,7 @@ async function workingPrecondition(
     if (!task) return execution.flow.used.has(procedure) ? `${advice} and meet it where you call that` : advice;
     const subject = tasksOf(execution, task);
     const claim = substitute(candidate, new Map(inputs.map(({ term }, index) => [term, subject.inputs[index]!.term])));
-    const fact = new Fact(execution, subject, claim);
-    fact.lemma = everywhere(context, fact);
-    hypothesisIndex.add(fact);
-    await prover.settle([], [fact.lemma]);
-    const isKept = fact.lemma.isProved;
-    // It is only advice: no counterexample is to respect it.
-    [fact.lemma.isProved, fact.lemma.refutation] = [false, obligation];
-    if (isKept) return advice;
+    if (await isInvariant(proof, new Fact(execution, subject, claim), obligation)) return advice;
   }
   return undefined;
 }

@@ -5,8 +5,9 @@ import type { Obligation } from "../rules/obligation.js";
 import type { Run } from "../runs/index.js";
 import { isImplicit } from "../symbolic/transition.js";
 import { adviceOn, shortName, taskText } from "./advice.js";
+import { causeOf } from "./cause.js";
 import type { ProofState } from "./proof-state.js";
-import { storyOf } from "./story.js";
+import { type Story, storyOf } from "./story.js";
 import { inputNames } from "./survey.js";
 import { Witness } from "./witness.js";
 
@@ -55,7 +56,7 @@ async function fromProof(
 
   const { context, prover } = proof;
   const witness = await Witness.of(context.execution, prover, obligation, obligation.about);
-  const story = await storyOf(proof, obligation);
+  const story = await storyFor(proof, obligation, run);
   const causes = causesOf(obligation, witness, run);
   const neededToo =
     clause && !causes.some((cause) => isSame(cause, clause.at)) ? [{ ...clause.at, text: "needed here" }] : [];
@@ -71,8 +72,17 @@ async function fromProof(
     endColumn,
     labels: [...told, ...causes.filter((cause) => !isTold(cause)), ...neededToo],
     when: witness && whenOf(proof, obligation, witness),
-    help: story?.help ?? (await adviceOn(proof, obligation, witness)),
+    ...(!run && { cause: causeOf(proof, obligation, witness) }),
+    help: await adviceOn(proof, obligation, { witness, run, told: story?.help }),
   };
+}
+
+/** The proof's story names the very condition that is lost, but is told only if the run bears it out. */
+async function storyFor(proof: ProofState, obligation: Obligation, run: Run | undefined): Promise<Story | undefined> {
+  if (run?.cause && run.advice.help) return run.advice;
+  const story = await storyOf(proof, obligation);
+  const isBorneOut = story?.culprit && run?.writes.some((at) => isSame(at, story.culprit!));
+  return !run || isBorneOut ? story : run.advice;
 }
 
 function isSame(first: Location, second: Location): boolean {
@@ -99,7 +109,9 @@ function causesOf(obligation: Obligation, witness: Witness | undefined, run: Run
   if (rule === "assert" || rule === "call") return [{ ...at, text: rule === "call" ? "called here" : "can fail here" }];
   const { post } = witness ?? {};
   const isOfTasks = !run?.writtenAt && witness?.write?.table.role === "task";
-  const write = run?.writtenAt ? { at: run.writtenAt } : run && !isOfTasks ? undefined : witness?.write;
+  // What outside code may do to an object that it is given is no write of the line that calls it.
+  const guessed = witness?.write?.entry || isOfTasks ? witness?.write : undefined;
+  const write = run?.writtenAt ? { at: run.writtenAt } : run && !isOfTasks ? undefined : guessed;
   const verb = isOfTasks ? "changes what is pending" : WRITTEN;
   const isDispatch = write && isSame(write.at, transition.entry.at);
   const kind = point?.kind;
@@ -124,7 +136,6 @@ function whenOf({ context }: ProofState, obligation: Obligation, witness: Witnes
   const facts = witness.facts();
   const victim = taskText(obligation, witness);
   const ending = victim ? [rule === "parent" ? `posts ${victim.call}` : `${victim.call} is pending`] : [];
-  if (facts.length + ending.length === 0) return undefined;
   const opening = rule === "stability" ? "a sibling runs" : start;
   return [facts.length > 0 ? `${opening} with ${facts.join(", ")}` : opening, ...ending].join(", and ");
 }

@@ -2,6 +2,7 @@
 import type { Diagnostic, Label } from "../report/report.js";
 import type { Obligation } from "../rules/obligation.js";
 import { findRuns, type Run, type Sought } from "../runs/index.js";
+import { OverBudget } from "../support/budget.js";
 import { groupBy } from "../support/collections.js";
 import { diagnose } from "./diagnose.js";
 import type { ProofState } from "./proof-state.js";
@@ -33,7 +34,12 @@ export async function diagnosticsOf(proof: ProofState, failed: readonly Obligati
     const obligation = likeliest(own, run);
     const { rule, what, clause } = obligation;
     const failure = proof.prover.failures.get(obligation)!;
-    const found = await diagnose(proof, obligation, failure, diagnostics.length < MAX_IN_DEPTH, run);
+    const found = await diagnose(proof, obligation, failure, diagnostics.length < MAX_IN_DEPTH, run).catch(
+      (error: unknown) => {
+        if (!(error instanceof OverBudget)) throw error;
+        return diagnose(proof, obligation, failure, false, run);
+      },
+    );
     // A method fails in the same way by itself and inside each of its callers.
     const key = [rule, placeOf(found), what, clause && placeOf(clause.at)].join();
     if (seen.has(key)) continue;

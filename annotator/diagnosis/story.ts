@@ -1,8 +1,10 @@
 // Why a task can't count on something after an await: it was true on one line, the task was suspended on another, and a
 // third can undo it meanwhile.
 import type { Fact } from "../prover/fact.js";
-import type { Goal } from "../prover/goal.js";
-import type { Label } from "../report/report.js";
+import { type Goal, violationOf } from "../prover/goal.js";
+import { overlaps } from "../support/collections.js";
+import { tablesIn } from "../symbolic/heap/heap.js";
+import type { Label, Location } from "../report/report.js";
 import { substitute, subterms } from "../smt/rewrite.js";
 import { type ImplicitTask, isImplicit } from "../symbolic/transition.js";
 import type { ProofState } from "./proof-state.js";
@@ -16,13 +18,15 @@ export interface Story {
   readonly labels: readonly Label[];
   /** Set if the story has a culprit. */
   readonly help?: string;
+  readonly culprit?: Location;
 }
 
 /** `depth` is how many awaits further back the story may begin. */
 export async function storyOf(proof: ProofState, goal: Goal, depth: number = MAX_DEPTH): Promise<Story | undefined> {
   const { context, prover } = proof;
   const kind = goal.transition.entry.task;
-  if (!kind || !isImplicit(kind)) return undefined;
+  // A function that outside code holds is called like a method, and waits for nothing.
+  if (!kind || !isImplicit(kind) || kind.trigger === "escaped") return undefined;
   const lost = await lostFact(proof, goal, kind);
   if (lost === undefined) return { labels: [waiting(kind)] };
 
@@ -42,6 +46,7 @@ export async function storyOf(proof: ProofState, goal: Goal, depth: number = MAX
       { ...undoneAt, text: `${refutation.transition.entry.name} can undo it here meanwhile` },
     ],
     help: adviceFor(kind, text),
+    culprit: undoneAt,
   };
 }
 
@@ -63,7 +68,9 @@ async function lostFact(
   const dropped = guesses.filter(({ lemma }) => lemma!.isDropped).sort((first, second) => rank(first) - rank(second));
   for (const fact of dropped.slice(0, MAX_TRIED)) {
     const kept = substitute(fact.claim, new Map([[fact.subject.variables[0]!, goal.transition.running[0]!]]));
-    if ((await prover.illustrate(goal, kept)).verdict === "unsat") return fact;
+    if ((await prover.illustrate(goal, kept)).verdict !== "unsat") continue;
+    // Any fact at all seems to help if it contradicts what is known.
+    if (overlaps(fact.reads, tablesIn(violationOf(goal)))) return fact;
   }
   return undefined;
 }

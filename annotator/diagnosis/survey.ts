@@ -1,13 +1,13 @@
 // What to ask of a model in which a goal fails.
-import { overlaps, unique } from "../support/collections.js";
 import { conjunctsOf, quantityOf } from "../inference/terms.js";
-import { and, atMost, equal, int, is, or, TRUE } from "../smt/build.js";
+import type { Subject } from "../prover/fact.js";
+import { type Goal, violationOf } from "../prover/goal.js";
+import { and, atMost, equal, int, is, not, or, TRUE, unwrap } from "../smt/build.js";
 import { subterms } from "../smt/rewrite.js";
 import type { Term } from "../smt/term.js";
-import type { Subject } from "../prover/fact.js";
-import { violationOf, type Goal } from "../prover/goal.js";
-import { originOf, tablesIn } from "../symbolic/heap/heap.js";
+import { overlaps, unique } from "../support/collections.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";
+import { originOf, tablesIn } from "../symbolic/heap/heap.js";
 import { identityOf } from "../symbolic/heap/regions.js";
 import { isGeneral, unknownsIn } from "../symbolic/heap/symbols.js";
 import { isImplicit, type Post, type Transition, type Write } from "../symbolic/transition.js";
@@ -15,6 +15,7 @@ import { siteTest } from "../symbolic/values/value.js";
 
 const MAX_READS = 40;
 const SMALL = 10;
+const MODEST = 1000;
 
 /** The object or task that a goal is about, and its claim as a term about the layout's `start`. */
 export interface About {
@@ -77,6 +78,24 @@ export class Survey {
     return and(...counts.flatMap((count) => [atMost(int(-SMALL), count), atMost(count, int(SMALL))]));
   }
 
+  /** That it has a value which surprises nobody. */
+  isPlain(term: Term): Term {
+    const isModest = (count: Term): Term => and(atMost(int(-MODEST), count), atMost(count, int(MODEST)));
+    if (term.sort !== "Value") return term.sort === "Int" ? isModest(term) : TRUE;
+    const others = [...this.inputs.keys()].filter((input) => input !== term && input.sort === "Value");
+    return or(
+      and(is("integer", term), isModest(unwrap("integer", term))),
+      and(is("object", term), ...others.map((other) => not(equal(term, other)))),
+      ...(["boolean", "string", "undefined"] as const).map((tag) => is(tag, term)),
+    );
+  }
+
+  /** Whether it is an argument whose declared type allows any value. */
+  isUntyped(term: Term): boolean {
+    const { inputs, entry } = this.goal.transition;
+    return entry.procedure.parameterTypes()[inputs.findIndex((input) => input.term === term) - 1]?.unknown ?? false;
+  }
+
   /** Whether the entry is of an object that has it, and not of a `null` or of an object from another place. */
   isReal({ fn, args: [owner] }: Term): Term {
     if (owner?.operator !== "unwrap") return TRUE;
@@ -104,10 +123,12 @@ export class Survey {
       task && !isImplicit(task)
         ? layout.start.heap.read(layout.handler(task).pending.has, ...transition.running)
         : TRUE;
+    const isConstructing = transition.entry.kind === "constructor";
     const isShown = (term: Term): boolean => {
       const table = originOf(term.fn)?.table;
       if (!table || table.role === "ghost" || table.kind === "live" || term.level > 0) return false;
-      if (table === layout.listeners) return false;
+      // An object that is being constructed had no fields before.
+      if (table === layout.listeners || (isConstructing && this.inputs.get(term.args[0]!) === "this")) return false;
       return (
         term !== running && term !== this.about?.subject.premise && !implicit.some(({ pending }) => pending === table)
       );

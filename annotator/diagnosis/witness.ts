@@ -12,6 +12,7 @@ import { plainValue, Printer } from "./show.js";
 import { Survey, type About } from "./survey.js";
 
 const MAX_SHOWN = 5;
+const LARGE = 1000n;
 
 export class Witness {
   /** The last write that touches what the claim reads, and the post of the task that it is about. */
@@ -21,6 +22,8 @@ export class Witness {
   readonly names = new Map<Term, string>();
   /** Whether each of the subject's variables has a name that the entry point's code could use. */
   isNameable = true;
+  /** The terms whose odd values the failure needs. */
+  private readonly needed: readonly Term[] = [];
 
   private constructor(
     private readonly execution: ExecutionContext,
@@ -48,9 +51,51 @@ export class Witness {
     // A story about small numbers, and about the object at hand, is easier to follow.
     for (const wish of unique([and(survey.isSmall, survey.isAboutThis), survey.isAboutThis, survey.isSmall, TRUE])) {
       const decision = await prover.illustrate(goal, and(given, wish), survey.questions());
-      if (decision.verdict === "sat") return new Witness(execution, survey, decision.model);
+      if (decision.verdict !== "sat") continue;
+      const witness = new Witness(execution, survey, decision.model);
+      return given === TRUE ? witness.plainest(prover, goal, wish) : witness;
     }
     return undefined;
+  }
+
+  /** A solver gives any value at all where the failure does not care. Each odd one is asked for again, and kept only if needed. */
+  private async plainest(
+    prover: Prover,
+    goal: Goal,
+    wish: Term,
+    needed: readonly Term[] = [],
+    tries = MAX_SHOWN,
+  ): Promise<Witness> {
+    const odd = this.shownTerms().find((term) => !needed.includes(term) && this.isOdd(term));
+    if (odd === undefined || tries === 0) return Object.assign(this, { needed });
+    const plainer = and(wish, this.survey.isPlain(odd));
+    const decision = await prover.illustrate(goal, plainer, this.survey.questions());
+    if (decision.verdict !== "sat") return this.plainest(prover, goal, wish, [...needed, odd], tries - 1);
+    return new Witness(this.execution, this.survey, decision.model).plainest(prover, goal, plainer, needed, tries - 1);
+  }
+
+  private isOdd(term: Term): boolean {
+    const value = this.valueOf(term);
+    const isLarge = (count: unknown): boolean => typeof count === "bigint" && (count > LARGE || count < -LARGE);
+    if (typeof value !== "object") return isLarge(value);
+    if (value.tag === "object") return this.textOf(term) !== undefined;
+    return value.tag === "integer"
+      ? isLarge(value.payload)
+      : !/^(boolean|string|undefined)$/.test(value.tag) && !(value.tag === "null" && !this.survey.isUntyped(term));
+  }
+
+  /** The names that must be `NaN`, infinite, a fraction or an untyped `null` for the failure, with those values. */
+  oddValues(): [name: string, value: string][] {
+    return this.needed.flatMap((term): [string, string][] => {
+      const value = this.valueOf(term);
+      const isTold = typeof value === "object" && /^(nan|infinity|minusInfinity|fraction|null)$/.test(value.tag);
+      return isTold ? [[this.show(term), this.textOf(term)!]] : [];
+    });
+  }
+
+  private shownTerms(): Term[] {
+    const isReal = (read: Term): boolean => this.assignment.get(this.survey.isReal(read)) === true;
+    return [...this.survey.mentioned, ...this.survey.reads.filter(isReal)];
   }
 
   show(term: Term): string {
@@ -59,13 +104,14 @@ export class Witness {
 
   /** Such as "c.open = true": the state at the start, as far as the failure depends on it. */
   facts(): string[] {
-    const { reads } = this.survey;
-    const isReal = (read: Term): boolean => this.assignment.get(this.survey.isReal(read)) === true;
-    const shown = [...this.survey.mentioned, ...reads.filter(isReal)].flatMap((term) => {
-      const [name, value] = [this.show(term), this.textOf(term)];
-      return value === undefined || value === name ? [] : [`${name} = ${value}`];
-    });
-    return unique(shown).slice(0, MAX_SHOWN);
+    const shown = this.shownTerms()
+      .filter((term) => this.needed.includes(term) || !this.isOdd(term))
+      .map((term) => ({ name: this.show(term), value: this.textOf(term) }))
+      .filter(({ name, value }) => value !== undefined && value !== name);
+    // Two objects can have one name in the source, and then neither value would be believed.
+    const isClear = ({ name, value }: (typeof shown)[number]): boolean =>
+      shown.every((each) => each.name !== name || each.value === value);
+    return unique(shown.filter(isClear).map(({ name, value }) => `${name} = ${value}`)).slice(0, MAX_SHOWN);
   }
 
   private valueOf(term: Term): ModelValue | undefined {
@@ -109,6 +155,7 @@ export class Witness {
     const { tag, payload } = value;
     if (tag === "string")
       return JSON.stringify(this.assignment.textOf(payload as bigint) ?? `s${payload}`).replace(/\\u0000.*/, 's"');
-    return tag === "bigint" ? `${payload}n` : tag === "symbol" ? "Symbol()" : (plainValue(tag) ?? String(payload));
+    if (tag === "bigint" || tag === "symbol") return "(a value of another type)";
+    return plainValue(tag) ?? String(payload);
   }
 }

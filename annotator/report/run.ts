@@ -17,8 +17,8 @@ export interface RunStep extends Location {
 /** What a diagnostic says of whether its failure is real. */
 export interface RunFacts {
   readonly run?: readonly RunStep[];
-  /** With no run: how far the search for one went. */
-  readonly searched?: { readonly runs: number; readonly steps: number };
+  /** With no run: how far the search for one went, and whether it found runs to other failures of the same code. */
+  readonly searched?: { readonly runs: number; readonly steps: number; readonly foundOthers: boolean };
   /** What the failure needs that its reader may have ruled out: `NaN`, `null`, a re-entry or an outside throw. */
   readonly cause?: string;
   /** With `--confirm`: whether the run's test failed on the real code. */
@@ -61,8 +61,17 @@ export function standingOf({ run, searched, confirmed, unconfirmed }: RunFacts):
   if (run) return unconfirmed && `not confirmed: ${unconfirmed}`;
   if (searched === undefined) return undefined;
   const tried = `${searched.runs.toLocaleString("en-US")} tries of up to ${searched.steps} steps from construction`;
-  return `none found in ${tried}, so the code may be right and only lack an invariant`;
+  const guess = searched.foundOthers
+    ? "it may follow from a failure that has one"
+    : "the code may be right, and lack an invariant";
+  return `none found in ${tried}: ${guess}`;
 }
 
 export const INERT_REMEDY =
   "If it neither throws nor calls back, say so with trusted(fn, { reason, inert: true }), or with `inert` in relyloop.config.json";
+
+export function oddValueText(subject: string, value: string): string {
+  if (value === "NaN") return `${subject} is NaN, which is a \`number\` too and makes every comparison false`;
+  if (value === "null") return `${subject} is null, which a type parameter, \`any\` and \`unknown\` all allow`;
+  return `${subject} is ${value}, which its type allows`;
+}

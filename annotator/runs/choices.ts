@@ -66,45 +66,6 @@ export abstract class Choices {
   }
 }
 
-/** What one random execution is like. Varying it between executions is swarm testing (Groce and others, 2012). */
-export interface Temperament {
-  readonly length: number;
-  readonly oddities: ReadonlySet<Oddity>;
-  /** How often a decision within a step takes the first option without a draw. */
-  readonly plainness: number;
-}
-
-export class RandomChoices extends Choices {
-  constructor(
-    private readonly random: () => number,
-    private readonly temperament: Temperament,
-  ) {
-    super();
-  }
-
-  nextStep<T extends Option>(options: readonly T[]): T | undefined {
-    if (options.length === 0 || this.script.length > this.temperament.length) return undefined;
-    const chosen = this.draw(options);
-    this.begin(this.script.length, chosen.key);
-    return chosen;
-  }
-
-  protected decide<T extends Option>(_question: string, options: readonly T[]): T {
-    return this.random() < this.temperament.plainness ? options[0]! : this.draw(options);
-  }
-
-  private draw<T extends Option>(options: readonly T[]): T {
-    const { oddities } = this.temperament;
-    let [chosen, total] = [options[0]!, 0];
-    for (const option of options) {
-      if (option.oddity && !oddities.has(option.oddity)) continue;
-      total += option.weight;
-      if (this.random() * total < option.weight) chosen = option;
-    }
-    return chosen;
-  }
-}
-
 /** Follows a script as far as it still fits: a step that is not on offer is passed over. */
 export class ReplayedChoices extends Choices {
   private position = 0;
@@ -127,6 +88,54 @@ export class ReplayedChoices extends Choices {
   protected decide<T extends Option>(question: string, options: readonly T[]): T {
     const key = this.given[this.position]?.picks.get(question)?.key;
     return (key !== undefined && options.find((option) => option.key === key)) || options[0]!;
+  }
+}
+
+/** What one random execution is like. Varying it between executions is swarm testing (Groce and others, 2012). */
+export interface Temperament {
+  readonly length: number;
+  readonly oddities: ReadonlySet<Oddity>;
+  /** How often a decision within a step takes the first option without a draw. */
+  readonly plainness: number;
+}
+
+export class RandomChoices extends ReplayedChoices {
+  /** It follows `start`, which must be the beginning of a random execution's script, and then goes its own way. */
+  constructor(
+    private readonly random: () => number,
+    private readonly temperament: Temperament,
+    private readonly start: Script = [],
+  ) {
+    super(start);
+  }
+
+  /** Whether the step that is running is one of its own. */
+  get isFree(): boolean {
+    return this.script.length > this.start.length;
+  }
+
+  override nextStep<T extends Option>(options: readonly T[]): T | undefined {
+    if (this.script.length < this.start.length) return super.nextStep(options);
+    if (options.length === 0 || this.script.length > this.start.length + this.temperament.length) return undefined;
+    const chosen = this.draw(options);
+    this.begin(this.script.length, chosen.key);
+    return chosen;
+  }
+
+  protected override decide<T extends Option>(question: string, options: readonly T[]): T {
+    if (!this.isFree) return super.decide(question, options);
+    return this.random() < this.temperament.plainness ? options[0]! : this.draw(options);
+  }
+
+  private draw<T extends Option>(options: readonly T[]): T {
+    const { oddities } = this.temperament;
+    let [chosen, total] = [options[0]!, 0];
+    for (const option of options) {
+      if (option.oddity && !oddities.has(option.oddity)) continue;
+      total += option.weight;
+      if (this.random() * total < option.weight) chosen = option;
+    }
+    return chosen;
   }
 }
 

@@ -41,10 +41,13 @@ export class Execution {
     this.world.observer = this.client.observer = this.environment.observer = audience;
   }
 
-  run(): this {
+  run(afterEachStep?: () => void): this {
     return this.attempt(() => {
       this.load();
-      for (let next = this.nextStep(); next; next = this.nextStep()) this.step(next);
+      for (let next = this.nextStep(); next; next = this.nextStep()) {
+        this.step(next);
+        afterEachStep?.();
+      }
       this.drain(false);
     });
   }

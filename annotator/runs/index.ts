@@ -11,8 +11,9 @@ import { ArrayObject, Closure, Collection, FunctionObject, HeapObject, type Valu
 import type { Breach, World } from "./interpreter/world.js";
 import { type EntryPoints, Surface } from "./outside/surface.js";
 import { brokenIn, search, type Sought } from "./search.js";
+import { type Advice, adviceFrom, happeningsIn } from "./telling/advice.js";
 import { causeOf } from "./telling/causes.js";
-import { type Access, Chronicle, type Episode, type Happening, type Write } from "./telling/chronicle.js";
+import { type Access, Chronicle, type Episode, type Write } from "./telling/chronicle.js";
 import { Names } from "./telling/names.js";
 import { Phrases } from "./telling/phrases.js";
 import { isSameAccess, Steps } from "./telling/steps.js";
@@ -22,6 +23,9 @@ export type { EntryPoints, Sought };
 
 export interface Run {
   readonly steps: readonly RunStep[];
+  readonly advice: Advice;
+  /** Where it writes, in any step. */
+  readonly writes: readonly Location[];
   readonly cause: string | undefined;
   /** What the failing clause or assertion reads, such as "pool.size = 2". */
   readonly when: string | undefined;
@@ -43,7 +47,7 @@ export function findRuns(
   const surface = new Surface(program, entryPoints);
   const { scripts, executions, longest } = search(surface, sought);
   const runs = new Map([...scripts].map(([each, script]) => [each, tell(surface, script, each, sought)]));
-  return { runs, searched: { runs: executions, steps: longest } };
+  return { runs, searched: { runs: executions, steps: longest, foundOthers: runs.size > 0 } };
 }
 
 function tell(surface: Surface, script: Script, wanted: Sought, sought: readonly Sought[]): Run {
@@ -67,6 +71,8 @@ function tell(surface: Surface, script: Script, wanted: Sought, sought: readonly
     steps: steps.map((step, index) =>
       index < steps.length - 1 ? step : { ...step, effects: [...step.effects, failure] },
     ),
+    advice: adviceFrom(script, chronicle, decisive),
+    writes: chronicle.writes.map(({ at }) => at),
     cause: causeOf(script, chronicle.episodes),
     when: [[...new Set(state)].slice(0, MAX_STATE).join(", "), victim].filter(Boolean).join(", and ") || undefined,
     writtenAt: recent.findLast(
@@ -79,10 +85,6 @@ function tell(surface: Surface, script: Script, wanted: Sought, sought: readonly
       expected: { ...breach.at, rule: breach.isSilent ? "nonNull" : breach.rule, clause: breach.clause?.text },
     },
   };
-}
-
-function happeningsIn({ contents }: Episode): Happening[] {
-  return contents.flatMap((each) => (each.kind === "episode" ? happeningsIn(each) : [each]));
 }
 
 function endingOf({ cause, contents }: Episode): Run["ending"] {

@@ -1,4 +1,5 @@
-// Random executions, each of which is shrunk if it breaks something that is sought. All of it is bounded in statements.
+// Random executions, most of which go on from a state that an earlier one was the first to reach. One that breaks
+// something that is sought is shrunk. All of it is bounded in statements, so it finds the same on every machine.
 import type { Location } from "../ir/location.js";
 import type { Procedure } from "../ir/program.js";
 import type { Rule } from "../report/report.js";
@@ -6,6 +7,8 @@ import { obtain } from "../support/collections.js";
 import { type Oddity, RandomChoices, ReplayedChoices, type Script, seededRandom } from "./choices.js";
 import { Execution } from "./execution.js";
 import type { Breach } from "./interpreter/world.js";
+import { signatureOf } from "./signature.js";
+import type { Bias } from "./outside/client.js";
 import type { Surface } from "./outside/surface.js";
 import { costOf, shrink } from "./shrink.js";
 
@@ -31,6 +34,8 @@ const OVERHEAD = 10;
 const MAX_LENGTH = 20;
 /** Once all that is sought has a run, so many more executions look for plainer ones. */
 const AFTERWARDS = 150;
+/** How many leads are drawn, of which the cheapest and least followed is taken. */
+const TOURNAMENT = 5;
 const ODDITIES: readonly Oddity[] = ["value", "throw", "reentry", "hasty"];
 
 const isSame = (first: Location, second: Location): boolean =>
@@ -47,46 +52,98 @@ export function brokenIn({ breaches, world }: Execution, sought: readonly Sought
   return found;
 }
 
-export function search(surface: Surface, sought: readonly Sought[]): Findings {
-  const random = seededRandom(1);
-  const scripts = new Map<Sought, Script>();
-  let [spent, executions, longest, lastNews] = [0, 0, 0, 0];
-  const run = (execution: Execution): Map<Sought, Breach> => {
-    const { world, choices } = execution.run();
-    spent += world.statements + OVERHEAD * choices.script.length;
-    return brokenIn(execution, sought);
-  };
-
-  while (spent < MAX_STATEMENTS && (scripts.size < sought.length || executions < lastNews + AFTERWARDS)) {
-    const execution = randomExecution(surface, sought, random, executions++);
-    const broken = run(execution);
-    longest = Math.max(longest, execution.choices.script.length - 1);
-    for (const each of broken.keys()) {
-      const best = scripts.get(each);
-      // Shrinking is dear, and a long run seldom shrinks to less than the best so far.
-      if (best && costOf(execution.choices.script) >= 2 * costOf(best)) continue;
-      const shrunk = shrink(execution.choices.script, (script) => {
-        if (spent > 2 * MAX_STATEMENTS) return undefined;
-        const replay = new Execution(surface, new ReplayedChoices(script));
-        return run(replay).has(each) ? replay.choices.script : undefined;
-      });
-      if (best === undefined) lastNews = executions;
-      if (best === undefined || costOf(shrunk) < costOf(best)) scripts.set(each, shrunk);
-    }
-  }
-  return { scripts, executions, longest };
+/** A script that leads to a state which no earlier one had led to. */
+interface Lead {
+  script: Script;
+  cost: number;
+  followed: number;
 }
 
-/** The first executions are short and plain, so that a plain run is found before an odd one. */
-function randomExecution(surface: Surface, sought: readonly Sought[], random: () => number, count: number): Execution {
-  const length = 3 + Math.floor(random() * Math.min(MAX_LENGTH - 2, 3 + count / 10));
-  const oddities = new Set(ODDITIES.filter(() => count > 20 && random() < 0.35));
-  const weights = new Map<Procedure, number>();
-  const bias = (procedure: Procedure): number =>
-    obtain(weights, procedure, () => {
-      if (sought.some(({ entry }) => entry === procedure)) return 1 + random();
-      return random() < 0.3 ? 0.02 : 0.3 + random();
+export function search(surface: Surface, sought: readonly Sought[]): Findings {
+  return new Search(surface, sought).run();
+}
+
+class Search implements Findings {
+  readonly scripts = new Map<Sought, Script>();
+  executions = 0;
+  longest = 0;
+  private readonly random = seededRandom(1);
+  private readonly leads: Lead[] = [];
+  private readonly bySignature = new Map<number, Lead>();
+  private spent = 0;
+  private lastNews = 0;
+
+  constructor(
+    private readonly surface: Surface,
+    private readonly sought: readonly Sought[],
+  ) {}
+
+  run(): Findings {
+    const isWanted = (): boolean =>
+      this.scripts.size < this.sought.length || this.executions < this.lastNews + AFTERWARDS;
+    for (; this.spent < MAX_STATEMENTS && isWanted(); this.executions += 1) {
+      const choices = this.nextChoices();
+      const execution = new Execution(this.surface, choices, this.nextBias(), 0.2 * 15 ** this.random());
+      execution.run(() => choices.isFree && this.noteState(execution));
+      this.longest = Math.max(this.longest, choices.script.length - 1);
+      for (const each of this.brokenBy(execution).keys()) this.keep(each, choices.script);
+    }
+    return this;
+  }
+
+  private brokenBy(execution: Execution): Map<Sought, Breach> {
+    this.spent += execution.world.statements + OVERHEAD * execution.choices.script.length;
+    return brokenIn(execution, this.sought);
+  }
+
+  private keep(broken: Sought, found: Script): void {
+    const best = this.scripts.get(broken);
+    // Shrinking is dear, and a long run seldom shrinks to less than the best so far.
+    if (best && costOf(found) >= 1.5 * costOf(best)) return;
+    const shrunk = shrink(found, (script) => {
+      if (this.spent > 2 * MAX_STATEMENTS) return undefined;
+      const replay = new Execution(this.surface, new ReplayedChoices(script)).run();
+      return this.brokenBy(replay).has(broken) ? replay.choices.script : undefined;
     });
-  const choices = new RandomChoices(random, { length, oddities, plainness: random() * 0.6 });
-  return new Execution(surface, choices, bias, 0.2 * 15 ** random());
+    if (best === undefined) this.lastNews = this.executions;
+    if (best === undefined || costOf(shrunk) < costOf(best)) this.scripts.set(broken, shrunk);
+  }
+
+  private noteState({ world, client, choices }: Execution): void {
+    if (choices.script.length > MAX_LENGTH) return;
+    const signature = signatureOf(world, client.sources.keys());
+    const [known, cost] = [this.bySignature.get(signature), costOf(choices.script)];
+    if (known && known.cost <= cost) return;
+    const script = [...choices.script];
+    if (known) return void Object.assign(known, { script, cost });
+    const lead = { script, cost, followed: 0 };
+    this.bySignature.set(signature, lead);
+    this.leads.push(lead);
+  }
+
+  /** The first executions are short and plain, so that a plain run is found before an odd one. */
+  private nextChoices(): RandomChoices {
+    const { random, executions, leads } = this;
+    const oddities = new Set(ODDITIES.filter(() => executions > 20 && random() < 0.3));
+    const plainness = random() * 0.6;
+    if (leads.length === 0 || random() < 0.3) {
+      const length = 3 + Math.floor(random() * Math.min(MAX_LENGTH - 2, 3 + executions / 10));
+      return new RandomChoices(random, { length, oddities, plainness });
+    }
+    const burden = ({ cost, followed }: Lead): number => cost + 2 * followed;
+    const drawn = Array.from({ length: TOURNAMENT }, () => leads[Math.floor(random() * leads.length)]!);
+    const lead = drawn.reduce((best, each) => (burden(each) < burden(best) ? each : best));
+    lead.followed += 1;
+    return new RandomChoices(random, { length: 2 + Math.floor(random() * 5), oddities, plainness }, lead.script);
+  }
+
+  /** Leaving some methods out of an execution lets the others be called in a row. */
+  private nextBias(): Bias {
+    const weights = new Map<Procedure, number>();
+    return (procedure) =>
+      obtain(weights, procedure, () => {
+        if (this.sought.some(({ entry }) => entry === procedure)) return 1 + this.random();
+        return this.random() < 0.25 ? 0.02 : 0.3 + this.random();
+      });
+  }
 }

@@ -2,14 +2,12 @@
 import type { Script } from "../choices.js";
 import type { Answer } from "../outside/made.js";
 import { OutsidePromise } from "../outside/made.js";
-import { INERT_REMEDY } from "../../report/run.js";
+import { INERT_REMEDY, oddValueText } from "../../report/run.js";
 import type { Episode } from "./chronicle.js";
 
 export function causeOf(script: Script, episodes: readonly Episode[]): string | undefined {
   const picks = script.flatMap(({ picks: own }) => [...own]);
-  const values = picks
-    .filter(([, { oddity }]) => oddity === "value")
-    .map(([question, { key }]) => oddValue(question.replace(/#\d+$/, ""), key));
+  const values = oddValuesOf(script).map(({ subject, value }) => oddValueText(subject, value));
   const answers = answersIn(episodes);
   const needs = answers.flatMap(needOf);
   const isHasty = picks.some(([, { oddity }]) => oddity === "hasty");
@@ -46,11 +44,12 @@ function needOf(answer: Answer): string[] {
   ];
 }
 
-/** `key` is the value's type and its text. */
-function oddValue(name: string, key: string): string {
-  const value = key.slice(key.indexOf(" ") + 1);
-  const subject = name === "result" || name === "any" ? "a result of outside code" : `\`${name}\``;
-  if (value === "NaN") return `${subject} is NaN, which is a \`number\` too and makes every comparison false`;
-  if (value === "null") return `${subject} is null, which a type parameter, \`any\` and \`unknown\` all allow`;
-  return `${subject} is ${value === "" ? "the empty string" : value}, which its type allows`;
+export function oddValuesOf(script: Script): { subject: string; value: string }[] {
+  const picks = script.flatMap((step) => [...step.picks]).filter(([, { oddity }]) => oddity === "value");
+  return picks.map(([question, { key }]) => {
+    const name = question.replace(/#\d+$/, "");
+    const subject = /^(result|any|value)$/.test(name) ? "a result of outside code" : `\`${name}\``;
+    // The key is the value's type and its text.
+    return { subject, value: key.slice(key.indexOf(" ") + 1) || '""' };
+  });
 }

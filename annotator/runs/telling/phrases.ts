@@ -69,7 +69,7 @@ export class Phrases {
       case "abort":
         return `${this.names.of(target as HeapObject)}.abort()`;
       case "call":
-        return callee === "default" ? `${name}the default export` : `${name}${callee}(${list})`;
+        return callee === "default" ? `${name}the default export is called` : `${name}${callee}(${list})`;
     }
   }
 

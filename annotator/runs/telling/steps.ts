@@ -172,7 +172,7 @@ export class Steps {
       case "task": {
         const { task } = cause;
         if (task.kind === "handler") return `${this.phrases.task(task)} runs`;
-        if (task.kind === "main") return "its main function runs";
+        if (task.kind === "main") return "the function that it gives to run() starts";
         if (task.promise instanceof OutsidePromise)
           return `the promise of line ${task.at.line}${from} is ${task.promise.planned.threw ? "rejected" : "fulfilled"}`;
         return `the timer${from} fires`;

@@ -262,6 +262,8 @@ class Writer {
       if (statements.length === 0) return `() => ${result.startsWith("{") ? `(${result})` : result}`;
       statements.push(`return ${result};`);
     }
+    const [only = ""] = statements;
+    if (statements.length === 1 && !/^(throw|const|try) |\n| = /.test(only)) return `() => void ${only.slice(0, -1)}`;
     return statements.length === 0 ? "() => {}" : `() => {\n${indent(statements.join("\n"))}\n}`;
   }
 

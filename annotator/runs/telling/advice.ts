@@ -1,0 +1,105 @@
+// What a run shows of how to mend the code. Each kind of run has its usual remedy.
+import type { Location } from "../../ir/location.js";
+import type { Label } from "../../report/report.js";
+import type { Script } from "../choices.js";
+import { HeapObject } from "../interpreter/values.js";
+import { type Answer, OutsidePromise } from "../outside/made.js";
+import type { Access, Chronicle, Episode, Happening, Write } from "./chronicle.js";
+import { oddValuesOf } from "./causes.js";
+import { isSameAccess } from "./steps.js";
+
+export interface Advice {
+  /** The places that lead up to the failure. */
+  readonly labels: readonly Label[];
+  readonly help?: string;
+}
+
+export function happeningsIn({ contents }: Episode): Happening[] {
+  return contents.flatMap((each) => (each.kind === "episode" ? happeningsIn(each) : [each]));
+}
+
+/** `decisive` is what the failing clause or assertion reads. */
+export function adviceFrom(script: Script, chronicle: Chronicle, decisive: readonly Access[]): Advice {
+  const answers = chronicle.episodes.flatMap(answersIn);
+  const race = raceIn(chronicle, decisive);
+  const [odd] = oddValuesOf(script);
+  const reentry = answers.findLast(({ answer }) => answer.moves.some(({ how }) => how !== "new"));
+  const failing = answers.findLast(
+    ({ answer: { outcome } }) =>
+      outcome?.threw || (outcome?.value instanceof OutsidePromise && outcome.value.planned.threw),
+  );
+  if (odd) return { labels: race.labels, help: `reject or replace that value of ${odd.subject} where it comes in` };
+  if (reentry) return afterReentry(reentry, chronicle);
+  if (race.help || !failing) return race;
+  const { at, outcome } = failing.answer;
+  return {
+    labels: [{ ...at, text: outcome!.threw ? "this throws" : "its promise is rejected" }],
+    help: `put the state right when line ${at.line} fails, in a \`finally\` or a \`catch\`, or change it only after that line`,
+  };
+}
+
+interface Call {
+  readonly answer: Answer;
+  /** What its caller did after it. */
+  readonly after: Episode["contents"];
+}
+
+function answersIn({ contents }: Episode): Call[] {
+  return contents.flatMap((each, index) => {
+    if (each.kind !== "episode") return [];
+    const own = each.cause.kind === "answer" ? [{ answer: each.cause.answer, after: contents.slice(index + 1) }] : [];
+    return [...answersIn(each), ...own];
+  });
+}
+
+/** Code that calls back in sees the state half changed, and its own changes are overwritten. */
+function afterReentry({ answer: { at }, after }: Call, { reads }: Chronicle): Advice {
+  const late = after.find(
+    (each): each is Write => each.kind === "write" && reads.some((read) => isSameAccess(read, each)),
+  );
+  const labels = [{ ...at, text: "outside code calls back in here" }];
+  if (late === undefined) {
+    return {
+      labels,
+      help: `finish changing the state before the call on line ${at.line}, and test it again after that call`,
+    };
+  }
+  return {
+    labels: [...labels, { ...late.at, text: "runs only after that" }],
+    help: `change \`${nameOf(late)}\` before the call on line ${at.line}, not after it, or test again once the call has returned`,
+  };
+}
+
+/** The last task had been waiting, and meanwhile another changed what it depends on. */
+function raceIn({ episodes, origins, reads }: Chronicle, decisive: readonly Access[]): Advice {
+  const { cause } = episodes.at(-1)!;
+  const [activation, timer] = [
+    cause.kind === "resume" ? cause.activation : undefined,
+    cause.kind === "task" && cause.task.kind === "timer" ? cause.task : undefined,
+  ];
+  const waiting = activation ?? timer;
+  if (waiting === undefined) return { labels: [] };
+  const at: Location = cause.kind === "resume" ? cause.at : timer!.at;
+  const labels = [{ ...at, text: timer ? "scheduled here" : "suspended here" }];
+  const isOwn = (episode: Episode): boolean =>
+    episode === origins.get(waiting) ||
+    happeningsIn(episode).some((each) => each.kind === "wait" && each.activation === activation);
+  const since = episodes.slice(episodes.slice(0, -1).findLastIndex(isOwn) + 1, -1);
+  const writes = since.flatMap(happeningsIn).filter((each): each is Write => each.kind === "write" && !each.isInitial);
+  const write = writes.findLast((each) => decisive.some((read) => isSameAccess(read, each)));
+  if (write === undefined || !reads.some((read) => isSameAccess(read, write))) return { labels };
+  const name = `\`${nameOf(write)}\``;
+  return {
+    labels: [...labels, { ...write.at, text: `${name} is changed here meanwhile` }],
+    help: timer
+      ? `clear the timer of line ${at.line} wherever ${name} changes, as on line ${write.at.line}, or test ${name} in its callback`
+      : `${name} can change during the await on line ${at.line}: test it again after that, or claim it before`,
+  };
+}
+
+/** As the source has it. */
+function nameOf({ place, key, name }: Write): string {
+  const isField =
+    place instanceof HeapObject && place.variable === undefined && typeof key === "string" && !key.startsWith("$");
+  return isField ? `${name}.${key.replace(/@.*/, "")}` : name;
+}
