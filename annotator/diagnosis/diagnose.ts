@@ -4,6 +4,7 @@ import type { Diagnostic, Label, Location } from "../report/report.js";
 import type { Obligation } from "../rules/obligation.js";
 import type { Run } from "../runs/index.js";
 import { isImplicit } from "../symbolic/transition.js";
+import { accountOf } from "./account.js";
 import { adviceOn, shortName, taskText } from "./advice.js";
 import { causeOf } from "./cause.js";
 import type { ProofState } from "./proof-state.js";
@@ -51,6 +52,7 @@ async function fromProof(
       help: UNDECIDED_HELP,
     };
   }
+  if (obligation.account) return { ...common, verdict: "can-break", ...(await accountOf(proof, obligation, inDepth)) };
   const brief = { ...common, ...at, verdict: "can-break", message: messageOf(obligation) } as const;
   if (!inDepth) return { ...brief, labels: [{ ...at, text: "" }, ...needed], help };
 

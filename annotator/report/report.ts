@@ -13,7 +13,8 @@ export type Rule =
   | "call"
   | "assert"
   | "spec"
-  | "unsupported";
+  | "unsupported"
+  | "atomic";
 
 /** One place in the story of a failure. */
 export interface Label extends Location {

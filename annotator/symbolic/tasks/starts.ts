@@ -35,7 +35,7 @@ import { assumeInFlight, CAUGHT, RELAYING } from "./reentry.js";
 import { addTask } from "./tasks.js";
 
 /** Runs a procedure whose precondition is settled. Where it stops is returned. */
-function runEntry(
+export function runEntry(
   machine: Machine,
   procedure: Procedure,
   invocation: Invocation,
@@ -208,11 +208,12 @@ export function startSummary(machine: Machine, procedure: Procedure): void {
   else transition.exits.push(...ends.map(({ state }) => ({ guard: state.path.term, heap: state.heap })));
 }
 
-export function startImplicit(machine: Machine, kind: ImplicitTask): void {
+/** It is any task of the kind, unless one is `given`. */
+export function startImplicit(machine: Machine, kind: ImplicitTask, given?: Term): void {
   const { execution, layout, transition, flow } = machine;
   const { statement, procedure } = kind;
-  const task = fresh("the running task", "Int");
-  task.fn!.settledAt = now();
+  const task = given ?? fresh("the running task", "Int");
+  if (given === undefined) task.fn!.settledAt = now();
   transition.running = [task];
   machine.assume(isPending(execution, kind, machine.state.heap, task));
   const slots = new Map(
