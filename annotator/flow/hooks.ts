@@ -18,8 +18,16 @@ export interface Hook {
 const CONVERTING = ["toString", "valueOf", "@@toPrimitive"];
 /** Only the language's own syntax calls these. */
 const NOT_HOOKS = /^@@(asyncIterator|dispose|asyncDispose)$/;
-/** Printing an object reads these, even from its prototype. */
-const PRINTED = /^(name|message|stack|cause|errors|href|length|size|@@.*)$/;
+
+/** `[custom]` is `inspect.custom`. */
+export const isHook = (name: string, looks: Conversion["looks"]): boolean =>
+  CONVERTING.includes(name) ||
+  (name === "toJSON" && looks === "deep") ||
+  (!!looks && /^(@@|\[custom\]|\[Symbol\.for\()/.test(name));
+
+/** Printing or copying an object reads these, even from its prototype. */
+export const isReadDeeply = (name: string): boolean =>
+  /^(name|message|stack|cause|errors|href|length|size|buffer|type|data|transfer|\d+|@@.*)$/.test(name);
 
 /** The hooks that may run when the value is converted, or a library looks at it. */
 export function hooksIn(heap: AbstractHeap, value: ValueSet, looks: Conversion["looks"]): Hook[] {
@@ -35,12 +43,11 @@ export function hooksIn(heap: AbstractHeap, value: ValueSet, looks: Conversion["
 
 function hooksOf(heap: AbstractHeap, site: Site, looks: Conversion["looks"]): Hook[] {
   const hooks: Hook[] = [];
-  const isCalled = (name: string): boolean =>
-    CONVERTING.includes(name) || (name === "toJSON" && looks === "deep") || (!!looks && name.startsWith("@@"));
+  const isCalled = (name: string): boolean => isHook(name, looks);
   for (const name of new Set([...CONVERTING, "toJSON", ...(looks ? knownNames(heap, site) : [])])) {
     if (NOT_HOOKS.test(name)) continue;
     const { kind } = propertyOf(heap, site, name);
-    const isRead = looks === "shallow" || (looks === "deep" && (!site.class || PRINTED.test(name)));
+    const isRead = looks === "shallow" || (looks === "deep" && (!site.class || isReadDeeply(name)));
     if (kind === "accessor" && (isRead || isCalled(name))) hooks.push({ site, name, kind: "getter" });
     else if (isCalled(name) && (kind === "method" || mayBeFunction(heap, site, name)))
       hooks.push({ site, name, kind: "method" });

@@ -62,9 +62,8 @@ export class KeptCallbacks {
   }
 
   /** A known function puts off its callback, but not a function among its options, or a subclass's `_write`. */
-  private hasHooks({ announces }: Foreign, receiver: ValueSet, given: ValueSet): boolean {
-    const isRegistration = announces?.some((event) => event.endsWith("Listener"));
-    if (!isRegistration && [...receiver.sites].some((site) => site.class?.extendsForeign)) return true;
+  private hasHooks({ listens }: Foreign, receiver: ValueSet, given: ValueSet): boolean {
+    if (!listens && [...receiver.sites].some((site) => site.class?.extendsForeign)) return true;
     const objects = [...given.sites].filter((site) => !isCallable(site));
     return [...objects, ...insideOf(this.heap, given)].some(reachesCheckedCode);
   }

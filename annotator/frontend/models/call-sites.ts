@@ -26,7 +26,9 @@ export function behaviourAt(context: Context, call: Call, origin: Origin | undef
   if (callsFrom === Infinity || callbacks.length === 0) return behaviour;
   // A reviver may give back an object that already exists, so nothing is fresh.
   const onlyRead = callbacks.every((each) => isFunction(unwrap(each)) && onlyReads(context, each));
-  return onlyRead && origin.key !== "JSON.parse" ? { ...HARMLESS, looks: behaviour.looks } : ANYTHING;
+  return onlyRead && isHarmless(behaviour) && origin.key !== "JSON.parse"
+    ? { ...HARMLESS, looks: behaviour.looks }
+    : ANYTHING;
 }
 
 /** A method of a union, such as `Socket | PassThrough`, is known only if it is known for each part. */

@@ -36,6 +36,7 @@ export function describeForeign(
     ...(origin && !behaviour.keepsFrom && { library: libraryOf(origin) }),
     ...(origin?.member === "emit" && { emits: true }),
     ...(announces && { announces }),
+    ...(/^(on|once|(add|prepend\w*)Listener)$/.test(origin?.member ?? "") && { listens: true }),
   };
 }
 

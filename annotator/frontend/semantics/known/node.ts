@@ -80,7 +80,7 @@ const BUFFERS: Entries = [
   [safeFor(HARMLESS, ENCODING, "number", "number"), "Buffer.toString"],
   [safeForAll(HARMLESS, "number"), "Buffer.slice Buffer.subarray"],
   [
-    safeFor(HARMLESS, { ...BYTES, primitives: ["string", "number"] }, { ...ABSENT, ...NUMBER }, ENCODING),
+    safeFor(HARMLESS, { ...BYTES, primitives: ["string", "number"] }, { ...ABSENT, ...NUMBER }, ABSENT),
     of("Buffer", "indexOf lastIndexOf includes"),
   ],
   [safeFor(HARMLESS, BYTES), "Buffer.equals"],
@@ -88,12 +88,15 @@ const BUFFERS: Entries = [
   [HARMLESS, NUMBER_FORMATS.map((format) => `Buffer.read${format} Buffer.write${format}`).join(" ")],
 ];
 
+const HASH: Accepted = { constants: ["sha1", "sha256", "sha384", "sha512", "md5"] };
+
 const CRYPTO: Entries = [
   [safeFor(HARMLESS, ABSENT), "crypto.randomUUID Crypto.randomUUID"],
   [{ ...safeFor(CREATES, SIZE, ABSENT), callsFrom: 1 }, "crypto.randomBytes"],
   [{ ...HARMLESS, callsFrom: 1 }, "crypto.randomInt"],
-  [safeFor(CREATES, { constants: ["sha1", "sha256", "sha384", "sha512", "md5"] }, ABSENT), "crypto.createHash"],
-  [CREATES, of("crypto", "createHmac pbkdf2Sync scryptSync")],
+  [{ ...safeFor(CREATES, HASH, ABSENT), keepsFrom: 1 }, "crypto.createHash"],
+  [{ ...safeFor(CREATES, HASH, DATA, ABSENT), keepsFrom: 2 }, "crypto.createHmac"],
+  [CREATES, of("crypto", "pbkdf2Sync scryptSync")],
   [HARMLESS, `crypto.timingSafeEqual ${of("Hash Hmac", "update digest")}`],
   [COMPLETES, `crypto.pbkdf2 crypto.scrypt ${of("zlib", "gzip gunzip unzip deflate inflate deflateRaw inflateRaw")}`],
   [CREATES, of("zlib", "gzipSync gunzipSync deflateSync inflateSync")],
@@ -123,12 +126,19 @@ const MESSAGES = "http.ServerResponse http.ClientRequest";
 
 const NETWORK: Entries = [
   [COMPLETES, of("dns", "lookup resolve resolve4 resolve6 resolveSrv resolveTxt resolveMx reverse")],
-  [safeFor(DEFERRING), `fetch ${of("Response", "json text arrayBuffer")}`],
+  [safeFor(DEFERRING), `fetch ${of("Response", "text arrayBuffer")}`],
+  [DEFERRING, "Response.json"],
   [DEFERRING, `${of("net", "createServer connect createConnection")} ${of("http https", "createServer request get")}`],
   [DEFERRING, `${of("net.Server http.Server", "listen address")} net.Server.close net.Socket net.Socket.connect`],
-  [safeFor(DEFERRING, DATA, CALLBACK), `${of(SOCKETS, "write")} NodeJS.WriteStream.write`],
-  [{ ...safeFor(DEFERRING, { ...DATA, ...ABSENT }, CALLBACK), announces: ["prefinish"] }, of(SOCKETS, "end")],
-  [safeFor(DEFERRING, { ...ABSENT, objects: ["Error"] }, ABSENT), of(SOCKETS, "destroy")],
+  [
+    { ...safeFor(DEFERRING, DATA, CALLBACK), announces: ["newListener"] },
+    `${of(SOCKETS, "write")} NodeJS.WriteStream.write`,
+  ],
+  [
+    { ...safeFor(DEFERRING, { ...DATA, ...ABSENT }, CALLBACK), announces: ["newListener", "prefinish"] },
+    of(SOCKETS, "end"),
+  ],
+  [{ ...safeFor(DEFERRING, { ...ABSENT, objects: ["Error"] }, ABSENT), callsFrom: 1 }, of(SOCKETS, "destroy")],
   [safeFor(DEFERRING, { ...ABSENT, primitives: ["boolean"] }, ABSENT), of(SOCKETS, "setNoDelay setKeepAlive")],
   [safeFor(DEFERRING), of(SOCKETS, "cork uncork ref unref address resume")],
   [{ ...safeFor(DEFERRING), announces: ["pause"] }, of(SOCKETS, "pause")],
