@@ -37,6 +37,7 @@ export class HypothesisIndex {
   private readonly assumptionPoints = new Map<Transition, ReadonlyMap<Fn, AssumptionPoint>>();
   private readonly loopGuesses = new Map<LoopCutPoint, readonly Hypothesis[]>();
   private readonly memos = new Map<unknown, Map<unknown, unknown>>();
+  private readonly addedGuesses = new Map<LoopCutPoint, Map<Term, Hypothesis>>();
   /** Until inference starts there are no guesses, not even that a loop or a helper keeps a declared fact. */
   private guessAtLoop?: (transition: Transition, cut: LoopCutPoint) => readonly Term[];
 
@@ -55,6 +56,12 @@ export class HypothesisIndex {
 
   startGuessing(guessAtLoop: (transition: Transition, cut: LoopCutPoint) => readonly Term[]): void {
     this.guessAtLoop = guessAtLoop;
+  }
+
+  /** One more guess at an invariant of the loop. */
+  addLoopGuess(transition: Transition, cut: LoopCutPoint, term: Term): void {
+    const added = obtain(this.addedGuesses, cut, () => new Map<Term, Hypothesis>());
+    obtain(added, term, () => loopGuess(transition, cut, term));
   }
 
   guessesAt(cut: LoopCutPoint): readonly Hypothesis[] {
@@ -160,11 +167,7 @@ export class HypothesisIndex {
 
   private loopHead(transition: Transition, cut: LoopCutPoint): AssumptionPoint {
     const { marker, epoch, changed, dirty, declared } = cut;
-    const guess = (term: Term): Hypothesis => ({
-      term: implies(marker, term),
-      lemma: new CandidateProof(() => loopGoals(transition, cut, term), 2),
-      needs: [...tablesIn(term, epoch)],
-    });
+    const guess = (term: Term): Hypothesis => loopGuess(transition, cut, term);
     const guesses = (): readonly Hypothesis[] =>
       this.guessAtLoop ? obtain(this.loopGuesses, cut, () => this.guessAtLoop!(transition, cut).map(guess)) : [];
     return {
@@ -175,7 +178,19 @@ export class HypothesisIndex {
         if (!overlaps(fact.tables, dirty) && !this.context.isMidTask(transition)) return fact.lemma;
         return !!this.guessAtLoop && this.memo(cut, fact, () => throughLoop(transition, cut, fact));
       },
-      own: () => [...declared.map(({ term }) => ({ term: implies(marker, term) })), ...guesses()],
+      own: () => [
+        ...declared.map(({ term }) => ({ term: implies(marker, term) })),
+        ...guesses(),
+        ...(this.addedGuesses.get(cut)?.values() ?? []),
+      ],
     };
   }
+}
+
+function loopGuess(transition: Transition, cut: LoopCutPoint, term: Term): Hypothesis {
+  return {
+    term: implies(cut.marker, term),
+    lemma: new CandidateProof(() => loopGoals(transition, cut, term), 2),
+    needs: [...tablesIn(term, cut.epoch)],
+  };
 }

@@ -8,6 +8,7 @@ import type { Assumption, EntryResult, Rule } from "../report/report.js";
 import type { Term } from "../smt/term.js";
 import type { Epoch, Heap, Table } from "./heap/heap.js";
 import type { Value } from "./values/value.js";
+import type { ProgressLog } from "./progress-log.js";
 
 /** A handler, or a place where implicit tasks are made. */
 export type TaskKind = Procedure | ImplicitTask;
@@ -219,6 +220,9 @@ export class Transition {
   entered?: Point;
   /** For a summary of a procedure that lets no other entry point in: where it returns or throws. */
   readonly exits: Point[] = [];
+
+  /** Only if the program makes a claim of progress. */
+  progress?: ProgressLog;
 
   constructor(readonly entry: Entry) {}
 

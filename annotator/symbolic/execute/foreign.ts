@@ -18,7 +18,15 @@ import type { Machine } from "./machine.js";
 
 const pureFunctions = new Memo<string, (...args: Term[]) => Value>();
 
-export function callForeign(machine: Machine, foreign: Foreign, { self, args: listed, spread }: Invocation): Value {
+export function callForeign(machine: Machine, foreign: Foreign, invocation: Invocation): Value {
+  const { guard, at } = machine;
+  const result = runForeign(machine, foreign, invocation);
+  if (guard !== FALSE)
+    machine.transition.progress?.outsideCalls.push({ foreign, args: invocation.args, result, guard, at });
+  return result;
+}
+
+function runForeign(machine: Machine, foreign: Foreign, { self, args: listed, spread }: Invocation): Value {
   const { flow } = machine;
   const args = spread ? [...listed, spread] : listed;
   const valueSet = flow.abstractHeap.outside(foreign.result(), foreign.fresh);

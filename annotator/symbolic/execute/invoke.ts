@@ -187,7 +187,9 @@ export function runFrame(
   requireOnExit(machine, frame, "guarantee");
   requireOnExit(machine, frame, "ensures");
   machine.stack.pop();
-  return { value: machine.state.locals.get(frame.procedure.result) ?? UNDEFINED, thrown: exits };
+  const value = machine.state.locals.get(frame.procedure.result) ?? UNDEFINED;
+  if (!machine.state.isDead) machine.transition.progress?.results.push({ procedure: frame.procedure, value });
+  return { value, thrown: exits };
 }
 
 /** Runs an async body until each run has suspended or finished, and is among the frame's `ends`. */

@@ -244,7 +244,8 @@ export class Machine {
       bornAfter !== undefined &&
       !this.transition.writes.some(({ table: other, keys }) => other === table && keys[0] === row[0]);
     const before = isField && !isFirst() ? this.read(table, ...row) : undefined;
-    this.state.heap = this.state.heap.update(table, row, entries);
+    const { heap } = this.state;
+    this.state.heap = heap.update(table, row, entries);
     this.state.touch([table]);
     this.transition.writes.push({
       table,
@@ -255,6 +256,7 @@ export class Machine {
       at: this.at,
     });
     if (isField) this.noteMove(table, before, entry);
+    this.transition.progress?.wrote(this, heap);
   }
 
   /** To be called after the write. It is only for guesses. */
@@ -348,7 +350,9 @@ export class Machine {
   checkpoint(kind: Checkpoint["kind"], state: State = this.state, at: Location = this.at): void {
     const fork = state.fork && { branches: state.branches, stale: state.fork.stale };
     const writesBefore = this.transition.writes.length;
-    if (!state.isDead) this.transition.checkpoints.push({ kind, at, ...state.segment, writesBefore, fork });
+    if (state.isDead) return;
+    this.transition.checkpoints.push({ kind, at, ...state.segment, writesBefore, fork });
+    this.transition.progress?.stopped(this);
   }
 
   /** A new unknown that is true on the runs that get here. */

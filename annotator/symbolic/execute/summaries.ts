@@ -63,6 +63,8 @@ export function callBySummary(machine: Machine, procedure: Procedure, inputs: re
   const footprint = machine.footprint(procedure);
   inputs.forEach((input) => machine.publish(input));
   const before = { guard: machine.guard, heap: machine.state.heap };
+  const writesBefore = transition.writes.length;
+  transition.progress?.summarisedCalls.push({ procedure, inputs, ...before, writesBefore, at: machine.at });
   const actual = new Map(
     summaryInputs(execution, procedure).flatMap(({ term }, index) =>
       term.fn ? [[term, (inputs[index] ?? UNDEFINED).term] as const] : [],

@@ -90,13 +90,15 @@ export function callSettler(machine: Machine, settler: Value, argument: Value): 
   const { abstractHeap } = machine.flow;
   const settleBy = ({ site, value }: Part): void => {
     const promises = abstractHeap.member(site, PROMISE);
-    if (![...promises.sites].some((each) => isTracked(machine, each))) return;
     const promise = { term: wrap("object", apply(PROMISE_OF, identityOf(value))), valueSet: promises };
+    const how = abstractHeap.namesOf(site).has("resolve") ? "resolve" : "reject";
+    machine.transition.progress?.settling(machine, value, promise, how, argument);
+    if (![...promises.sites].some((each) => isTracked(machine, each))) return;
     const exists = machine.layout.exists(promise.term, promises, machine.state.heap);
     machine.assume(
       and(exists, hasValueSet(promise.term, promises), equal(ownerOf(identityOf(promise)), ownerOf(identityOf(value)))),
     );
-    settle(machine, promise, abstractHeap.namesOf(site).has("resolve") ? "resolve" : "reject", argument);
+    settle(machine, promise, how, argument);
   };
   machine.cases(partsOf(settler).map((part) => [part.test, () => settleBy(part)]));
 }
