@@ -20,25 +20,37 @@ const EXTENTS: readonly Extent[] = [
 /** A unit this large is tried only if it leaves nothing out. */
 const WHOLE: Extent = { size: 30_000, entersOtherUnits: true };
 
+/** Steps, of which about 70,000 take a second: for a unit that the answer rests on, and for one that is only a further try. */
+const FULL_STEPS = 1_200_000;
+const FULL_STEPS_PER_NODE = 100;
+const FURTHER_STEPS = 450_000;
+
+export function fullBudget({ size }: Unit): number {
+  return FULL_STEPS + size * FULL_STEPS_PER_NODE;
+}
+
 export type Outcome<Result> = { readonly unit: Unit } & (
   { readonly result: Result; readonly ok: boolean } | { readonly overrun: OverBudget<Location> }
 );
 
-/** `attempt` checks one unit. `isLastResort` is set if no other would be left to give an answer. */
+/** `attempt` checks one unit. It may take so many steps. */
 export async function bestOutcome<Result>(
   project: ProjectGraph,
   seed: Seed,
-  attempt: (unit: Unit, isLastResort: boolean) => Promise<Outcome<Result>>,
+  attempt: (unit: Unit, steps: number) => Promise<Outcome<Result>>,
 ): Promise<Outcome<Result>> {
   const first = wholeAtOnce(project, seed);
-  const whole = first && (await attempt(first, true));
+  const whole = first && (await attempt(first, fullBudget(first)));
   if (whole && ("result" in whole || whole.overrun.limit === "time")) return whole;
   let best: Outcome<Result> | undefined;
   for (const extent of [...EXTENTS, WHOLE]) {
     const unit = unitOf(project, seed, extent);
     if (first && unit.isComplete) break;
     if ((extent === WHOLE && !unit.isComplete) || (best && isSame(best.unit, unit))) continue;
-    const outcome = await attempt(unit, best === undefined || unit.isComplete);
+    const outcome = await attempt(
+      unit,
+      best === undefined || (unit.isComplete && unit.size <= SMALL) ? fullBudget(unit) : FURTHER_STEPS,
+    );
     if ("overrun" in outcome) return best ?? outcome;
     best = outcome;
     if (outcome.ok || unit.isComplete) break;

@@ -20,7 +20,7 @@ import { type Seed, statementPart } from "../units/obligations.js";
 import { ProjectGraph } from "../units/project-graph.js";
 import { declaredBy, type Part } from "../units/project-index.js";
 import type { Unit } from "../units/unit.js";
-import { bestOutcome, largestUnit, type Outcome } from "./attempts.js";
+import { bestOutcome, fullBudget, largestUnit, type Outcome } from "./attempts.js";
 import { reportOf, undecided, type UnitReport } from "./unit-report.js";
 import type { UnitStore } from "./unit-store.js";
 import { type Progress, Verification } from "./verify-unit.js";
@@ -82,7 +82,7 @@ export async function explain(sources: Sources, solver: Solver, name: string): P
     unit.seeds.forEach((each) => covered.add(each));
     try {
       const verification = (): Verification =>
-        new Verification(translate(sources, unit.selection), solver, budgetFor(unit, true, {}));
+        new Verification(translate(sources, unit.selection), solver, new Budget(fullBudget(unit)));
       const own = await withTerms(() => explanationsOf(verification(), name));
       found.push(...own.map((each) => ({ ...each, sections: [...each.sections, ...whyJoined(unit)] })));
     } catch (error) {
@@ -116,34 +116,30 @@ function seedsOf({ obligations, index }: ProjectGraph): Seed[] {
 
 async function check(project: ProjectGraph, seed: Seed, solver: Solver, options: VerifyOptions): Promise<Checked> {
   const { sources } = project.index;
-  const outcome = await bestOutcome(
-    project,
-    seed,
-    async (unit, isLastResort): Promise<Outcome<() => Promise<UnitReport>>> => {
-      const stored = options.store?.get(project, unit);
-      if (stored) return { unit, ok: stored.ok, result: () => Promise.resolve(stored) };
-      const notes = compilerNotes(sources, loweredCode(unit));
-      try {
-        const verification = new Verification(
-          translate(sources, unit.selection),
-          solver,
-          budgetFor(unit, isLastResort, options),
-          options.onProgress,
-        );
-        await verification.run();
-        // Explaining a failure takes further queries, so it waits until no larger unit has done better.
-        const result = async (): Promise<UnitReport> => {
-          const report = { ...(await reportOf(verification)), notes };
-          options.store?.set(project, unit, report);
-          return report;
-        };
-        return { unit, ok: verification.ok, result };
-      } catch (error) {
-        if (error instanceof OverBudget) return { unit, overrun: error as OverBudget<Location> };
-        throw error;
-      }
-    },
-  );
+  const outcome = await bestOutcome(project, seed, async (unit, steps): Promise<Outcome<() => Promise<UnitReport>>> => {
+    const stored = options.store?.get(project, unit);
+    if (stored) return { unit, ok: stored.ok, result: () => Promise.resolve(stored) };
+    const notes = compilerNotes(sources, loweredCode(unit));
+    try {
+      const verification = new Verification(
+        translate(sources, unit.selection),
+        solver,
+        new Budget(steps * Math.max(options.effort ?? 1, 1), options.deadline),
+        options.onProgress,
+      );
+      await verification.run();
+      // Explaining a failure takes further queries, so it waits until no larger unit has done better.
+      const result = async (): Promise<UnitReport> => {
+        const report = { ...(await reportOf(verification)), notes };
+        options.store?.set(project, unit, report);
+        return report;
+      };
+      return { unit, ok: verification.ok, result };
+    } catch (error) {
+      if (error instanceof OverBudget) return { unit, overrun: error as OverBudget<Location> };
+      throw error;
+    }
+  });
   const { seeds, parts, selection } = outcome.unit;
   const files = unique(
     [...[...parts].map(({ node }) => node), ...selection.effects.map(({ at }) => at)].map((node) =>
@@ -153,14 +149,6 @@ async function check(project: ProjectGraph, seed: Seed, solver: Solver, options:
   const at = locate(ts.getNameOfDeclaration(seed.part.node as ts.Declaration) ?? seed.obligations[0]!);
   const report = "overrun" in outcome ? undecided(nameOf(seed), at, outcome.overrun) : await outcome.result();
   return { seed, covers: seeds, files, report };
-}
-
-/** Steps for any unit, and for each syntax node of one that has no smaller unit to fall back on. */
-const STEPS = 250_000;
-const STEPS_PER_NODE = 100;
-
-function budgetFor({ size }: Unit, isLastResort: boolean, { effort = 1, deadline }: VerifyOptions): Budget<Location> {
-  return new Budget((isLastResort ? 2 * STEPS + size * STEPS_PER_NODE : STEPS) * Math.max(effort, 1), deadline);
 }
 
 /** A class that is lowered whole is one piece. Of any other, the members that are left out are not read. */

@@ -20,8 +20,9 @@ export interface Selection {
 
 /** Something that the environment may do to the unit's state, at any moment at which it runs. */
 export interface EnvironmentEffect {
-  /** `write` stores any value of the `type`. `expose` gets hold of the value, and `mutate` also changes its contents. */
-  readonly kind: "write" | "expose" | "mutate";
+  /** `write` stores any value of the `type`. `expose` gets hold of the value, `mutate` also changes its entries,
+   * and `mutateDeeply` all that is inside those too. */
+  readonly kind: "write" | "expose" | "mutate" | "mutateDeeply";
   /** The code that it stands for. */
   readonly at: ts.Node;
   /** Any object of one of these types, or a variable. */

@@ -176,7 +176,8 @@ export class Boundary {
     const canChange = (holder: Holder): boolean => isCollection(holder) || isLoose(holder) || isTable(holder);
     const isChanged = use === "mutate" ? holders.some(({ form }) => form !== "instance") : reached.some(canChange);
     const isWrittenInto = isAccess(parent) && isWriteTarget(wrapped(parent)) && holders.some(isTable);
-    if (isChanged || isWrittenInto) return "mutate";
+    const isNested = holders.some((each) => isLoose(each) || this.elementsOf(each).some(canChange));
+    if (isChanged || isWrittenInto) return isNested ? "mutateDeeply" : "mutate";
     // Outside code is already taken to hold whatever is public.
     const isHidden = declarations.length === 0 || declarations.some((each) => !isVisible(each));
     const givesOnlyPrimitives = use === "inside" && holders.every(isCollection) && reached.length === 0;

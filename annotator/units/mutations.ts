@@ -5,6 +5,7 @@
 //   function setAll<T>(xs: T[], key: keyof T, value: T[keyof T]) { for (const x of xs) x[key] = value; }
 //
 // the function is a generic writer, and each call of it is taken to change what its arguments contain.
+import { isBuiltIn } from "../frontend/semantics/origins.js";
 import {
   accessedName,
   core,
@@ -89,8 +90,14 @@ export class Mutations {
   private note(at: ts.Expression, { changes, isDeep, helpers }: Write): void {
     const { aliasing } = this;
     const own = aliasing.holdersOf(at);
-    const canBeChanged = (holder: Holder): boolean =>
-      changes === "objects" || (holder.form !== "instance" && holder.form !== "record");
+    const canBeChanged = ({ form, type }: Holder): boolean => {
+      // A Buffer or an element of the DOM is nobody's record.
+      const isBuiltInObject =
+        form === "record" &&
+        (type.getSymbol()?.flags ?? 0) & ts.SymbolFlags.Interface &&
+        isBuiltIn(this.index.origins.ofSymbol(type.symbol));
+      return !isBuiltInObject && (changes === "objects" || (form !== "instance" && form !== "record"));
+    };
     const holders = (isDeep ? aliasing.contents(own) : own).filter(canBeChanged);
     // A generic collection that a call returns has no parameter behind it to ask about.
     const isKnown = (holder: Holder): boolean =>

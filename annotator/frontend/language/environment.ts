@@ -1,7 +1,7 @@
 // The code that stands in for what a unit leaves out of its project.
 import { basename } from "node:path";
 import type { Expression } from "../../ir/expression.js";
-import type { OutsideType, Procedure } from "../../ir/program.js";
+import { ITEM, KEY, type ObjectType, OTHER, type OutsideType, type Procedure, VALUE } from "../../ir/program.js";
 import type { Foreign } from "../../ir/statement.js";
 import { ts } from "../../project/compiler.js";
 import { Context, declaredName } from "../emit/context.js";
@@ -10,7 +10,7 @@ import { read, temporary, UNDEFINED } from "../emit/terms.js";
 import { giveAway, someFunction } from "../models/model.js";
 import type { EnvironmentEffect } from "../selection.js";
 import { lazy } from "../semantics/lazy.js";
-import { ANY_ARRAY, NOTHING, union, withAnyPrimitive } from "../semantics/outside.js";
+import { ANY_ARRAY, NOTHING, primitive, union, withAnyPrimitive } from "../semantics/outside.js";
 import {
   classNameOf,
   type FunctionNode,
@@ -78,12 +78,42 @@ export function defineEffect(context: Context, grammar: Grammar, effect: Environ
       if (kind === "write") return frame.set(value, name!, anyValue());
       if (name !== undefined) value = frame.get(value, name);
     }
+    if (kind === "mutateDeeply") giveAway(frame, textOf(at), [value]);
+    if (kind === "mutate")
+      for (const type of context.types.outside(effect.type).objects) changeAnEntry(frame, value, type);
+    if (kind !== "expose")
+      frame.if(frame.either(), () => frame.emit({ kind: "rearm", handle: value, family: "timeout" }));
     // What an entry point returns has escaped.
-    if (kind === "expose") return frame.return(value);
-    giveAway(frame, textOf(at), [value]);
-    frame.if(frame.either(), () => frame.emit({ kind: "rearm", handle: value, family: "timeout" }));
+    frame.return(value);
   });
   return procedure;
+}
+
+/** One step is enough, since an entry point can run any number of times. */
+function changeAnEntry(frame: Frame, subject: Expression, type: ObjectType): void {
+  const { form } = type;
+  const any = (member: string): Expression => frame.havoc(withAnyPrimitive(type.member(member)));
+  const oneOf = (first: () => unknown, second: () => unknown): void => frame.if(frame.either(), first, second);
+  if (form !== "array" && form !== "map" && form !== "set") {
+    const members = union([OTHER, ...type.required()].map((name) => type.member(name)));
+    return frame.if(frame.either(), () =>
+      frame.set(subject, frame.havoc(primitive("string")), frame.havoc(withAnyPrimitive(members))),
+    );
+  }
+  frame.if(frame.produce({ kind: "is", value: subject, of: form }, ""), () => {
+    if (form === "array") {
+      const index = frame.havoc(primitive("natural"));
+      return oneOf(
+        () => frame.set(subject, index, any(ITEM)),
+        () => frame.set(subject, "length", index),
+      );
+    }
+    const key = any(KEY);
+    oneOf(
+      () => frame.emit({ kind: "insert", subject, key, ...(form === "map" && { value: any(VALUE) }) }),
+      () => frame.emit({ kind: "erase", subject, key }),
+    );
+  });
 }
 
 function nameOfCodeAround(node: ts.Node): string {

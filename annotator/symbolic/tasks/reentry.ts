@@ -2,7 +2,8 @@
 import type { ValueSet } from "../../flow/value-set.js";
 import type { Variable } from "../../ir/expression.js";
 import type { Statement } from "../../ir/statement.js";
-import { atMost, equal, FALSE, int, ite, plus } from "../../smt/build.js";
+import { lineage } from "../../ir/walk.js";
+import { atMost, equal, FALSE, int, ite, plus, TRUE } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
 import { groupBy } from "../../support/collections.js";
 import type { Frame } from "../execute/context.js";
@@ -10,7 +11,7 @@ import type { Machine } from "../execute/machine.js";
 import { countTask } from "../ghost/counts.js";
 import { type Call, ownerOfChain, runningCalls } from "../ghost/owners.js";
 import type { Rows } from "../heap/footprint.js";
-import type { Table } from "../heap/heap.js";
+import { Heap, type Table } from "../heap/heap.js";
 import { PairMemo } from "../heap/memo.js";
 import { identityOf } from "../heap/regions.js";
 import { type ImplicitTask, isImplicit } from "../transition.js";
@@ -31,7 +32,9 @@ export const RELAYING = Symbol("relaying listeners");
 export function letOthersRun(machine: Machine, changes: ReadonlyMap<Table, Rows>): void {
   if (machine.state.isDead) return;
   machine.checkpoint("reentry");
+  const before = machine.state.heap;
   machine.forget(changes);
+  keepUnpublished(machine, before, changes);
   const { state } = machine;
   const marker = machine.mark();
   marker.fn!.barren = true;
@@ -42,6 +45,26 @@ export function letOthersRun(machine: Machine, changes: ReadonlyMap<Table, Rows>
   state.origin = state.heap;
   state.dirty = new Set();
   state.fork = undefined;
+}
+
+/** Nobody else can reach an object whose constructor has not yet let it out, so its fields are as they were. */
+function keepUnpublished(
+  { constructing, layout, state }: Machine,
+  before: Heap,
+  changes: ReadonlyMap<Table, Rows>,
+): void {
+  for (const { definition, identity } of constructing) {
+    const live = layout.live(definition);
+    const isPublished = before.read(live, identity);
+    const isOwn = (table: Table): boolean =>
+      table === live || layout.homes.get(table)?.region === lineage(definition).at(-1);
+    for (const table of isPublished === TRUE ? [] : [...changes.keys()].filter(isOwn)) {
+      const after = state.heap;
+      state.heap = after.update(table, [identity], (rest) =>
+        ite(isPublished, after.read(table, identity, ...rest), before.read(table, identity, ...rest)),
+      );
+    }
+  }
 }
 
 /** Each of these calls counts in its handler's `inFlight`, and so do those that await it. */
