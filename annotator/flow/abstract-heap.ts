@@ -1,12 +1,21 @@
-import { obtain } from "../support/collections.js";
-import { ITEM, KEY, OTHER, RESULT, VALUE } from "../ir/program.js";
-import type { ClassDefinition, ObjectType, OutsideType, Procedure } from "../ir/program.js";
+import {
+  type ClassDefinition,
+  ITEM,
+  KEY,
+  type ObjectType,
+  OTHER,
+  type OutsideType,
+  type Procedure,
+  RESULT,
+  VALUE,
+} from "../ir/program.js";
 import { findMember, lineage } from "../ir/walk.js";
-import { ExternalAliasing } from "./external-aliasing.js";
+import { obtain } from "../support/collections.js";
 import { initialisedFields } from "./construction.js";
 import { primitivesOf } from "./declared.js";
+import { ExternalAliasing } from "./external-aliasing.js";
+import { type Site, ValueSet } from "./value-set.js";
 import * as kinds from "./value-set.js";
-import { ValueSet, type Site } from "./value-set.js";
 
 /** The pseudo-members for the object of a bound handler, the promise of a settler, and why a promise was rejected. */
 export const RECEIVER = "$this";
@@ -20,6 +29,8 @@ const CONTENTS: Partial<Record<Site["form"], readonly string[]>> = {
   promise: [RESULT, REASON],
   unknown: [ITEM, KEY, VALUE, RESULT, REASON],
 };
+
+type Accessor = Record<"getter" | "setter", Procedure>;
 
 /** What the flow analysis has learnt of one site. Each part only grows. */
 interface SiteState {
@@ -61,6 +72,7 @@ export class AbstractHeap {
   readonly sites: Site[] = [];
   private readonly byKey = new Map<unknown, Map<string, Site>>();
   private readonly states = new Map<Site, SiteState>();
+  private readonly accessors = new Map<Site, Map<string, Accessor>>();
   private readonly marks = new Map<Mark, Set<Site>>();
   private readonly instances = new Map<ClassDefinition, Site[]>();
   private readonly escapees: Site[] = [];
@@ -170,6 +182,20 @@ export class AbstractHeap {
     const { stored, mutable } = this.states.get(site)!;
     this.widen(stored, name, valueSet);
     if (mutates) this.learn(mutable, name);
+  }
+
+  /** From now on the property runs these, on every object of the site. */
+  defineAccessor(site: Site, name: string, accessor: Accessor): void {
+    const defined = obtain(this.accessors, site, () => new Map<string, Accessor>());
+    if (!defined.has(name)) this.version += 1;
+    defined.set(name, accessor);
+    this.mention(site, name);
+    // An object on which it is not defined yet gives a value from outside, in place of what it has.
+    this.escape(this.storedIn(site, name));
+  }
+
+  accessorOf(site: Site, name: string): Accessor | undefined {
+    return this.accessors.get(site)?.get(name);
   }
 
   mention(site: Site, name: string): void {

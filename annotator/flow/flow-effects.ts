@@ -4,13 +4,13 @@ import { ITEM, KEY, OTHER, type StatementOf, VALUE } from "../ir/program.js";
 import type { Effect } from "../ir/statement.js";
 import { unreachable } from "../support/exhaustive.js";
 import { PROMISE, RECEIVER } from "./abstract-heap.js";
-import { isBareDeclaration } from "./construction.js";
 import { refused } from "./accepted.js";
-import { hooksIn } from "./hooks.js";
+import { isBareDeclaration } from "./construction.js";
 import type { AccessFlow } from "./flow-access.js";
 import { type Activation, AWAITED, type Flow } from "./flow.js";
+import { hooksIn } from "./hooks.js";
 import { outcomesOf } from "./narrowing.js";
-import { HOOK, knownNames, positionOf, propertyOf } from "./properties.js";
+import { HOOK, knownNames, positionOf, propertyOf, receiversOf } from "./properties.js";
 import { allocationSite, arraySite, collectionsIn, isSparse, settlerSite, timerSite } from "./sites.js";
 import { BOOLEAN, MINUS_ZERO, NATURAL, type Site, STRING, UNDEFINED, ValueSet } from "./value-set.js";
 
@@ -56,7 +56,9 @@ export class EffectFlow {
       const subject = collectionsIn(flow, of(statement.subject));
       access.throwIf(
         subject.kinds !== 0 ||
-          [...subject.sites].some((site) => site.form === "unknown" || abstractHeap.is("frozen", site)),
+          [...subject.sites].some(
+            (site) => !["array", "map", "set"].includes(site.form) || abstractHeap.is("frozen", site),
+          ),
       );
     }
 
@@ -93,6 +95,10 @@ export class EffectFlow {
         }
         return ValueSet.objects([site]);
       }
+      case "accessor":
+        for (const site of receiversOf(abstractHeap, of(statement.object), undefined).sites)
+          abstractHeap.defineAccessor(site, statement.name, statement);
+        return undefined;
       case "freeze":
         return void abstractHeap
           .behind(of(statement.value), () => true)
@@ -207,7 +213,7 @@ export class EffectFlow {
         access.set(object, ValueSet.of(STRING), site.outside ? ValueSet.EMPTY : abstractHeap.member(site, ITEM));
       const names = site.outside ? [...object.sites].flatMap((target) => knownNames(abstractHeap, target)) : [];
       for (const name of [...names, ...abstractHeap.namesOf(site)]) {
-        if (site.form === "opaque")
+        if (site.form === "opaque" || abstractHeap.accessorOf(site, name))
           access.set(object, ValueSet.constant(name), access.getNamed(site, name, HOOK.result));
         if (propertyOf(abstractHeap, site, name).kind !== "field" || (name.startsWith("#") && site.class)) continue;
         abstractHeap.mention(site, name);

@@ -6,7 +6,7 @@ import { type Body, EffectFlow, type Locals, notePostedQuery, reader, valueSetOf
 import type { Activation, Flow, Result } from "./flow.js";
 import { type Narrowing, outcomesOf } from "./narrowing.js";
 import { arraySite, elementValueSet, isSparse } from "./sites.js";
-import { NATURAL, NULLISH, type Site, UNDEFINED, ValueSet } from "./value-set.js";
+import { NATURAL, type Site, UNDEFINED, ValueSet } from "./value-set.js";
 
 const MISSING = ValueSet.of(UNDEFINED);
 
@@ -118,8 +118,8 @@ class BodyFlow implements Body {
   private each(statement: StatementOf<"each">, locals: Locals): Locals {
     const { flow } = this;
     const subject = valueSetOf(statement.subject, locals);
-    const isUnknown = [...subject.sites].some(({ form }) => form === "unknown");
-    if (subject.kinds & NULLISH || statement.over === "foreign" || isUnknown)
+    const mayBeOther = [...subject.sites].some(({ form }) => !["array", "map", "set", "bound"].includes(form));
+    if (subject.kinds !== 0 || statement.over === "foreign" || mayBeOther)
       this.raise(locals, flow.abstractHeap.anything);
     if (statement.over === "posted") notePostedQuery(flow, subject);
     const outer = this.collecting;

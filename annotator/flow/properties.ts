@@ -1,20 +1,20 @@
 // What `object[key]` means for each site. The flow analysis and the executor both ask here, so they can't disagree.
-import { unique } from "../support/collections.js";
-import { ITEM, type Foreign, type OutsideType, type Procedure } from "../ir/program.js";
+import { type Foreign, ITEM, type OutsideType, type Procedure } from "../ir/program.js";
 import { findMember, lineage } from "../ir/walk.js";
+import { unique } from "../support/collections.js";
+import type { AbstractHeap } from "./abstract-heap.js";
 import {
   BIGINT,
   BOOLEAN,
   NATURAL,
   NULLISH,
   NUMBER,
-  ValueSet,
+  type Site,
   STRING,
   SYMBOL,
   UNDEFINED,
-  type Site,
+  ValueSet,
 } from "./value-set.js";
-import type { AbstractHeap } from "./abstract-heap.js";
 
 export type Property =
   | { readonly kind: "field" | "item" | "length" | "size" }
@@ -29,6 +29,8 @@ export function isIndex(name: string): boolean {
 }
 
 export function propertyOf(abstractHeap: AbstractHeap, site: Site, name: string): Property {
+  const defined = abstractHeap.accessorOf(site, name);
+  if (defined) return { kind: "accessor", getter: defined.getter, setter: defined.setter };
   switch (site.form) {
     case "instance": {
       const member = findMember(site.class!, name);

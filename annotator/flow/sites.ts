@@ -1,7 +1,7 @@
 // The sites of the objects that statements make, and the objects that they work on.
-import { ITEM, KEY, VALUE, type StatementOf } from "../ir/program.js";
+import { ITEM, KEY, type StatementOf, VALUE } from "../ir/program.js";
 import type { Flow } from "./flow.js";
-import { ValueSet, UNDEFINED, type Site } from "./value-set.js";
+import { isCallable, type Site, UNDEFINED, ValueSet } from "./value-set.js";
 
 /** The array that a statement makes. */
 export function arraySite({ abstractHeap }: Flow, statement: StatementOf<"slice" | "each">): Site {
@@ -30,6 +30,16 @@ export function collectionsIn({ abstractHeap }: Flow, subject: ValueSet): ValueS
   return abstractHeap.behind(subject, ({ form }) => form === "array" || form === "map" || form === "set");
 }
 
+/** Whether using the object as an array, a Map or a Set is certain to throw, since it has none of their methods. */
+export function isNoCollection({ abstractHeap }: Flow, site: Site): boolean {
+  if (site.outside) return false;
+  // A computed key can find one of the methods that every object inherits, or Object.prototype itself.
+  if (isCallable(site) || site.form === "opaque" || site.form === "promise") return true;
+  const holdsCode = (name: string): boolean =>
+    [...abstractHeap.member(site, name).sites].some((each) => isCallable(each) || each.form === "unknown");
+  return site.form === "record" && !abstractHeap.contentsOf(site).some(holdsCode);
+}
+
 /** Whether an array of the value set may have holes. */
 export function isSparse(flow: Flow, subject: ValueSet): boolean {
   return [...collectionsIn(flow, subject).sites].some((site) => flow.abstractHeap.is("sparse", site));
@@ -56,6 +66,11 @@ export function elementValueSet(
   const { abstractHeap } = flow;
   const valueSets = [...collectionsIn(flow, subject).sites].map((site) => {
     if (site.form === "bound") return flow.tasks.get(site.procedure!)?.get(index + 1) ?? ValueSet.of(UNDEFINED);
+    if (site.form === "map" && statement.over === "foreign") {
+      // Its entries are new pairs, which stand here as objects from outside.
+      for (const part of [KEY, VALUE]) abstractHeap.escape(abstractHeap.member(site, part));
+      return abstractHeap.anything;
+    }
     const isList =
       site.form === "array" || (site.form === "unknown" && statement.over !== "set" && statement.over !== "map");
     return abstractHeap.member(site, isList ? ITEM : index === 0 ? KEY : VALUE);

@@ -6,8 +6,10 @@ import type { Sources } from "../project/sources.js";
 import type { Note } from "../report/report.js";
 import { groupBy } from "../support/collections.js";
 import { InputError } from "../support/input-error.js";
+import { isCommonJs } from "./semantics/commonjs.js";
 import { Origins } from "./semantics/origins.js";
 import { References } from "./semantics/references.js";
+import { evaluates } from "./semantics/shared-locals.js";
 import { specifierOf } from "./syntax/imports.js";
 import { locateRange } from "./syntax/nodes.js";
 
@@ -73,8 +75,14 @@ function stopAt({ settings }: Sources, heading: string, errors: readonly ts.Diag
 
 /** The compiler says nothing of these in a JavaScript file. */
 function missingModules({ program }: Sources, file: ts.SourceFile): ts.Diagnostic[] {
-  return file.statements
-    .flatMap((each) => specifierOf(each) ?? [])
+  const specifiers: ts.StringLiteralLike[] = [];
+  evaluates(file, (node) => {
+    const isResolved = !ts.isCallExpression(node) || isCommonJs(file);
+    const specifier = isResolved && specifierOf(node);
+    if (specifier) specifiers.push(specifier);
+    return false;
+  });
+  return specifiers
     .filter((name) => ANNOTATING_MODULE.test(name.text) && !program.getTypeChecker().getSymbolAtLocation(name))
     .map((name) => ({
       file,

@@ -4,7 +4,7 @@ import type { Sources } from "../project/sources.js";
 import { Context } from "./emit/context.js";
 import type { Grammar } from "./emit/frame.js";
 import { applyForeign } from "./language/calls.js";
-import { defineFactories } from "./language/classes.js";
+import { defineClassExpression, defineFactories } from "./language/classes.js";
 import { defineEffect } from "./language/environment.js";
 import { expression } from "./language/expressions.js";
 import { closure, inline } from "./language/functions.js";
@@ -12,7 +12,14 @@ import { declareModule, defineModule, storeFunctionValues } from "./language/mod
 import { statement } from "./language/statements.js";
 import type { Selection } from "./selection.js";
 
-const GRAMMAR: Grammar = { expression, statement, inline, closure, apply: applyForeign };
+const GRAMMAR: Grammar = {
+  expression,
+  statement,
+  inline,
+  closure,
+  classExpression: defineClassExpression,
+  apply: applyForeign,
+};
 
 export function translate(sources: Sources, selection: Selection): Program {
   const context = new Context(sources, selection);
@@ -22,5 +29,9 @@ export function translate(sources: Sources, selection: Selection): Program {
   const effects = selection.effects.map((effect) => defineEffect(context, GRAMMAR, effect));
   defineFactories(context, GRAMMAR);
   storeFunctionValues(context);
-  return { modules: files.map((file) => context.moduleOf(file)), classes: [...context.classes.values()], effects };
+  return {
+    modules: files.map((file) => context.moduleOf(file)),
+    classes: [...context.classes.values(), ...context.madeUpClasses.values()],
+    effects,
+  };
 }

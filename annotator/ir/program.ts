@@ -55,6 +55,12 @@ export interface Procedure {
   readonly body: Block;
   readonly async: boolean;
   readonly handler: boolean;
+  /** It is the body of a generator, so outside code resumes it after each `await`, at any time. */
+  readonly generator?: boolean;
+  /** It is the value of a function that has become a method, and does nothing but call that. */
+  readonly forwards?: boolean;
+  /** As a value, it stands for this class. */
+  readonly constructs?: ClassDefinition;
   /** It has `@atomic`. */
   readonly atomic?: true;
   /** The user has said that the foreign code which it calls neither throws nor runs checked code. */
@@ -131,6 +137,8 @@ export const ITEM = "$item";
 export const KEY = "$key";
 export const VALUE = "$value";
 export const RESULT = "$result";
+/** The property that holds the function for one half of an accessor that is defined at run time. */
+export const accessorSlot = (half: "get" | "set", name: string): string => `${half} ${name}`;
 /** What an index signature gives: every property that has no name of its own in the type. */
 export const OTHER = "$other";
 

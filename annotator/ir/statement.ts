@@ -87,6 +87,14 @@ type Data =
       readonly value: Expression;
       readonly of: ClassDefinition | "array" | "map" | "set" | "promise" | { readonly foreign: string };
     }
+  /** Makes a property an accessor. Its code is in the object's slots: see `accessorSlot`. */
+  | {
+      readonly kind: "accessor";
+      readonly object: Expression;
+      readonly name: string;
+      readonly getter: Procedure;
+      readonly setter: Procedure;
+    }
   /** `Object.freeze` and its like. From then on a write to the object may throw. */
   | { readonly kind: "freeze"; readonly value: Expression }
   /** JavaScript may turn the value into a primitive here. That may throw unless it is `accepted`, and also if `fails`. */
@@ -292,6 +300,8 @@ type Proof =
       readonly help?: string;
       /** At run time nothing is thrown if it fails, as with `x!`. */
       readonly silent?: boolean;
+      /** The text of a `requires` that begins the procedure. Outside code that calls the procedure is taken to meet it. */
+      readonly precondition?: string;
       readonly required?: boolean;
     }
   /** The body computes `test`, and has no other effect. */

@@ -67,6 +67,8 @@ function listedOperands(statement: Statement): readonly (Expression | undefined)
       return [statement.object, statement.key];
     case "set":
       return [statement.value, statement.object, statement.key];
+    case "accessor":
+      return [statement.object];
     case "copy":
       return [statement.object, statement.source];
     case "allocate":
@@ -153,6 +155,7 @@ export function allProcedures({ modules, classes }: Program): Set<Procedure> {
   for (const { body } of procedures) {
     for (const statement of statementsOf(body)) {
       if (statement.kind === "closure" || statement.kind === "defer") procedures.add(statement.procedure);
+      if (statement.kind === "accessor") procedures.add(statement.getter).add(statement.setter);
       if (statement.kind === "call" && statement.callee.kind === "procedure")
         procedures.add(statement.callee.procedure);
     }

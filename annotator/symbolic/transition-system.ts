@@ -169,7 +169,7 @@ export function runsAfter(module: Module, other: Module): boolean {
 
 function implicitJob(kind: ImplicitTask, { checked }: ExecutionContext): Job {
   const { trigger, procedure } = kind;
-  const start = trigger === "listener" || trigger === "escaped" ? "anytime" : "task";
+  const start = trigger === "listener" || trigger === "escaped" || procedure.generator ? "anytime" : "task";
   const written: Entry["kind"] = procedure.handler ? "handler" : procedure.owner ? "method" : "function";
   const label = trigger === "main" ? "main" : trigger === "await" ? written : "callback";
   return job(

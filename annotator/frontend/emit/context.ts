@@ -1,6 +1,6 @@
 // What the whole translation shares: the program's meaning, and the IR's declarations.
 import type { Variable } from "../../ir/expression.js";
-import type { ClassDefinition, Contract, Global, Member, Module, ObjectType, Procedure } from "../../ir/program.js";
+import type { Contract, Global, Member, Module, ObjectType, Procedure } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Settings, Sources } from "../../project/sources.js";
 import { obtain } from "../../support/collections.js";
@@ -9,7 +9,8 @@ import { ImportGraph } from "../semantics/imports.js";
 import { Initialisation } from "../semantics/initialisation.js";
 import { lazy } from "../semantics/lazy.js";
 import { Origins } from "../semantics/origins.js";
-import { UNKNOWN } from "../semantics/outside.js";
+import { madeUp, UNKNOWN } from "../semantics/outside.js";
+import { type Prototype, prototypeOf } from "../semantics/prototypes.js";
 import { References } from "../semantics/references.js";
 import { Types } from "../semantics/types.js";
 import { Usage } from "../semantics/usage.js";
@@ -18,18 +19,18 @@ import {
   type FunctionNode,
   hasModifier,
   isAsync,
-  isModuleScope,
+  isFunction,
+  isModuleClass,
   isPublic,
   isStatic,
   locate,
   parametersOf,
   wrapped,
 } from "../syntax/nodes.js";
-import { Placement } from "./locals.js";
+import { type Draft, type DraftClass, Placement } from "./locals.js";
 import { temporary } from "./terms.js";
 
-/** Declarations refer to each other, so each is made empty and filled in afterwards. */
-export type Draft<T> = { -readonly [Key in keyof T]: T[Key] };
+export type { Draft };
 
 export const NO_CONTRACT: Contract = { pre: [], ensures: [], rely: [], guarantee: [] };
 
@@ -45,13 +46,19 @@ export class Context {
   readonly types: Types;
   readonly initialisation: Initialisation;
   readonly placement = new Placement();
-  readonly classes = new Map<ts.ClassDeclaration, Draft<ClassDefinition> & { members: Map<string, Member> }>();
+  readonly classes = new Map<ts.ClassLikeDeclaration, DraftClass>();
+  /** The classes that no `class` declares: of constructor functions, of factories and of modules with an invariant. */
+  readonly madeUpClasses = new Map<ts.Node, DraftClass>();
+  /** All that has been exported so far. */
+  readonly exported = new Set<object>();
   /** The functions that are used as values. Their module stores them first. */
   readonly functionValues = new Map<Procedure, Global>();
   /** What stands for each class that is used as a value. */
-  readonly factories = new Map<ts.ClassDeclaration, Draft<Procedure>>();
+  readonly factories = new Map<ts.ClassLikeDeclaration, Draft<Procedure>>();
   private readonly modules = new Map<ts.SourceFile, Draft<Module>>();
   private readonly procedures = new Map<ts.Node, Draft<Procedure>>();
+  private readonly prototypes = new Map<ts.Node, Prototype | undefined>();
+  private readonly accessors = new Map<string, Procedure>();
   private readonly globals = new Map<ts.Node, Global>();
 
   constructor(
@@ -77,9 +84,7 @@ export class Context {
     );
     this.initialisation = new Initialisation(this.references, new Set(sources.checked), ImportGraph.of(sources));
     this.types = new Types(this.checker, this.origins, this.references, this.settings, (node) =>
-      ts.isClassDeclaration(node) && isModuleScope(node.parent) && this.origins.isChecked(node)
-        ? this.classOf(node)
-        : undefined,
+      isModuleClass(node) && this.origins.isChecked(node) ? this.classOf(node) : undefined,
     );
   }
 
@@ -127,7 +132,7 @@ export class Context {
   procedureOf(node: FunctionNode): Draft<Procedure> {
     const known = this.procedures.get(node);
     if (known) return known;
-    const owner = ts.isClassDeclaration(node.parent) ? node.parent : undefined;
+    const owner = ts.isClassLike(node.parent) ? node.parent : undefined;
     const own = declaredName(node)?.getText() ?? "default";
     const procedure = this.draftFunction(owner ? `${classNameOf(owner)}.${own}` : own, node);
     this.procedures.set(node, procedure);
@@ -139,7 +144,7 @@ export class Context {
     let global = this.globals.get(declaration);
     if (!global) {
       const own = ts.getNameOfDeclaration(declaration as ts.Declaration)?.getText() ?? "default";
-      const name = ts.isClassDeclaration(declaration.parent) ? `${classNameOf(declaration.parent)}.${own}` : own;
+      const name = ts.isClassLike(declaration.parent) ? `${classNameOf(declaration.parent)}.${own}` : own;
       this.globals.set(declaration, (global = { name, module: this.moduleOf(declaration) }));
     }
     return global;
@@ -151,11 +156,13 @@ export class Context {
     return global;
   }
 
-  factoryOf(node: ts.ClassDeclaration): Procedure {
-    return obtain(this.factories, node, () => this.draft(`new ${classNameOf(node)}`, node.name ?? node));
+  factoryOf(node: ts.ClassLikeDeclaration): Procedure {
+    return obtain(this.factories, node, () =>
+      Object.assign(this.draft(`new ${classNameOf(node)}`, node.name ?? node), { constructs: this.classOf(node) }),
+    );
   }
 
-  classOf(node: ts.ClassDeclaration): Draft<ClassDefinition> & { members: Map<string, Member> } {
+  classOf(node: ts.ClassLikeDeclaration): DraftClass {
     const known = this.classes.get(node);
     if (known) return known;
     const name = classNameOf(node);
@@ -183,6 +190,31 @@ export class Context {
     initialiser.owner = definition;
     this.classes.set(node, definition);
     return definition;
+  }
+
+  /** At first it is checked, and nothing but its own code can construct it. */
+  madeUpClass(node: ts.Node, name: string): DraftClass {
+    return obtain(this.madeUpClasses, node, () => {
+      const initialiser = this.draft(name, (isFunction(node) && declaredName(node)) || node);
+      const flags = { extendsForeign: false, checked: true, annotated: true, exported: false, constructible: false };
+      const { at, module } = initialiser;
+      return { name, at, module, ...flags, initialiser, members: new Map(), invariants: [], type: madeUp("instance") };
+    });
+  }
+
+  /** Of a constructor function whose every part is in the unit. */
+  prototypeOf(node: FunctionNode): Prototype | undefined {
+    if (!this.prototypes.has(node)) {
+      const prototype = prototypeOf(this.references, node);
+      const parts = prototype ? [node, ...prototype.statements] : [];
+      this.prototypes.set(node, parts.every((each) => this.origins.isChecked(each)) ? prototype : undefined);
+    }
+    return this.prototypes.get(node);
+  }
+
+  /** One procedure for each slot, so that a site's accessor is the same whichever statement defines it. */
+  accessorFor(slot: string, make: () => Procedure): Procedure {
+    return obtain(this.accessors, slot, make);
   }
 
   /** Whether checked code has a method of this name, which could stand in for a foreign one. */

@@ -1,14 +1,14 @@
 // The translation of one procedure: its statements, and its variables.
-import { obtain } from "../../support/collections.js";
 import type { Expression, Variable } from "../../ir/expression.js";
 import type { Arguments, Foreign, Label, OutsideType, Procedure, StatementOf } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
-import type { ForeignReference } from "../semantics/references.js";
+import { obtain } from "../../support/collections.js";
 import { ANY_ARRAY, NOTHING, UNKNOWN } from "../semantics/outside.js";
+import type { ForeignReference } from "../semantics/references.js";
 import { type AccessNode, type FunctionNode, isVar, isWithin } from "../syntax/nodes.js";
 import { Builder, type Exit } from "./builder.js";
 import type { Context, Draft } from "./context.js";
-import type { Binding, Item } from "./locals.js";
+import type { Binding, Item, Scope } from "./locals.js";
 import { equals, isNullish, read, temporary, UNDEFINED, variable } from "./terms.js";
 
 /** The language's constructs contain each other. They meet through this, so that their files need no cycle. */
@@ -18,6 +18,8 @@ export interface Grammar {
   /** Runs a function's body in place. */
   inline(frame: Frame, node: FunctionNode, args: readonly Item[]): Expression;
   closure(frame: Frame, node: FunctionNode): Expression;
+  /** Defines a class that an expression of the top level makes, and runs its static parts. */
+  classExpression(frame: Frame, node: ts.ClassLikeDeclaration): void;
   /** Calls a foreign function that was named as a callback. */
   apply(frame: Frame, callee: ForeignReference, given: Arguments): Expression;
 }
@@ -52,9 +54,14 @@ export class Frame extends Builder {
   readonly captured: Expression[] = [];
   /** Runs the base class's constructor and the field initialisers, in a derived class's constructor. */
   superCall: ((call: ts.CallExpression) => void) | undefined;
+  /** Set in a function or module that has `always`. */
+  scope: Scope | undefined;
   private readonly bindings = new Map<ts.Node, Binding>();
   private readonly borrowed = new Map<Expression, Variable>();
-  private lexicalSelf: Variable | undefined;
+  /** For each variable of the enclosing procedure, the one that has its value here. */
+  private readonly standIns = new Map<Variable, Variable>();
+  /** True if `procedure.self` is a scope's object, and not JavaScript's `this`. */
+  private isInScope = false;
 
   constructor(
     readonly context: Context,
@@ -98,13 +105,49 @@ export class Frame extends Builder {
     if (label) this.leaveIf(isNullish(value), label);
   }
 
+  /** Whether this is the function's own procedure, and not one that it runs in place in. */
+  isBodyOf(node: FunctionNode): boolean {
+    return this.source === node;
+  }
+
+  /** The same, for a function that is inside no other. A factory's initialiser is part of the factory. */
+  isOutermost(node: FunctionNode): boolean {
+    return this.isBodyOf(node) && (this.parent?.isOutermost(node) ?? true);
+  }
+
   self(): Expression {
-    if (this.procedure.self) return read(this.procedure.self);
+    if (this.procedure.self && !this.isInScope) return read(this.procedure.self);
     if (ts.isSourceFile(this.source)) return UNDEFINED;
-    const inherits = ts.isArrowFunction(this.source) || (this.parent && !ts.isFunctionLike(this.source));
+    const hasOwn = ts.isFunctionLike(this.source) || ts.isClassElement(this.source);
+    const inherits = this.isInScope || ts.isArrowFunction(this.source) || (this.parent && !hasOwn);
     if (!inherits) return read((this.procedure.self = variable("this")));
-    if (!this.parent) return UNDEFINED;
-    return read((this.lexicalSelf ??= this.capture("this", this.parent.self())));
+    const outer = this.parent?.self() ?? UNDEFINED;
+    return outer.kind === "variable" ? read(this.standInFor(outer.variable)) : outer;
+  }
+
+  openScope(scope: Scope): void {
+    this.scope = scope;
+    for (const declaration of [...scope.fields.keys(), ...scope.methods.keys()]) {
+      this.bindings.set(declaration, { variable: scope.variable, inCell: true, scope });
+    }
+  }
+
+  isInScopeObject(declaration: ts.Node): boolean {
+    return this.bindings.get(declaration)?.scope !== undefined;
+  }
+
+  /** The method that a factory's function has become, and the object to call it on. */
+  methodFor(declaration: ts.Declaration): { procedure: Procedure; receiver: Expression } | undefined {
+    const procedure = this.scopeWith(declaration)?.methods.get(declaration);
+    if (!procedure) return undefined;
+    const { variable, scope } = this.find(declaration, this.node)!;
+    if (scope!.mayBeUnset(declaration, this.node)) this.mayReadEarly();
+    return { procedure, receiver: read(variable) };
+  }
+
+  /** Says that a variable of the enclosing procedure needs no capture, since `own` has its value. */
+  standFor(outer: Variable, own: Variable): void {
+    this.standIns.set(outer, own);
   }
 
   /** Makes the cells of the variables that are mentioned before their declarations. */
@@ -114,7 +157,8 @@ export class Frame extends Builder {
 
   declare(declaration: ts.Declaration, value: Expression): void {
     const { placement } = this.context;
-    if (placement.isEarly(declaration) && this.bindings.has(declaration)) return this.write(declaration, value);
+    const known = this.bindings.get(declaration);
+    if (known && (known.scope || placement.isEarly(declaration))) return this.store(declaration, known, value);
     if (placement.isInCell(declaration)) return this.bindCell(declaration, value);
     const local = variable(nameOf(declaration));
     this.bindings.set(declaration, { variable: local, inCell: false });
@@ -124,7 +168,8 @@ export class Frame extends Builder {
   /** Lets a declaration stand for an IR variable that is never assigned, if it can. */
   declareAs(declaration: ts.Declaration, local: Variable): void {
     const { placement, usage } = this.context;
-    if (placement.isInCell(declaration) || usage.isAssigned(declaration)) this.declare(declaration, read(local));
+    if (placement.isInCell(declaration) || usage.isAssigned(declaration) || this.isInScopeObject(declaration))
+      this.declare(declaration, read(local));
     else this.bindings.set(declaration, { variable: local, inCell: false });
   }
 
@@ -142,15 +187,16 @@ export class Frame extends Builder {
     const binding = this.find(declaration, this.node);
     if (!binding) return this.unplaced(declaration);
     const value = read(binding.variable);
-    if (binding.inCell) return this.readCell(declaration, binding.variable);
+    if (binding.inCell) return this.readCell(declaration, binding);
     return this.context.usage.changesNear(this.node, declaration) ? this.snapshot(value) : value;
   }
 
   write(declaration: ts.Declaration, value: Expression): void {
     const binding = this.find(declaration, this.node);
-    if (!binding) this.unplaced(declaration);
-    else if (binding.inCell) this.set(read(binding.variable), "value", value);
-    else this.assign(binding.variable, value);
+    if (!binding) return void this.unplaced(declaration);
+    // An assignment before the declaration has run throws as a read does.
+    if (this.mayBeUnset(declaration, binding)) this.readCell(declaration, binding);
+    this.store(declaration, binding, value);
   }
 
   /** May throw, as reading a variable does before its declaration has run. */
@@ -160,6 +206,14 @@ export class Frame extends Builder {
 
   nested(procedure: Draft<Procedure>, source: ts.Node): Frame {
     return new Frame(this.context, this.grammar, procedure, source, this);
+  }
+
+  /** For the initialiser or a method of a scope's class. */
+  nestedInScope(procedure: Draft<Procedure>, source: ts.Node, self: Variable): Frame {
+    const frame = this.nested(procedure, source);
+    frame.isInScope = true;
+    procedure.self = self;
+    return frame;
   }
 
   /** Fills in the procedure's body. */
@@ -245,6 +299,25 @@ export class Frame extends Builder {
     return local;
   }
 
+  private standInFor(outer: Variable): Variable {
+    return obtain(this.standIns, outer, () => this.capture(outer.name, read(outer)));
+  }
+
+  private scopeWith(declaration: ts.Declaration): Scope | undefined {
+    return this.bindings.get(declaration)?.scope ?? this.parent?.scopeWith(declaration);
+  }
+
+  private store(declaration: ts.Declaration, binding: Binding, value: Expression): void {
+    if (binding.inCell) this.set(read(binding.variable), fieldOf(declaration, binding), value);
+    else this.assign(binding.variable, value);
+  }
+
+  private mayBeUnset(declaration: ts.Declaration, { scope }: Binding): boolean {
+    return scope
+      ? scope.mayBeUnset(declaration, this.node)
+      : !isVar(declaration) && this.context.placement.isEarly(declaration);
+  }
+
   private find(declaration: ts.Declaration, use: ts.Node): Binding | undefined {
     const { placement, usage } = this.context;
     if (ts.isFunctionDeclaration(declaration) && use.end <= declaration.pos) placement.needHoisted(declaration);
@@ -253,7 +326,7 @@ export class Frame extends Builder {
     const outer = this.parent?.find(declaration, use);
     if (!outer) return undefined;
     if (!outer.inCell && usage.changesAfter(this.source, declaration)) placement.needCell(declaration);
-    const binding = { variable: this.capture(outer.variable.name, read(outer.variable)), inCell: outer.inCell };
+    const binding = { ...outer, variable: this.standInFor(outer.variable) };
     this.bindings.set(declaration, binding);
     return binding;
   }
@@ -270,11 +343,10 @@ export class Frame extends Builder {
     );
   }
 
-  private readCell(declaration: ts.Declaration, cell: Variable): Expression {
-    const value = this.get(read(cell), "value", undefined, cell.name);
+  private readCell(declaration: ts.Declaration, binding: Binding): Expression {
+    const value = this.get(read(binding.variable), fieldOf(declaration, binding), undefined, nameOf(declaration));
     // Reading a `let` or `const` before its declaration has run throws.
-    const mayBeUnset = !isVar(declaration) && this.context.placement.isEarly(declaration);
-    if (mayBeUnset) this.if(equals(value, undefined), () => this.mayReadEarly());
+    if (this.mayBeUnset(declaration, binding)) this.if(equals(value, undefined), () => this.mayReadEarly());
     return value;
   }
 
@@ -288,6 +360,8 @@ export class Frame extends Builder {
     this.emit({ kind: "allocate", target, form: "cell", fields: [["value", value]], items: [] });
   }
 }
+
+const fieldOf = (declaration: ts.Declaration, { scope }: Binding): string => scope?.fields.get(declaration) ?? "value";
 
 function nameOf(declaration: ts.Declaration): string {
   return ts.getNameOfDeclaration(declaration)?.getText() ?? "";

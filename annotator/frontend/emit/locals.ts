@@ -1,6 +1,7 @@
 // Where each local lives. A variable is a plain IR variable until a closure shows that it needs a cell; the outermost
 // function is then translated again. So no separate analysis has to predict which callbacks will be inlined.
 import type { Expression, Variable } from "../../ir/expression.js";
+import type { ClassDefinition, Member, Procedure } from "../../ir/program.js";
 import type { ts } from "../../project/compiler.js";
 import { append } from "../semantics/usage.js";
 import { scopeOf } from "../syntax/nodes.js";
@@ -8,7 +9,25 @@ import { scopeOf } from "../syntax/nodes.js";
 export interface Binding {
   readonly variable: Variable;
   readonly inCell: boolean;
+  /** If it is set, `variable` holds the scope's object, and the local is a field or a method of that. */
+  readonly scope?: Scope;
 }
+
+/** Locals that live in one object, so that an invariant can be about them. See language/factories.ts. */
+export interface Scope {
+  readonly definition: DraftClass;
+  /** The block or file whose statements may be calls of `always`. */
+  readonly body: ts.Node;
+  readonly variable: Variable;
+  readonly fields: ReadonlyMap<ts.Declaration, string>;
+  readonly methods: ReadonlyMap<ts.Declaration, Draft<Procedure>>;
+  /** Whether the use could run before the declaration has, and throw. */
+  mayBeUnset(declaration: ts.Declaration, use: ts.Node): boolean;
+}
+
+/** Declarations refer to each other, so each is made empty and filled in afterwards. */
+export type Draft<T> = { -readonly [Key in keyof T]: T[Key] };
+export type DraftClass = Draft<ClassDefinition> & { members: Map<string, Member> };
 
 /** What earlier attempts have learnt. */
 export class Placement {
@@ -17,6 +36,7 @@ export class Placement {
   private readonly cells = new Set<ts.Node>();
   private readonly early = new Map<ts.Node, ts.Declaration[]>();
   private readonly hoisted = new Set<ts.Node>();
+  private readonly closures = new Set<ts.Node>();
 
   isInCell(declaration: ts.Node): boolean {
     return this.cells.has(declaration);
@@ -33,6 +53,16 @@ export class Placement {
 
   isHoisted(declaration: ts.Node): boolean {
     return this.hoisted.has(declaration);
+  }
+
+  /** A function of a factory that uses more than the factory's own locals can't be a method. */
+  isClosure(declaration: ts.Node): boolean {
+    return this.closures.has(declaration);
+  }
+
+  needClosure(declaration: ts.Node): void {
+    if (!this.closures.has(declaration)) this.revision++;
+    this.closures.add(declaration);
   }
 
   needCell(declaration: ts.Node): void {

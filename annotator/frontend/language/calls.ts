@@ -3,7 +3,7 @@ import type { Expression } from "../../ir/expression.js";
 import type { Arguments, Foreign, OutsideType } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
-import { UNDEFINED } from "../emit/terms.js";
+import { and, hasType, isNullish, not, or, read, UNDEFINED } from "../emit/terms.js";
 import { isDeclaredInert } from "../models/call-sites.js";
 import { CONSTRUCTORS, FUNCTIONS, methodModel, OPERATIONS } from "../models/catalogue.js";
 import { callForeign, describeForeign, passedAs, resultOf } from "../models/foreign.js";
@@ -12,26 +12,58 @@ import { type Call, giveAway, hasSpread, type MethodCall, modelIn, receiverOf, s
 import { underSocketContract } from "../models/sockets.js";
 import { completing } from "../models/timers.js";
 import { behaviourOf } from "../semantics/effects.js";
+import { ANY_ARRAY, madeUp, NOTHING, objectOf, SOME_OBJECT, union, UNKNOWN } from "../semantics/outside.js";
 import { isInert } from "../semantics/purity.js";
 import type { ForeignReference } from "../semantics/references.js";
-import { ANY_ARRAY, madeUp, NOTHING, objectOf, union } from "../semantics/outside.js";
-import { type AccessNode, core, isAccess, textOf, unwrap } from "../syntax/nodes.js";
+import {
+  type AccessNode,
+  core,
+  type FunctionNode,
+  isAccess,
+  isModuleClass,
+  textOf,
+  thisOwner,
+  unwrap,
+} from "../syntax/nodes.js";
+import { constructBase } from "./bases.js";
+import { refuseOverriddenStatic } from "./class-values.js";
+import { baseCalledBy, classOfFunction, constructedBy } from "./constructor-functions.js";
 import { guardEarlyReads } from "./early-reads.js";
-import { checkPresent, keyOf, superMember } from "./places.js";
+import { checkPresent, keyOf, readReference, superMember } from "./places.js";
 
 export function callExpression(frame: Frame, node: ts.CallExpression): Expression {
   const { context } = frame;
   const callee = core(node.expression);
   const call = { node, args: node.arguments };
   if (callee.kind === ts.SyntaxKind.SuperKeyword) {
+    if (!isModuleClass(thisOwner(node).parent)) return callUnknownBase(frame, call);
     if (!frame.superCall)
       return frame.unsupported("`super()` is called inside a function", "call it in the constructor itself", true);
     frame.superCall(node);
     return frame.self();
   }
-  if (callee.kind === ts.SyntaxKind.ImportKeyword || context.references.keyOf(callee) === "require")
-    return loadModule(frame, node);
+  const base = baseCalledBy(context, node);
+  if (base) {
+    constructBase(
+      frame,
+      classOfFunction(context, thisOwner(node) as FunctionNode)!,
+      base,
+      argumentsOf(frame, call.args.slice(1)),
+    );
+    return UNDEFINED;
+  }
+  const isRequire =
+    context.references.commonJs.isProvided(callee, "require") || context.references.keyOf(callee) === "require";
+  if (callee.kind === ts.SyntaxKind.ImportKeyword || isRequire) return loadModule(frame, node);
   const reference = context.references.of(callee);
+  if (isAccess(callee) && reference) refuseOverriddenStatic(frame, callee, false);
+  const method = reference?.kind === "local" ? frame.methodFor(reference.declaration) : undefined;
+  if (method)
+    return frame.call(
+      { kind: "procedure", procedure: method.procedure },
+      argumentsOf(frame, call.args),
+      method.receiver,
+    );
   if (reference?.kind === "function") {
     guardEarlyReads(frame, callee);
     return frame.call(
@@ -60,12 +92,20 @@ function untraced(frame: Frame, call: Call): Foreign {
 }
 
 function loadModule(frame: Frame, node: ts.CallExpression): Expression {
+  const known = frame.context.references.of(node);
+  if (known) return readReference(frame, known);
   const { args } = argumentsOf(frame, node.arguments);
   const [name] = args;
   if (name?.kind === "constant" && /^(relyloop|(node:)?assert)($|\/)/.test(String(name.value))) {
     return frame.unsupported(`${String(name.value)} is loaded by a call`, "use an `import` statement", true);
   }
-  return giveAway(frame, textOf(node.expression), args, resultOf(frame, { node, args: node.arguments })());
+  const isImport = node.expression.kind === ts.SyntaxKind.ImportKeyword;
+  return giveAway(
+    frame,
+    textOf(node.expression),
+    args,
+    isImport ? resultOf(frame, { node, args: node.arguments })() : UNKNOWN,
+  );
 }
 
 function namedForeignCall(frame: Frame, { origin }: ForeignReference, call: Call): Expression {
@@ -147,6 +187,7 @@ function mayBeReplaced({ context }: Frame, name: string, { args }: MethodCall): 
 function superCall(frame: Frame, call: MethodCall): Expression {
   const { context } = frame;
   const member = superMember(frame, call.access);
+  if (member === "unknown") return callUnknownBase(frame, call);
   if (member === "foreign") {
     const origin = context.origins.ofSymbol(
       context.types.method(call.access.expression, context.references.nameOfAccess(call.access) ?? ""),
@@ -162,21 +203,49 @@ function superCall(frame: Frame, call: MethodCall): Expression {
   return frame.call({ kind: "procedure", procedure: member.method }, argumentsOf(frame, call.args), frame.self());
 }
 
+/** The base of a class inside a function, or an object literal's prototype. */
+function callUnknownBase(frame: Frame, call: Call): Expression {
+  const { args, spread } = argumentsOf(frame, call.args);
+  return frame.call(
+    { kind: "foreign", foreign: { ...someFunction("super"), effect: "reentrant" } },
+    { args: [frame.self(), ...args], spread },
+  );
+}
+
 export function newExpression(frame: Frame, node: ts.NewExpression): Expression {
   const { context } = frame;
   const call = { node, args: node.arguments ?? [] };
   const reference = context.references.of(core(node.expression));
-  if (reference?.kind === "class") {
+  const made =
+    reference && core(node.expression).kind !== ts.SyntaxKind.ThisKeyword
+      ? constructedBy(context, reference)
+      : undefined;
+  if (made) {
     guardEarlyReads(frame, node.expression);
-    return frame.produce({ kind: "new", class: context.classOf(reference.node), ...argumentsOf(frame, call.args) });
+    return frame.produce({ kind: "new", class: made, ...argumentsOf(frame, call.args) });
   }
   if (reference?.kind === "foreign") {
     const { origin } = reference;
     return modelIn(CONSTRUCTORS, origin.key)?.(frame, call) ?? callForeign(frame, call, { origin });
   }
-  const value = frame.value(node.expression);
-  if (reference?.kind === "function") frame.unsupported("a plain function is called with `new`", "use a class", true);
-  return frame.call({ kind: "value", value, foreign: untraced(frame, call) }, argumentsOf(frame, call.args));
+  const callee = { kind: "value", value: frame.value(node.expression), foreign: untraced(frame, call) } as const;
+  const given = argumentsOf(frame, call.args);
+  if (!context.usage.hasConstructorFunctions) return objectOr(frame, frame.call(callee, given));
+  // A plain function fills in an object whose prototype may hold anything, so that object is one from outside.
+  const self = frame.havoc(SOME_OBJECT);
+  return objectOr(frame, frame.call(callee, given, self), self);
+}
+
+/** What `new` gives: the function's result if that is an object, and otherwise the object that it was called on. */
+function objectOr(frame: Frame, result: Expression, self?: Expression): Expression {
+  const isObject = or(hasType(result, "function"), and(hasType(result, "object"), not(isNullish(result))));
+  const made = frame.temporary();
+  frame.if(
+    isObject,
+    () => frame.assign(made, result),
+    () => frame.assign(made, self ?? frame.havoc(SOME_OBJECT)),
+  );
+  return read(made);
 }
 
 export function taggedTemplate(frame: Frame, { tag, template }: ts.TaggedTemplateExpression): Expression {

@@ -1,31 +1,35 @@
 // The code of a class: its methods, its construction, and what runs where it is declared.
+import type { Expression } from "../../ir/expression.js";
 import type { Arguments } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import { constructorOf, type Context } from "../emit/context.js";
 import { defineOutermost, type Frame, type Grammar } from "../emit/frame.js";
-import { read, temporary, UNDEFINED } from "../emit/terms.js";
-import { describeForeign } from "../models/foreign.js";
+import { conditional, FALSE, not, read, temporary, TRUE, UNDEFINED } from "../emit/terms.js";
 import { argumentsOf } from "../models/lists.js";
-import { annotationOf } from "../semantics/decorators.js";
-import { isHarmless } from "../semantics/effects.js";
-import { ANY_ARRAY, NOTHING } from "../semantics/outside.js";
+import { annotationOf, isOwnDecorator } from "../semantics/decorators.js";
+import { ANY_ARRAY } from "../semantics/outside.js";
 import {
   contains,
+  type FunctionNode,
   hasModifier,
   isAccess,
   isFunction,
   isStatic,
   parametersOf,
   textOf,
-  usesThis,
 } from "../syntax/nodes.js";
+import { openConstructor } from "./always.js";
+import { constructBase, handOverBase } from "./bases.js";
 import { clausesOf, contractOf, predicateOf } from "./contracts.js";
 import { defineStub } from "./environment.js";
-import { defineFunction, receiveParameters, runBody } from "./functions.js";
-import { decoratorsOf, parameterProperties } from "./members.js";
+import { applyForeignDecorators } from "./foreign-decorators.js";
+import { defineFunction, runBody } from "./functions.js";
+import { declareClass, decoratorsOf, foreignDecoratorsOf, parameterProperties } from "./members.js";
+import { receiveParameters } from "./parameters.js";
+import { addPreconditions } from "./requires.js";
 import { hoistVars } from "./scopes.js";
 
-export function defineClass(context: Context, grammar: Grammar, node: ts.ClassDeclaration): void {
+export function defineClass(context: Context, grammar: Grammar, node: ts.ClassLikeDeclaration): void {
   const definition = context.classOf(node);
   definition.invariants = clausesOf(context, grammar, node, "invariant", definition.name);
   for (const member of node.members) {
@@ -34,8 +38,6 @@ export function defineClass(context: Context, grammar: Grammar, node: ts.ClassDe
     if (!isStatic(member)) procedure.contract = contractOf(context, grammar, member, procedure.name);
     defineOutermost(context, grammar, procedure, member, (frame) => {
       if (context.selection.stubs.has(member)) return defineStub(frame, member);
-      if (isStatic(member)) refuseInheritedThis(frame, node, member);
-      else frame.self();
       defineFunction(frame, member);
     });
   }
@@ -44,39 +46,48 @@ export function defineClass(context: Context, grammar: Grammar, node: ts.ClassDe
   );
 }
 
-/** In a static method, `this` is taken to be the class that declares it. */
-function refuseInheritedThis(frame: Frame, node: ts.ClassDeclaration, member: ts.Node): void {
-  const base = frame.context.classOf(node);
-  if (![...frame.context.classes.values()].some((each) => each.base === base)) return;
-  if (!usesThis(member)) return;
-  frame.unsupported(
-    "a static method uses `this`, which may be a subclass",
-    `write \`${base.name}\` in its place`,
-    true,
-  );
+/** For a class that an expression of the top level makes. */
+export function defineClassExpression(frame: Frame, node: ts.ClassLikeDeclaration): void {
+  declareClass(frame.context, node);
+  defineClass(frame.context, frame.grammar, node);
+  classStatement(frame, node);
 }
 
-function construct(frame: Frame, node: ts.ClassDeclaration): void {
+function construct(frame: Frame, node: ts.ClassLikeDeclaration): void {
   const written = constructorOf(node);
   const afterBase = (given: Arguments): void => {
-    constructBase(frame, node, given);
+    constructBase(frame, frame.context.classOf(node), frame.context.references.baseOf(node), given);
     initialiseFields(frame, node);
   };
   frame.self();
   if (!written) return afterBase(inheritParameters(frame, node));
+  addPreconditions(frame, written);
+  openConstructor(frame, written, frame.context.classOf(node));
   const isDerived = frame.context.references.baseOf(node) !== undefined;
   // A class with no base has its fields before its parameters get their defaults.
   const fieldsFirst = !isDerived && definesFields(frame.context);
   if (fieldsFirst) declaredFields(frame, node);
   receiveParameters(frame, written);
-  if (isDerived) frame.superCall = (call) => afterBase(argumentsOf(frame, call.arguments));
-  else if (fieldsFirst) parameterFields(frame, node);
+  if (isDerived) return runDerivedBody(frame, written, afterBase);
+  if (fieldsFirst) parameterFields(frame, node);
   else initialiseFields(frame, node);
   runBody(frame, written);
 }
 
+/** To end without having called `super` throws. */
+function runDerivedBody(frame: Frame, written: FunctionNode, afterBase: (given: Arguments) => void): void {
+  const hasCalled = frame.temporary("super has been called");
+  frame.assign(hasCalled, FALSE);
+  frame.superCall = (call) => {
+    afterBase(argumentsOf(frame, call.arguments));
+    frame.assign(hasCalled, TRUE);
+  };
+  frame.returning(frame.procedure.result, () => runBody(frame, written));
+  frame.failIf(not(read(hasCalled)));
+}
+
 /** The nearest class that has a constructor, or else the topmost. */
-function constructingClass(context: Context, node: ts.ClassDeclaration): ts.ClassDeclaration {
+function constructingClass(context: Context, node: ts.ClassLikeDeclaration): ts.ClassLikeDeclaration {
   const base = constructorOf(node) ? undefined : context.references.checkedBaseOf(node);
   return base ? constructingClass(context, base) : node;
 }
@@ -90,7 +101,7 @@ export function defineFactories(context: Context, grammar: Grammar): void {
 }
 
 /** Takes the arguments of the constructor that the class has or inherits. */
-function inheritParameters(frame: Frame, node: ts.ClassDeclaration): Arguments {
+function inheritParameters(frame: Frame, node: ts.ClassLikeDeclaration): Arguments {
   const { context, procedure } = frame;
   const root = constructingClass(context, node);
   const written = constructorOf(root);
@@ -107,30 +118,16 @@ function inheritParameters(frame: Frame, node: ts.ClassDeclaration): Arguments {
   return { args: procedure.parameters.map(read), spread: procedure.rest && read(procedure.rest.variable) };
 }
 
-function constructBase(frame: Frame, node: ts.ClassDeclaration, given: Arguments): void {
-  const { context } = frame;
-  const { base } = context.classOf(node);
-  if (base) return void frame.call({ kind: "procedure", procedure: base.initialiser }, given, frame.self());
-  const written = context.references.baseOf(node);
-  if (!written) return;
-  const reference = context.references.of(written);
-  const origin = reference?.kind === "foreign" ? reference.origin : undefined;
-  const foreign = { ...describeForeign(textOf(written), origin, () => NOTHING), fresh: false };
-  // Any other base class may keep the object, and call its methods.
-  const args = isHarmless(foreign) ? given.args : [frame.self(), ...given.args];
-  frame.call({ kind: "foreign", foreign }, { ...given, args });
-}
-
 function definesFields({ options }: Context): boolean {
   return options.useDefineForClassFields ?? (options.target ?? ts.ScriptTarget.ESNext) >= ts.ScriptTarget.ES2022;
 }
 
-function initialiseFields(frame: Frame, node: ts.ClassDeclaration): void {
+function initialiseFields(frame: Frame, node: ts.ClassLikeDeclaration): void {
   const steps = definesFields(frame.context) ? [declaredFields, parameterFields] : [parameterFields, declaredFields];
   for (const step of steps) step(frame, node);
 }
 
-function parameterFields(frame: Frame, node: ts.ClassDeclaration): void {
+function parameterFields(frame: Frame, node: ts.ClassLikeDeclaration): void {
   for (const parameter of parameterProperties(node)) {
     frame.at(parameter, () =>
       frame.set(frame.self(), parameter.name.text, frame.read(parameter), definesFields(frame.context)),
@@ -138,7 +135,7 @@ function parameterFields(frame: Frame, node: ts.ClassDeclaration): void {
   }
 }
 
-function declaredFields(frame: Frame, node: ts.ClassDeclaration): void {
+function declaredFields(frame: Frame, node: ts.ClassLikeDeclaration): void {
   for (const field of node.members.filter(ts.isPropertyDeclaration)) {
     const name = frame.context.references.memberName(field.name);
     if (
@@ -148,20 +145,30 @@ function declaredFields(frame: Frame, node: ts.ClassDeclaration): void {
       continue;
     const defines = definesFields(frame.context) || ts.isPrivateIdentifier(field.name);
     const { initializer } = field;
-    if (!initializer && !defines) continue;
-    frame.at(field, () => frame.set(frame.self(), name, initializer ? frame.value(initializer) : UNDEFINED, defines));
+    const isInjected = foreignDecoratorsOf(frame.context, field).length > 0;
+    if (!initializer && !defines && !isInjected) continue;
+    frame.at(field, () => {
+      const value = initializer ? frame.value(initializer) : UNDEFINED;
+      frame.set(
+        frame.self(),
+        name,
+        isInjected ? conditional(frame.either(), value, injected(frame, field)) : value,
+        defines,
+      );
+    });
   }
 }
 
+/** What another library's decorator may put in a field. */
+function injected(frame: Frame, field: ts.PropertyDeclaration): Expression {
+  const { types, checker } = frame.context;
+  return frame.havoc(types.declared(checker.getTypeAtLocation(field), field));
+}
+
 /** What the declaration does when its module runs. */
-export function classStatement(frame: Frame, node: ts.ClassDeclaration): void {
-  const { references } = frame.context;
-  const base = references.baseOf(node);
-  if (base && !["class", "foreign"].includes(references.of(base)?.kind ?? "")) {
-    frame.at(base, () =>
-      frame.unsupported(`the base class \`${textOf(base)}\` is computed`, "extend a class by its name", true),
-    );
-  }
+export function classStatement(frame: Frame, node: ts.ClassLikeDeclaration): void {
+  handOverBase(frame, node);
+  applyForeignDecorators(frame, node);
   for (const holder of [node, ...node.members]) {
     for (const decorator of decoratorsOf(holder)) frame.at(decorator, () => checkDecorator(frame, holder, decorator));
   }
@@ -172,7 +179,7 @@ export function classStatement(frame: Frame, node: ts.ClassDeclaration): void {
 }
 
 /** The static fields that code which runs during the declaration may find still undefined. */
-function staticsReadEarly({ references, checker }: Context, node: ts.ClassDeclaration): ts.PropertyDeclaration[] {
+function staticsReadEarly({ references, checker }: Context, node: ts.ClassLikeDeclaration): ts.PropertyDeclaration[] {
   const read = new Set<ts.Node>();
   const visited = new Set<ts.Node>();
   const visit = (code: ts.Node): void => {
@@ -204,13 +211,11 @@ const runsAtDeclaration = (member: ts.ClassElement): boolean =>
 function checkDecorator(frame: Frame, holder: ts.NamedDeclaration, { expression }: ts.Decorator): unknown {
   const annotation = annotationOf(frame.context.references, expression);
   const refuse = (message: string, help: string): unknown => frame.unsupported(message, help, true);
+  if (!isOwnDecorator(frame.context.references, expression)) return;
   if (!annotation)
-    return refuse(
-      `the decorator \`@${textOf(expression, 40)}\` may replace what it decorates`,
-      "call a plain function from the method instead",
-    );
+    return refuse(`the checker can't read \`@${textOf(expression, 40)}\``, "write its arguments out one by one");
   if (isStatic(holder)) return refuse(`@${annotation.kind} is on a static member`, "make it a method of an object");
-  if (annotation.kind === "invariant" ? !ts.isClassDeclaration(holder) : !ts.isMethodDeclaration(holder)) {
+  if (annotation.kind === "invariant" ? !ts.isClassLike(holder) : !ts.isMethodDeclaration(holder)) {
     return refuse(
       `@${annotation.kind} is misplaced`,
       annotation.kind === "invariant" ? "put it on the class" : "put it on a method",

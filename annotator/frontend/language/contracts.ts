@@ -4,11 +4,18 @@ import { ts } from "../../project/compiler.js";
 import type { Context } from "../emit/context.js";
 import { defineOutermost, type Grammar } from "../emit/frame.js";
 import type { Annotation } from "../semantics/decorators.js";
-import { conjunctsOf, type FunctionNode, isFunction, locate, soleExpression, textOf } from "../syntax/nodes.js";
-import { defineFunction, receiveParameters } from "./functions.js";
+import {
+  conjunctsOf,
+  type FunctionNode,
+  isFunction,
+  locate,
+  MAX_CLAUSE_TEXT,
+  soleExpression,
+  textOf,
+} from "../syntax/nodes.js";
+import { defineFunction } from "./functions.js";
 import { annotationsOf } from "./members.js";
-
-const MAX_CLAUSE_TEXT = 400;
+import { receiveParameters } from "./parameters.js";
 
 export function contractOf(context: Context, grammar: Grammar, method: ts.Node, name: string): Contract {
   const of = (kind: keyof Contract): Clause[] => clausesOf(context, grammar, method, kind, name);

@@ -6,14 +6,30 @@ import { lengthOf } from "../models/iteration.js";
 import { gather, sourceOf } from "../models/lists.js";
 import { callHarmless, giveAway } from "../models/model.js";
 import { awaitJoined } from "../models/promises.js";
+import { defineAccessor } from "../models/properties.js";
 import { afterAwait } from "../models/sockets.js";
+import { isOnlyInspected } from "../semantics/inspection.js";
+import { madeUp, NEVER, NOTHING, objectOf, union, UNKNOWN } from "../semantics/outside.js";
 import { onlyReads } from "../semantics/purity.js";
-import { UNKNOWN } from "../semantics/outside.js";
-import { accessedName, isAccess, isFunction, isWrapper, textOf, unwrap } from "../syntax/nodes.js";
+import {
+  accessedName,
+  isAccess,
+  isArguments,
+  isFunction,
+  isModuleClass,
+  isWrapper,
+  textOf,
+  thisOwner,
+  unwrap,
+} from "../syntax/nodes.js";
 import { callExpression, newExpression, taggedTemplate } from "./calls.js";
+import { classValue, exposeClassOf, someClassOf } from "./class-values.js";
 import { guardEarlyReads } from "./early-reads.js";
+import { yieldExpression } from "./generators.js";
+import { localClass } from "./local-classes.js";
 import { binaryExpression, deleteExpression, unaryExpression } from "./operators.js";
-import { checkPresent, keyOfName, placeOf, readReference } from "./places.js";
+import { readArguments } from "./parameters.js";
+import { checkPresent, keyOfName, placeOf } from "./places.js";
 
 export function expression(frame: Frame, node: ts.Expression): Expression {
   if (isWrapper(node)) return frame.value(node.expression);
@@ -33,9 +49,7 @@ function link(frame: Frame, node: ts.Expression): Expression {
   const folded = references.constantOf(node);
   if (folded || references.of(node)) guardEarlyReads(frame, node);
   if (folded) return constant(folded.value);
-  if (ts.isIdentifier(node) && node.text === "arguments") {
-    return frame.unsupported("`arguments` is used", "use a rest parameter, as in `(...args)`", false);
-  }
+  if (isArguments(node)) return readArguments(frame, node);
   if (ts.isIdentifier(node)) return placeOf(frame, node).read();
   if (isAccess(node)) {
     const holder = unwrap(node.expression);
@@ -50,7 +64,7 @@ function link(frame: Frame, node: ts.Expression): Expression {
   }
   if (node.kind === ts.SyntaxKind.ThisKeyword) {
     const reference = references.of(node);
-    return reference ? readReference(frame, reference) : frame.self();
+    return reference?.kind === "class" ? someClassOf(frame, reference.node) : frame.self();
   }
   if (ts.isCallExpression(node)) return callExpression(frame, node);
   if (ts.isBinaryExpression(node)) return binaryExpression(frame, node);
@@ -83,14 +97,13 @@ function link(frame: Frame, node: ts.Expression): Expression {
   if (ts.isRegularExpressionLiteral(node)) {
     return callHarmless(frame, node.text, [], types.outside(checker.getTypeAtLocation(node)), { fresh: true });
   }
-  // Only a generator that is treated as foreign code gets here.
-  if (ts.isYieldExpression(node))
-    return giveAway(frame, "yield", node.expression ? [frame.value(node.expression)] : [], UNKNOWN);
+  if (ts.isYieldExpression(node)) return yieldExpression(frame, node);
   if (ts.isMetaProperty(node) && node.keywordToken === ts.SyntaxKind.ImportKeyword) {
     return frame.havoc(types.outside(checker.getTypeAtLocation(node)));
   }
+  if (ts.isMetaProperty(node)) return newTarget(frame, node);
   if (isJsx(node)) return giveAway(frame, "JSX", jsxOperands(frame, node), UNKNOWN);
-  if (ts.isClassExpression(node)) return refuseLocalClass(frame, node);
+  if (ts.isClassExpression(node)) return classExpression(frame, node);
   return frame.unsupported(
     `\`${textOf(node, 40)}\` is syntax that the checker does not model`,
     "move it to a file that is not checked",
@@ -113,15 +126,16 @@ function jsxOperands(frame: Frame, node: ts.Node): Expression[] {
   return operands;
 }
 
-export function refuseLocalClass(frame: Frame, node: ts.ClassLikeDeclaration): Expression {
-  const always = frame.context.references.baseOf(node) !== undefined || !onlyReads(frame.context, node);
-  return frame.at(node.name ?? node.getFirstToken() ?? node, () =>
-    frame.unsupported(
-      "this class is not declared at the top level of its module",
-      "declare it there, as `class Name {}`",
-      always,
-    ),
-  );
+function classExpression(frame: Frame, node: ts.ClassExpression): Expression {
+  if (!isModuleClass(node)) return localClass(frame, node);
+  frame.grammar.classExpression(frame, node);
+  return classValue(frame, node);
+}
+
+function newTarget(frame: Frame, node: ts.MetaProperty): Expression {
+  if (!isOnlyInspected(frame.context, node)) exposeClassOf(frame, node);
+  const isConstructor = ts.isConstructorDeclaration(thisOwner(node));
+  return frame.havoc(union([objectOf(madeUp("function")), isConstructor ? NEVER : NOTHING]));
 }
 
 function template(frame: Frame, node: ts.TemplateExpression): Expression {
@@ -136,10 +150,14 @@ function template(frame: Frame, node: ts.TemplateExpression): Expression {
 }
 
 function arrayLiteral(frame: Frame, node: ts.ArrayLiteralExpression): Expression {
-  if (node.elements.some(ts.isOmittedExpression)) {
-    frame.unsupported("an array literal has a hole", "write `undefined` there", true);
-  }
-  return gather(frame, node.elements, frame.context.types.allocated(node, "array"));
+  const list = gather(frame, node.elements, frame.context.types.allocated(node, "array"));
+  const isSpread = node.elements.some(ts.isSpreadElement);
+  node.elements.forEach((element, position) => {
+    if (!ts.isOmittedExpression(element)) return;
+    // After a spread the hole's place is not known. One past the end changes nothing, but says that there may be holes.
+    frame.emit({ kind: "delete", object: list, key: isSpread ? frame.get(list, "length") : constant(position) });
+  });
+  return list;
 }
 
 function objectLiteral(frame: Frame, node: ts.ObjectLiteralExpression): Expression {
@@ -154,8 +172,10 @@ function objectLiteral(frame: Frame, node: ts.ObjectLiteralExpression): Expressi
         return frame.emit({ kind: "copy", object: made(), source });
       }
       const key = keyOfName(frame, property.name);
+      if (ts.isAccessor(property)) return literalAccessor(frame, made(), key, property);
       if (key.kind === "constant" && key.value === "__proto__") {
-        frame.unsupported("an object literal sets its prototype", "use a class", true);
+        const isBare = ts.isPropertyAssignment(property) && property.initializer.kind === ts.SyntaxKind.NullKeyword;
+        return isBare || frame.unsupported("an object literal sets its prototype", "use a class", true);
       }
       const value = propertyValue(frame, property);
       if (object || key.kind !== "constant") frame.set(made(), key, value, true);
@@ -165,9 +185,19 @@ function objectLiteral(frame: Frame, node: ts.ObjectLiteralExpression): Expressi
   return made();
 }
 
-function propertyValue(frame: Frame, property: Exclude<ts.ObjectLiteralElementLike, ts.SpreadAssignment>): Expression {
+function literalAccessor(frame: Frame, object: Expression, key: Expression, node: ts.AccessorDeclaration): unknown {
+  if (key.kind !== "constant" || !isFunction(node))
+    return frame.unsupported("the name of an accessor is computed", "give it a plain name", true);
+  return defineAccessor(frame, object, String(key.value), {
+    [ts.isGetAccessor(node) ? "get" : "set"]: frame.grammar.closure(frame, node),
+  });
+}
+
+function propertyValue(
+  frame: Frame,
+  property: ts.PropertyAssignment | ts.ShorthandPropertyAssignment | ts.MethodDeclaration,
+): Expression {
   if (ts.isPropertyAssignment(property)) return frame.value(property.initializer);
   if (ts.isShorthandPropertyAssignment(property)) return frame.value(property.name);
-  if (ts.isMethodDeclaration(property) && isFunction(property)) return frame.grammar.closure(frame, property);
-  return frame.unsupported("an object literal has a getter or a setter", "use a method, or a class", true);
+  return isFunction(property) ? frame.grammar.closure(frame, property) : UNDEFINED;
 }

@@ -4,31 +4,18 @@ import { ts } from "../../project/compiler.js";
 import { declaredName } from "../emit/context.js";
 import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
-import { read, temporary, UNDEFINED, variable } from "../emit/terms.js";
+import { read, UNDEFINED } from "../emit/terms.js";
 import { materialise } from "../models/iteration.js";
-import { giveAway } from "../models/model.js";
-import { onlyReads } from "../semantics/purity.js";
+import { callValue } from "../models/model.js";
 import { contains, type FunctionNode, isAsync, isFunction, parametersOf, soleExpression } from "../syntax/nodes.js";
+import { openConstructor } from "./always.js";
+import { classOfFunction } from "./constructor-functions.js";
+import { defineFactory, isFactory } from "./factories.js";
+import { generator } from "./generators.js";
+import { receiveParameters } from "./parameters.js";
 import { bind, withDefault } from "./patterns.js";
+import { addPreconditions } from "./requires.js";
 import { hoistVars } from "./scopes.js";
-
-/** Gives the frame's procedure its parameters, and binds their names. */
-export function receiveParameters(frame: Frame, node: FunctionNode): void {
-  const { procedure, context } = frame;
-  procedure.parameters = [];
-  frame.enter(node);
-  for (const parameter of parametersOf(node)) {
-    const { name, initializer } = parameter;
-    const given = ts.isIdentifier(name) ? variable(name.text) : temporary(name.getText());
-    if (parameter.dotDotDotToken) procedure.rest = { variable: given, type: context.types.restParameter(parameter) };
-    else procedure.parameters = [...procedure.parameters, given];
-    frame.at(parameter, () => {
-      if (ts.isIdentifier(name) && !initializer) frame.declareAs(parameter, given);
-      else bind(frame, name, withDefault(frame, read(given), initializer));
-    });
-  }
-  hoistVars(frame, node);
-}
 
 /** The value of a `return`. */
 export function returned(frame: Frame, node: ts.Expression): Expression {
@@ -46,8 +33,13 @@ export function runBody(frame: Frame, { body }: FunctionNode): void {
 }
 
 export function defineFunction(frame: Frame, node: FunctionNode): void {
+  addPreconditions(frame, node);
+  const made = frame.isOutermost(node) ? classOfFunction(frame.context, node) : undefined;
+  if (frame.procedure.owner && frame.isOutermost(node)) frame.self();
+  if (made) openConstructor(frame, node, made);
+  else if (isFactory(frame.context, node)) return defineFactory(frame, node, defineFunction);
   receiveParameters(frame, node);
-  if (node.asteriskToken) generator(frame, node);
+  if (node.asteriskToken) generator(frame, node, (inner) => runBody(inner, node));
   else if (frame.procedure.async && isAnnotated(frame.procedure)) runUntilSettled(frame, node);
   else runBody(frame, node);
 }
@@ -64,31 +56,6 @@ function runUntilSettled(frame: Frame, node: FunctionNode): void {
   frame.at(node.name ?? node, () => frame.if(isPromise, () => frame.assign(result, frame.await(read(result)))));
 }
 
-/** One that only reads is foreign code that has been given whatever it could yield. */
-function generator(frame: Frame, node: FunctionNode): void {
-  const { context } = frame;
-  frame.procedure.async = false;
-  frame.at(node.name ?? node.asteriskToken ?? node, () => {
-    if (!onlyReads(context, node.body) || contains(node.body, ts.isThrowStatement)) {
-      return frame.unsupported(
-        "a generator has effects or throws",
-        "return an array, or take a callback; a generator that only reads is fine",
-        true,
-      );
-    }
-    const last = frame.temporary();
-    frame.assign(last, UNDEFINED);
-    frame.if(frame.either(), () =>
-      frame.try(
-        () => frame.returning(last, () => runBody(frame, node)),
-        () => {},
-      ),
-    );
-    const type = context.types.returned(context.checker.getSignatureFromDeclaration(node));
-    return frame.return(giveAway(frame, "a generator", [read(last)], type));
-  });
-}
-
 export function closure(frame: Frame, node: FunctionNode): Expression {
   const name = declaredName(node)?.getText();
   const procedure = frame.context.draftFunction(`${name ?? "the callback"} in ${frame.home}`, node);
@@ -103,6 +70,14 @@ export function closure(frame: Frame, node: FunctionNode): Expression {
 }
 
 export function inline(frame: Frame, node: FunctionNode, args: readonly Item[]): Expression {
+  if (isFactory(frame.context, node)) {
+    const result = callValue(
+      frame,
+      closure(frame, node),
+      args.map((each) => materialise(frame, each)),
+    );
+    return isAsync(node) ? frame.await(result) : result;
+  }
   frame.enter(node);
   parametersOf(node).forEach((parameter, position) =>
     frame.at(parameter, () => {

@@ -5,13 +5,14 @@ import type { Item } from "../emit/locals.js";
 import { UNDEFINED } from "../emit/terms.js";
 import { loopInvariant } from "../models/hints.js";
 import { arraySource, iterate, materialise, runStages } from "../models/iteration.js";
-import { type Fusion, sourceOf, keysOf } from "../models/lists.js";
+import { type Fusion, keysOf, sourceOf } from "../models/lists.js";
 import { someFunction } from "../models/model.js";
 import { asksAboutTasks, onlyReads } from "../semantics/purity.js";
 import { contains, identifiersIn, isVar, isWithin, textOf } from "../syntax/nodes.js";
 import { branch } from "./operators.js";
 import { bind, namesOf, type Target } from "./patterns.js";
-import { enterScope } from "./scopes.js";
+import { enterScope, runStatements } from "./scopes.js";
+import { disposing } from "./using.js";
 import { declareVariables } from "./variables.js";
 
 /** A loop's body, without the `loopInvariant` hints that can be checked at the loop's head. */
@@ -62,7 +63,7 @@ function bodyOf(frame: Frame, loop: ts.IterationStatement): Body {
       frame.labelled("continue", (label) => {
         frame.continues.set(loop, label);
         if (ts.isBlock(loop.statement)) enterScope(frame, loop.statement, statements);
-        for (const each of statements.slice(hints.length)) frame.statement(each);
+        runStatements(frame, statements.slice(hints.length));
       }),
   };
 }
@@ -95,21 +96,21 @@ function eachStatement(frame: Frame, node: ts.ForOfStatement | ts.ForInStatement
   const target: Target | undefined = ts.isVariableDeclarationList(initializer)
     ? initializer.declarations[0]?.name
     : initializer;
-  if (ts.isVariableDeclarationList(initializer) && initializer.flags & ts.NodeFlags.Using) {
-    frame.unsupported("a `using` declaration runs code where none is written", "use `try` and `finally`", true);
-  }
+  const [used] =
+    ts.isVariableDeclarationList(initializer) && initializer.flags & ts.NodeFlags.Using ? initializer.declarations : [];
   const body = bodyOf(frame, node);
   const step = (item: Item): void => {
     frame.enter(node);
     if (target) frame.at(initializer, () => bind(frame, target, item));
-    body.run();
+    if (used) disposing(frame, used, frame.snapshot(materialise(frame, item)), body.run);
+    else body.run();
   };
   if (ts.isForOfStatement(node) && node.awaitModifier) return forAwait(frame, node, body, step);
   const source = ts.isForInStatement(node)
     ? arraySource(keysOf(frame, frame.value(node.expression)))
     : sourceOf(frame, node.expression, fusionFor(frame, node));
   runStages(frame, source);
-  iterate(frame, source, { invariants: body.invariants(), names: namesOf(target) }, step);
+  iterate(frame, source, { invariants: body.invariants(), names: namesOf(target), mayBeLeft: true }, step);
 }
 
 /** A filter can run inside a loop that changes nothing but tasks, unless it asks about tasks. */

@@ -1,26 +1,24 @@
 // A file's declarations, imports and exports.
-import type { Global, Procedure } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Context } from "../emit/context.js";
 import { defineOutermost, Frame, type Grammar } from "../emit/frame.js";
 import { read, temporary } from "../emit/terms.js";
-import { isCode, topLevelStatementOf } from "../selection.js";
+import { isCode } from "../selection.js";
 import { ImportGraph } from "../semantics/imports.js";
-import type { Reference } from "../semantics/references.js";
 import {
-  contains,
   type FunctionNode,
   isAmbient,
   isAssignment,
   isConst,
   isFunction,
-  isPublic,
-  isStatic,
   isUpdate,
+  isWithin,
   unwrap,
 } from "../syntax/nodes.js";
 import { defineClass } from "./classes.js";
+import { prototypePartIn } from "./constructor-functions.js";
 import { runsOnLoad, skipStatement } from "./environment.js";
+import { exportAll, exportOpened } from "./exports.js";
 import { defineFunction } from "./functions.js";
 import { declareClass } from "./members.js";
 import { enterScope } from "./scopes.js";
@@ -45,79 +43,8 @@ export function declareModule(context: Context, file: ts.SourceFile): void {
   module.imports = context.files
     .filter((each) => each !== file && loaded.has(each))
     .map((each) => context.moduleOf(each));
-  const exported = new Exports(context);
-  const symbol = context.checker.getSymbolAtLocation(file);
-  if (symbol) exported.addAll(symbol);
-  for (const node of selectedIn(context, file)) exported.addOpened(node);
-  module.exportedProcedures = [...exported.procedures];
-  module.exportedGlobals = [...exported.globals];
-}
-
-/** All that other code can reach by importing a module. */
-class Exports {
-  readonly procedures = new Set<Procedure>();
-  readonly globals = new Set<Global>();
-  private readonly seen = new Set<ts.Symbol | ts.Node>();
-
-  constructor(private readonly context: Context) {}
-
-  addAll(holder: ts.Symbol | undefined): void {
-    if (!holder || this.seen.has(holder) || !(holder.flags & ts.SymbolFlags.ValueModule)) return;
-    this.seen.add(holder);
-    const { checker, references } = this.context;
-    const assigned = holder.exports?.get(ts.InternalSymbolName.ExportEquals);
-    for (const symbol of [...checker.getExportsOfModule(holder), ...(assigned ? [assigned] : [])]) {
-      const target = symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
-      if (!target.valueDeclaration || !isPublic(target.valueDeclaration)) continue;
-      this.add(references.ofSymbol(symbol));
-      if (this.context.origins.isChecked(target.valueDeclaration)) this.addAll(target);
-    }
-  }
-
-  /** What the environment names is as good as exported. */
-  addOpened(statement: ts.Statement): void {
-    const { checker, references, selection } = this.context;
-    const declarations: readonly ts.NamedDeclaration[] = [
-      ...(ts.isVariableStatement(statement)
-        ? statement.declarationList.declarations
-        : [statement as ts.DeclarationStatement]),
-      ...(ts.isClassDeclaration(statement) ? statement.members.filter(isStatic) : []),
-    ];
-    for (const node of declarations) {
-      const isOpened = selection.opened.has(ts.isClassElement(node) ? node : topLevelStatementOf(node)!);
-      const reference = isOpened && node.name ? references.ofSymbol(checker.getSymbolAtLocation(node.name)) : undefined;
-      if (reference?.kind !== "global") this.add(reference);
-    }
-  }
-
-  private add(reference: Reference | undefined): void {
-    const { context } = this;
-    const { closed, stubs } = context.selection;
-    if (reference?.kind === "function") {
-      const isEntry = !stubs.has(reference.node) && !closed.has(topLevelStatementOf(reference.node)!);
-      if (isEntry) this.procedures.add(context.procedureOf(reference.node));
-    } else if (reference?.kind === "global") this.globals.add(context.globalOf(reference.declaration));
-    else if (reference?.kind === "namespace") this.addAll(reference.symbol);
-    else if (reference?.kind === "accessor") {
-      for (const node of [reference.getter, reference.setter]) if (node) this.procedures.add(context.procedureOf(node));
-    } else if (reference?.kind === "class") {
-      context.classOf(reference.node).exported = true;
-      this.addStatics(reference.node);
-    }
-  }
-
-  private addStatics(node: ts.ClassDeclaration): void {
-    if (this.seen.has(node)) return;
-    this.seen.add(node);
-    const { checker, references } = this.context;
-    for (const member of node.members) {
-      if (member.name && isStatic(member) && isPublic(member))
-        this.add(references.ofSymbol(checker.getSymbolAtLocation(member.name)));
-    }
-    const base = references.baseOf(node);
-    const inherited = base && references.of(base);
-    if (inherited?.kind === "class") this.addStatics(inherited.node);
-  }
+  exportAll(context, context.checker.getSymbolAtLocation(file));
+  for (const node of selectedIn(context, file)) exportOpened(context, node);
 }
 
 export function defineModule(context: Context, grammar: Grammar, file: ts.SourceFile): void {
@@ -128,13 +55,6 @@ export function defineModule(context: Context, grammar: Grammar, file: ts.Source
     }
   }
   defineOutermost(context, grammar, context.moduleOf(file).topLevel, file, (frame) => {
-    if (exportsByAssignment(file)) {
-      frame.unsupported(
-        "this JavaScript file exports code through `exports`",
-        "write it with `import` and `export`, or exclude it",
-        true,
-      );
-    }
     topLevel(frame, file);
   });
 }
@@ -170,14 +90,11 @@ function makesObject(node: ts.Node): boolean {
   return !isLoad && (runsCode(node) || ts.isObjectLiteralExpression(node) || ts.isArrayLiteralExpression(node));
 }
 
-function exportsByAssignment(file: ts.SourceFile): boolean {
-  const isExports = (node: ts.Node): boolean => isAssignment(node) && /^(module\.)?exports\b/.test(node.left.getText());
-  const isCode = (node: ts.Node): boolean => isFunction(node) || ts.isClassLike(node);
-  return /\.c?jsx?$/.test(file.fileName) && contains(file, isExports) && contains(file, isCode);
-}
-
 /** The functions that a statement declares, also as `const f = () => ...`. */
-function functionsOf({ references }: Context, statement: ts.Statement): FunctionNode[] {
+function functionsOf(context: Context, statement: ts.Statement): FunctionNode[] {
+  const { references } = context;
+  const methods = prototypePartIn(context, statement)?.members.map(({ node }) => node);
+  if (methods) return methods.filter((node) => isWithin(node, statement));
   if (ts.isFunctionDeclaration(statement)) return isFunction(statement) ? [statement] : [];
   if (ts.isExportAssignment(statement)) return [unwrap(statement.expression)].filter(ts.isArrowFunction);
   if (!ts.isVariableStatement(statement)) return [];

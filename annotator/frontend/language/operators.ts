@@ -2,10 +2,25 @@ import type { BinaryOperator, Expression } from "../../ir/expression.js";
 import type { Label } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
-import { binary, conditional, constant, hasType, isNullish, not, ONE, TRUE, unary, UNDEFINED } from "../emit/terms.js";
-import { hasSpread } from "../models/model.js";
+import {
+  and,
+  binary,
+  conditional,
+  constant,
+  hasType,
+  isNullish,
+  not,
+  ONE,
+  or,
+  TRUE,
+  unary,
+  UNDEFINED,
+} from "../emit/terms.js";
+import { callHarmless, hasSpread } from "../models/model.js";
 import { isBuiltIn } from "../semantics/origins.js";
+import { primitive } from "../semantics/outside.js";
 import { core, isAccess, isAssignment, isOperation, isStatic, privateName, textOf, unwrap } from "../syntax/nodes.js";
+import { constructedBy } from "./constructor-functions.js";
 import { convertOperands } from "./operands.js";
 import { bind, isPattern } from "./patterns.js";
 import { keyOf, placeOf } from "./places.js";
@@ -97,6 +112,7 @@ function update(frame: Frame, node: ts.PrefixUnaryExpression | ts.PostfixUnaryEx
 
 export function deleteExpression(frame: Frame, node: ts.DeleteExpression): Expression {
   const access = core(node.expression);
+  if (frame.context.references.commonJs.isExport(access)) return TRUE;
   if (!isAccess(access) || (frame.context.references.of(access)?.kind ?? "foreign") !== "foreign") {
     return frame.unsupported(
       `\`${textOf(node)}\` deletes something other than an object's property`,
@@ -124,15 +140,18 @@ function instanceOf(frame: Frame, { left, right }: ts.BinaryExpression): Express
   }
   const decides = (member: ts.ClassElement): boolean =>
     isStatic(member) && member.name !== undefined && context.references.memberName(member.name) === "@@hasInstance";
-  if (reference?.kind === "class" && !context.usage.classes.some(({ members }) => members.some(decides))) {
-    return frame.produce({ kind: "is", value, of: context.classOf(reference.node) });
-  }
-  frame.value(right);
-  return frame.unsupported(
-    `\`instanceof ${textOf(right)}\` does not name a plain class`,
-    "name the class, or test a field that tells the kinds apart",
-    false,
-  );
+  const isPlain = !context.usage.classes.some(({ members }) => members.some(decides));
+  const made = reference && constructedBy(context, reference);
+  if (made && isPlain) return frame.produce({ kind: "is", value, of: made });
+  const constructor = frame.value(right);
+  const effect = isPlain ? "harmless" : "reentrant";
+  const answer = callHarmless(frame, "instanceof", [value, constructor], primitive("boolean"), {
+    effect,
+    throws: !reference || !isPlain,
+  });
+  return isPlain
+    ? and(or(hasType(value, "function"), and(hasType(value, "object"), not(isNullish(value)))), answer)
+    : answer;
 }
 
 /** Leaves the block if the condition's truth is `wanted`. Each operand of `&&` and `||` gets its own test. */

@@ -131,7 +131,11 @@ function asArray(
   frame.if(
     frame.produce({ kind: "is", value: subject, of: "array" }, ""),
     () => frame.assign(list, subject),
-    () => frame.assign(list, toArray(frame, { over, subject, copied: false, itemType, stages: [] }, ANY_ARRAY)),
+    () =>
+      frame.assign(
+        list,
+        toArray(frame, { over, subject, copied: false, itemType, runsCode: over === "foreign", stages: [] }, ANY_ARRAY),
+      ),
   );
   return read(list);
 }

@@ -1,27 +1,42 @@
 // Variables and properties, as things to read and to assign.
 import type { Expression } from "../../ir/expression.js";
-import type { Member } from "../../ir/program.js";
+import type { Member, Procedure } from "../../ir/program.js";
+import { findMember } from "../../ir/walk.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
-import { constant, isNullish, not, UNDEFINED } from "../emit/terms.js";
+import { constant, isNullish, not, TRUE, UNDEFINED } from "../emit/terms.js";
 import { assignForeign, foreignValue } from "../models/foreign-values.js";
-import { giveAway } from "../models/model.js";
-import { isBuiltIn } from "../semantics/origins.js";
-import type { Reference } from "../semantics/references.js";
-import { UNKNOWN } from "../semantics/outside.js";
-import { isSymbolName } from "../semantics/symbol-keys.js";
+import { callHarmless, giveAway } from "../models/model.js";
+import { isOnlyInspected } from "../semantics/inspection.js";
 import { lazy } from "../semantics/lazy.js";
+import { isBuiltIn } from "../semantics/origins.js";
+import { UNKNOWN } from "../semantics/outside.js";
+import type { Reference } from "../semantics/references.js";
+import { isSymbolName } from "../semantics/symbol-keys.js";
 import {
-  type AccessNode,
   accessedName,
+  type AccessNode,
   core,
   isAccess,
+  isConst,
+  isModuleClass,
   isStatic,
   isWrapper,
   textOf,
   thisOwner,
   unwrap,
 } from "../syntax/nodes.js";
+import { recallModuleInvariant } from "./always.js";
+import {
+  classValue,
+  exposeClassOf,
+  mayWriteStaticField,
+  namespaceValue,
+  refuseOverriddenStatic,
+} from "./class-values.js";
+import { constructedBy } from "./constructor-functions.js";
+import { guardEarlyReads } from "./early-reads.js";
+import { exportReference, exportValue } from "./exports.js";
 
 export interface Place {
   read(): Expression;
@@ -36,8 +51,11 @@ export function readReference(frame: Frame, reference: Reference): Expression {
     case "local":
       return frame.read(reference.declaration);
     case "global":
+      recallModuleInvariant(frame, reference.declaration.getSourceFile());
       return frame.produce({ kind: "load", global: context.globalOf(reference.declaration) });
     case "function":
+      // Whoever has a constructor function can make objects with it.
+      if (constructedBy(context, reference)) exportReference(context, reference);
       return frame.produce({ kind: "load", global: context.functionValue(context.procedureOf(reference.node)) });
     case "accessor":
       return reference.getter
@@ -46,31 +64,10 @@ export function readReference(frame: Frame, reference: Reference): Expression {
     case "class":
       return classValue(frame, reference.node);
     case "namespace":
-      return frame.unsupported(
-        `the namespace \`${textOf(frame.node)}\` is used as a value`,
-        "name the members that you need, as in `{ start: jobs.start }`",
-        true,
-      );
+      return namespaceValue(frame, reference.symbol);
     case "foreign":
       return foreignValue(frame, reference);
   }
-}
-
-/** With no static members, a class is only a function that makes objects. */
-function classValue(frame: Frame, node: ts.ClassDeclaration): Expression {
-  const { context } = frame;
-  const hasStatics = (each: ts.ClassDeclaration | undefined): boolean =>
-    !!each &&
-    (each.members.some(isStatic) ||
-      !!context.references.mergedWith(each) ||
-      hasStatics(context.references.checkedBaseOf(each)));
-  if (!hasStatics(node)) return frame.produce({ kind: "load", global: context.functionValue(context.factoryOf(node)) });
-  const help = "pass a function that makes the object, as in `() => new Thing()`";
-  return frame.unsupported(
-    `the class \`${textOf(frame.node)}\` has static members, and is used as a value`,
-    help,
-    true,
-  );
 }
 
 /** Evaluates the object and the key, once. */
@@ -81,6 +78,12 @@ export function placeOf(frame: Frame, expression: ts.Expression): Place {
     return { ...inner, read: () => checkPresent(frame, expression, inner.read()) };
   }
   const reference = frame.context.references.of(expression);
+  if (frame.context.references.commonJs.isExport(expression)) {
+    return {
+      read: () => (reference ? readReference(frame, reference) : frame.havoc(UNKNOWN)),
+      write: (value) => exportValue(frame, value),
+    };
+  }
   if (reference) return referencePlace(frame, expression, reference);
   if (isAccess(expression)) return propertyPlace(frame, expression);
   if (ts.isIdentifier(expression)) return unresolvedPlace(frame, expression);
@@ -89,7 +92,10 @@ export function placeOf(frame: Frame, expression: ts.Expression): Place {
 
 /** A global or an import that the compiler does not know. It holds anything, and a global may not be there at all. */
 function unresolvedPlace(frame: Frame, name: ts.Identifier): Place {
-  const isSafe = ts.isTypeOfExpression(name.parent) || frame.context.references.isDeclared(name);
+  const isSafe =
+    ts.isTypeOfExpression(name.parent) ||
+    frame.context.references.commonJs.isProvided(name, "module") ||
+    frame.context.references.isDeclared(name);
   const mayThrow = (): void => void (isSafe || frame.mayReadEarly());
   return {
     read: () => (mayThrow(), frame.havoc(UNKNOWN)),
@@ -123,6 +129,10 @@ function refused(frame: Frame, message: string, help: string): Place {
 function referencePlace(frame: Frame, node: ts.Expression, reference: Reference): Place {
   const { context } = frame;
   const write = (value: Expression): unknown => {
+    const variable = ts.isIdentifier(node) ? context.references.declarationOf(node) : undefined;
+    if (variable && isConst(variable)) return frame.failIf(TRUE);
+    guardEarlyReads(frame, node);
+    if (isAccess(node)) refuseOverriddenStatic(frame, node, true);
     if (reference.kind === "local") return frame.write(reference.declaration, value);
     if (reference.kind === "global" && !isInherited(frame, node, reference.declaration)) {
       return frame.emit({ kind: "store", global: context.globalOf(reference.declaration), value });
@@ -139,7 +149,11 @@ function referencePlace(frame: Frame, node: ts.Expression, reference: Reference)
         : "keep the value that changes in a `let` or a field";
     return frame.unsupported(`\`${textOf(node)}\` is replaced`, help, true);
   };
-  return { read: () => frame.at(node, () => readReference(frame, reference)), write };
+  const read = (): Expression => {
+    if (isAccess(node)) refuseOverriddenStatic(frame, node, false);
+    return readReference(frame, reference);
+  };
+  return { read: () => frame.at(node, read), write };
 }
 
 /** Assigning a static field through a subclass makes a second field. */
@@ -163,11 +177,12 @@ export function keyOfName(frame: Frame, name: ts.PropertyName): Expression {
   return known === undefined && ts.isComputedPropertyName(name) ? computedKey(frame, name.expression) : constant(known);
 }
 
-/** The member that `super.name` means, or "foreign" if no checked base class has it. */
-export function superMember(frame: Frame, access: AccessNode): Member | "foreign" | undefined {
+/** The member that `super.name` means, or "foreign" if no checked base class has it, or "unknown" outside a module's class. */
+export function superMember(frame: Frame, access: AccessNode): Member | "foreign" | "unknown" | undefined {
   const { parent } = thisOwner(access);
   const name = frame.context.references.nameOfAccess(access);
-  if (!parent || !ts.isClassDeclaration(parent) || name === undefined) return undefined;
+  if (!parent || !isModuleClass(parent)) return "unknown";
+  if (name === undefined) return undefined;
   const own = frame.context.classOf(parent);
   for (let { base } = own; base; base = base.base) {
     const member = base.members.get(name);
@@ -178,7 +193,13 @@ export function superMember(frame: Frame, access: AccessNode): Member | "foreign
 
 function superPlace(frame: Frame, access: AccessNode): Place {
   const member = superMember(frame, access);
-  const { getter, setter } = typeof member === "object" ? member : ({} as Partial<Member>);
+  if (typeof member === "string") {
+    // It may be an accessor of the base class's.
+    const run = (...args: Expression[]): Expression =>
+      callHarmless(frame, textOf(access), [frame.self(), ...args], UNKNOWN, { effect: "unknown", throws: true });
+    return { read: run, write: run };
+  }
+  const { getter, setter } = member ?? {};
   const otherwise = refused(
     frame,
     `\`${textOf(access)}\` is neither a call nor an accessor of a checked base class`,
@@ -197,18 +218,37 @@ function superPlace(frame: Frame, access: AccessNode): Place {
 /** Only the objects of the class that declares a `#private` name have it. */
 function requireBrand(frame: Frame, access: AccessNode, value: Expression, name: string): void {
   const { classes } = frame.context;
-  const node = ts.findAncestor(access, ts.isClassDeclaration);
+  const node = ts.findAncestor(access, ts.isClassLike);
   const of = node && classes.get(node);
   if (of?.members.has(name)) frame.failIf(not(frame.produce({ kind: "is", value, of }, "")));
+}
+
+/** The method in `Base.prototype.method`. */
+function prototypeMethod({ context }: Frame, access: AccessNode): Procedure | undefined {
+  const holder = unwrap(access.expression);
+  if (!isAccess(holder) || accessedName(holder) !== "prototype") return undefined;
+  const made = constructedBy(context, context.references.of(holder.expression));
+  return made && findMember(made, context.references.nameOfAccess(access) ?? "")?.method;
 }
 
 function propertyPlace(frame: Frame, access: AccessNode): Place {
   const { references, types, checker, origins } = frame.context;
   const name = references.nameOfAccess(access);
   if (access.expression.kind === ts.SyntaxKind.SuperKeyword) return superPlace(frame, access);
-  if (name === "prototype" || name === "__proto__" || name === "constructor") {
-    return refused(frame, `\`${textOf(access)}\` reaches a prototype or a class`, "use a subclass, or `instanceof`");
+  const isOfClass =
+    name === "prototype" && constructedBy(frame.context, references.of(access.expression)) !== undefined;
+  const method = prototypeMethod(frame, access);
+  if (method)
+    return {
+      ...refused(frame, `\`${textOf(access)}\` is replaced`, "use a subclass"),
+      read: () => frame.produce({ kind: "load", global: frame.context.functionValue(method) }),
+    };
+  if ((isOfClass || name === "__proto__") && !isOnlyInspected(frame.context, access)) {
+    return refused(frame, `\`${textOf(access)}\` reaches a prototype`, "use a subclass, or `instanceof`");
   }
+  if (isOfClass)
+    return { ...refused(frame, "a prototype is replaced", "use a subclass"), read: () => frame.havoc(UNKNOWN) };
+  if (name === "constructor" && !isOnlyInspected(frame.context, access)) exposeClassOf(frame, access.expression);
   // `Thing.name` and `thing.constructor.name` only make text.
   const holder = unwrap(access.expression);
   if (
@@ -230,6 +270,9 @@ function propertyPlace(frame: Frame, access: AccessNode): Place {
     name === "errors" && origins.ofSymbol(types.hint(core(access.expression)).getProperty(name))?.module === "ajv";
   return {
     read: () => frame.at(access, () => (isAjvs ? frame.havoc(type()) : frame.get(object, key, type, textOf(access)))),
-    write: (value) => frame.set(object, key, value),
+    write: (value) => {
+      frame.set(object, key, value);
+      if (name !== undefined) mayWriteStaticField(frame, object, name, value);
+    },
   };
 }

@@ -2,11 +2,20 @@
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { UNDEFINED } from "../emit/terms.js";
-import { isFunction, isVar } from "../syntax/nodes.js";
+import { isFunction, isUsing, isVar } from "../syntax/nodes.js";
+import { usingDeclarations } from "./using.js";
 
 export function sequence(frame: Frame, node: ts.Block | ts.ModuleBlock | ts.SourceFile): void {
   enterScope(frame, node, node.statements);
-  for (const each of node.statements) frame.statement(each);
+  runStatements(frame, node.statements);
+}
+
+export function runStatements(frame: Frame, statements: readonly ts.Statement[]): void {
+  for (const [position, each] of statements.entries()) {
+    if (isUsing(each))
+      return usingDeclarations(frame, each.declarationList, () => runStatements(frame, statements.slice(position + 1)));
+    frame.statement(each);
+  }
 }
 
 export function enterScope(frame: Frame, scope: ts.Node, statements: readonly ts.Statement[]): void {
@@ -28,7 +37,11 @@ export function hoistVars(frame: Frame, scope: ts.Node): void {
     frame.at(name, () => {
       if (reference?.kind === "global")
         frame.emit({ kind: "store", global: frame.context.globalOf(reference.declaration), value: UNDEFINED });
-      else if (reference?.kind === "local" && isVar(reference.declaration)) {
+      else if (
+        reference?.kind === "local" &&
+        isVar(reference.declaration) &&
+        !frame.isInScopeObject(reference.declaration)
+      ) {
         frame.declare(reference.declaration, UNDEFINED);
       }
     });

@@ -2,20 +2,26 @@ import type { Expression } from "../../ir/expression.js";
 import type { Label } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
-import { binary, constant, UNDEFINED } from "../emit/terms.js";
+import { and, binary, constant, hasType, not, or, UNDEFINED } from "../emit/terms.js";
+import { predicateIn } from "../semantics/inline-annotations.js";
 import { ANY_RECORD } from "../semantics/outside.js";
-import { isAmbient, isFunction, isModuleScope, textOf } from "../syntax/nodes.js";
+import { isAmbient, isFunction, isModuleClass, isModuleScope, textOf } from "../syntax/nodes.js";
+import { alwaysStatement, beforeTopLevelStatement } from "./always.js";
 import { classStatement } from "./classes.js";
-import { refuseLocalClass } from "./expressions.js";
+import { exportStatement } from "./commonjs.js";
+import { prototypePartIn } from "./constructor-functions.js";
 import { returned } from "./functions.js";
+import { localClass } from "./local-classes.js";
 import { loopStatement } from "./loops.js";
 import { branch, isCompound } from "./operators.js";
 import { bind } from "./patterns.js";
+import { requiresStatement } from "./requires.js";
 import { enterScope, sequence } from "./scopes.js";
 import { declareVariables } from "./variables.js";
 
 export function statement(frame: Frame, node: ts.Statement): void {
-  if (ts.isExpressionStatement(node)) return void frame.value(node.expression);
+  if (ts.isSourceFile(node.parent)) beforeTopLevelStatement(frame, node, node.parent);
+  if (ts.isExpressionStatement(node)) return expressionStatement(frame, node);
   if (ts.isIfStatement(node)) return ifStatement(frame, node);
   if (ts.isReturnStatement(node)) return returnStatement(frame, node);
   if (ts.isBlock(node)) return sequence(frame, node);
@@ -33,6 +39,16 @@ export function statement(frame: Frame, node: ts.Statement): void {
   if (!isAmbient(node) && !DO_NOTHING.has(node.kind)) declaration(frame, node);
 }
 
+function expressionStatement(frame: Frame, node: ts.ExpressionStatement): void {
+  const [invariant, precondition] = (["always", "requires"] as const).map((kind) =>
+    predicateIn(frame.context.references, node, kind),
+  );
+  if (invariant) alwaysStatement(frame, node, invariant);
+  else if (precondition) requiresStatement(frame, node, precondition);
+  else if (prototypePartIn(frame.context, node)) return;
+  else if (!exportStatement(frame, node.expression)) frame.value(node.expression);
+}
+
 const DO_NOTHING = new Set([
   ts.SyntaxKind.EmptyStatement,
   ts.SyntaxKind.DebuggerStatement,
@@ -47,7 +63,7 @@ function declaration(frame: Frame, node: ts.Statement): void {
   const { references, placement } = frame.context;
   if (ts.isVariableStatement(node)) return declareVariables(frame, node.declarationList);
   if (ts.isClassDeclaration(node))
-    return isModuleScope(node.parent) ? classStatement(frame, node) : void refuseLocalClass(frame, node);
+    return isModuleScope(node.parent) ? classStatement(frame, node) : void localClass(frame, node);
   if (ts.isEnumDeclaration(node)) return enumDeclaration(frame, node);
   if (ts.isFunctionDeclaration(node)) {
     const declared = node.name && references.declarationOf(node.name);
@@ -110,8 +126,11 @@ function ifStatement(frame: Frame, { expression, thenStatement, elseStatement }:
 function returnStatement(frame: Frame, node: ts.ReturnStatement): void {
   const value = node.expression ? returned(frame, node.expression) : UNDEFINED;
   const owner = ts.findAncestor(node, ts.isFunctionLike);
-  if (node.expression && owner && ts.isConstructorDeclaration(owner)) {
-    frame.unsupported("a constructor returns a value", "use a static method to choose the object", true);
+  if (node.expression && owner && ts.isConstructorDeclaration(owner) && isModuleClass(owner.parent)) {
+    const isObject = or(and(hasType(value, "object"), value), hasType(value, "function"));
+    frame.if(and(isObject, not(binary(value, "===", frame.self()))), () =>
+      frame.unsupported("a constructor returns another object", "use a static method to choose the object", true),
+    );
   }
   frame.return(value);
 }

@@ -1,10 +1,10 @@
 // node:assert, whose calls are obligations.
 import type { Expression } from "../../ir/expression.js";
 import type { Frame } from "../emit/frame.js";
-import { all, binary, FALSE, hasType, isNullish, not, or, UNDEFINED } from "../emit/terms.js";
+import { all, and, binary, equals, FALSE, hasType, isNullish, not, or, read, TRUE, UNDEFINED } from "../emit/terms.js";
 import { textOf } from "../syntax/nodes.js";
 import { callForeign } from "./foreign.js";
-import { hasSpread, type LibraryModel, type LibraryModels } from "./model.js";
+import { callValue, hasSpread, type LibraryModel, type LibraryModels } from "./model.js";
 
 type Test = (frame: Frame, actual: Expression, expected: Expression) => Expression;
 
@@ -54,15 +54,31 @@ const deeply = asserting((frame, actual, expected) => {
   return or(test, looksInside);
 });
 
+/** What a matcher accepts is not modelled. */
+function throwing(isExpected: boolean): LibraryModel {
+  const judged = asserting((frame, code) => {
+    const threw = frame.temporary();
+    frame.assign(threw, FALSE);
+    frame.try(
+      () => callValue(frame, code, []),
+      () => frame.assign(threw, TRUE),
+    );
+    return and(hasType(code, "function"), equals(read(threw), isExpected));
+  });
+  return (frame, call) => (isExpected && call.args.length > 1 ? refused : judged)(frame, call);
+}
+
 const truthy = asserting((_, value) => value, "condition");
 const UNPROVABLE =
-  "deepEqual notDeepEqual notDeepStrictEqual partialDeepStrictEqual throws doesNotThrow rejects doesNotReject match doesNotMatch";
+  "deepEqual notDeepEqual notDeepStrictEqual partialDeepStrictEqual rejects doesNotReject match doesNotMatch";
 
 const COMMON: LibraryModels = {
   ...Object.fromEntries(UNPROVABLE.split(" ").map((name) => [name, refused])),
   assert: truthy,
   strict: truthy,
   ok: truthy,
+  throws: throwing(true),
+  doesNotThrow: throwing(false),
   fail: asserting(() => FALSE),
   ifError: asserting((_, value) => isNullish(value)),
   strictEqual: asserting(same),

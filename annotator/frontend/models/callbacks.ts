@@ -6,7 +6,7 @@ import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
 import { and, conditional, hasType, not, UNDEFINED } from "../emit/terms.js";
 import { UNKNOWN } from "../semantics/outside.js";
-import { accessedName, isAccess, isAsync, parametersOf, textOf, unwrap } from "../syntax/nodes.js";
+import { accessedName, isAccess, isAsync, parametersOf, textOf, unwrap, usesArguments } from "../syntax/nodes.js";
 import { materialise } from "./iteration.js";
 import { hasSpread, someFunction } from "./model.js";
 
@@ -25,7 +25,7 @@ export function arityOf({ context: { references } }: Frame, expression: ts.Expre
   const reference = references.of(node);
   if (reference?.kind === "foreign" && /^(Boolean|Number|String|Number\.is\w+)$/.test(reference.origin.key)) return 1;
   const known = ts.isArrowFunction(node) ? node : reference?.kind === "function" ? reference.node : undefined;
-  return known && !ts.hasRestParameter(known) ? parametersOf(known).length : Infinity;
+  return known && !ts.hasRestParameter(known) && !usesArguments(known) ? parametersOf(known).length : Infinity;
 }
 
 export function callbackOf(owner: Frame, expression: ts.Expression): Callback {

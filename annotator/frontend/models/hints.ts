@@ -35,7 +35,7 @@ export function loopInvariant(frame: Frame, [predicate]: readonly ts.Expression[
 }
 
 /** A predicate runs only under the monitor, so one that could change something is refused. */
-function evaluate(frame: Frame, predicate: Callback, args: readonly Expression[]): Expression {
+export function evaluatePredicate(frame: Frame, predicate: Callback, args: readonly Expression[]): Expression {
   let test = UNDEFINED;
   const body = frame.block(() => (test = predicate.call(frame, args)));
   if (
@@ -67,7 +67,7 @@ const assume: LibraryModel = (frame, { node, args }) => {
     reason: reasonOf(frame, reason),
     at: locate(node),
   } as const;
-  frame.emit({ kind: "assume", test: evaluate(frame, callback, []), trust });
+  frame.emit({ kind: "assume", test: evaluatePredicate(frame, callback, []), trust });
   return UNDEFINED;
 };
 
@@ -102,7 +102,7 @@ const trusted: LibraryModel = (frame, { node, args: [fn, contract] }) => {
     );
     if (pre) {
       const subject = `the precondition \`${textOf(conditionOf(pre.node))}\` of \`${name}\``;
-      inner.emit({ kind: "check", rule: "call", test: evaluate(inner, pre, args), subject });
+      inner.emit({ kind: "check", rule: "call", test: evaluatePredicate(inner, pre, args), subject });
     }
     const result = inner.snapshot(callee.call(inner, args));
     if (!ensures && !isInert) return result;
@@ -113,12 +113,27 @@ const trusted: LibraryModel = (frame, { node, args: [fn, contract] }) => {
       reason: reasonOf(frame, reason),
       at: locate(node),
     } as const;
-    inner.emit({ kind: "assume", test: ensures ? evaluate(inner, ensures, [result, ...args]) : TRUE, trust });
+    inner.emit({ kind: "assume", test: ensures ? evaluatePredicate(inner, ensures, [result, ...args]) : TRUE, trust });
     return result;
   });
 };
 
+/** Where they stand as they should, language/statements.ts has taken them. */
+const misplaced: LibraryModel = (frame, { node }) => {
+  const message = `\`${textOf(node.expression)}\` is not a statement of its own`;
+  frame.emit({
+    kind: "unsupported",
+    rule: "spec",
+    message,
+    help: "put it on a line of its own, with one arrow function",
+    always: true,
+  });
+  return UNDEFINED;
+};
+
 export const HINTS: LibraryModels = {
+  "relyloop:always": misplaced,
+  "relyloop:requires": misplaced,
   "relyloop:loopInvariant": (frame, { args }) => loopInvariant(frame, args),
   "relyloop:assume": assume,
   "relyloop:trusted": trusted,

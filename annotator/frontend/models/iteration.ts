@@ -3,10 +3,23 @@ import type { Expression, Variable } from "../../ir/expression.js";
 import type { Block, Foreign, ObjectType, OutsideType, StatementOf } from "../../ir/program.js";
 import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
-import { binary, constant, equals, read, temporary, UNDEFINED, ZERO } from "../emit/terms.js";
+import {
+  and,
+  any,
+  binary,
+  constant,
+  equals,
+  hasType,
+  isNullish,
+  not,
+  read,
+  temporary,
+  UNDEFINED,
+  ZERO,
+} from "../emit/terms.js";
 import { ANY_ARRAY } from "../semantics/outside.js";
 import { type FunctionNode, textOf } from "../syntax/nodes.js";
-import { someFunction } from "./model.js";
+import { giveAway, someFunction } from "./model.js";
 
 type Each = StatementOf<"each">;
 
@@ -35,6 +48,8 @@ export interface Loop {
   readonly keepsHoles?: boolean;
   readonly collect?: Each["collect"];
   readonly invariants?: Block;
+  /** True if the body may leave the loop, which closes an iterator. */
+  readonly mayBeLeft?: boolean;
   /** What to call the parts of an element. */
   readonly names?: readonly string[];
 }
@@ -45,6 +60,19 @@ export function iterate(
   source: Source,
   loop: Loop,
   body: (item: Item, index: Expression) => unknown,
+): void {
+  const iterator = source.runsCode ? openIterator(frame, source.subject) : undefined;
+  const run = (): void => runLoop(frame, source, loop, body, iterator);
+  if (iterator && loop.mayBeLeft) frame.finally(run, () => callIterator(frame, iterator, "return"));
+  else run();
+}
+
+function runLoop(
+  frame: Frame,
+  source: Source,
+  loop: Loop,
+  body: (item: Item, index: Expression) => unknown,
+  iterator?: Expression,
 ): void {
   const { over, arity, itemType, stages } = source;
   const isTasks = over === "pending" || over === "posted";
@@ -65,11 +93,7 @@ export function iterate(
   const bindings = Array.from({ length }, (_, position) => temporary(names[position] || "an element"));
   const index = temporary("the index");
   const mode = source.copied ? "copy" : (loop.callback || stages.length > 0) && over === "array" ? "callback" : "live";
-  const advance = (): void => {
-    const foreign: Foreign = { ...someFunction("an iterator"), effect: "reentrant" };
-    if (source.runsCode) frame.call({ kind: "method", name: "@@iterator", foreign }, { args: [] }, source.subject);
-  };
-  // The first call stands for all up to the first element, and each later one for all up to the next.
+  const advance = (): void => iterator && callIterator(frame, iterator, "next");
   advance();
   const statements = frame.block(() => {
     frame.labelled("skip", (skip) => {
@@ -99,6 +123,26 @@ export function iterate(
     body: statements,
     ...(itemType && { itemType }),
     ...(collect && { collect }),
+  });
+}
+
+/** Undefined at run time for a primitive or a collection, which the loop itself goes through. */
+function openIterator(frame: Frame, subject: Expression): Expression {
+  const forms = (["array", "map", "set"] as const).map((of) => frame.produce({ kind: "is", value: subject, of }, ""));
+  const isPrimitive = not(any([hasType(subject, "object"), hasType(subject, "function")]));
+  const open = (): Expression =>
+    frame.call({ kind: "method", name: "@@iterator", foreign: ITERATOR }, { args: [] }, subject);
+  return frame.snapshot(frame.select(any([isPrimitive, ...forms]), () => UNDEFINED, open));
+}
+
+const ITERATOR: Foreign = { ...someFunction("an iterator"), effect: "reentrant" };
+
+/** The loop's elements are values from outside, so what the iterator gives goes there. */
+function callIterator(frame: Frame, iterator: Expression, name: "next" | "return"): void {
+  frame.if(not(isNullish(iterator)), () => {
+    const call = (): Expression => frame.call({ kind: "method", name, foreign: ITERATOR }, { args: [] }, iterator);
+    if (name === "next") giveAway(frame, "an iterator", [call()]);
+    else frame.if(and(not(isNullish(frame.get(iterator, name))), frame.either()), call);
   });
 }
 

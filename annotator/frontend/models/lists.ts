@@ -5,10 +5,12 @@ import type { Arguments, ObjectType } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
+import { isNullish } from "../emit/terms.js";
 import { isBuiltIn } from "../semantics/origins.js";
-import { onlyReads } from "../semantics/purity.js";
 import { ANY_ARRAY, objectOf, STRINGS } from "../semantics/outside.js";
-import { type AccessNode, accessedName, type FunctionNode, isAccess, isAsync, unwrap } from "../syntax/nodes.js";
+import { onlyReads } from "../semantics/purity.js";
+import { BYTES } from "../semantics/types.js";
+import { accessedName, type AccessNode, type FunctionNode, isAccess, isAsync, unwrap } from "../syntax/nodes.js";
 import { arraySource, collect, materialise, pushAll, type Source, toArray } from "./iteration.js";
 import { callHarmless } from "./model.js";
 
@@ -34,19 +36,23 @@ export function sourceOfObject(frame: Frame, access: AccessNode, fusion: Fusion)
     : sourceOf(frame, access.expression, fusion);
 }
 
+/** With the typed arrays, these are the iterables that are known to run no code of anyone else's. */
+const QUIET_ITERABLES =
+  /^(String|IArguments|URLSearchParams|Headers|(Array|Map|Set|String|RegExpString|URLSearchParams)Iterator)$/;
+
 export function plain(frame: Frame, node: ts.Expression, subject: Expression): Source {
   const { types, origins } = frame.context;
   const form = types.formHint(node);
   if (form === "array" || form === "map" || form === "set") return { over: form, subject, copied: false, stages: [] };
   const origin = origins.ofSymbol(types.hint(node).getSymbol());
-  const isQuiet =
-    origin && isBuiltIn(origin) && !/^(Async)?(Iterable|Iterator|IterableIterator|Generator)$/.test(origin.member);
+  const itemType = types.iterated(node);
+  const isQuiet = origin && isBuiltIn(origin) && (BYTES.test(origin.member) || QUIET_ITERABLES.test(origin.member));
   return {
     over: "foreign",
     subject,
     copied: false,
-    itemType: types.iterated(node),
-    runsCode: form !== undefined && !isQuiet,
+    itemType,
+    runsCode: !isQuiet,
     stages: [],
   };
 }
@@ -123,6 +129,7 @@ export function keysOf(frame: Frame, object: Expression): Expression {
 }
 
 export function entriesOf(frame: Frame, object: Expression): Source & { readonly values: Expression } {
+  frame.failIf(isNullish(object));
   const keys = arraySource(keysOf(frame, object));
   const values = collect(frame, keys, ANY_ARRAY, {}, (key) =>
     frame.emit({ kind: "yield", value: frame.get(object, materialise(frame, key)) }),

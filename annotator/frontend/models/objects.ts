@@ -3,20 +3,22 @@ import type { Expression } from "../../ir/expression.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { and, binary, constant, hasType, isNullish, not, or, unary, UNDEFINED } from "../emit/terms.js";
-import { ANY_ARRAY, ANY_RECORD, NOTHING } from "../semantics/outside.js";
+import { isOnlyInspected } from "../semantics/inspection.js";
+import { ANY_ARRAY, ANY_RECORD, NOTHING, UNKNOWN } from "../semantics/outside.js";
 import { textOf } from "../syntax/nodes.js";
 import { iterate, partOf, toArray } from "./iteration.js";
 import { argumentsOf, entriesOf, NO_STAGES, sourceOf } from "./lists.js";
 import {
   callHarmless,
   hasSpread,
-  someFunction,
-  type MethodCall,
   type LibraryModel,
   type LibraryModels,
+  type MethodCall,
   type Operation,
   type Operations,
+  someFunction,
 } from "./model.js";
+import { DESCRIPTORS, REFLECT } from "./properties.js";
 
 const freezing: Operation = (frame, [value = UNDEFINED]) => {
   frame.emit({ kind: "freeze", value });
@@ -24,6 +26,7 @@ const freezing: Operation = (frame, [value = UNDEFINED]) => {
 };
 
 export const OBJECT_OPERATIONS: Operations = {
+  ...REFLECT,
   "Object.is": (_, [left = UNDEFINED, right = UNDEFINED]) => binary(left, "sameValue", right),
   "Object.values": (frame, [object = UNDEFINED]) => entriesOf(frame, object).values,
   "Object.entries": (frame, [object = UNDEFINED]) => toArray(frame, entriesOf(frame, object), ANY_ARRAY),
@@ -81,8 +84,22 @@ export const REFLECTIVE = [
   ...["eval", "Function", "Proxy.revocable"],
 ];
 
+/** A prototype that is only looked at, as in a test for a plain object, is a value from outside. */
+const prototypeOf: LibraryModel = (frame, call) => {
+  if (!isOnlyInspected(frame.context, call.node)) return reflective(frame, call);
+  return callHarmless(frame, "getPrototypeOf", argumentsOf(frame, call.args).args, UNKNOWN, { throws: true });
+};
+
 export const OBJECT_FUNCTIONS: LibraryModels = {
   ...Object.fromEntries(REFLECTIVE.map((key) => [key, reflective])),
+  ...Object.fromEntries(
+    Object.entries(DESCRIPTORS).map(([key, model]): [string, LibraryModel] => [
+      key,
+      (frame, call) => model(frame, call) ?? reflective(frame, call),
+    ]),
+  ),
+  "Object.getPrototypeOf": prototypeOf,
+  "Reflect.getPrototypeOf": prototypeOf,
   "Object.create": (frame, call) => {
     const [prototype, more] = call.args;
     const isBare = prototype && !more && frame.context.references.constantOf(prototype)?.value === null;

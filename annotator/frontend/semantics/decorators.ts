@@ -18,6 +18,12 @@ export function annotationOf(references: References, decorator: ts.Expression): 
   return kind && predicate && !ts.isSpreadElement(predicate) ? { kind, predicate } : undefined;
 }
 
+/** One of relyloop's, even if it is written so that `annotationOf` can't read it. */
+export function isOwnDecorator(references: References, decorator: ts.Expression): boolean {
+  const node = references.initialiserOf(decorator);
+  return references.keyOf(ts.isCallExpression(node) ? node.expression : node)?.startsWith("relyloop:") === true;
+}
+
 /** As in `const whileOpen = pre(...)` at the top level. It is read where it is used as a decorator. */
 export function isDecoratorCall(references: References, node: ts.Expression): boolean {
   return ts.isCallExpression(unwrap(node)) && annotationOf(references, node) !== undefined;

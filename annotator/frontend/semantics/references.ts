@@ -1,22 +1,28 @@
 // What a name means, decided by its declaration and never by its spelling.
 import type { Constant } from "../../ir/expression.js";
 import { ts } from "../../project/compiler.js";
+import { specifierOf } from "../syntax/imports.js";
 import { MAX_NESTING, refuse } from "../syntax/limits.js";
 import {
+  accessedName,
   type AccessNode,
   core,
   type FunctionNode,
-  hasModifier,
   isAccess,
   isConst,
   isFunction,
+  isModuleClass,
   isModuleScope,
   isStatic,
   privateName,
+  rootOf,
   scopeOf,
   thisOwner,
   unwrap,
+  wrapped,
 } from "../syntax/nodes.js";
+import { CommonJs, isCommonJs } from "./commonjs.js";
+import { fixedValueOf, isFixed } from "./fixed-variables.js";
 import { foldOperator, NUMERIC_CONSTANTS } from "./folding.js";
 import { isBuiltIn, type Origin, type Origins } from "./origins.js";
 import { declaresUniqueSymbol, nameOfRegisteredSymbol, nameOfSymbol } from "./symbol-keys.js";
@@ -27,7 +33,7 @@ export type Reference =
   /** A module's function, or a static method. */
   | { readonly kind: "function"; readonly node: FunctionNode }
   | { readonly kind: "accessor"; readonly getter?: FunctionNode; readonly setter?: FunctionNode }
-  | { readonly kind: "class"; readonly node: ts.ClassDeclaration }
+  | { readonly kind: "class"; readonly node: ts.ClassLikeDeclaration }
   | { readonly kind: "namespace"; readonly symbol: ts.Symbol }
   | ForeignReference;
 
@@ -41,17 +47,23 @@ const GLOBAL_THIS: Origin = { kind: "language", module: "", owner: "", member: "
 
 export class References {
   private readonly known = new Map<ts.Symbol, Reference | undefined>();
+  readonly commonJs: CommonJs;
+  private readonly resolving = new Set<ts.Node>();
   private depth = 0;
 
   constructor(
     private readonly checker: ts.TypeChecker,
     private readonly origins: Origins,
-  ) {}
+  ) {
+    this.commonJs = new CommonJs(checker);
+  }
 
   /** Undefined if the expression has to be evaluated. */
   of(expression: ts.Expression): Reference | undefined {
     const node = unwrap(expression);
+    if (this.commonJs.isProvided(node, "module") || this.commonJs.isProvided(node, "exports")) return undefined;
     if (ts.isIdentifier(node)) return this.ofSymbol(this.symbolOf(node));
+    if (ts.isCallExpression(node)) return this.ofRequire(node);
     if (node.kind === ts.SyntaxKind.ThisKeyword || node.kind === ts.SyntaxKind.SuperKeyword)
       return this.ofStaticThis(node);
     return isAccess(node) ? this.ofAccess(node) : undefined;
@@ -65,7 +77,8 @@ export class References {
 
   /** One node for each variable, however often it is declared. */
   declarationOf(name: ts.Identifier): ts.Declaration | undefined {
-    return this.resolveAlias(this.symbolOf(name))?.valueDeclaration;
+    const symbol = this.resolveAlias(this.symbolOf(name));
+    return symbol && (symbol.valueDeclaration ?? requiringDeclaration(symbol));
   }
 
   /** True even of an import from a module that is not found. */
@@ -77,7 +90,7 @@ export class References {
     const symbol = this.resolveAlias(given);
     if (!symbol) return undefined;
     if (this.known.has(symbol)) return this.known.get(symbol);
-    const declaration = symbol.valueDeclaration;
+    const declaration = symbol.valueDeclaration ?? requiringDeclaration(symbol);
     // A constant that is defined through itself is an ordinary variable.
     this.known.set(symbol, declaration && variable(declaration));
     if (++this.depth > MAX_NESTING && declaration) {
@@ -117,24 +130,35 @@ export class References {
 
   private constantSymbol(key: ts.Expression): string | undefined {
     const seen = new Set<ts.Node>();
-    for (let holder = this.holderOf(key); holder && !seen.has(holder);) {
-      seen.add(holder);
-      const value = fixedValueOf(holder);
-      if (!value) return declaresUniqueSymbol(holder) ? nameOfSymbol(holder, holder) : undefined;
-      if (ts.isCallExpression(value)) {
-        const [maker, [first]] = [this.keyOf(value.expression), value.arguments];
-        const registered = maker === "Symbol.for" && first ? this.constantOf(first) : undefined;
-        if (registered) return nameOfRegisteredSymbol(String(registered.value));
-        return maker === "Symbol" ? nameOfSymbol(value, holder) : undefined;
-      }
-      holder = this.holderOf(value);
+    for (let node: ts.Expression | undefined = unwrap(key); node && !seen.has(node); node = this.valueBehind(node)) {
+      seen.add(node);
+      const declaration = this.holderOf(node);
+      if (declaration && declaresUniqueSymbol(declaration) && !fixedValueOf(declaration))
+        return nameOfSymbol(declaration, declaration);
+      if (!ts.isCallExpression(node)) continue;
+      const [maker, [first]] = [this.keyOf(node.expression), node.arguments];
+      const registered = maker === "Symbol.for" && first ? this.constantOf(first) : undefined;
+      if (registered) return nameOfRegisteredSymbol(String(registered.value));
+      return maker === "Symbol" && seen.size > 1 ? nameOfSymbol(node, wrapped(node).parent) : undefined;
     }
     return undefined;
   }
 
+  /** What a variable, a static field or an export is given, if it is given nothing else. */
+  private valueBehind(node: ts.Expression): ts.Expression | undefined {
+    const exported = isAccess(node) && this.exportNamed(node.expression, accessedName(node));
+    if (exported) return unwrap(exported);
+    const holder = this.holderOf(node);
+    if (!holder || !ts.isBindingElement(holder)) return holder && fixedValueOf(holder);
+    const { initializer } = holder.parent.parent;
+    const isPlain = ts.isVariableDeclaration(holder.parent.parent) && isFixed(holder) && !holder.dotDotDotToken;
+    return initializer && isPlain
+      ? this.exportNamed(initializer, (holder.propertyName ?? holder.name).getText())
+      : undefined;
+  }
+
   /** The declaration of the variable, export or static field that an expression names, in checked code or not. */
-  private holderOf(expression: ts.Expression): ts.Declaration | undefined {
-    const node = unwrap(expression);
+  private holderOf(node: ts.Expression): ts.Declaration | undefined {
     if (ts.isIdentifier(node)) return this.declarationOf(node);
     const reference = this.of(node);
     if (reference?.kind === "foreign") return reference.symbol.valueDeclaration;
@@ -167,14 +191,14 @@ export class References {
     return node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0];
   }
 
-  checkedBaseOf(node: ts.ClassDeclaration): ts.ClassDeclaration | undefined {
+  checkedBaseOf(node: ts.ClassLikeDeclaration): ts.ClassLikeDeclaration | undefined {
     const written = this.baseOf(node);
     const reference = written && this.of(written);
     return reference?.kind === "class" ? reference.node : undefined;
   }
 
   /** The namespace that has the class's name. */
-  mergedWith({ name }: ts.ClassDeclaration): ts.Declaration | undefined {
+  mergedWith({ name }: ts.ClassLikeDeclaration): ts.Declaration | undefined {
     return name && this.checker.getSymbolAtLocation(name)?.declarations?.find(ts.isModuleDeclaration);
   }
 
@@ -188,7 +212,7 @@ export class References {
     if (!symbol) return undefined;
     const exported = this.checker.getExportSymbolOfSymbol(symbol);
     const isAlias = exported.flags & ts.SymbolFlags.Alias && !(exported.flags & ts.SymbolFlags.Value);
-    return isAlias ? this.checker.getAliasedSymbol(exported) : exported;
+    return isAlias && !requiringDeclaration(exported) ? this.checker.getAliasedSymbol(exported) : exported;
   }
 
   private classify(symbol: ts.Symbol): Reference | undefined {
@@ -200,15 +224,24 @@ export class References {
       const value = this.checker.getConstantValue(declaration);
       if (value !== undefined) return { kind: "constant", value };
     }
+    // What `require` gives is the same wherever the call stands, in the unit or not.
+    const required = this.isRequired(declaration) ? this.ofConst(declaration) : undefined;
+    if (required) return required;
     const origin = this.origins.of(declaration);
     if (origin) {
       const value = NUMERIC_CONSTANTS.get(origin.key);
       return value === undefined ? { kind: "foreign", symbol, origin } : { kind: "constant", value };
     }
     if (ts.isEnumMember(declaration)) return undefined;
+    if (ts.isSourceFile(declaration) && isCommonJs(declaration)) return undefined;
     if (ts.isSourceFile(declaration) || ts.isModuleDeclaration(declaration)) return { kind: "namespace", symbol };
     const isTopLevel = isStatic(declaration) || isModuleScope(declaration.parent);
-    if (ts.isClassDeclaration(declaration) && isTopLevel) return { kind: "class", node: declaration };
+    if (isModuleClass(declaration)) return { kind: "class", node: declaration };
+    // An `import` can name what a CommonJS file assigns to `exports`. It is a value from outside.
+    const isAssigned =
+      ts.isObjectLiteralElement(declaration) ||
+      (ts.isExpression(declaration) && !ts.isFunctionExpression(declaration) && !ts.isClassExpression(declaration));
+    if (isAssigned && !ts.isClassLike(declaration.parent)) return undefined;
     const bodies = symbol.declarations?.filter(isFunction) ?? [];
     if (ts.isAccessor(declaration)) {
       return { kind: "accessor", getter: bodies.find(ts.isGetAccessor), setter: bodies.find(ts.isSetAccessor) };
@@ -219,7 +252,7 @@ export class References {
 
   /** A `const` that is only another name for something. */
   private ofConst(declaration: ts.Declaration): Reference | undefined {
-    if (!ts.isExportAssignment(declaration) && !isConst(declaration)) return undefined;
+    if (!ts.isExportAssignment(declaration) && !isConst(declaration) && !this.isRequired(declaration)) return undefined;
     if (ts.isBindingElement(declaration)) return aliasable(this.ofBindingElement(declaration));
     const initialiser = ts.isExportAssignment(declaration)
       ? declaration.expression
@@ -227,6 +260,7 @@ export class References {
     if (!initialiser) return undefined;
     const node = unwrap(initialiser);
     if (ts.isArrowFunction(node) && isModuleScope(scopeOf(declaration))) return { kind: "function", node };
+    if (isModuleClass(node)) return { kind: "class", node };
     const constant = this.constantOf(node);
     // A local stays a variable, since a closure that reads it too early throws.
     if (constant && !isModuleScope(scopeOf(declaration))) return undefined;
@@ -237,24 +271,79 @@ export class References {
     const holder = element.parent.parent;
     if (!ts.isObjectBindingPattern(element.parent) || element.dotDotDotToken || element.initializer) return undefined;
     if (!ts.isVariableDeclaration(holder) || !holder.initializer) return undefined;
-    const object = this.of(holder.initializer);
     const name = this.memberName(element.propertyName ?? (element.name as ts.Identifier));
-    return object && name !== undefined ? this.member(object, name) : undefined;
+    return name === undefined ? undefined : this.memberOf(holder.initializer, name);
+  }
+
+  /** Whether a variable is given `require(...)`, or a part of that, and nothing else. */
+  private isRequired(declaration: ts.Declaration): boolean {
+    const root = rootOf(declaration);
+    let value = ts.isVariableDeclaration(root) && root.initializer && unwrap(root.initializer);
+    while (value && isAccess(value)) value = unwrap(value.expression);
+    return !!value && this.requiredModule(value) !== undefined && isFixed(declaration);
+  }
+
+  /** The module that a call of `require` loads, if the compiler has found it. */
+  private requiredModule(node: ts.Expression): ts.Symbol | undefined {
+    const specifier =
+      ts.isCallExpression(node) && this.commonJs.isProvided(node.expression, "require") && specifierOf(node);
+    return specifier ? this.checker.getSymbolAtLocation(specifier) : undefined;
+  }
+
+  private ofRequire(node: ts.CallExpression): Reference | undefined {
+    const file = this.commonJsFileOf(node);
+    if (file) return this.ofExported(this.commonJs.exportsOf(file).whole);
+    const module = this.requiredModule(node);
+    return aliasable(this.ofSymbol(module?.exports?.get(ts.InternalSymbolName.ExportEquals) ?? module));
+  }
+
+  /** The CommonJS file whose exports the expression is. */
+  private commonJsFileOf(expression: ts.Expression): ts.SourceFile | undefined {
+    const node = unwrap(expression);
+    if (this.commonJs.isExports(node)) return node.getSourceFile();
+    const variable = ts.isIdentifier(node) ? this.declarationOf(node) : undefined;
+    const loaded = variable && this.isRequired(variable) ? fixedValueOf(variable) : node;
+    const file = loaded && this.requiredModule(loaded)?.declarations?.find(ts.isSourceFile);
+    return file && isCommonJs(file) ? file : undefined;
+  }
+
+  private ofExported(value: ts.Expression | undefined): Reference | undefined {
+    // Modules that require each other can export a name in a circle.
+    if (!value || this.resolving.has(value)) return undefined;
+    this.resolving.add(value);
+    const constant = this.constantOf(value);
+    const reference: Reference | undefined =
+      isModuleClass(value) && this.origins.isChecked(value)
+        ? { kind: "class", node: value }
+        : aliasable(this.of(value));
+    this.resolving.delete(value);
+    return constant ? { kind: "constant", value: constant.value } : reference;
+  }
+
+  private memberOf(holder: ts.Expression, name: string): Reference | undefined {
+    const exported = this.exportNamed(holder, name);
+    if (exported) return this.ofExported(exported);
+    const object = this.of(holder);
+    return object && this.member(object, name);
+  }
+
+  private exportNamed(holder: ts.Expression, name: string | undefined): ts.Expression | undefined {
+    const file = name === undefined ? undefined : this.commonJsFileOf(holder);
+    return file && this.commonJs.exportsOf(file).named.get(name!);
   }
 
   private ofStaticThis(node: ts.Node): Reference | undefined {
     const owner = thisOwner(node);
     if (!ts.isClassStaticBlockDeclaration(owner) && !(ts.isClassElement(owner) && isStatic(owner))) return undefined;
-    if (!ts.isClassDeclaration(owner.parent)) return undefined;
+    if (!isModuleClass(owner.parent)) return undefined;
     if (node.kind === ts.SyntaxKind.ThisKeyword) return { kind: "class", node: owner.parent };
     const base = this.baseOf(owner.parent);
     return base && this.of(base);
   }
 
   private ofAccess(node: AccessNode): Reference | undefined {
-    const object = this.of(node.expression);
-    const name = object && this.nameOfAccess(node);
-    return object && name !== undefined ? this.member(object, name) : undefined;
+    const name = this.nameOfAccess(node);
+    return name === undefined ? undefined : this.memberOf(node.expression, name);
   }
 
   member(object: Reference, name: string): Reference | undefined {
@@ -291,22 +380,22 @@ export class References {
     return member?.valueDeclaration && !ts.isExpression(member.valueDeclaration) ? this.ofSymbol(member) : undefined;
   }
 
-  private staticMember(node: ts.ClassDeclaration, name: string): Reference | undefined {
+  private staticMember(node: ts.ClassLikeDeclaration, name: string): Reference | undefined {
     const own = node.members.find((member) => isStatic(member) && member.name && this.memberName(member.name) === name);
     if (own?.name) return this.ofSymbol(this.checker.getSymbolAtLocation(own.name));
     const base = this.baseOf(node);
     const inherited = base && this.of(core(base));
+    // These run the constructor of the class that they are called on.
+    if (inherited?.kind === "foreign" && /^(Promise|Array)$/.test(inherited.origin.key)) return undefined;
     return inherited && this.member(inherited, name);
   }
 }
 
-/** What a `const` or a `static readonly` field is given. */
-function fixedValueOf(declaration: ts.Declaration): ts.Expression | undefined {
-  const isFixed = ts.isVariableDeclaration(declaration)
-    ? isConst(declaration)
-    : ts.isPropertyDeclaration(declaration) && hasModifier(declaration, ts.ModifierFlags.Readonly);
-  const { initializer } = declaration as ts.VariableDeclaration;
-  return isFixed && initializer ? unwrap(initializer) : undefined;
+/** To the compiler `const x = require(...)` is an import. Here it is a variable, which may be assigned or hold a copy. */
+function requiringDeclaration({ flags, declarations }: ts.Symbol): ts.Declaration | undefined {
+  return flags & ts.SymbolFlags.Alias
+    ? declarations?.find((each) => ts.isVariableDeclaration(each) || ts.isBindingElement(each))
+    : undefined;
 }
 
 function variable(declaration: ts.Declaration): Reference {

@@ -8,14 +8,14 @@ import { isModuleScope, isStatic, scopeOf } from "../syntax/nodes.js";
 
 /** The IR's name for the members whose key is the symbol that this node makes or declares. */
 export function nameOfSymbol(made: ts.Node, holder: ts.Node): string | undefined {
-  const name = ts.getNameOfDeclaration(holder as ts.Declaration);
+  const name = ts.isBinaryExpression(holder) ? holder.left : ts.getNameOfDeclaration(holder as ts.Declaration);
   // Inside a function or a loop, each run makes another symbol.
   const repeats = ts.findAncestor(made, (node) => ts.isFunctionLike(node) || ts.isIterationStatement(node, false));
   const isOfObject = ts.isPropertyDeclaration(holder) && !isStatic(holder);
   if (!name || repeats || isOfObject || !isModuleScope(scopeOf(holder))) return undefined;
   const path: string[] = [];
   for (let node = made; !ts.isSourceFile(node); node = node.parent) {
-    path.push(ts.getNameOfDeclaration(node as ts.Declaration)?.getText() ?? "");
+    if (ts.isClassLike(node) || ts.isModuleDeclaration(node)) path.push(node.name?.text ?? "");
   }
   return `[${name.getText()}]@${digest(made.getSourceFile().fileName, ...path).slice(0, 8)}`;
 }

@@ -6,11 +6,14 @@ import {
   isAccess,
   isAssignment,
   isAsync,
+  isModuleClass,
+  isStatic,
   isUpdate,
   isVar,
   isWithin,
   rootOf,
   scopeOf,
+  thisOwner,
   wrapped,
 } from "../syntax/nodes.js";
 import type { References } from "./references.js";
@@ -30,6 +33,9 @@ export class Usage {
   /** The variables through which a property is assigned, as `a` in `a.b.c = 1`. */
   readonly writtenThrough = new Set<ts.Node | undefined>();
   readonly classes: ts.ClassLikeDeclaration[] = [];
+  readonly staticFields = new Map<string, ts.PropertyDeclaration[]>();
+  /** Whether `new` on a value could meet a plain function that uses `this`. */
+  hasConstructorFunctions = false;
   /** Whether code may have to run inside `process.exit`. */
   listensToExit = false;
   /** For each name of a member, whether all that have it are async methods. */
@@ -91,6 +97,10 @@ export class Usage {
     if (ts.isClassElement(node) || ts.isObjectLiteralElement(node) || ts.isTypeElement(node)) this.member(node);
     if (ts.isStringLiteralLike(node) && node.text === "exit" && ts.isCallExpression(node.parent))
       this.listensToExit ||= /\bprocess\b/.test(node.parent.expression.getText());
+    if (node.kind === ts.SyntaxKind.ThisKeyword) {
+      const owner = thisOwner(node);
+      this.hasConstructorFunctions ||= ts.isFunctionDeclaration(owner) || ts.isFunctionExpression(owner);
+    }
     if (isAssignment(node)) this.target(node.left);
     else if (isUpdate(node)) this.target(node.operand);
     else if (ts.isDeleteExpression(node)) this.target(node.expression);
@@ -110,6 +120,8 @@ export class Usage {
   private member(node: ts.ClassElement | ts.ObjectLiteralElement | ts.TypeElement): void {
     const name = node.name && this.references.memberName(node.name);
     if (name === undefined) return;
+    if (ts.isPropertyDeclaration(node) && isStatic(node) && isModuleClass(node.parent))
+      append(this.staticFields, name, node);
     const isMethod = ts.isMethodDeclaration(node) && isAsync(node) && !node.asteriskToken;
     this.asyncNames.set(name, isMethod && this.asyncNames.get(name) !== false);
   }

@@ -5,6 +5,7 @@ import { ts } from "../../project/compiler.js";
 export type FunctionNode = ts.FunctionLikeDeclaration & { readonly body: ts.ConciseBody };
 
 const MAX_TEXT = 100;
+export const MAX_CLAUSE_TEXT = 400;
 
 export function locate(node: ts.Node): Location {
   const file = node.getSourceFile();
@@ -126,6 +127,36 @@ export function usesThis(owner: ts.Node): boolean {
   return contains(owner, (node) => node.kind === ts.SyntaxKind.ThisKeyword && thisOwner(node) === owner);
 }
 
+export function usesArguments(owner: FunctionNode): boolean {
+  const isUse = (node: ts.Node): boolean => isArguments(node) && thisOwner(node) === owner;
+  return !ts.isArrowFunction(owner) && owner.getSourceFile().text.includes("arguments") && contains(owner, isUse);
+}
+
+export function isArguments(node: ts.Node): node is ts.Identifier {
+  const isName = (node.parent as ts.NamedDeclaration | undefined)?.name === node;
+  return (
+    ts.isIdentifier(node) && node.text === "arguments" && (!isName || ts.isShorthandPropertyAssignment(node.parent))
+  );
+}
+
+export function isUsing(node: ts.Node): node is ts.VariableStatement {
+  return ts.isVariableStatement(node) && (node.declarationList.flags & ts.NodeFlags.Using) !== 0;
+}
+
+/** A class that is made once, as its module loads. Any other is made anew each time that its code runs. */
+export function isModuleClass(node: ts.Node): node is ts.ClassLikeDeclaration {
+  if (ts.isClassDeclaration(node)) return isModuleScope(node.parent);
+  if (!ts.isClassExpression(node)) return false;
+  const holder = ts.findAncestor(
+    node.parent,
+    (each) => ts.isStatement(each) || ts.isFunctionLike(each) || ts.isClassLike(each),
+  )!;
+  return (
+    (ts.isVariableStatement(holder) || ts.isExpressionStatement(holder) || ts.isExportAssignment(holder)) &&
+    isModuleScope(holder.parent)
+  );
+}
+
 /** Without the `this` parameter, which is only a type. */
 export function parametersOf(node: ts.SignatureDeclarationBase): readonly ts.ParameterDeclaration[] {
   return node.parameters.filter(({ name }) => !ts.isIdentifier(name) || name.text !== "this");
@@ -163,7 +194,8 @@ export function accessedName(node: AccessNode): string | undefined {
   return ts.isStringLiteralLike(key) ? key.text : undefined;
 }
 
-export const classNameOf = (node: ts.ClassLikeDeclaration): string => node.name?.text ?? "default";
+export const classNameOf = (node: ts.ClassLikeDeclaration): string =>
+  ts.getNameOfDeclaration(node)?.getText() ?? "default";
 
 export function privateName(name: ts.PrivateIdentifier): string {
   const declares = (node: ts.Node): node is ts.ClassLikeDeclaration =>
@@ -193,6 +225,14 @@ export function conjunctsOf(expression: ts.Expression): ts.Expression[] {
   const node = unwrap(expression);
   if (!ts.isBinaryExpression(node) || !isOperation(node, ts.SyntaxKind.AmpersandAmpersandToken)) return [node];
   return [...conjunctsOf(node.left), ...conjunctsOf(node.right)];
+}
+
+/** The conjuncts of `() => a && b`. For any other predicate, `undefined` stands for the whole. */
+export function clauseParts(predicate: ts.Expression): (ts.Expression | undefined)[] {
+  const node = unwrap(predicate);
+  const sole =
+    ts.isArrowFunction(node) && node.parameters.length === 0 && !isAsync(node) ? soleExpression(node) : undefined;
+  return sole ? conjunctsOf(sole) : [undefined];
 }
 
 /** The properties of an object literal that has only plain ones. */

@@ -1,11 +1,14 @@
 // Annotations, as statements about particular heaps and arguments.
 import type { Clause, Procedure } from "../../ir/program.js";
+import type { StatementOf } from "../../ir/statement.js";
 import { rewriter, substitute } from "../../smt/rewrite.js";
 import type { Term } from "../../smt/term.js";
-import { tablesIn, type Heap, type Table } from "../heap/heap.js";
-import type { Machine, ExecutionContext } from "./machine.js";
-import type { Frame } from "./context.js";
+import { type Heap, type Table, tablesIn } from "../heap/heap.js";
+import { isImplicit } from "../transition.js";
+import { truthy } from "../values/operators.js";
 import { UNDEFINED } from "../values/value.js";
+import type { Frame } from "./context.js";
+import type { ExecutionContext, Machine } from "./machine.js";
 
 /** That the clause holds of `self` and the arguments in `heap`. It is about two states if there is an `old` one. */
 export function holds(
@@ -55,6 +58,32 @@ export function assumePre(machine: Machine, procedure: Procedure, inputs: readon
     machine.transition.conditions.push({ term, at: clause.at });
     machine.assume(term);
   }
+}
+
+/** Whether this is the body of an entry point that outside code has been given, and not one that a library calls back. */
+export function isCalledFromOutside({ stack, transition: { entry }, flow: { abstractHeap } }: Machine): boolean {
+  const isListener = entry.task !== undefined && isImplicit(entry.task) && entry.task.trigger !== "escaped";
+  if (stack.length > (entry.procedure.forwards ? 2 : 1) || entry.start !== "anytime" || isListener) return false;
+  return (
+    entry.kind !== "callback" ||
+    !abstractHeap.is("externallyMutable", abstractHeap.functionSite("closure", entry.procedure))
+  );
+}
+
+/** It is listed with the assumptions, which are also tested for being impossible. */
+export function assumePrecondition(machine: Machine, { test: written, precondition, at }: StatementOf<"check">): void {
+  const test = truthy(machine.evaluate(written));
+  const reason = "outside callers meet this precondition";
+  machine.transition.assumptions.push({
+    ...at,
+    kind: "assume",
+    text: precondition!,
+    reason,
+    test,
+    guard: machine.guard,
+  });
+  machine.transition.conditions.push({ term: test, at });
+  machine.assume(test);
 }
 
 /** Rule 1, as a frame stops running. */

@@ -19,6 +19,7 @@ import { truthy } from "../values/operators.js";
 import { booleanValue, UNDEFINED, type Value } from "../values/value.js";
 import { call, construct, refuseThenable, wait } from "./calls.js";
 import type { Resume, Thrown } from "./context.js";
+import { assumePrecondition, isCalledFromOutside } from "./contracts.js";
 import { fromOutside } from "./foreign.js";
 import { invoke } from "./invoke.js";
 import { runEach, runLoop, yieldItem } from "./loops.js";
@@ -181,6 +182,7 @@ function effect(machine: Machine, statement: Effect): Value | void {
     case "unlisten":
       return unlisten(machine, statement);
     case "check":
+      if (statement.precondition && isCalledFromOutside(machine)) return assumePrecondition(machine, statement);
       return machine.oblige({
         rule: statement.rule,
         test: truthy(of(statement.test)),
@@ -218,7 +220,8 @@ function effect(machine: Machine, statement: Effect): Value | void {
         help: statement.help,
         always: statement.always,
       });
-    // It matters only to the flow analysis, which marks the site as frozen.
+    // They matter only to the flow analysis, which marks the site.
+    case "accessor":
     case "freeze":
       return;
     default:

@@ -44,6 +44,9 @@ export function inhabited(valueSet: ValueSet): ValueSet {
   return valueSet.isEmpty ? ValueSet.of(UNDEFINED) : valueSet;
 }
 
+/** A field that stands for a local of a factory function. */
+const LOCAL = /^#(\S*).*@locals of /;
+
 /** As the source spells it: `.count`, `.#count` or `[kCount]`. */
 function accessTo(member: string): string {
   const spelt = member.replace(/^([#[].*)@[^@]*$/, "$1");
@@ -179,7 +182,7 @@ export class Layout {
       "form" in region && region.form === "closure" ? region.procedure!.captures[Number(name.slice(1))] : undefined;
     const isCell = "form" in region && region.form === "cell";
     const show = ([object]: readonly string[]): string =>
-      captured?.name ?? (isCell ? object! : object + accessTo(name));
+      captured?.name ?? LOCAL.exec(name)?.[1] ?? (isCell ? object! : object + accessTo(name));
     const fields = obtain(this.fields, region, () => new Map<string, Table>());
     return obtain(fields, name, () => this.memberTable(region, name, ["Int"], show));
   }

@@ -1,8 +1,8 @@
 // Arrays, maps and sets.
-import { allocationSite, arraySite, collectionsIn } from "../../flow/sites.js";
 import { fixedLength, imitates } from "../../flow/properties.js";
-import { NULLISH, type Site } from "../../flow/value-set.js";
-import { ITEM, KEY, VALUE, type StatementOf } from "../../ir/program.js";
+import { allocationSite, arraySite, collectionsIn, isNoCollection } from "../../flow/sites.js";
+import { NULLISH, PRIMITIVE, type Site, STRING } from "../../flow/value-set.js";
+import { ITEM, KEY, type StatementOf, VALUE } from "../../ir/program.js";
 import {
   and,
   apply,
@@ -21,25 +21,25 @@ import {
   unwrap,
 } from "../../smt/build.js";
 import { Fn, type Term } from "../../smt/term.js";
-import type { Heap, Version } from "../heap/heap.js";
-import type { Family } from "../heap/family.js";
-import { stepMapValue } from "../ghost/counter-shares.js";
 import type { Machine } from "../execute/machine.js";
-import { keyOf } from "../values/operators.js";
+import { stepMapValue } from "../ghost/counter-shares.js";
+import type { Family } from "../heap/family.js";
+import type { Heap, Version } from "../heap/heap.js";
 import {
   heapFor,
   identityOf,
   mayBeFrozen,
   mayFail,
+  type Part,
   partsOf,
   reachedFrom,
   selectTerm,
   selectValue,
   stored,
-  type Part,
 } from "../heap/regions.js";
 import { transient } from "../heap/symbols.js";
-import { booleanValue, choose, hasKind, isObject, siteTest, UNDEFINED, type Value } from "../values/value.js";
+import { keyOf } from "../values/operators.js";
+import { booleanValue, choose, hasKind, isFrom, isObject, siteTest, UNDEFINED, type Value } from "../values/value.js";
 
 /** Whether an object of unknown form is an array. */
 export const IS_ARRAY = new Fn("isArray", "Bool");
@@ -48,10 +48,20 @@ export function within(index: Term, length: Term): Term {
   return and(atMost(int(0), index), less(index, length));
 }
 
-/** The subject's objects of these forms. A nullish subject throws, and any other is reported. */
+/** The subject's objects of these forms. One that has no such methods throws, and any other is reported. */
 export function collectionParts(machine: Machine, subject: Value, ...forms: Site["form"][]): Part[] {
+  const reached = { ...subject, valueSet: collectionsIn(machine.flow, subject.valueSet) };
+  const isUseless = (site: Site): boolean => isNoCollection(machine.flow, site);
   machine.throwIf(hasKind(subject, NULLISH));
-  const value = { ...subject, valueSet: collectionsIn(machine.flow, subject.valueSet).without(NULLISH) };
+  // What may be anything is left to the case of an unknown object.
+  const isTraced = ![...reached.valueSet.sites].some(({ form }) => form === "unknown");
+  if (isTraced) machine.throwIf(or(hasKind(subject, PRIMITIVE & ~STRING), isFrom(reached, isUseless)));
+  const value = {
+    ...subject,
+    valueSet: isTraced
+      ? reached.valueSet.filter(STRING, (site) => !isUseless(site))
+      : reached.valueSet.without(NULLISH),
+  };
   const parts = partsOf(value, (site) => (site.form === "unknown" || forms.includes(site.form) ? site : undefined));
   for (const { site, test } of parts) if (site.form === "unknown") mayFail(machine, or(test, not(isObject(subject))));
   const imitations = machine.flow.abstractHeap.behind(

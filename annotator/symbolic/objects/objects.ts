@@ -1,6 +1,7 @@
 // Reading properties, and giving a new object its own.
 import { initialisedFields } from "../../flow/construction.js";
 import { volatileValueSet } from "../../flow/flow-access.js";
+import { accessorCall } from "../../flow/hooks.js";
 import {
   hasForeignMembers,
   itemValueSet,
@@ -10,7 +11,6 @@ import {
   propertyOf,
   receiversOf,
 } from "../../flow/properties.js";
-import { accessorCall } from "../../flow/hooks.js";
 import { allocationSite, inheritedSites } from "../../flow/sites.js";
 import { type Site, ValueSet } from "../../flow/value-set.js";
 import { OTHER, type OutsideType, type Procedure, type StatementOf } from "../../ir/program.js";
@@ -174,6 +174,9 @@ export function getNamed(machine: Machine, part: Part, name: string, type: () =>
     case "size":
       return naturalValue(sizeOf(machine, [part]));
     case "volatile":
+      if (name === "prototype" && site.procedure?.constructs) {
+        machine.unsupported(`this reaches the prototype of ${site.procedure.constructs.name}`, "use a subclass");
+      }
       if (machine.isPredicate)
         machine.refuse(
           `an annotation reads \`${name}\`, which foreign code can change at any time`,

@@ -96,11 +96,28 @@ function copyFrom(machine: Machine, object: Value, part: Part): void {
   // An object from outside may have more properties than its type says.
   const hidden = site.outside ? [...object.valueSet.sites].flatMap((target) => knownNames(abstractHeap, target)) : [];
   for (const name of new Set([...hidden, ...abstractHeap.namesOf(site)])) {
+    const isAccessor = abstractHeap.accessorOf(site, name) !== undefined;
+    if (isAccessor) {
+      const copy = (): void =>
+        set(
+          machine,
+          object,
+          constant(name),
+          getNamed(machine, part, name, () => HOOK.result()),
+        );
+      machine.cases([
+        [fresh("is enumerable", "Bool"), copy],
+        [TRUE, () => undefined],
+      ]);
+      continue;
+    }
     const isOwn = site.form === "opaque" || propertyOf(abstractHeap, site, name).kind === "field";
     if (!isOwn || (name.startsWith("#") && site.class)) continue;
     const value = getNamed(machine, part, name, () => HOOK.result());
     const isPresent = or(
-      site.form === "opaque" || (site.outside && site.type?.isHidden(name)) ? FALSE : not(is("undefined", value.term)),
+      site.form === "opaque" || abstractHeap.is("frozen", site) || (site.outside && site.type?.isHidden(name))
+        ? FALSE
+        : not(is("undefined", value.term)),
       fresh("is present", "Bool"),
     );
     machine.cases([

@@ -1,21 +1,20 @@
 // What an `each` runs over, with arrays, sets, maps and task lists behind one interface.
 import { elementValueSet } from "../../flow/sites.js";
-import { propertyOf } from "../../flow/properties.js";
-import { NATURAL, NULLISH, ValueSet, type Site } from "../../flow/value-set.js";
+import { NATURAL, NULLISH, PRIMITIVE, type Site, STRING, ValueSet } from "../../flow/value-set.js";
 import type { Variable } from "../../ir/expression.js";
 import { KEY, type StatementOf } from "../../ir/program.js";
 import { and, FALSE, fresh, int, is, less, TRUE } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
-import { collectionParts, hasKey, integerIn, itemOf, lengthOf, sizeOf, valueOf, within } from "./collections.js";
 import { fromOutside } from "../execute/foreign.js";
-import type { Heap } from "../heap/heap.js";
-import type { Family } from "../heap/family.js";
 import type { Machine } from "../execute/machine.js";
-import { truthy } from "../values/operators.js";
 import { variableOf } from "../execute/predicates.js";
-import { heapFor, identityOf, reachedFrom, selectTerm } from "../heap/regions.js";
+import type { Family } from "../heap/family.js";
+import type { Heap } from "../heap/heap.js";
+import { heapFor, identityOf, mayFail, reachedFrom, selectTerm } from "../heap/regions.js";
 import { handlerParts, receiverOf } from "../tasks/tasks.js";
-import { hasKind, isFrom, UNDEFINED, type Value } from "../values/value.js";
+import { truthy } from "../values/operators.js";
+import { hasKind, UNDEFINED, type Value } from "../values/value.js";
+import { collectionParts, hasKey, integerIn, itemOf, lengthOf, sizeOf, valueOf, within } from "./collections.js";
 
 export interface Sequence {
   /** An array's elements are keyed by their indexes, and come in that order. */
@@ -91,16 +90,7 @@ export function sequenceOf(machine: Machine, statement: StatementOf<"each">, fro
     };
   }
   machine.throwIf(hasKind(subject, NULLISH));
-  const isCustom = (site: Site): boolean =>
-    site.form === "map" ||
-    (!site.outside &&
-      (propertyOf(flow.abstractHeap, site, "@@iterator").kind === "method" ||
-        flow.abstractHeap.isStored(site, "@@iterator")));
-  machine.unsupported(
-    "the checker can't follow this iterator",
-    "loop over an array, or over a value whose type is Map or Set",
-    isFrom(subject, isCustom),
-  );
+  mayFail(machine, hasKind(subject, PRIMITIVE & ~STRING));
   const count = integerIn(machine.unknown("the number of elements", ValueSet.of(NATURAL)));
   return {
     indexed: true,
