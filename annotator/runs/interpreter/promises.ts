@@ -25,8 +25,13 @@ function settle(world: World, promise: PromiseObject, outcome: Outcome): void {
   for (const reaction of promise.reactions) world.microtasks.push(() => reaction(outcome));
 }
 
-export function resolverOf(world: World, promise: PromiseObject, threw: boolean): NativeFunction {
-  return new NativeFunction(([value]) => void resolve(world, promise, { threw, value }));
+/** With `laterAt`, it only says how a timer that is set there will settle the promise. */
+export function resolverOf(world: World, promise: PromiseObject, threw: boolean, laterAt?: Location): NativeFunction {
+  return new NativeFunction(([value]) => {
+    if (laterAt === undefined) resolve(world, promise, { threw, value });
+    else if (!promise.isResolved) settleLater(world, promise, { threw, value }, "sleep", laterAt);
+    return undefined;
+  });
 }
 
 export function promiseOf(world: World, value: Value): PromiseObject {

@@ -249,8 +249,8 @@ export class Body {
       case "promise": {
         const promise = new PromiseObject();
         this.activation.locals
-          .set(statement.resolve, resolverOf(world, promise, false))
-          .set(statement.reject, resolverOf(world, promise, true));
+          .set(statement.resolve, resolverOf(world, promise, false, statement.later && at))
+          .set(statement.reject, resolverOf(world, promise, true, statement.later && at));
         return promise;
       }
       case "check":

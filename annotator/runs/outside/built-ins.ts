@@ -27,7 +27,6 @@ export function callBuiltIn(
   if (/^(\w*Error|DOMException)$/.test(foreign.name)) return { value: newError(foreign.name, args[0]) };
   if (foreign.name === "Object.keys") return { value: new ArrayObject(ownKeys(world.outside.reveal(args[0]))) };
   if (foreign.name === "AbortController") return { value: newController() };
-  if (foreign.name === "the check of a delay") throw new Thrown(newError("RangeError"), at);
   if (foreign.name === "join" && args[0] instanceof ArrayObject) return { value: args[0].items.map(String).join() };
   if (args.some((each) => each instanceof HeapObject) || UNBOUNDED.test(method ?? "")) return undefined;
   const real = method
