@@ -7,6 +7,7 @@ import { isImplicit } from "../symbolic/transition.js";
 import { accountOf } from "./account.js";
 import { adviceOn, shortName, taskText } from "./advice.js";
 import { causeOf } from "./cause.js";
+import { remedyFor } from "./outside.js";
 import type { ProofState } from "./proof-state.js";
 import { type Story, storyOf } from "./story.js";
 import { inputNames } from "./survey.js";
@@ -22,7 +23,9 @@ export async function diagnose(
   inDepth: boolean,
   run?: Run,
 ): Promise<Diagnostic> {
-  const diagnostic = await fromProof(proof, obligation, failure, inDepth, run);
+  const found = await fromProof(proof, obligation, failure, inDepth, run);
+  const remedy = found.verdict === "can-break" ? remedyFor(proof, obligation) : undefined;
+  const diagnostic = remedy ? { ...found, help: found.help ? `${found.help}. ${remedy}` : remedy } : found;
   if (run === undefined) return diagnostic;
   const { steps, cause, when = diagnostic.when, reproduction } = run;
   const title = `${obligation.transition.entry.name} keeps ${obligation.what}`;

@@ -21,6 +21,7 @@ import { ProjectGraph } from "../units/project-graph.js";
 import { declaredBy, type Part } from "../units/project-index.js";
 import type { Unit } from "../units/unit.js";
 import { bestOutcome, fullBudget, largestUnit, type Outcome } from "./attempts.js";
+import { configuredAssumptions } from "./configured.js";
 import { reportOf, undecided, type UnitReport } from "./unit-report.js";
 import type { UnitStore } from "./unit-store.js";
 import { type Progress, Verification } from "./verify-unit.js";
@@ -61,8 +62,10 @@ export async function verify(sources: Sources, solver: Solver, options: VerifyOp
   const isShown = inFocus(sources, options.focus);
   const examined = new Set(checked.flatMap(({ report }) => report.examined.map(placeOf)));
   const unexamined = project.obligations.assertions.filter((node) => isShown([node.getSourceFile()])).map(locate);
+  const report = joined(standing.filter(({ files }) => isShown(files)).map((each) => each.report));
   return {
-    ...joined(standing.filter(({ files }) => isShown(files)).map(({ report }) => report)),
+    ...report,
+    assumptions: [...configuredAssumptions(sources.settings), ...report.assumptions],
     notExamined: unexamined.filter((at) => !examined.has(placeOf(at))),
   };
 }

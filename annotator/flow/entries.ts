@@ -30,6 +30,7 @@ export function findEntries(program: Program, budget: Budget<Location>): Entries
   const enter = (procedure: Procedure, self: ValueSet): void => {
     const { returned, thrown } = flow.call(procedure, program, outsideCall(flow, procedure, self));
     flow.abstractHeap.escape(returned.or(thrown));
+    flow.abstractHeap.share(returned);
   };
 
   const roots = (): void => {
@@ -44,6 +45,7 @@ export function findEntries(program: Program, budget: Budget<Location>): Entries
       flow.abstractHeap.escape(flow.construct(definition, definition, args, spread).returned);
     }
     for (const site of flow.abstractHeap.escaped) {
+      if (site.class?.checked) flow.abstractHeap.mark("shared", site);
       if (site.form === "closure") enter(site.procedure!, flow.abstractHeap.anything);
       else if (site.form === "bound") enter(site.procedure!, flow.abstractHeap.member(site, RECEIVER));
       else if (site.form === "settler") settle(flow, site, flow.abstractHeap.anything);
@@ -83,7 +85,9 @@ export function findEntries(program: Program, budget: Budget<Location>): Entries
 
 export function outsideCall({ abstractHeap }: Flow, procedure: Procedure, self: ValueSet): Call {
   const spread = procedure.rest && abstractHeap.outside(procedure.rest.type.member(ITEM));
-  return { self, args: procedure.parameterTypes().map((type) => abstractHeap.outside(type)), spread };
+  const args = procedure.parameterTypes().map((type) => abstractHeap.outside(type));
+  abstractHeap.share(ValueSet.union(spread ? [...args, spread] : args));
+  return { self, args, spread };
 }
 
 function publicProcedures({ class: definition }: Site): Procedure[] {

@@ -1,7 +1,7 @@
 // What foreign code can do with the objects that it is given.
 import { obtain } from "../support/collections.js";
 import type { Foreign } from "../ir/program.js";
-import { lineage } from "../ir/walk.js";
+import { lineage, proceduresOf } from "../ir/walk.js";
 import { isCallable, ValueSet, type Site } from "./value-set.js";
 import type { AbstractHeap } from "./abstract-heap.js";
 
@@ -66,7 +66,7 @@ export function isCalledAsForeign(abstractHeap: AbstractHeap, callee: ValueSet):
 export function reachesCheckedCode(site: Site): boolean {
   if (site.class === undefined) return isCallable(site) && site.form !== "settler";
   const members = lineage(site.class).flatMap((definition) => [...definition.members.values()]);
-  return site.class.checked || members.some((member) => member.public && member.method !== undefined);
+  return site.class.checked || members.some((member) => member.public && proceduresOf(member).length > 0);
 }
 
 /**

@@ -1,14 +1,18 @@
 // Who outside holds checked code, and so which foreign calls can run some before they return.
-import type { Foreign } from "../ir/program.js";
+import type { Foreign, Procedure } from "../ir/program.js";
 import type { AbstractHeap } from "./abstract-heap.js";
 import { canHold, insideOf, isHarmless, partsOf, reachesCheckedCode } from "./exposure.js";
 import { isCallable, type Site, ValueSet } from "./value-set.js";
+
+const BUILT_IN = ["language", "node", "relyloop"];
 
 export class KeptCallbacks {
   /** The libraries that have been given checked code. */
   private readonly libraries = new Set<string>();
   /** For each emitter, the events that checked code may listen to. */
   private readonly events = new Map<Site, ValueSet>();
+  /** The listeners that were added in a way that has no model, such as with a rest parameter, and their events. */
+  readonly unmodelled = new Map<Procedure, ValueSet>();
 
   constructor(private readonly heap: AbstractHeap) {}
 
@@ -33,7 +37,12 @@ export class KeptCallbacks {
     if (foreign.effect !== "deferring" && holds(returned))
       hold([...given.sites].flatMap((site) => [site, ...partsOf(heap, site)]));
     if (holds(receiver)) hold(returned.sites);
-    if (foreign.listens) return this.noteListener(receiver, args[0] ?? ValueSet.EMPTY);
+    if (foreign.listens) {
+      const [event = ValueSet.EMPTY] = args;
+      // `process.on` has no receiver.
+      this.noteListener(receiver.sites.size > 0 ? receiver : heap.anything, event);
+      for (const site of given.sites) if (site.procedure) heap.widen(this.unmodelled, site.procedure, event);
+    }
     // A known function that is given a signal, say, connects nothing.
     const isKept = (site: Site): boolean =>
       foreign.effect === "deferring" ? reachesCheckedCode(site) : heap.is("reachesCheckedCode", site);
@@ -41,7 +50,7 @@ export class KeptCallbacks {
     if (!reached.some(isKept)) return;
     hold([...receiver.sites, ...returned.sites]);
     for (const library of librariesOf(foreign, receiver)) heap.learn(this.libraries, library);
-    if (reached.some(isCallable))
+    if (!foreign.listens && reached.some(isCallable))
       for (const site of [...receiver.sites, ...returned.sites]) heap.mark("computes", site);
   }
 
@@ -70,6 +79,8 @@ export class KeptCallbacks {
 
   /** With no emitter given, as for `process.exit`, any will do. */
   private isHeard(emitter: ValueSet, event: string): boolean {
+    // A package may run its callbacks from a listener of its own.
+    if (event === "exit" && [...this.libraries].some((name) => !BUILT_IN.includes(name))) return true;
     const isAny = emitter.sites.size === 0 || [...emitter.sites].some(({ anonymous }) => anonymous);
     return [...this.events].some(
       ([site, events]) => events.admits(event) && (isAny || site.anonymous || emitter.sites.has(site)),

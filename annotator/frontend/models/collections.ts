@@ -5,7 +5,7 @@ import type { Item } from "../emit/locals.js";
 import { and, any, equals, FALSE, hasType, isNullish, not, or, read, TRUE, UNDEFINED } from "../emit/terms.js";
 import { ANY_ARRAY, ANY_RECORD } from "../semantics/outside.js";
 import { textOf, unwrap } from "../syntax/nodes.js";
-import { callbackOf } from "./callbacks.js";
+import { callbackOf, requireCallable } from "./callbacks.js";
 import { resultOf } from "./foreign.js";
 import { iterate, materialise, partOf, toArray } from "./iteration.js";
 import { NO_STAGES, sourceOf, viewOf } from "./lists.js";
@@ -46,6 +46,7 @@ function methodsOf(form: "map" | "set"): LibraryModels<MethodCall> {
       const subject = frame.snapshot(receiverOf(frame, call));
       const callback = callbackOf(frame, written);
       const receiver = self && frame.value(self);
+      requireCallable(frame, callback);
       iterate(frame, { over: form, subject, copied: false, view: "entries", stages: [] }, {}, (entry) =>
         callback.call(frame, [partOf(frame, entry, 1), partOf(frame, entry, 0), subject], receiver),
       );
@@ -103,7 +104,11 @@ export const newCollection =
         fields: [],
         items: [],
       });
+      const isWeak = types.hint(node).getSymbol()?.name.startsWith("Weak");
       fill((item) => {
+        // An entry must be an object, and so must a key that is held weakly.
+        if (form === "map" && item.kind !== "tuple") frame.mayFailIf(not(hasType(item, "object")));
+        if (isWeak) frame.mayFailIf(TRUE);
         if (form === "set") frame.emit({ kind: "insert", subject, key: materialise(frame, item) });
         else frame.emit({ kind: "insert", subject, key: partOf(frame, item, 0), value: partOf(frame, item, 1) });
       });

@@ -9,7 +9,7 @@ import { isInert, onlyReads } from "../semantics/purity.js";
 import { ANY_ARRAY, primitive } from "../semantics/outside.js";
 import { isFunction, literalProperties, unwrap } from "../syntax/nodes.js";
 import { countUp, flatten, madeBy, permute } from "./arrays.js";
-import { arityOf, callbackOf } from "./callbacks.js";
+import { arityOf, callbackOf, requireCallable } from "./callbacks.js";
 import {
   arraySource,
   collect,
@@ -55,6 +55,7 @@ function traversing(
     const source = sourceFor(frame, call, Math.max(uses, arityOf(frame, written)));
     const callback = callbackOf(frame, written);
     const receiver = self && frame.value(self);
+    requireCallable(frame, callback);
     const loop = {
       callback: skipsHoles,
       names: callback.arrow?.parameters.slice(0, 1).map(({ name }) => name.getText()),
@@ -153,6 +154,7 @@ const reduce: LibraryModel<MethodCall> = (frame, call) => {
   if (!written || hasSpread(call.args)) return undefined;
   const source = sourceFor(frame, call, arityOf(frame, written) - 1);
   const callback = callbackOf(frame, written);
+  requireCallable(frame, callback);
   const [total, begun] = [frame.temporary(callback.arrow?.parameters[0]?.name.getText()), frame.temporary("")];
   frame.assign(total, initial ? frame.value(initial) : UNDEFINED);
   if (!initial) frame.assign(begun, FALSE);
@@ -174,7 +176,8 @@ const sorting =
     const given = frame.snapshot(receiverOf(frame, call));
     const callback = written && callbackOf(frame, written);
     const list = copies ? copyArray(frame, given, madeBy(frame, call)) : given;
-    if (!callback) frame.convert(list);
+    if (callback) requireCallable(frame, callback);
+    if (!callback) frame.convert(list, "text");
     else {
       const items = copyArray(frame, list, ANY_ARRAY);
       const pick = (): Expression => {
@@ -253,6 +256,7 @@ export const arrayFrom: LibraryModel = (frame, call) => {
   }
   if (!mapper) return toArray(frame, source, type);
   const callback = callbackOf(frame, mapper);
+  requireCallable(frame, callback);
   return collect(frame, source, type, {}, (item, index) =>
     frame.emit({ kind: "yield", value: callback.call(frame, [item, index]) }),
   );

@@ -1,5 +1,7 @@
 // Code outside checked classes is an entry point only if it posts, or writes what a proof depends on. Its assertions and
 // unsupported constructs are no concern of the checker's otherwise.
+import { statementsOf } from "../../ir/walk.js";
+import { groupBy } from "../../support/collections.js";
 import type { Context } from "../../prover/context.js";
 import { postedBy } from "../../prover/may-be-pending.js";
 import type { Table } from "../../symbolic/heap/heap.js";
@@ -30,11 +32,19 @@ export function relevantTransitions(
       transition,
     ]),
   );
+  const handedOut = groupBy(
+    transitions.filter(({ entry }) => entry.kind === "callback" && !entry.task),
+    ({ entry }) => entry.procedure,
+  );
   const unmodelled = transitions.filter(({ assertions }) => assertions.some(({ rule }) => rule === "unsupported"));
   for (const transition of relevant) {
     // What an unsupported construct has made can't be trusted by whoever reads it.
     const isRead = ({ table }: Write): boolean => transition.reads.has(table) || execution.specified.has(table);
     for (const maker of unmodelled) if (maker.writes.some(isRead)) relevant.add(maker);
+    // A callback that it makes and hands out is run on its behalf. One with captures is a task, and is found below.
+    for (const { body } of transition.procedures)
+      for (const statement of statementsOf(body))
+        if (statement.kind === "closure") handedOut.get(statement.procedure)?.forEach((each) => relevant.add(each));
     for (const key of [...transition.summarised, ...[...postedBy(transition)].filter(isImplicit)]) {
       const next = started.get(key);
       if (next) relevant.add(next);

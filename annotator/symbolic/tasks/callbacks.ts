@@ -144,11 +144,16 @@ function mayStillRun({ transition, layout }: Machine, keys: readonly Term[], cou
 function mayBeInsideEmit(machine: Machine, [emitter, event, listener]: readonly Value[]): boolean {
   const { flow, transition } = machine;
   if (transition.entry.start === "task" || transition.entry.start === "module") return false;
+  const relaying = machine.footprint(RELAYING);
+  for (const [procedure, events] of flow.callbacks.unmodelled) {
+    const mayBeRunning = procedure === transition.entry.procedure || relaying.posts.has(procedure);
+    if (mayBeRunning && (event === undefined || events.meets(event.valueSet))) return true;
+  }
   const valueSetOf = (expression: Expression): ValueSet =>
     outcomesOf(expression, (variable) => flow.valueSetOf(variable)).valueSet;
   const meets = (expression: Expression, value: Value | undefined): boolean =>
     value === undefined || valueSetOf(expression).meets(value.valueSet);
-  const rivals = [...machine.footprint(RELAYING).posts].flatMap((kind) => {
+  const rivals = [...relaying.posts].flatMap((kind) => {
     const when = isImplicit(kind) && kind.statement.kind === "defer" ? kind.statement.when : undefined;
     return when?.kind === "listener" && !when.distinct ? [when] : [];
   });

@@ -70,6 +70,11 @@ function isCaughtOutside(machine: Machine): boolean {
 
 function finish(machine: Machine, ends: readonly End[]): void {
   for (const { kind, state, at } of ends) machine.checkpoint(kind, state, at);
+  const { entry, reenters } = machine.transition;
+  if (reenters && machine.flow.callbacks.unmodelled.has(entry.procedure)) {
+    const relaying = machine.footprint(RELAYING);
+    relaying.add(relaying.posts, entry.procedure);
+  }
 }
 
 function argumentsOf(machine: Machine, procedure: Procedure, valueSets: readonly ValueSet[]): Value[] {

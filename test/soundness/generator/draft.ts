@@ -19,6 +19,10 @@ const PRELUDE: Record<string, string> = {
   shut: "function shut(item: Item | null | undefined): void {\nif (item) item.open = false;\n}",
   State: 'type State = "idle" | "open" | "done";',
   Callback: "type Callback = () => void;",
+  Keeper: "type Keeper = (given: () => void) => void;",
+  Handle: "type Handle = (() => void) | void;",
+  Wire: "type Wire = { readonly closed: boolean; close(): void };",
+  Writable: 'import { Writable } from "node:stream";',
   Load: "type Load = () => Promise<number>;",
   choose: 'import { choose } from "relyloop/testing";',
   EventEmitter: 'import { EventEmitter } from "node:events";',
@@ -58,7 +62,10 @@ const PARAMETERS: [parameter: string, features: string[]][] = [
   ["twin: Item", ["Item"]],
   ["other: Machine", ["Machine"]],
   ["callback: Callback", ["callback"]],
-  ["risky: Callback", ["try"]],
+  ["risky: Callback", ["try", "callback", "busy"]],
+  ["keeper: Keeper", ["callback", "local"]],
+  ["out: Writable", ["callback", "events"]],
+  ["wire: Wire", ["async"]],
   ["load: Load", ["async", "then"]],
 ];
 
@@ -136,18 +143,20 @@ function publicMethod(name: string, features: string[], random: Random): string[
   const fitting = PARAMETERS.filter(([, uses]) => uses.some((feature) => features.includes(feature)));
   const parameters = fitting.filter(() => name !== "first" && random.chance(0.65)).map(([parameter]) => parameter);
   const isAsync = features.includes("async") && random.chance(0.6);
+  const givesClosure = !isAsync && name === "second" && features.includes("callback") && random.chance(0.6);
   const prologue = [
     parameters.includes("k: number") ? "if (!Number.isInteger(k)) return;" : "",
     features.includes("local") && random.chance(0.5) ? "let acc = 0;\nconst local = (): void => <block>;" : "",
   ];
   return linesOf(`${name === "third" && random.chance(0.3) ? "@handler" : ""}
     <public contracts>
-    ${isAsync ? "async " : ""}${name}(${parameters.join(", ")}): ${isAsync ? "Promise<void>" : "void"} {
+    ${isAsync ? "async " : ""}${name}(${parameters.join(", ")}): ${isAsync ? "Promise<void>" : givesClosure ? "Handle" : "void"} {
       ${prologue.join("\n")}
       <statements>
       ${isAsync ? "<wait>" : ""}
       <noise>
       <maybe claim>
+      ${givesClosure ? "return () => <block>;" : ""}
     }`);
 }
 

@@ -68,6 +68,19 @@ const CALLS = [
   ...["this.stored = null;", "6 * local();", "this.stored = local;", "setTimeout(local, 1);"],
 ];
 
+/** Outside code that throws, calls back or changes, with no `try` around it. */
+const OUTSIDE = [
+  ...[
+    "5 * risky();",
+    "3 * JSON.parse(key);",
+    "2 * BigInt(x);",
+    "2 * (1).toFixed(k * 100);",
+    "2 * new Date(x).toISOString();",
+  ],
+  ...["5 * keeper(() => <block>);", "3 * keeper(local);", '5 * out.write("a");', "3 * wire.close();"],
+  ...["5 * if (!wire.closed) {\n<statements>\nassert(!wire.closed);\n}"],
+];
+
 const TASKS = [
   ...["3 * if (<bool>) post(this.tick);", "3 * <bool variable> = true;\npost(this.tick);"],
   ...["3 * <int variable> = <small>;\npost(this.step, <int>);", "3 * if (item.open) post(this.work, item);"],
@@ -158,7 +171,7 @@ const CORNERS = [
 ];
 
 export const STATEMENTS: Record<string, string[]> = {
-  statement: [SCALARS, LOCALS, OBJECTS, COLLECTIONS, CONTROL, CALLS, TASKS, WAITS, CALLBACKS, SANDWICHES]
+  statement: [SCALARS, LOCALS, OBJECTS, COLLECTIONS, CONTROL, CALLS, OUTSIDE, TASKS, WAITS, CALLBACKS, SANDWICHES]
     .flat()
     .concat("3 * <corner>"),
   "any statement": ["<statement>", "<corner>"],

@@ -71,8 +71,25 @@ export const CONSTRUCTS = [
   ...["Item", "Machine", "callback", "local", "touch"],
 ];
 
-const LOCALS = ["k", "i", "j", "before", "acc", "x", "key", "was", "item", "twin", "maybe", "other", "list", "view"];
-const FUNCTIONS = ["callback", "risky", "load", "local", "resolve", "later", "handle", "outer"];
+const LOCALS = [
+  "k",
+  "i",
+  "j",
+  "before",
+  "acc",
+  "x",
+  "key",
+  "was",
+  "item",
+  "twin",
+  "maybe",
+  "other",
+  "list",
+  "view",
+  "out",
+  "wire",
+];
+const FUNCTIONS = ["callback", "risky", "load", "local", "resolve", "later", "handle", "outer", "keeper"];
 const CONTEXTS = ["this", "await", "break", "continue", "return"];
 
 export const FEATURES = [FIELDS, GLOBALS, MEMBERS].flatMap(Object.keys).concat(CONSTRUCTS);

@@ -1,6 +1,9 @@
 // The code outside the checked file. It does all that a proof lets such code do, and no more: it makes two machines and
-// calls their public methods at any schedule point, also from callbacks, with arguments of the declared types. It writes
-// no field, and public methods have no precondition for it to break.
+// calls their public methods at any schedule point, also from callbacks, with arguments of the declared types. It is rude:
+// it throws, catches every exception and goes on, keeps callbacks to call them later, calls the closures that it is given
+// back, and listens to the streams that it passes in. It writes no field, and public methods have no precondition for it
+// to break.
+import { PassThrough } from "node:stream";
 import { post, sleep } from "relyloop";
 import { choose } from "relyloop/testing";
 
@@ -29,6 +32,9 @@ export function driver(source: string, evaluate: () => Record<string, unknown>):
     const machines = [oneOf([Machine, Special]), Machine].map((Class) => new Class());
     const machine = () => machines[choose(0, 0, 0, 1)];
     let reentries = REENTRIES;
+    const kept: (() => unknown)[] = [];
+    const stream = new PassThrough({ transform: (_chunk, _encoding, done) => (reentries-- > 0 && call(), done()) });
+    const wire = { closed: false, close: () => void (wire.closed = true) };
 
     const ARGUMENTS: Record<string, () => unknown> = {
       k: () => choose(0, 0, 1, 1, 2, 3, -1, -0, 0.5, NaN),
@@ -38,7 +44,12 @@ export function driver(source: string, evaluate: () => Record<string, unknown>):
       twin: () => oneOf(items),
       other: () => oneOf(machines),
       callback: () => () => void (reentries-- > 0 && call()),
-      // Only ever called inside a `try`.
+      keeper: () => (given: () => void) => {
+        kept.push(given);
+        if (choose(false, true)) attempt(oneOf(kept));
+      },
+      out: () => stream,
+      wire: () => wire,
       risky: () => () => {
         if (choose(false, true)) throw new Error("from outside");
       },
@@ -49,26 +60,34 @@ export function driver(source: string, evaluate: () => Record<string, unknown>):
       },
     };
 
-    const keep = (result: unknown) => void (Item !== Object && result instanceof Item && items.push(result));
+    function keep(result: unknown): void {
+      if (Item !== Object && result instanceof Item) items.push(result);
+      if (typeof result === "function") kept.push(result as () => unknown);
+    }
 
     function call(): void {
       const { name, parameters, isPostable } = oneOf(methods);
       const [receiver, args] = [machine(), parameters.map((parameter) => ARGUMENTS[parameter]())];
       if (isPostable && choose(true, false)) return post(receiver[name], ...args);
+      attempt(() => receiver[name](...args));
+    }
+
+    function attempt(action: () => unknown): void {
       try {
-        const result = receiver[name](...args);
+        const result = action();
         if (result instanceof Promise) result.then(keep, ignore);
         else keep(result);
-      } catch (error) {
-        // An explicit `throw` is an exit like any other. No proof covers what follows any other exception.
-        if ((error as Error).constructor !== Error) process.emit("uncaughtException", error as Error);
+      } catch {
+        // A broken claim has been recorded by now, whoever catches it.
       }
     }
 
     function client(calls: number): void {
       if (calls === 0 || methods.length === 0) return;
       setTimeout(() => {
-        call();
+        if (source.includes("wire: Wire") && choose(false, false, true)) wire.close();
+        if (kept.length > 0 && choose(false, true)) attempt(oneOf(kept));
+        else call();
         client(calls - 1);
       });
     }

@@ -107,11 +107,14 @@ const PATH_OPERATIONS = `access chmod chown copyFile link lstat mkdir mkdtemp op
 const FILE_OPERATIONS = "close fstat fsync fdatasync ftruncate read write writev";
 
 const FILES: Entries = [
-  [COMPLETES, of("fs", `${PATH_OPERATIONS} ${FILE_OPERATIONS}`)],
-  [{ ...COMPLETES, unless: ["signal"] }, of("fs", "readFile writeFile appendFile")],
-  [{ ...COMPLETES, unless: ["recursive"] }, "fs.readdir"],
+  [
+    { ...COMPLETES, unless: ["signal"] },
+    of("fs", `${PATH_OPERATIONS} ${FILE_OPERATIONS} readFile writeFile appendFile`),
+  ],
+  [{ ...COMPLETES, unless: ["signal", "recursive"] }, "fs.readdir"],
   [safeFor(DEFERRING), of("fs/promises", `${PATH_OPERATIONS} readFile writeFile appendFile readdir`)],
-  [safeFor(DEFERRING), of("FileHandle", "read write readFile writeFile appendFile stat sync datasync truncate close")],
+  [safeFor(DEFERRING), of("FileHandle", "read write readFile writeFile appendFile stat sync datasync truncate")],
+  [{ ...safeFor(DEFERRING), announces: ["close"] }, "FileHandle.close"],
   [
     DEFERRING,
     of("fs", `${PATH_OPERATIONS} ${FILE_OPERATIONS} readFile writeFile appendFile readdir`.replace(/\w+/g, "$&Sync")),
@@ -139,7 +142,10 @@ const NETWORK: Entries = [
     of(SOCKETS, "end"),
   ],
   [{ ...safeFor(DEFERRING, { ...ABSENT, objects: ["Error"] }, ABSENT), callsFrom: 1 }, of(SOCKETS, "destroy")],
-  [safeFor(DEFERRING, { ...ABSENT, primitives: ["boolean"] }, ABSENT), of(SOCKETS, "setNoDelay setKeepAlive")],
+  [
+    safeFor(DEFERRING, { ...ABSENT, primitives: ["boolean"] }, ABSENT, ABSENT, ABSENT),
+    of(SOCKETS, "setNoDelay setKeepAlive"),
+  ],
   [safeFor(DEFERRING), of(SOCKETS, "cork uncork ref unref address resume")],
   [{ ...safeFor(DEFERRING), announces: ["pause"] }, of(SOCKETS, "pause")],
   [DEFERRING, of(SOCKETS, "setTimeout setEncoding")],

@@ -1,0 +1,33 @@
+// What to say of a failure that needs outside code to throw, or to call back.
+import type { Foreign } from "../ir/program.js";
+import type { Obligation } from "../rules/obligation.js";
+import { tablesIn } from "../symbolic/heap/heap.js";
+import { ANYTIME } from "../symbolic/tasks/reentry.js";
+import type { ProofState } from "./proof-state.js";
+
+/** Names the call that the failure turns on, and the way to declare it harmless. */
+export function remedyFor({ context }: ProofState, { transition, point, claim }: Obligation): string | undefined {
+  const { outsideCalls, checkpoints } = transition;
+  const direct = point?.at && outsideCalls.get(point.at);
+  if (direct && point.kind === "throw")
+    return `${shown(direct)} may throw, and the caller may go on. If it never does, ${inert(direct)}`;
+  if (direct && point.kind === "reentry") return mayCallBack(direct);
+  const changed = context.execution.footprints.get(ANYTIME)?.tables;
+  if (![...tablesIn(claim)].some((table) => changed?.has(table))) return undefined;
+  const before = checkpoints.findLast(
+    ({ kind, at }) => kind === "reentry" && outsideCalls.has(at) && (!point?.at || at.line <= point.at.line),
+  );
+  return before && mayCallBack(outsideCalls.get(before.at)!);
+}
+
+const shown = ({ name }: Foreign): string => (name.includes(" ") ? name : `\`${name}\``);
+
+const mayCallBack = (foreign: Foreign): string =>
+  `${shown(foreign)} may run your code before it returns. If it never does, ${inert(foreign)}`;
+
+function inert({ library }: Foreign): string {
+  const wrap = "wrap it in `trusted(fn, { reason, inert: true })`";
+  if (library === "node" || library === "language" || library === "relyloop") return wrap;
+  const name = library === undefined || library.includes(" ") ? "its type" : `"${library}"`;
+  return `list ${name} under "inert" in relyloop.config.json, or ${wrap}`;
+}
