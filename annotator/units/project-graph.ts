@@ -17,7 +17,7 @@ import { obtain, unique } from "../support/collections.js";
 import { Aliasing } from "./aliasing.js";
 import { Boundary } from "./boundary.js";
 import { Obligations } from "./obligations.js";
-import { type Access, declaredBy, mayBeImported, type Part, ProjectIndex } from "./project-index.js";
+import { type Access, declaredBy, isModule, mayBeImported, type Part, ProjectIndex } from "./project-index.js";
 
 export class ProjectGraph {
   readonly index: ProjectIndex;
@@ -47,9 +47,7 @@ export class ProjectGraph {
     const isAnnotated = this.obligations.seeds.get(part)?.obligations.some(ts.isDecorator) ?? false;
     return (
       isAnnotated ||
-      declaredBy(part).some(
-        (each) => !ts.isClassElement(each) && mayBeImported(each) && ts.isExternalModule(each.getSourceFile()),
-      )
+      declaredBy(part).some((each) => !ts.isClassElement(each) && mayBeImported(each) && isModule(each.getSourceFile()))
     );
   }
 

@@ -1,5 +1,6 @@
 // The project cut into parts, with who names what. It reads syntax once, and asks the compiler only on demand.
 import { isCode } from "../frontend/selection.js";
+import { isCommonJs } from "../frontend/semantics/commonjs.js";
 import { Origins } from "../frontend/semantics/origins.js";
 import { References } from "../frontend/semantics/references.js";
 import { checkLimits } from "../frontend/syntax/limits.js";
@@ -15,6 +16,7 @@ import {
   isWithin,
   rootOf,
   scopeOf,
+  wrapped,
 } from "../frontend/syntax/nodes.js";
 import { ts } from "../project/compiler.js";
 import type { Sources } from "../project/sources.js";
@@ -83,6 +85,8 @@ export class ProjectIndex {
   /** Where a name or a property is declared, past any imports. */
   declarationsOf(node: ts.Node): readonly ts.Declaration[] {
     return obtain(this.declared, node, () => {
+      const required = this.requiredDeclarationsOf(node);
+      if (required) return required;
       const symbol = this.symbolOf(node);
       const target = symbol && symbol.flags & ts.SymbolFlags.Alias ? this.checker.getAliasedSymbol(symbol) : symbol;
       return (target && this.checker.getExportSymbolOfSymbol(target).declarations) ?? [];
@@ -110,9 +114,22 @@ export class ProjectIndex {
   subclassesOf({ node }: Part): Part[] {
     const extendsIt = (base: ts.ExpressionWithTypeArguments): boolean => {
       const reference = this.references.of(base);
-      return reference?.kind === "class" && reference.node === node;
+      return reference?.kind === "class" && isWithin(reference.node, node);
     };
     return this.heritage.filter(extendsIt).map((base) => this.partOf(base)!);
+  }
+
+  /** The compiler takes each `require` for an import, and loses track of some exports. The front end has its own view. */
+  private requiredDeclarationsOf(node: ts.Node): ts.Declaration[] | undefined {
+    if (!(ts.isIdentifier(node) || isAccess(node)) || !isCommonJs(node.getSourceFile())) return undefined;
+    const reference = this.references.of(node);
+    if (reference?.kind === "global" && ts.isIdentifier(node)) return [reference.declaration];
+    const isElsewhere =
+      (reference?.kind === "function" || reference?.kind === "class") &&
+      reference.node.getSourceFile() !== node.getSourceFile();
+    if (!isElsewhere) return undefined;
+    const { parent } = wrapped(reference.node);
+    return [ts.isVariableDeclaration(parent) ? parent : reference.node];
   }
 
   private symbolOf(node: ts.Node): ts.Symbol | undefined {
@@ -196,14 +213,18 @@ function isReference(name: ts.Identifier): boolean {
   return (parent as ts.NamedDeclaration).name !== name && (parent as ts.BindingElement).propertyName !== name;
 }
 
+export const isModule = (file: ts.SourceFile): boolean => ts.isExternalModule(file) || isCommonJs(file);
+
 /** Whether another file may be able to name a top-level declaration. In a script, every one is global. */
 export function mayBeImported(declaration: ts.Declaration): boolean {
   const file = declaration.getSourceFile();
   const name = ts.getNameOfDeclaration(declaration)?.getText();
   const lists = (statement: ts.Statement): boolean =>
-    (ts.isExportDeclaration(statement) || ts.isExportAssignment(statement)) &&
+    (ts.isExportDeclaration(statement) ||
+      ts.isExportAssignment(statement) ||
+      /^(module\.)?exports\b/.test(statement.getText())) &&
     contains(statement, (node) => ts.isIdentifier(node) && node.text === name);
-  return !ts.isExternalModule(file) || hasModifier(declaration, ts.ModifierFlags.Export) || file.statements.some(lists);
+  return !isModule(file) || hasModifier(declaration, ts.ModifierFlags.Export) || file.statements.some(lists);
 }
 
 /** The variables, functions and classes that a part gives its module, and a class's static fields. */

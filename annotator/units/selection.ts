@@ -34,7 +34,12 @@ export function selectionOf(project: ProjectGraph, roles: ReadonlyMap<Part, "ent
     stubs: nodesOf(parts.flatMap(({ members }) => members.filter((member) => !roles.has(member)))),
     opened: nodesOf([...opened, ...parts.filter((part) => isForSubclasses(project, part))]),
     closed: nodesOf([...reachable]),
-    asserting: nodesOf(parts.filter((part) => ts.isClassDeclaration(part.node) && project.standsAlone(part))),
+    asserting: nodesOf(
+      parts.filter(
+        (part) =>
+          (ts.isClassDeclaration(part.node) || ts.isFunctionDeclaration(part.node)) && project.standsAlone(part),
+      ),
+    ),
     effects: distinct(hits.flatMap(({ effect }) => effect ?? [])),
     optedIn: project.obligations.optedIn,
   };
