@@ -1,52 +1,104 @@
-// The part of memcached's text protocol that the cache speaks.
+// Parses the command lines of memcached's text protocol.
 
-const MAX_KEY_LENGTH = 250;
-const MAX_KEYS = 32;
-const MAX_VALUE_LENGTH = 32 * 1024;
-/** Thirty days. Memcached reads a larger number as a date; this cache refuses it. */
-const MAX_TTL = 30 * 24 * 60 * 60;
+const LONG_KEY = /[^ ]{251}/;
+export const MAX_VALUE_LENGTH = 1024 * 1024;
+/** Thirty days. A larger time is a date, in seconds since 1970. */
+const MAX_RELATIVE_TIME = 30 * 24 * 60 * 60;
 
-/** The first line of a `set`. Its value follows, in `length` bytes and a CRLF. */
-export interface SetCommand {
-  readonly kind: "set";
+/** A command that may change one item. */
+export interface Update {
+  readonly kind: "update";
+  readonly name: string;
   readonly key: string;
   readonly flags: number;
+  /** Seconds to live: 0 for ever, and negative if they are over. */
   readonly ttl: number;
+  /** How many bytes of a value follow, before a CRLF. It is -1 if the command has no value. */
   readonly length: number;
+  /** The version that a `cas` has seen, or the amount of an `incr` or a `decr`. */
+  readonly operand: string;
+}
+
+export interface Get {
+  readonly kind: "get";
+  /** Each has one space after it. */
+  readonly keys: string;
+  readonly withVersions: boolean;
 }
 
 export type Command =
-  | SetCommand
-  | { readonly kind: "get"; readonly keys: readonly string[] }
-  | { readonly kind: "delete"; readonly key: string }
-  | { readonly kind: "touch"; readonly key: string; readonly ttl: number }
-  | { readonly kind: "flush_all" | "quit" | "unknown" }
-  // There is no telling where its value ends and the next command starts.
-  | { readonly kind: "bad-set" };
+  | Update
+  | Get
+  | { readonly kind: "flush_all"; readonly delay: number }
+  | { readonly kind: "stats" }
+  | { readonly kind: "quit" }
+  // Its reply doesn't depend on the store. With `losesPlace`, there is no telling where the next command starts.
+  | { readonly kind: "fixed"; readonly reply: string; readonly losesPlace: boolean };
 
-export function parseCommand(line: string): Command {
-  const words = line.split(" ").filter((word) => word !== "");
-  const name = words[0];
-  const args = words.slice(1);
-  const key = args[0] ?? "";
-  if (name === "set") {
-    const flags = parseNumber(args[1], 2 ** 32 - 1);
-    const ttl = parseNumber(args[2], MAX_TTL);
-    const length = parseNumber(args[3], MAX_VALUE_LENGTH);
-    const valid = args.length === 4 && key.length <= MAX_KEY_LENGTH && flags >= 0 && ttl >= 0 && length >= 0;
-    return valid ? { kind: "set", key, flags, ttl, length } : { kind: "bad-set" };
-  }
-  if (name === "get" && args.length >= 1 && args.length <= MAX_KEYS) return { kind: "get", keys: args };
-  if (name === "delete" && args.length === 1) return { kind: "delete", key };
-  if (name === "touch" && args.length === 2) {
-    const ttl = parseNumber(args[1], MAX_TTL);
-    if (ttl >= 0) return { kind: "touch", key, ttl };
-  }
-  if ((name === "flush_all" || name === "quit") && args.length === 0) return { kind: name };
-  return { kind: "unknown" };
+const fixed = (reply: string, losesPlace = false): Command => ({ kind: "fixed", reply, losesPlace });
+const BAD_FORMAT = "CLIENT_ERROR bad command line format";
+
+export interface Request {
+  readonly command: Command;
+  readonly noreply: boolean;
 }
 
-/** The number that `word` spells, or -1 if it is none from 0 to `max`. */
-function parseNumber(word: string | undefined, max: number): number {
-  return word !== undefined && /^\d+$/.test(word) && Number(word) <= max ? Number(word) : -1;
+export function parseRequest(line: string): Request {
+  const words = `${line} `.replace(/ +/g, " ").replace(/^ /, "");
+  // It can be a key too.
+  const noreply = /^(?!(gets?|version|stats|quit) |delete noreply $).* noreply $/.test(words);
+  return { command: parseCommand(noreply ? words.slice(0, -"noreply ".length) : words), noreply };
+}
+
+/** `words` have one space after each. */
+function parseCommand(words: string): Command {
+  const name = word(words, 0);
+  const stores = /^(set|add|replace|append|prepend|cas)$/.test(name);
+  if (LONG_KEY.test(words)) return fixed(BAD_FORMAT, stores);
+  if (stores) return parseUpload(name, words);
+  if (/^gets? ./.test(words)) return { kind: "get", keys: words.slice(name.length + 1), withVersions: name === "gets" };
+  // Old clients give `delete` a time of 0.
+  if (/^(delete [^ ]+ (0 )?|(incr|decr|touch) [^ ]+ [^ ]+ )$/.test(words)) {
+    const operand = word(words, 2);
+    const ttl = name === "touch" ? parseTime(operand) : 0;
+    return ttl === null
+      ? fixed(BAD_FORMAT)
+      : { kind: "update", name, key: word(words, 1), flags: 0, ttl, length: -1, operand };
+  }
+  if (/^flush_all ([^ ]+ )?$/.test(words)) {
+    const delay = parseTime(word(words, 1) || "0");
+    return delay === null ? fixed(BAD_FORMAT) : { kind: "flush_all", delay };
+  }
+  if (words === "stats ") return { kind: "stats" };
+  if (words === "quit ") return { kind: "quit" };
+  // That of the memcached whose commands these are. Clients refuse a version that they can't parse.
+  if (words === "version ") return fixed("VERSION 1.4.8");
+  return fixed(/^verbosity \d+ $/.test(words) ? "OK" : "ERROR");
+}
+
+function parseUpload(name: string, words: string): Command {
+  const flags = parseNumber(word(words, 2), 2 ** 32 - 1);
+  const ttl = parseTime(word(words, 3));
+  const length = parseNumber(word(words, 4), 2 ** 31 - 1);
+  const operand = word(words, 5);
+  const isWhole = name === "cas" ? /^\d+$/.test(operand) && word(words, 6) === "" : operand === "";
+  if (!isWhole || flags === null || ttl === null || length === null) return fixed(BAD_FORMAT, true);
+  return { kind: "update", name, key: word(words, 1), flags, ttl, length, operand };
+}
+
+function word(words: string, index: number): string {
+  return words.split(" ", index + 1)[index] ?? "";
+}
+
+/** Seconds from now. */
+function parseTime(text: string): number | null {
+  if (/^-\d+$/.test(text)) return -1;
+  const time = parseNumber(text, 2 ** 32 - 1);
+  if (time === null || time <= MAX_RELATIVE_TIME) return time;
+  const left = time - Date.now() / 1000;
+  return left > 0 ? left : -1;
+}
+
+function parseNumber(text: string, max: number): number | null {
+  return /^\d+$/.test(text) && Number(text) <= max ? Number(text) : null;
 }

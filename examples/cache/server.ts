@@ -1,98 +1,125 @@
-// A memcached-style cache: get, set, delete, touch, flush_all and quit. The expiry timers are in store.ts.
-import { acceptable, handler, post, postWhen, pre, readable, writable, type Listener, type Socket } from "relyloop";
+// A cache that speaks memcached's text protocol. The expiry timers are in store.ts.
+import { acceptable, del, handler, post, postAfter, postWhen, pre, readable, writable } from "relyloop";
+import type { Listener, Socket } from "relyloop";
 import { isMain, listenOrExit } from "../launch.js";
-import { parseCommand, type Command, type SetCommand } from "./protocol.js";
-import { Item, Store } from "./store.js";
+import { MAX_VALUE_LENGTH, parseRequest, type Command, type Get, type Update } from "./protocol.js";
+import { Store } from "./store.js";
+import { effectOf } from "./updates.js";
+
+const NO_VALUE: Buffer = Buffer.alloc(0);
 
 class Client {
-  /** The `set` whose value has yet to arrive. */
-  upload: SetCommand | null = null;
+  /** What is to be done next, with the value that came after it. */
+  command: Command | null = null;
+  block = NO_VALUE;
+  /** Whether the present command is to get no reply. */
+  noreply = false;
+  /** How many bytes of the command's value, with its CRLF, have yet to be read. */
+  awaited = 0;
+  /** How much is still to come of a value that was refused. */
+  unwanted = 0;
 
   constructor(readonly socket: Socket) {}
+
+  /** False if the connection is to be closed. */
+  takeLine(line: Buffer): boolean {
+    const { command, noreply } = parseRequest(line.toString("latin1"));
+    this.command = command;
+    this.noreply = noreply;
+    if (command.kind === "update" && command.length > MAX_VALUE_LENGTH) this.unwanted = command.length + 2;
+    else if (command.kind === "update" && command.length >= 0) this.awaited = command.length + 2;
+    if (command.kind !== "fixed") return command.kind !== "quit";
+    this.reply(command.reply);
+    return !command.losesPlace;
+  }
+
+  takeValue(block: Buffer): boolean {
+    this.block = block;
+    this.awaited = 0;
+    const isWhole = block.toString("latin1", block.length - 2) === "\r\n";
+    if (!isWhole) this.reply("CLIENT_ERROR bad data chunk");
+    return isWhole;
+  }
+
+  reply(line: string): void {
+    if (!this.noreply) this.socket.write(`${line}\r\n`);
+  }
 }
 
+/** Each client has one task at a time, which takes one line, value or key. So none can hold up the others. */
 class CacheServer {
   private readonly store = new Store();
+  private lastVersion = 0;
 
   @handler
   accept(listener: Listener): void {
     if (listener.closed) {
+      del(this.store.clear);
       this.store.clear();
       return;
     }
     const socket = listener.accept();
-    if (socket !== null) postWhen(readable(socket), this.respond, new Client(socket));
+    if (socket !== null) {
+      socket.configure({ readHighWatermark: MAX_VALUE_LENGTH + 2 });
+      postWhen(readable(socket), this.read, new Client(socket));
+    }
     postWhen(acceptable(listener), this.accept, listener);
   }
 
-  /** Takes one line or one value, so that a client with much to say can't hold up the others. */
   @handler
   @pre((_, c) => !c.socket.closed)
-  respond(c: Client): void {
-    const goesOn = c.upload === null ? this.readCommand(c) : this.readValue(c, c.upload);
-    if (!goesOn || c.socket.ended) {
+  read(c: Client): void {
+    if (c.unwanted > 0) c.unwanted -= c.socket.read(c.unwanted)?.length ?? 0;
+    const input = c.unwanted > 0 ? null : c.awaited > 0 ? c.socket.readExactly(c.awaited) : c.socket.readLine();
+    const goesOn = input === null ? !c.socket.ended : c.awaited > 0 ? c.takeValue(input) : c.takeLine(input);
+    if (!goesOn) {
+      del(this.execute, c);
       c.socket.close();
-      return;
+    } else if (input === null || c.awaited > 0) {
+      postWhen(readable(c.socket), this.read, c);
+    } else {
+      post(this.execute, c);
     }
+  }
+
+  @handler
+  @pre((_, c) => !c.socket.closed)
+  execute(c: Client): void {
+    const { command, block } = c;
+    c.command = null;
+    c.block = NO_VALUE;
+    if (command?.kind === "get") this.get(c, command);
+    else if (command?.kind === "update") c.reply(this.update(command, block));
+    else if (command?.kind === "flush_all") c.reply(this.flush(command.delay));
+    else if (command?.kind === "stats") c.reply(`STAT curr_items ${this.store.items.size}\r\nEND`);
     // A client that doesn't read its replies gets no more of them.
-    if (c.socket.outputLength > 0) postWhen(writable(c.socket), this.respond, c);
-    else postWhen(readable(c.socket), this.respond, c);
+    if (c.command !== null && c.socket.error === null) postWhen(writable(c.socket), this.execute, c);
+    else postWhen(c.socket.outputLength > 0 ? writable(c.socket) : readable(c.socket), this.read, c);
   }
 
-  /** False if the connection is to be closed. */
-  private readCommand(c: Client): boolean {
-    const line = c.socket.readLine();
-    if (line === null) return true;
-    const command = parseCommand(line.toString("latin1"));
-    if (command.kind === "set") c.upload = command;
-    else c.socket.write(Buffer.from(this.execute(command), "latin1"));
-    return command.kind !== "quit" && command.kind !== "bad-set";
-  }
-
-  private readValue(c: Client, command: SetCommand): boolean {
-    const block = c.socket.readExactly(command.length + 2);
-    if (block === null) return true;
-    c.upload = null;
-    if (block.toString("latin1", command.length) !== "\r\n") {
-      c.socket.write("CLIENT_ERROR bad data chunk\r\n");
-      return false;
+  /** Answers the first key, and leaves the others as the client's next command. */
+  private get(c: Client, { keys, withVersions }: Get): void {
+    const key = keys.slice(0, keys.indexOf(" "));
+    const rest = keys.slice(key.length + 1);
+    const item = this.store.get(key);
+    let reply = rest === "" ? "END\r\n" : "";
+    if (item !== undefined) {
+      const version = withVersions ? ` ${item.version}` : "";
+      reply = `VALUE ${key} ${item.flags} ${item.size}${version}\r\n${item.value.toString("latin1")}\r\n${reply}`;
     }
-    // A copy: `block` is a view of the socket's input, and would keep all of that in memory.
-    const value = Buffer.from(block.subarray(0, command.length));
-    const stored = this.store.set(command.key, new Item(value, command.flags, command.ttl));
-    c.socket.write(stored ? "STORED\r\n" : "SERVER_ERROR out of memory storing object\r\n");
-    return true;
+    c.socket.write(Buffer.from(reply, "latin1"));
+    if (rest !== "") c.command = { kind: "get", keys: rest, withVersions };
   }
 
-  /** The reply, one character to a byte. */
-  private execute(command: Command): string {
-    switch (command.kind) {
-      case "get": {
-        let reply = "";
-        for (const key of command.keys) {
-          const item = this.store.get(key);
-          if (item) reply += `VALUE ${key} ${item.flags} ${item.value.length}\r\n${item.value.toString("latin1")}\r\n`;
-        }
-        return `${reply}END\r\n`;
-      }
-      case "delete":
-        return this.store.delete(command.key) ? "DELETED\r\n" : "NOT_FOUND\r\n";
-      case "touch": {
-        const item = this.store.get(command.key);
-        if (item === undefined) return "NOT_FOUND\r\n";
-        this.store.set(command.key, new Item(item.value, item.flags, command.ttl));
-        return "TOUCHED\r\n";
-      }
-      case "flush_all":
-        this.store.clear();
-        return "OK\r\n";
-      case "quit":
-        return "";
-      case "bad-set":
-        return "CLIENT_ERROR bad command line format\r\n";
-      default:
-        return "ERROR\r\n";
-    }
+  private update(update: Update, block: Buffer): string {
+    const { reply, item } = effectOf(update, block, this.store.get(update.key), ++this.lastVersion);
+    return item === undefined || this.store.set(update.key, item) ? reply : "SERVER_ERROR out of memory storing object";
+  }
+
+  private flush(delay: number): string {
+    if (delay > 0) postAfter(delay * 1000, this.store.clear);
+    else this.store.clear();
+    return "OK";
   }
 }
 
