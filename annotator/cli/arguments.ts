@@ -60,3 +60,10 @@ export function parseJobs(given: string | undefined): number | undefined {
     throw new InputError(`--jobs must be a whole number from 1 up, not ${JSON.stringify(given)}.`);
   return Number(given);
 }
+
+export function parseTimeout(given: string | undefined): number | undefined {
+  if (given === undefined) return undefined;
+  if (!/^\d+(\.\d+)?$/.test(given) || Number(given) === 0)
+    throw new InputError(`--timeout must be a number of seconds above 0, not ${JSON.stringify(given)}.`);
+  return Number(given);
+}

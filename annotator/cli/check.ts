@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
 import { Session } from "../driver/session.js";
 import type { Snapshot } from "../project/files/snapshot.js";
-import { InputError, NothingToCheck } from "../support/input-error.js";
 import { type Format, FORMATS } from "../report/formats.js";
 import { counted, printable } from "../report/printable.js";
 import { type CheckResult, NOTHING } from "../report/result.js";
 import { SourceView } from "../report/source-view.js";
-import { parseJobs } from "./arguments.js";
+import { InputError, NothingToCheck } from "../support/input-error.js";
+import { parseJobs, parseTimeout } from "./arguments.js";
 import type { Arguments } from "./commands.js";
 import { emit, EXIT, usesColor, withProgress } from "./terminal.js";
 
@@ -25,6 +25,7 @@ export async function run({ operands, options }: Arguments<"check">): Promise<nu
     staged,
     cache: !options["no-cache"],
     jobs: parseJobs(options.jobs),
+    timeout: parseTimeout(options.timeout),
     dumpSmt: options["dump-smt"],
     onBaselineUpdated: options["update-baseline"] && announceBaseline,
   });

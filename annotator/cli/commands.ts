@@ -30,6 +30,7 @@ export const COMMANDS = {
       repro: { value: "FOLDER", help: "write each failure's run there as a node:test file" },
       confirm: { help: "try each run on your real code, with I/O stubbed; its modules' top-level code runs" },
       "update-baseline": { help: "record the present failures, so that only new ones fail" },
+      timeout: { value: "SECONDS", help: "stop after this long, and report what has no verdict yet as undecided" },
       "allow-empty": { help: "exit with 0 if there is nothing to check" },
       ...SOLVING,
       stats: { help: "print time, memory and counts of queries to standard error" },

@@ -3,7 +3,7 @@
 // Any of them gives a sound proof, so the first that succeeds is the answer. If none does, the failures of the largest
 // that stayed within its budget are.
 import type { Location } from "../ir/location.js";
-import { OverBudget } from "../support/budget.js";
+import type { Overrun } from "../support/budget.js";
 import { type Seed, statementPart } from "../units/obligations.js";
 import { ProjectGraph } from "../units/project-graph.js";
 import type { Part } from "../units/project-index.js";
@@ -30,7 +30,7 @@ export function fullBudget({ size }: Unit): number {
 }
 
 export type Outcome<Result> = { readonly unit: Unit } & (
-  { readonly result: Result; readonly ok: boolean } | { readonly overrun: OverBudget<Location> }
+  { readonly result: Result; readonly ok: boolean } | { readonly overrun: Overrun<Location> }
 );
 
 /** `attempt` checks one unit. It may take so many steps. */

@@ -1,29 +1,49 @@
 // The slow half of a check: everything that needs the compiler. It is loaded only when no stored result will do.
 import { relative } from "node:path";
 import { accept, type Setting } from "../accepted/index.js";
-import { InputError, NothingToCheck } from "../support/input-error.js";
+import type { ts } from "../project/compiler.js";
+import { compile, discover, type ParsedFiles, type Project } from "../project/index.js";
+import type { Sources } from "../project/sources.js";
 import type { Explanation } from "../report/report.js";
 import { type CheckResult, merge } from "../report/result.js";
 import type { Solver } from "../smt/solver/solver.js";
-import { compile, discover, type ParsedFiles, type Project } from "../project/index.js";
-import type { Sources } from "../project/sources.js";
-import type { Progress } from "./verify-unit.js";
-import { explain, verify } from "./pipeline.js";
+import { DEFAULT_LIMITS } from "../smt/solver/z3-solver.js";
+import { obtain } from "../support/collections.js";
+import { digest } from "../support/digest.js";
+import type { FileSystem } from "../support/file-system.js";
+import { InputError, NothingToCheck } from "../support/input-error.js";
+import { readText } from "../support/text.js";
+import { explain } from "./explain-units.js";
+import { verify } from "./pipeline.js";
 import { type Scope, scopeOf } from "./scope.js";
+import type { Findings } from "./unit-store.js";
+import type { Progress } from "./verify-unit.js";
 
 export { saveCompiledCode } from "../project/index.js";
 
 export type { Progress };
 
+const digests = new WeakMap<ts.SourceFile, string>();
+
 export interface Request extends Setting {
   readonly paths: readonly string[];
   readonly parsed: ParsedFiles;
   readonly solverFor: (project: Project) => Solver;
+  readonly findingsFor: (project: Project) => Findings | undefined;
+  readonly deadline?: number;
 }
 
 export async function verifyProjects(request: Request, onProgress?: Progress): Promise<CheckResult> {
-  const { results, skipped } = await inEachProject(request, async (sources, solver, { focus }, { folder, notes }) => {
-    const report = await verify(sources, solver, { focus, onProgress });
+  const { results, skipped } = await inEachProject(request, async (sources, solver, { focus }, project) => {
+    const { folder, notes, configuration } = project;
+    const findings = request.findingsFor(project);
+    const report = await verify(sources, solver, {
+      focus,
+      onProgress,
+      deadline: request.deadline,
+      effort: configuration.resourceLimit / DEFAULT_LIMITS.resourceLimit,
+      stored: findings && { findings, surroundings: surroundingsOf(sources, project, request.files) },
+    });
     return {
       report: { ...report, notes: [...notes, ...(report.notes ?? [])] },
       folder,
@@ -44,6 +64,23 @@ export async function explainInProjects(request: Request, name: string): Promise
     }
   });
   return results.flat();
+}
+
+/** A digest of all that a verdict depends on, besides the text of the checked files. */
+function surroundingsOf(
+  { program, checked, settings }: Sources,
+  { configuration }: Project,
+  files: FileSystem,
+): string {
+  const own = new Set(checked);
+  const others = program.getSourceFiles().filter((file) => !own.has(file));
+  // The standard library changes only with the compiler, and a file that is read on demand has no text yet.
+  const textOf = (file: ts.SourceFile): string =>
+    program.isSourceFileDefaultLibrary(file)
+      ? ""
+      : obtain(digests, file, () => digest(file.text)) + (file.text === "" ? readText(files, file.fileName) : "");
+  const options = JSON.stringify([program.getCompilerOptions(), settings, configuration]);
+  return digest(options, ...others.flatMap((file) => [file.fileName, textOf(file)]));
 }
 
 /** Passes over a project with nothing to check, unless all are like that. */

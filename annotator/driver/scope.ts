@@ -1,7 +1,7 @@
 // What the paths on a command line mean for one project's report.
 import { resolve } from "node:path";
-import { isWithin } from "../support/file-system.js";
 import type { Sources } from "../project/sources.js";
+import { isWithin } from "../support/file-system.js";
 
 export interface Scope {
   /** The paths that this project has something to say about. */

@@ -4,7 +4,7 @@ import { assumptionsOf, entryResults } from "../diagnosis/summary.js";
 import type { Location } from "../ir/location.js";
 import { statementsOf } from "../ir/walk.js";
 import type { Report } from "../report/report.js";
-import { OverBudget } from "../support/budget.js";
+import type { Overrun } from "../support/budget.js";
 import { Verification } from "./verify-unit.js";
 
 export interface UnitReport extends Report {
@@ -32,7 +32,7 @@ export async function reportOf(verification: Verification): Promise<UnitReport> 
 }
 
 /** For a unit that has no verdict. */
-export function undecided(name: string, at: Location, { limit, phase, costliest }: OverBudget<Location>): UnitReport {
+export function undecided(name: string, at: Location, { limit, phase, costliest }: Overrun<Location>): UnitReport {
   const message = `could not decide ${name}: ${limit === "time" ? "the time ran out" : "it takes more steps than its budget"}`;
   const labels = [
     { ...at, text: "" },

@@ -144,6 +144,8 @@ export class Prover {
       const isLastWord = this.tierOf(first) === 2 && !this.owners.has(first);
       const attempt = proveBatch(this.metered(at), this.hypothesisIndex, batch, this.acceptedBy(first), isLastWord);
       attempts.push(attempt.finally(() => onAttempted?.(batch.length)));
+      // If the budget runs out in this loop, nobody is left to hear of a solver that has failed.
+      attempts.at(-1)!.catch(() => undefined);
     }
     for (const outcome of (await Promise.all(attempts)).flat()) this.apply(outcome);
   }

@@ -3,7 +3,7 @@ import { oneLine, printable } from "./printable.js";
 import type { CheckResult } from "./result.js";
 import { RULES } from "./rules.js";
 import type { SourceView } from "./source-view.js";
-import { condensed, describeAssumption, describeNote, SKIPPED, storyOf, verdictOf } from "./summary.js";
+import { describeAssumption, describeNote, notesOf, SKIPPED, storyOf, verdictOf } from "./summary.js";
 
 export function formatCompact(result: CheckResult, view: SourceView): string {
   const lines = [
@@ -14,8 +14,8 @@ export function formatCompact(result: CheckResult, view: SourceView): string {
       return [heading, ...details].join(" | ");
     }),
     ...result.skipped.map((path) => `${printable(view.path(path))}  ${SKIPPED}`),
-    ...(result.notes ?? []).map((each) => `${view.place(each)}  ${oneLine(describeNote(each))}`),
-    ...condensed(result.assumptions).map((each) => `${view.place(each)}  ${oneLine(describeAssumption(each))}`),
+    ...notesOf(result).map((each) => `${view.place(each)}  ${oneLine(describeNote(each))}`),
+    ...result.assumptions.map((each) => `${view.place(each)}  ${oneLine(describeAssumption(each))}`),
     verdictOf(result),
   ];
   return `${lines.join("\n")}\n`;

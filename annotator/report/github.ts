@@ -4,7 +4,7 @@ import type { Location } from "./report.js";
 import type { CheckResult } from "./result.js";
 import { ruleTag } from "./rules.js";
 import type { SourceView } from "./source-view.js";
-import { condensed, describeAssumption, describeNote, SKIPPED, storyOf, verdictOf } from "./summary.js";
+import { describeAssumption, describeNote, notesOf, SKIPPED, storyOf, verdictOf } from "./summary.js";
 
 const escapeData = (text: string): string => text.replace(/[%\p{Cc}]/gu, encodeURIComponent);
 const escapeProperty = (text: string): string => escapeData(text).replace(/[:,]/g, encodeURIComponent);
@@ -28,10 +28,8 @@ export function formatGithub(result: CheckResult, view: SourceView): string {
       ]),
     ),
     ...result.skipped.map((path) => command("warning", "relyloop", undefined, [`${view.path(path, root)} ${SKIPPED}`])),
-    ...(result.notes ?? []).map((each) => command("notice", "relyloop", each, [describeNote(each)])),
-    ...condensed(result.assumptions).map((each) =>
-      command("notice", "relyloop: assumption", each, [describeAssumption(each)]),
-    ),
+    ...notesOf(result).map((each) => command("notice", "relyloop", each, [describeNote(each)])),
+    ...result.assumptions.map((each) => command("notice", "relyloop: assumption", each, [describeAssumption(each)])),
   ];
   return `${[...commands, verdictOf(result)].join("\n")}\n`;
 }

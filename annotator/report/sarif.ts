@@ -1,14 +1,14 @@
 // SARIF 2.1.0, for code-scanning services and editors.
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import type * as Sarif from "sarif";
 import { VERSION } from "../support/installation.js";
 import type { Assumption, Diagnostic, Location, Rule } from "./report.js";
 import type { CheckResult } from "./result.js";
 import { RULE_NAMES, RULES } from "./rules.js";
 import { describeStep, type RunStep } from "./run.js";
 import type { SourceView } from "./source-view.js";
-import { condensed, describeAssumption, describeNote, SKIPPED, storyOf } from "./summary.js";
+import { describeAssumption, describeNote, notesOf, SKIPPED, storyOf } from "./summary.js";
+import type * as Sarif from "sarif";
 
 const SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json";
 const ROOT = "SRCROOT";
@@ -63,12 +63,12 @@ export function formatSarif(result: CheckResult, view: SourceView): string {
       level: "warning" as const,
       message: message(`${view.path(path, root)} ${SKIPPED}`),
     })),
-    ...(result.notes ?? []).map((each) => ({
+    ...notesOf(result).map((each) => ({
       level: "note" as const,
       message: message(describeNote(each)),
       locations: [locate(each)],
     })),
-    ...condensed(result.assumptions).map((each: Assumption) => ({
+    ...result.assumptions.map((each: Assumption) => ({
       level: "note" as const,
       message: message(describeAssumption(each)),
       locations: [locate(each)],

@@ -1,4 +1,5 @@
 // Sentences that several formats share.
+import { groupBy } from "../support/collections.js";
 import { counted } from "./printable.js";
 import type { Assumption, Diagnostic, EntryResult, Note, Rule, RuleResult } from "./report.js";
 import type { CheckResult } from "./result.js";
@@ -9,7 +10,12 @@ export const STANDING_ASSUMPTIONS =
   "Assumed: outside code keeps to its types and to the entry points. Full list: relyloop's docs/assumptions.md";
 export const SKIPPED = "holds no checked file, so nothing is proved about it";
 
-export function verdictOf({ ok, diagnostics, entries, assumptions }: CheckResult): string {
+export function verdictOf(result: CheckResult): string {
+  const count = result.notExamined?.length ?? 0;
+  return `${outcomeOf(result)}${count > 0 ? ` Not examined: ${counted(count, "assertion")}.` : ""}`;
+}
+
+function outcomeOf({ ok, diagnostics, entries, assumptions }: CheckResult): string {
   const results = entries.flatMap((entry) => entry.rules);
   const proved = results.reduce((sum, result) => sum + result.proved, 0);
   const work = `${counted(proved, "obligation")} of ${counted(entries.length, "entry point")}`;
@@ -17,18 +23,22 @@ export function verdictOf({ ok, diagnostics, entries, assumptions }: CheckResult
   const failures = counted(accepted, "accepted failure");
   if (!ok) return `Not proved: ${counted(diagnostics.length, "problem")}${accepted > 0 ? `, and ${failures}` : ""}.`;
   if (accepted > 0) {
-    return `Passed with ${failures}. Given ${counted(condensed(assumptions).length, "assumption")}, proved ${work}.`;
+    return `Passed with ${failures}. Given ${counted(assumptions.length, "assumption")}, proved ${work}.`;
   }
   if (entries.length === 0) return "Nothing to prove: no obligation depends on these files.";
-  return `Proved ${work}${assumptions.length > 0 ? `, given ${counted(condensed(assumptions).length, "assumption")}` : ""}.`;
+  return `Proved ${work}${assumptions.length > 0 ? `, given ${counted(assumptions.length, "assumption")}` : ""}.`;
 }
 
-/** For people to read: the files that count as outside code are one line, however many they are. */
-export function condensed(assumptions: readonly Assumption[]): Assumption[] {
-  const [first, ...others] = assumptions.filter(({ kind }) => kind === "outside");
-  if (others.length === 0) return [...assumptions];
-  const text = `this file and ${counted(others.length, "other")} count as outside code`;
-  return [...assumptions.filter(({ kind }) => kind !== "outside"), { ...first!, text }];
+/** For people to read: the notes, and one for each file with assertions that no proof ran through. */
+export function notesOf({ notes = [], notExamined = [] }: CheckResult): Note[] {
+  const unexamined = [...groupBy(notExamined, ({ file }) => file).values()].map(([first, ...others]) => {
+    const which =
+      others.length === 0
+        ? "this assertion is"
+        : `this assertion and ${counted(others.length, "other")} in the file are`;
+    return { ...first!, text: `${which} not examined: no entry point reaches it, or its file has no \`// @relyloop\`` };
+  });
+  return [...notes, ...unexamined];
 }
 
 export function describeAssumption({ kind, text, reason }: Assumption): string {

@@ -7,9 +7,9 @@ import { ruleTag } from "./rules.js";
 import { type RunStep, standingOf } from "./run.js";
 import { labelsOf, type SourceView } from "./source-view.js";
 import {
-  condensed,
   describeAssumption,
   describeNote,
+  notesOf,
   resultOf,
   rulesIn,
   SKIPPED,
@@ -47,10 +47,8 @@ export function formatText(result: CheckResult, view: SourceView, options: TextO
     showsProof ? table(result.entries, paint) : [],
     [
       ...result.skipped.map((path) => `${printable(view.path(path))}  ${paint("yellow", SKIPPED)}`),
-      ...(result.notes ?? []).map((each) => `${view.place(each)}  ${oneLine(describeNote(each))}`),
-      ...condensed(result.assumptions).map(
-        (each) => `${view.place(each)}  ${paint("yellow", oneLine(describeAssumption(each)))}`,
-      ),
+      ...notesOf(result).map((each) => `${view.place(each)}  ${oneLine(describeNote(each))}`),
+      ...result.assumptions.map((each) => `${view.place(each)}  ${paint("yellow", oneLine(describeAssumption(each)))}`),
       ...(showsProof ? [paint("dim", STANDING_ASSUMPTIONS)] : []),
       paint(result.ok ? "green" : "red", verdictOf(result)),
     ],

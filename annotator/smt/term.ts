@@ -155,3 +155,15 @@ export function bottomUp(
     else if (!isDone(arg)) stack.push({ term: arg, args: below(arg), next: 0 });
   }
 }
+
+let running = 0;
+
+/** Terms are shared by all the checks in a process, so they are freed when the last one ends. */
+export async function withTerms<T>(work: () => Promise<T>): Promise<T> {
+  running += 1;
+  try {
+    return await work();
+  } finally {
+    if (--running === 0) forgetTerms();
+  }
+}

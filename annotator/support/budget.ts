@@ -16,14 +16,16 @@ export class OverBudget<Place = unknown> extends Error {
   }
 }
 
+export type Overrun<Place> = Pick<OverBudget<Place>, "limit" | "phase" | "costliest">;
+
 export class Budget<Place> {
   spent = 0;
   private readonly costs = new Map<Phase, Map<Place, number>>();
 
   constructor(
-    private readonly steps: number,
+    private steps: number,
     /** As `performance.now()` counts. */
-    private readonly deadline: number = Infinity,
+    private deadline: number = Infinity,
   ) {}
 
   /** Counts the steps, and leaves it to the next `spend` to stop. */
@@ -37,6 +39,16 @@ export class Budget<Place> {
   spend(phase: Phase, place: Place, steps: number = 0): void {
     this.charge(phase, place, steps);
     if (this.spent > this.steps) throw this.overrun("steps");
+    this.checkDeadline();
+  }
+
+  /** For what is left to do once there is a verdict, which has limits of its own. */
+  lift(): void {
+    this.steps = this.deadline = Infinity;
+  }
+
+  /** @throws OverBudget */
+  checkDeadline(): void {
     if (this.deadline < Infinity && performance.now() > this.deadline) throw this.overrun("time");
   }
 

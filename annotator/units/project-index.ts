@@ -1,4 +1,5 @@
 // The project cut into parts, with who names what. It reads syntax once, and asks the compiler only on demand.
+import { basename } from "node:path";
 import { isCode } from "../frontend/selection.js";
 import { isCommonJs } from "../frontend/semantics/commonjs.js";
 import { Origins } from "../frontend/semantics/origins.js";
@@ -14,6 +15,7 @@ import {
   isModuleScope,
   isStatic,
   isWithin,
+  locate,
   rootOf,
   scopeOf,
   wrapped,
@@ -252,4 +254,12 @@ function declarationsIn(node: ts.Node | undefined): ts.Declaration[] {
 
 function variablesIn({ declarations }: ts.VariableDeclarationList): ts.Declaration[] {
   return declarations.flatMap(({ name }) => identifiersIn(name)).map(({ parent }) => parent as ts.Declaration);
+}
+
+/** Such as "Server.read", for messages. */
+export function nameOf(part: Part): string {
+  const own = (declaredBy(part)[0] ?? part.node) as ts.Declaration;
+  const name = ts.getNameOfDeclaration(part.owner ? (part.node as ts.Declaration) : own)?.getText();
+  if (part.owner) return `${nameOf(part.owner)}.${name}`;
+  return name ?? `line ${locate(part.node).line} of ${basename(own.getSourceFile().fileName)}`;
 }

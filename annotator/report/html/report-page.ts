@@ -4,9 +4,9 @@ import { RULES, ruleTag } from "../rules.js";
 import { standingOf } from "../run.js";
 import { clip, labelsOf, type SourceView } from "../source-view.js";
 import {
-  condensed,
   describeAssumption,
   describeNote,
+  notesOf,
   resultOf,
   rulesIn,
   SKIPPED,
@@ -14,7 +14,7 @@ import {
   verdictOf,
 } from "../summary.js";
 import { graph } from "./graph.js";
-import { type Markup, markup } from "./markup.js";
+import { markup, type Markup } from "./markup.js";
 import { card, facts, page, section } from "./page.js";
 import { runTable } from "./run-table.js";
 
@@ -30,7 +30,7 @@ export function formatHtml(result: CheckResult, view: SourceView): string {
   ];
   const problems = diagnostics.map((diagnostic, index) => problem(diagnostic, index, view));
   const assumed = [
-    condensed(assumptions).map(
+    assumptions.map(
       (each) => markup`<p><span class="place">${view.place(each)}</span> ${describeAssumption(each)}</p>`,
     ),
     markup`<p class="muted">${STANDING_ASSUMPTIONS}</p>`,
@@ -40,7 +40,7 @@ export function formatHtml(result: CheckResult, view: SourceView): string {
     ok: result.ok,
     sections: [
       skipped.map((path) => markup`<p><code>${view.path(path)}</code> ${SKIPPED}.</p>`),
-      (result.notes ?? []).map(
+      notesOf(result).map(
         (each) => markup`<p><span class="place">${view.place(each)}</span> ${describeNote(each)}</p>`,
       ),
       problems.length > 0 && section("problems", "Problems", problems),

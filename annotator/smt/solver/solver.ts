@@ -19,7 +19,7 @@ export type Answer =
   /** Also what an error, a time-out or a crash of the solver gives. */
   | { readonly verdict: "unknown"; readonly reason: string };
 
-/** Decides queries, several at a time. It never rejects. */
+/** Decides queries, several at a time. It rejects only if the solver can't start. */
 export interface Solver {
   solve(query: Query): Promise<Answer>;
 }

@@ -24,6 +24,8 @@ export interface AnswerStore {
 export interface Z3SolverOptions {
   readonly limits?: Limits;
   readonly store?: AnswerStore;
+  /** No query goes on past this moment, as `performance.now()` counts. */
+  readonly deadline?: number;
   /** A folder that gets each query as an SMT-LIB script, with our answer as its `:status`. */
   readonly dumpTo?: string;
 }
@@ -58,11 +60,11 @@ export class Z3Solver implements Solver {
   }
 
   async #answer(key: string, problem: Problem, limits: Limits): Promise<Answer> {
-    const { store, dumpTo } = this.#options;
+    const { store, dumpTo, deadline } = this.#options;
     let answer = store?.get(key);
     if (answer === undefined) {
       this.counts.solved += 1;
-      const outcome = await this.#pool.solve(problem, limits.timeoutSeconds * 1000);
+      const outcome = await this.#pool.solve(problem, limits.timeoutSeconds * 1000, deadline);
       answer = outcome.answer;
       if (outcome.repeatable) store?.set(key, answer);
       else this.#repeatable = false;

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { InputError } from "#annotator/support/input-error";
-import { explain } from "#annotator/driver/pipeline";
+import { explain } from "#annotator/driver/explain-units";
 import { rejectionOf } from "../../lib/testing/support.js";
 import { newSolver, sourcesOf } from "../../support/checker.js";
 import { withImports } from "./support.js";

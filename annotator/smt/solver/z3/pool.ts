@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
+import { InputError } from "../../../support/input-error.js";
 import type { Answer } from "../solver.js";
 import type { Problem } from "./decide.js";
 import { IDLE, type Job, type Reply, type WorkerData } from "./protocol.js";
@@ -13,6 +14,8 @@ export interface Outcome {
 interface OpenJob {
   readonly job: Job;
   readonly timeoutMs: number;
+  readonly deadline: number;
+  readonly fail: (error: Error) => void;
   readonly settle: (outcome: Outcome) => void;
 }
 
@@ -54,11 +57,14 @@ export class Z3Pool {
     if (this.#members.size === 0) this.#hire();
   }
 
-  solve(problem: Problem, timeoutMs: number): Promise<Outcome> {
-    return new Promise((settle) => {
+  /** It rejects, with an InputError, only if Z3 can't start. */
+  solve(problem: Problem, timeoutMs: number, deadline: number = Infinity): Promise<Outcome> {
+    if (performance.now() > deadline)
+      return Promise.resolve({ answer: { verdict: "unknown", reason: "the time ran out" }, repeatable: false });
+    return new Promise((settle, fail) => {
       this.warmUp();
       const job = { ...problem, ticket: this.#issued++ };
-      this.#open.set(job.ticket, { job, timeoutMs, settle });
+      this.#open.set(job.ticket, { job, timeoutMs, deadline, settle, fail });
       for (const { worker } of this.#members) worker.postMessage(job);
       this.#watchdog ??= setInterval(() => this.#patrol(), WATCHDOG_MS);
       if (this.#backlog > BACKLOG_PER_WORKER * this.#members.size) this.#grow();
@@ -109,13 +115,14 @@ export class Z3Pool {
     const neverStarted = this.#members.delete(member) && ticket === IDLE;
     this.#abandon(ticket, `the solver crashed: ${cause}`);
     if (this.#members.size > 0 || this.#open.size === 0) return;
-    if (neverStarted) this.#abandonAll(`the solver could not start: ${cause}`);
+    if (neverStarted) this.#failAll(cause);
     else this.#hire();
   }
 
   /** Ends the workers that are over time, and adds one if jobs wait behind slow ones. */
   #patrol(): void {
     const now = performance.now();
+    if (this.#open.size > 0 && [...this.#open.values()].every(({ deadline }) => now > deadline)) return this.close();
     let stalled = 0;
     for (const member of this.#members) {
       const ticket = Atomics.load(member.currentTicket, 0);
@@ -129,6 +136,13 @@ export class Z3Pool {
     }
     const staff = this.#members.size;
     if (this.#backlog > (stalled >= staff ? 0 : BACKLOG_PER_WORKER * staff)) this.#grow();
+  }
+
+  #failAll(cause: string): void {
+    const advice =
+      "It reserves several gigabytes of address space, so look for a limit on memory, such as `ulimit -v`.";
+    for (const { fail } of this.#open.values()) fail(new InputError(`The solver could not start: ${cause}. ${advice}`));
+    this.#abandonAll(cause);
   }
 
   #abandonAll(reason: string): void {

@@ -1,0 +1,93 @@
+// The verdict on one seed: each attempt is looked up in the store, or else lowered and verified.
+import { compilerNotes } from "../frontend/compile-gate.js";
+import { locate } from "../frontend/syntax/nodes.js";
+import { translate } from "../frontend/translate.js";
+import type { Location } from "../ir/location.js";
+import { ts } from "../project/compiler.js";
+import type { Solver } from "../smt/solver/solver.js";
+import { Budget, OverBudget } from "../support/budget.js";
+import type { Seed } from "../units/obligations.js";
+import { ProjectGraph } from "../units/project-graph.js";
+import { nameOf } from "../units/project-index.js";
+import type { Unit } from "../units/unit.js";
+import { bestOutcome, type Outcome } from "./attempts.js";
+import { reportOf, undecided, type UnitReport } from "./unit-report.js";
+import { type Slot, UnitStore } from "./unit-store.js";
+import { type Progress, Verification } from "./verify-unit.js";
+
+export interface SeedOptions {
+  readonly onProgress?: Progress;
+  /** When to stop, as `performance.now()` counts. */
+  readonly deadline?: number;
+  /** The configured `resourceLimit` over the default one. Budgets grow with it. */
+  readonly effort?: number;
+  readonly store?: UnitStore;
+}
+
+/** Explaining a failure takes further queries, so it is put off until no larger unit has done better. */
+type Attempt = Outcome<() => Promise<UnitReport>>;
+
+export async function checkSeed(
+  project: ProjectGraph,
+  seed: Seed,
+  solver: Solver,
+  options: SeedOptions,
+): Promise<{ unit: Unit; report: UnitReport }> {
+  const { sources } = project.index;
+
+  async function verified(unit: Unit, steps: number, slot: Slot | undefined): Promise<Attempt> {
+    const budget = new Budget<Location>(steps, options.deadline);
+    try {
+      budget.spend("following its objects", placeOfSeed(seed));
+      const notes = compilerNotes(sources, loweredCode(unit));
+      const verification = new Verification(translate(sources, unit.selection), solver, budget, options.onProgress);
+      await verification.run();
+      // The answers that the deadline has cut short are no failures.
+      budget.checkDeadline();
+      if (!verification.ok) slot?.write({ failed: true });
+      const result = async (): Promise<UnitReport> => {
+        budget.lift();
+        const own = await reportOf(verification);
+        const report = { ...own, notes: [...notes, ...(own.notes ?? [])] };
+        slot?.write({ report });
+        return report;
+      };
+      return { unit, ok: verification.ok, result };
+    } catch (error) {
+      if (!(error instanceof OverBudget)) throw error;
+      const { limit, phase, costliest } = error as OverBudget<Location>;
+      if (limit === "steps") slot?.write({ overrun: { limit, phase, costliest } });
+      return { unit, overrun: { limit, phase, costliest } };
+    }
+  }
+
+  const reportFrom = (attempt: Attempt): Promise<UnitReport> =>
+    "overrun" in attempt
+      ? Promise.resolve(undecided(nameOf(seed.part), placeOfSeed(seed), attempt.overrun))
+      : attempt.result();
+
+  const best = await bestOutcome(project, seed, async (unit, given): Promise<Attempt> => {
+    const steps = given * Math.max(options.effort ?? 1, 1);
+    const slot = options.store?.slotFor(unit, steps);
+    const found = slot?.read();
+    if (found === undefined) return verified(unit, steps, slot);
+    if ("overrun" in found) return { unit, overrun: found.overrun };
+    if ("report" in found) return { unit, ok: found.report.ok, result: () => Promise.resolve(found.report) };
+    return { unit, ok: false, result: async () => reportFrom(await verified(unit, steps, slot)) };
+  });
+  return { unit: best.unit, report: await reportFrom(best) };
+}
+
+function placeOfSeed({ part, obligations }: Seed): Location {
+  return locate(ts.getNameOfDeclaration(part.node as ts.Declaration) ?? obligations[0]!);
+}
+
+/** A class that is lowered whole is one piece. Of any other, the members that are left out are not read. */
+function loweredCode({ parts, selection: { statements, stubs } }: Unit): ts.Node[] {
+  return [...parts].flatMap(({ node, members }) => {
+    if (!statements.has(node)) return [];
+    if (!members.some((member) => stubs.has(member.node))) return [node];
+    const { modifiers = [], heritageClauses = [], members: all } = node as ts.ClassDeclaration;
+    return [...modifiers, ...heritageClauses, ...all.filter((member) => !stubs.has(member))];
+  });
+}
