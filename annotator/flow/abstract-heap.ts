@@ -9,6 +9,8 @@ import {
   RESULT,
   VALUE,
 } from "../ir/program.js";
+import type { Location } from "../ir/location.js";
+import type { UnseenChange } from "../ir/program.js";
 import { findMember, lineage } from "../ir/walk.js";
 import { obtain } from "../support/collections.js";
 import { initialisedFields } from "./construction.js";
@@ -70,6 +72,8 @@ export class AbstractHeap {
   /** How many members have been asked for and objects found in them, as a measure of work that is the same on every machine. */
   steps = 0;
   readonly sites: Site[] = [];
+  /** The properties that outside code may change at any time, each with a place where it is read. */
+  readonly changing = new Map<Site, Map<string, { readonly how: UnseenChange; readonly at: Location }>>();
   private readonly byKey = new Map<unknown, Map<string, Site>>();
   private readonly states = new Map<Site, SiteState>();
   private readonly accessors = new Map<Site, Map<string, Accessor>>();
@@ -145,6 +149,13 @@ export class AbstractHeap {
   escape(valueSet: ValueSet): void {
     if (valueSet.sites.has(this.data)) this.aliasing.letDataOut();
     for (const site of valueSet.sites) this.mark("escaped", site);
+  }
+
+  noteChanging(site: Site, name: string, how: UnseenChange, at: Location): void {
+    const members = obtain(this.changing, site, () => new Map<string, { how: UnseenChange; at: Location }>());
+    if (members.has(name) && (members.get(name)!.how === how || how === "possible")) return;
+    members.set(name, { how, at });
+    this.version += 1;
   }
 
   share(valueSet: ValueSet): void {
@@ -224,6 +235,7 @@ export class AbstractHeap {
   /** Whether it can change once the object is constructed. */
   isMutable(site: Site, name: string): boolean {
     const { mutable } = this.states.get(site)!;
+    if (this.changing.get(site)?.has(name)) return true;
     return (
       mutable.has(name) || mutable.has(OTHER) || (this.is("externallyMutable", site) && this.isExposed(site, name))
     );

@@ -36,7 +36,7 @@ export function findEntries(program: Program, budget: Budget<Location>): Entries
   const roots = (): void => {
     for (const module of program.modules) {
       enter(module.topLevel, ValueSet.of(UNDEFINED));
-      for (const procedure of module.exportedProcedures) enter(procedure, ValueSet.of(UNDEFINED));
+      for (const procedure of module.exportedProcedures) enter(procedure, flow.abstractHeap.anything);
       for (const global of module.exportedGlobals) flow.abstractHeap.escape(flow.globals.get(global) ?? ValueSet.EMPTY);
     }
     for (const effect of program.effects) enter(effect, ValueSet.of(UNDEFINED));

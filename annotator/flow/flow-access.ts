@@ -85,6 +85,7 @@ export class AccessFlow {
     switch (property.kind) {
       case "field":
         abstractHeap.mention(site, name);
+        this.noteUnseenChange(site, name, type);
         return abstractHeap.member(site, name);
       case "item":
         return itemValueSet(abstractHeap, site, Number(name));
@@ -222,6 +223,17 @@ export class AccessFlow {
           ? this.callMethod(call.self, name, HOOK, call)
           : this.callValue(abstractHeap.storedIn(site, name).filter(0, isCallable), HOOK, call);
     abstractHeap.store(site, REPLACEMENT, result);
+  }
+
+  private noteUnseenChange(site: Site, name: string, type: () => OutsideType): void {
+    const { abstractHeap } = this.flow;
+    const { at } = this.statement;
+    const how = site.anonymous ? type().changes : site.outside ? site.type?.changes?.(name) : undefined;
+    if (how) abstractHeap.noteChanging(site, name, how, at);
+    const isOurs = site.class !== undefined || !site.outside;
+    if (!isOurs || !abstractHeap.is("shared", site) || !site.type?.isCallbackField?.(name)) return;
+    abstractHeap.noteChanging(site, name, "certain", at);
+    abstractHeap.store(site, name, abstractHeap.outside(site.type.member(name)), true);
   }
 
   private runAccessor(site: Site, name: string, value?: ValueSet): void {

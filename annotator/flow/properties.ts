@@ -182,12 +182,10 @@ export function primitiveMember(
 }
 
 const EMITTING = new Set(["emit", "dispatchEvent", "abort"]);
-const REGISTERING = /^(on|once|(add|prepend|prependOnce)Listener|addEventListener)$/;
 const READING = new Set(["includes", "indexOf", "lastIndexOf", "has"]);
 
 /** A call that was described for another type of receiver says nothing about an array, a map or a set. */
 export function foreignOn({ form }: Site, name: string, foreign: Foreign): Foreign {
-  if (REGISTERING.test(name)) return { ...foreign, listens: true };
   // An emitter may be typed as an interface of the user's, or as `any`.
   if (foreign.effect === "unknown" && EMITTING.has(name))
     return { ...foreign, effect: "reentrant", emits: name === "emit" };

@@ -11,6 +11,7 @@ import { closure, inline } from "./language/functions.js";
 import { declareModule, defineModule, storeFunctionValues } from "./language/modules.js";
 import { statement } from "./language/statements.js";
 import type { Selection } from "./selection.js";
+import { processHooksOf } from "./semantics/process-hooks.js";
 
 const GRAMMAR: Grammar = {
   expression,
@@ -24,6 +25,10 @@ const GRAMMAR: Grammar = {
 export function translate(sources: Sources, selection: Selection): Program {
   const context = new Context(sources, selection);
   const { files } = context;
+  const { catchesUncaught } = processHooksOf(sources, context.references);
+  const survivesThrows =
+    sources.settings.outsideThrows === "end-process" ? "nowhere" : catchesUncaught ? "tasks" : "calls";
+  for (const file of files) context.moduleOf(file).survivesThrows = survivesThrows;
   for (const file of files) declareModule(context, file);
   for (const file of files) defineModule(context, GRAMMAR, file);
   const effects = selection.effects.map((effect) => defineEffect(context, GRAMMAR, effect));

@@ -127,6 +127,8 @@ export type Primitive = "boolean" | "number" | "integer" | "natural" | "string" 
 export interface OutsideType {
   /** `any`, `unknown`, a type parameter with no constraint, or a type that is too deep: any value at all. */
   readonly unknown: boolean;
+  /** Set if it is a property of a value of type `any`, which may be a live object. */
+  readonly changes?: UnseenChange;
   readonly primitives: readonly Primitive[];
   readonly constants: readonly Constant[];
   readonly objects: readonly ObjectType[];
@@ -148,6 +150,9 @@ export const OTHER = "$other";
  * being changed.
  */
 export type Kinship = "narrower" | "wider" | "overlapping" | "conflicting" | "apart";
+
+/** A `possible` one is of what may also be plain data. */
+export type UnseenChange = "certain" | "possible";
 
 export interface ForeignType {
   readonly library: string;
@@ -179,6 +184,10 @@ export interface ObjectType {
   isClosed?(): boolean;
   /** Present if a package, Node or JavaScript declares it. */
   readonly foreign?: ForeignType;
+  /** For an object that outside code has made: whether that may change the property while checked code waits. */
+  changes?(name: string): UnseenChange | undefined;
+  /** Whether the property is there for outside code to assign a function to. */
+  isCallbackField?(name: string): boolean;
   /** How a property behaves that foreign code declares. Undefined for one that is known to be plain. */
   accessor?(name: string): ForeignAccessor | undefined;
   /** An optional member includes `undefined`, and one that the type does not mention is unknown. */

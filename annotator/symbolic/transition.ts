@@ -202,6 +202,8 @@ export class Transition {
   readonly posts: Post[] = [];
   /** The calls of foreign code that may throw or run checked code, by the place of their statement. */
   readonly outsideCalls = new Map<Location, Foreign>();
+  /** Each statement that it has executed, with the runs that get there. */
+  readonly reached: { readonly at: Location; readonly guard: Term }[] = [];
   readonly deletes = new Set<Procedure>();
   /** The kinds of task that one run may post together. */
   readonly together: (readonly [TaskKind, TaskKind])[] = [];

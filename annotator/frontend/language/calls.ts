@@ -11,7 +11,7 @@ import { argumentsOf } from "../models/lists.js";
 import { type Call, giveAway, hasSpread, type MethodCall, modelIn, receiverOf, someFunction } from "../models/model.js";
 import { underSocketContract } from "../models/sockets.js";
 import { completing } from "../models/timers.js";
-import { behaviourOf } from "../semantics/effects.js";
+import { addsListener, behaviourOf } from "../semantics/effects.js";
 import { ANY_ARRAY, madeUp, NOTHING, objectOf, SOME_OBJECT, union, UNKNOWN } from "../semantics/outside.js";
 import { isInert } from "../semantics/purity.js";
 import type { ForeignReference } from "../semantics/references.js";
@@ -83,11 +83,13 @@ export function callExpression(frame: Frame, node: ts.CallExpression): Expressio
 }
 
 function untraced(frame: Frame, call: Call): Foreign {
+  const callee = core(call.node.expression);
   return {
     ...someFunction(textOf(call.node.expression)),
     result: resultOf(frame, call),
     passedAs: passedAs(frame, call),
     ...(isDeclaredInert(frame.context, call) && { inert: true }),
+    ...(isAccess(callee) && addsListener(frame.context.references.nameOfAccess(callee) ?? "") && { listens: true }),
   };
 }
 

@@ -4,7 +4,7 @@ import type { Foreign, OutsideType } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { and, any, conditional, hasType, UNDEFINED } from "../emit/terms.js";
-import { behaviourOf, isHarmless, libraryOf } from "../semantics/effects.js";
+import { addsListener, behaviourOf, isHarmless, libraryOf } from "../semantics/effects.js";
 import { lazy } from "../semantics/lazy.js";
 import type { Origin } from "../semantics/origins.js";
 import { UNKNOWN, withAnyPrimitive } from "../semantics/outside.js";
@@ -36,7 +36,7 @@ export function describeForeign(
     ...(origin && !behaviour.keepsFrom && { library: libraryOf(origin) }),
     ...(origin?.member === "emit" && { emits: true }),
     ...(announces && { announces }),
-    ...(/^(on|once|(add|prepend\w*)Listener)$/.test(origin?.member ?? "") && { listens: true }),
+    ...(addsListener(origin?.member ?? "") && { listens: true }),
   };
 }
 

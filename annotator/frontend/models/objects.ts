@@ -5,6 +5,7 @@ import type { Frame } from "../emit/frame.js";
 import { and, binary, constant, hasType, isNullish, not, or, unary, UNDEFINED } from "../emit/terms.js";
 import { isOnlyInspected } from "../semantics/inspection.js";
 import { ANY_ARRAY, ANY_RECORD, NOTHING, UNKNOWN } from "../semantics/outside.js";
+import { processHooksOf } from "../semantics/process-hooks.js";
 import { textOf } from "../syntax/nodes.js";
 import { iterate, partOf, toArray } from "./iteration.js";
 import { argumentsOf, entriesOf, NO_STAGES, sourceOf } from "./lists.js";
@@ -48,7 +49,8 @@ export const OBJECT_OPERATIONS: Operations = {
   "Process.exit": (frame, [code = UNDEFINED]) => {
     const isValid = or(isNullish(code), unary("isSafeInteger", code));
     frame.mayFailIf(not(isValid));
-    const effect = frame.context.usage.listensToExit ? "reentrant" : "deferring";
+    const { sources, references } = frame.context;
+    const effect = processHooksOf(sources, references).listensToExit ? "reentrant" : "deferring";
     callHarmless(frame, "process.exit", [], NOTHING, { effect, announces: ["exit"] });
     frame.emit({ kind: "halt" });
     return UNDEFINED;

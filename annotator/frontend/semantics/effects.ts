@@ -31,6 +31,8 @@ export function behaviourOf(origin: Origin | undefined, receiver?: Origin): Beha
   return inherited ?? KNOWN_FUNCTIONS.get(holder ? `${holder}.${member}` : key) ?? ANYTHING;
 }
 
+export const addsListener = (name: string): boolean => /^(on|once|(add|addEvent|prepend\w*)Listener)$/.test(name);
+
 export const isHarmless = ({ effect }: Pick<Behaviour, "effect">): boolean =>
   effect === "pure" || effect === "harmless";
 

@@ -37,6 +37,7 @@ import {
 import type { References } from "./references.js";
 import { storeType } from "./stores.js";
 import { isSymbolName } from "./symbol-keys.js";
+import { changeOfRecord, isCallbackField } from "./unseen-changes.js";
 
 const FORMS: ReadonlyMap<string, Form> = new Map([
   ...["Array", "ReadonlyArray", "RegExpMatchArray", "RegExpExecArray", "TemplateStringsArray"].map(
@@ -194,6 +195,9 @@ export class Types {
     const type = this.checker.getApparentType(
       this.checker.getNonNullableType(this.checker.getTypeAtLocation(core(object))),
     );
+    // In JavaScript a value has the type `any` just because nobody has said more.
+    if (type.flags & ts.TypeFlags.Any)
+      return { ...UNKNOWN, changes: object.flags & ts.NodeFlags.JavaScriptFile ? "possible" : "certain" };
     const holder = name === undefined ? type.getSymbol() : this.checker.getPropertyOfType(type, name);
     const origin = this.origins.ofSymbol(holder);
     if (!origin || (name === undefined && !BYTES.test(origin.member) && origin.member !== "String")) return UNKNOWN;
@@ -217,6 +221,7 @@ export class Types {
       return obtain(this.objects, type, () => storeType(this.outside(typeArgumentsOf(this.checker, type)[0])));
     const form = this.formOf(type);
     const members = new Map<string, OutsideType>();
+    const callbackFields = new Map<string, boolean>();
     const kinships = new Map<ObjectType, Kinship>();
     const tuple = this.checker.isTupleType(type) ? (type as ts.TupleTypeReference).target : undefined;
     const classOf = (): ClassDefinition | undefined => this.definitionOf(type);
@@ -228,6 +233,8 @@ export class Types {
       ...(tuple && { minimumLength: tuple.minLength }),
       ...(isMatch(type) && { minimumLength: 1 }),
       foreign: foreignTypeOf(this.origins, type),
+      changes: (name) => (form === "record" ? changeOfRecord(this.checker, type, name) : undefined),
+      isCallbackField: (name) => obtain(callbackFields, name, () => isCallbackField(this.checker, type, name)),
       accessor: (name) => accessorOf(this.origins, type, name),
       member: (name) => {
         if (!members.has(name)) members.set(name, this.member(type, form, name));

@@ -36,8 +36,6 @@ export class Usage {
   readonly staticFields = new Map<string, ts.PropertyDeclaration[]>();
   /** Whether `new` on a value could meet a plain function that uses `this`. */
   hasConstructorFunctions = false;
-  /** Whether code may have to run inside `process.exit`. */
-  listensToExit = false;
   /** For each name of a member, whether all that have it are async methods. */
   private readonly asyncNames = new Map<string, boolean>();
   private readonly assignments = new Map<ts.Node, ts.Node[]>();
@@ -95,8 +93,6 @@ export class Usage {
 
   private visit(node: ts.Node): void {
     if (ts.isClassElement(node) || ts.isObjectLiteralElement(node) || ts.isTypeElement(node)) this.member(node);
-    if (ts.isStringLiteralLike(node) && node.text === "exit" && ts.isCallExpression(node.parent))
-      this.listensToExit ||= /\bprocess\b/.test(node.parent.expression.getText());
     if (node.kind === ts.SyntaxKind.ThisKeyword) {
       const owner = thisOwner(node);
       this.hasConstructorFunctions ||= ts.isFunctionDeclaration(owner) || ts.isFunctionExpression(owner);

@@ -12,6 +12,7 @@ import { Memo } from "../heap/memo.js";
 import { identityOf, mayFail, partsOf } from "../heap/regions.js";
 import { mayRefresh } from "../tasks/callbacks.js";
 import { callBack, CAUGHT } from "../tasks/reentry.js";
+import { forgetLiveObjects } from "../tasks/unseen-changes.js";
 import { hasValueSet, isObject, rangedFunction, UNDEFINED, type Value } from "../values/value.js";
 import type { Invocation } from "./invoke.js";
 import type { Machine } from "./machine.js";
@@ -44,6 +45,7 @@ function runForeign(machine: Machine, foreign: Foreign, { self, args: listed, sp
     [self, ...args].forEach((value) => machine.publish(value));
     mutateExternally(machine, given);
     if (foreign.effect !== "deferring") mayRefresh(machine, given);
+    if (!isInert && (foreign.effect !== "deferring" || foreign.library)) forgetLiveObjects(machine);
   }
   const valueSets = args.map((arg) => arg.valueSet);
   const reenters = !isInert && flow.reenters(foreign, self.valueSet, valueSets);
