@@ -1,3 +1,4 @@
+export { atomic, linearizable, modelOf } from "./contracts/atomicity.js";
 export { ensures, guarantee, handler, pre, rely } from "./contracts/decorators.js";
 export { assume, loopInvariant, trusted, type TrustedContract } from "./contracts/hints.js";
 export { inFlight } from "./contracts/in-flight.js";

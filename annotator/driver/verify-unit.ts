@@ -7,6 +7,7 @@ import type { Program } from "../ir/program.js";
 import { Context } from "../prover/context.js";
 import { HypothesisIndex } from "../prover/hypothesis-index.js";
 import { Prover } from "../prover/prover.js";
+import { atomicityObligations } from "../rules/atomicity/index.js";
 import { obligationsOf } from "../rules/index.js";
 import type { Obligation } from "../rules/obligation.js";
 import { assertionObligation } from "../rules/safety/assertions.js";
@@ -53,7 +54,8 @@ export class Verification implements ProofState {
 
   async run(): Promise<void> {
     const { context, prover, declarations } = this;
-    let obligations = [...obligationsOf(context, declarations), ...this.newlyRelevant()];
+    const atomicity = await atomicityObligations(context, prover);
+    let obligations = [...obligationsOf(context, declarations), ...atomicity, ...this.newlyRelevant()];
     // The lemmas that a proof uses can make more code an entry point.
     for (; obligations.length > 0; obligations = this.newlyRelevant()) {
       for (const obligation of obligations) this.obligations.push(obligation);

@@ -3,6 +3,7 @@ import { RECEIVER } from "../flow/abstract-heap.js";
 import { checkedCode } from "../flow/checked-code.js";
 import type { Entries } from "../flow/entries.js";
 import { ValueSet } from "../flow/value-set.js";
+import { operationsOf } from "../ir/atomicity.js";
 import type { Location } from "../ir/location.js";
 import type { Clause, Module, Procedure, Program } from "../ir/program.js";
 import { importsOf, proceduresOf } from "../ir/walk.js";
@@ -20,6 +21,7 @@ import { originOf, tablesIn } from "./heap/heap.js";
 import { Layout } from "./heap/layout.js";
 import { identityOf } from "./heap/regions.js";
 import { isGeneral } from "./heap/symbols.js";
+import { keepJournal } from "./journal.js";
 import { ANYTIME, MAIN } from "./tasks/reentry.js";
 import {
   startCall,
@@ -50,7 +52,13 @@ interface Job {
 export function execute(program: Program, entries: Entries, budget: Budget<Location>): TransitionSystem {
   const { flow } = entries;
   const formulas = new Map<Clause, ReturnType<typeof formulaOf>>();
+  const operations = operationsOf(program);
   const execution: ExecutionContext = {
+    operations,
+    watcher:
+      operations.size > 0 || program.classes.some(({ linearizable }) => linearizable?.relation.length)
+        ? keepJournal
+        : undefined,
     flow,
     budget,
     layout: new Layout(flow),

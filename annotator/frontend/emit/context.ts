@@ -12,6 +12,7 @@ import { Origins } from "../semantics/origins.js";
 import { madeUp, UNKNOWN } from "../semantics/outside.js";
 import { type Prototype, prototypeOf } from "../semantics/prototypes.js";
 import { References } from "../semantics/references.js";
+import { asksAboutStores } from "../semantics/stores.js";
 import { Types } from "../semantics/types.js";
 import { Usage } from "../semantics/usage.js";
 import {
@@ -86,6 +87,7 @@ export class Context {
     this.types = new Types(this.checker, this.origins, this.references, this.settings, (node) =>
       isModuleClass(node) && this.origins.isChecked(node) ? this.classOf(node) : undefined,
     );
+    this.types.knowsStores = asksAboutStores(this.files);
   }
 
   moduleOf(node: ts.Node): Draft<Module> {

@@ -19,6 +19,7 @@ import {
   textOf,
 } from "../syntax/nodes.js";
 import { openConstructor } from "./always.js";
+import { connectAdapter, defineAdapterMethod, faultIn, specificationOf, trustOf } from "./atomicity.js";
 import { constructBase, handOverBase } from "./bases.js";
 import { clausesOf, contractOf, predicateOf } from "./contracts.js";
 import { defineStub } from "./environment.js";
@@ -32,11 +33,15 @@ import { hoistVars } from "./scopes.js";
 export function defineClass(context: Context, grammar: Grammar, node: ts.ClassLikeDeclaration): void {
   const definition = context.classOf(node);
   definition.invariants = clausesOf(context, grammar, node, "invariant", definition.name);
+  definition.linearizable = specificationOf(context, node, () =>
+    clausesOf(context, grammar, node, "linearizable", definition.name),
+  );
   for (const member of node.members) {
     if (!isFunction(member) || ts.isConstructorDeclaration(member)) continue;
     const procedure = context.procedureOf(member);
     if (!isStatic(member)) procedure.contract = contractOf(context, grammar, member, procedure.name);
     defineOutermost(context, grammar, procedure, member, (frame) => {
+      if (defineAdapterMethod(frame, node, member)) return;
       if (context.selection.stubs.has(member)) return defineStub(frame, member);
       defineFunction(frame, member);
     });
@@ -54,6 +59,7 @@ export function defineClassExpression(frame: Frame, node: ts.ClassLikeDeclaratio
 }
 
 function construct(frame: Frame, node: ts.ClassLikeDeclaration): void {
+  connectAdapter(frame, node);
   const written = constructorOf(node);
   const afterBase = (given: Arguments): void => {
     constructBase(frame, frame.context.classOf(node), frame.context.references.baseOf(node), given);
@@ -215,11 +221,9 @@ function checkDecorator(frame: Frame, holder: ts.NamedDeclaration, { expression 
   if (!annotation)
     return refuse(`the checker can't read \`@${textOf(expression, 40)}\``, "write its arguments out one by one");
   if (isStatic(holder)) return refuse(`@${annotation.kind} is on a static member`, "make it a method of an object");
-  if (annotation.kind === "invariant" ? !ts.isClassLike(holder) : !ts.isMethodDeclaration(holder)) {
-    return refuse(
-      `@${annotation.kind} is misplaced`,
-      annotation.kind === "invariant" ? "put it on the class" : "put it on a method",
-    );
+  const isForClass = annotation.kind === "invariant" || annotation.kind === "linearizable";
+  if (isForClass ? !ts.isClassLike(holder) : !ts.isMethodDeclaration(holder)) {
+    return refuse(`@${annotation.kind} is misplaced`, isForClass ? "put it on the class" : "put it on a method");
   }
   if (annotation.kind === "handler") {
     return (
@@ -227,6 +231,11 @@ function checkDecorator(frame: Frame, holder: ts.NamedDeclaration, { expression 
       ts.isPrivateIdentifier(holder.name) &&
       refuse("a #private method can't be a handler", "declare it `private` instead")
     );
+  }
+  if (annotation.kind === "atomic") return;
+  if (annotation.kind === "linearizable") {
+    const fault = faultIn(frame.context, holder as ts.ClassLikeDeclaration, annotation);
+    if (fault || trustOf(frame.context, annotation) !== undefined) return fault && refuse(...fault);
   }
   if (predicateOf(frame.context, annotation.predicate)) return;
   return refuse(

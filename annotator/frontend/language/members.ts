@@ -121,5 +121,6 @@ function partsOf(
   // The base class binds whatever method has its handler's name.
   procedure.handler =
     (inherited?.method?.handler ?? false) || annotationsOf(context, node).some(({ kind }) => kind === "handler");
+  if (annotationsOf(context, node).some(({ kind }) => kind === "atomic")) procedure.atomic = true;
   return { method: procedure };
 }

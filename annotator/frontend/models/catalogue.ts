@@ -5,10 +5,11 @@ import { ANY_ARRAY } from "../semantics/outside.js";
 import { ARRAY_METHODS, newArray } from "./arrays.js";
 import { ASSERTIONS } from "./assertions.js";
 import { firstOf, iteratorOf, MAP_METHODS, newCollection, SET_METHODS } from "./collections.js";
+import { modelOf, newStore, STORE_METHODS } from "./databases.js";
 import { HINTS } from "./hints.js";
-import { gather } from "./lists.js";
 import { LISTENER_METHODS } from "./listeners.js";
-import { type MethodCall, type LibraryModel, modelIn, type LibraryModels, type Operations } from "./model.js";
+import { gather } from "./lists.js";
+import { type LibraryModel, type LibraryModels, type MethodCall, modelIn, type Operations } from "./model.js";
 import { NUMBERS, testPattern } from "./numbers.js";
 import { FUNCTION_METHODS, OBJECT_FUNCTIONS, OBJECT_OPERATIONS, reflective } from "./objects.js";
 import { COMBINATORS, constructPromise, PROMISE_METHODS, PROMISE_OPERATIONS } from "./promises.js";
@@ -22,6 +23,7 @@ export const OPERATIONS: Operations = { ...NUMBERS, ...OBJECT_OPERATIONS, ...PRO
 export const FUNCTIONS: LibraryModels = {
   ...TASKS,
   ...HINTS,
+  "relyloop:modelOf": modelOf,
   ...ASSERTIONS,
   ...TIMERS,
   ...COMBINATORS,
@@ -40,6 +42,7 @@ export const CONSTRUCTORS: LibraryModels = {
   Promise: constructPromise,
   Function: reflective,
   Proxy: reflective,
+  "relyloop:Store": newStore,
 };
 
 const VIEWS: LibraryModels<MethodCall> = { keys: iteratorOf, values: iteratorOf, entries: iteratorOf };
@@ -58,6 +61,7 @@ export function methodModel(
   origin: Origin,
 ): LibraryModel<MethodCall> | undefined {
   const { owner, member, key } = origin;
+  if (origin.kind === "relyloop" && owner === "Store") return modelIn(STORE_METHODS, member);
   // As in `loop.post(...)`, where `loop` is a variable that holds the module.
   if (origin.kind === "relyloop" || origin.module.startsWith("assert")) return modelIn(FUNCTIONS, key) && reflective;
   if (origin.module === "ajv") return modelIn(AJV_METHODS, member);

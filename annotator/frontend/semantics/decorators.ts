@@ -5,12 +5,21 @@ import type { References } from "./references.js";
 const WITH_PREDICATE = ["pre", "ensures", "rely", "guarantee", "invariant"] as const;
 
 export type Annotation =
-  { readonly kind: "handler" } | { readonly kind: (typeof WITH_PREDICATE)[number]; readonly predicate: ts.Expression };
+  | { readonly kind: "handler" }
+  | { readonly kind: "atomic" }
+  /** In an adapter's, `{ trusted }` stands in place of the relation. */
+  | { readonly kind: "linearizable"; readonly model: ts.Expression; readonly predicate: ts.Expression }
+  | { readonly kind: (typeof WITH_PREDICATE)[number]; readonly predicate: ts.Expression };
 
 /** Undefined for a decorator that is not relyloop's. */
 export function annotationOf(references: References, decorator: ts.Expression): Annotation | undefined {
   const node = references.initialiserOf(decorator);
   if (references.keyOf(node) === "relyloop:handler") return { kind: "handler" };
+  if (references.keyOf(node) === "relyloop:atomic") return { kind: "atomic" };
+  if (ts.isCallExpression(node) && references.keyOf(node.expression) === "relyloop:linearizable") {
+    const [model, predicate] = node.arguments.filter((each) => !ts.isSpreadElement(each));
+    return model && predicate && node.arguments.length === 2 ? { kind: "linearizable", model, predicate } : undefined;
+  }
   if (!ts.isCallExpression(node) || node.arguments.length !== 1) return undefined;
   const key = references.keyOf(node.expression);
   const kind = WITH_PREDICATE.find((each) => key === `relyloop:${each}`);

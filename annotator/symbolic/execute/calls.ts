@@ -1,7 +1,7 @@
 // Finding what a call runs.
 import { isCalledAsForeign, untraced } from "../../flow/exposure.js";
 import { foreignOn, HOOK, isThenable, kindsWith, propertyOf } from "../../flow/properties.js";
-import { isCallable, PRIMITIVE } from "../../flow/value-set.js";
+import { isCallable, PRIMITIVE, type Site } from "../../flow/value-set.js";
 import type { ClassDefinition, Foreign, StatementOf } from "../../ir/program.js";
 import { FALSE, int, less, TRUE } from "../../smt/build.js";
 import { identityOf, type Part, partsOf } from "../heap/regions.js";
@@ -114,7 +114,11 @@ export function construct(
   owner: unknown,
   run: (self: Value) => void,
 ): Value {
-  const site = machine.flow.abstractHeap.instanceSite(owner, definition);
+  return constructAt(machine, machine.flow.abstractHeap.instanceSite(owner, definition), run);
+}
+
+export function constructAt(machine: Machine, site: Site, run: (self: Value) => void): Value {
+  const definition = site.class!;
   const self = machine.allocate(site);
   const live = machine.layout.live(definition);
   initialise(machine, site, self, new Map());

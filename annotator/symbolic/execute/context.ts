@@ -3,7 +3,7 @@ import type { Flow } from "../../flow/flow.js";
 import type { Site } from "../../flow/value-set.js";
 import type { Variable } from "../../ir/expression.js";
 import type { Location } from "../../ir/location.js";
-import type { Clause, Label, Procedure, Statement } from "../../ir/program.js";
+import type { ClassDefinition, Clause, Label, Procedure, Statement } from "../../ir/program.js";
 import type { Fn, Term } from "../../smt/term.js";
 import { Budget } from "../../support/budget.js";
 import type { Footprint } from "../heap/footprint.js";
@@ -37,6 +37,8 @@ export interface Shared {
   readonly summarised: Set<Procedure>;
   /** The site of each new object. */
   readonly births: WeakMap<Fn, Site>;
+  /** The methods that must act as one step, each with the groups of calls that it is judged among. */
+  readonly operations: ReadonlyMap<Procedure, ReadonlySet<ClassDefinition | "atomic">>;
   formula(clause: Clause, twoState: boolean): Formula;
 }
 

@@ -1,6 +1,6 @@
 // Calls of checked code. The callee's body is run in place, so a helper needs no annotation.
 import type { Variable } from "../../ir/expression.js";
-import type { Clause, Procedure, Statement } from "../../ir/program.js";
+import type { ClassDefinition, Clause, Procedure, Statement } from "../../ir/program.js";
 import { int, ite, less, minus, plus, TRUE } from "../../smt/build.js";
 import { takesToken } from "../ghost/tokens.js";
 import { identityOf } from "../heap/regions.js";
@@ -42,7 +42,11 @@ export function invoke(machine: Machine, procedure: Procedure, invocation: Invoc
   if (needsSummary(machine, procedure)) return callBySummary(machine, procedure, inputs);
 
   const caller = machine.state.locals;
-  const isFollowed = procedure.async && invocation.awaitedAt !== undefined && !isAwaiting(machine.frame, procedure);
+  // A call that must act as one step is proved from any schedule point, and has the same tasks whoever makes it.
+  const isApart = machine.execution.operations.has(procedure) && startsOperation(machine, procedure);
+  if (isApart) machine.checkpoint("reentry");
+  const isFollowed =
+    procedure.async && invocation.awaitedAt !== undefined && !isApart && !isAwaiting(machine.frame, procedure);
   const awaiter = isFollowed
     ? { frame: machine.frame, statement: invocation.awaitedAt, guarded: machine.catcher.guarded }
     : undefined;
@@ -65,6 +69,13 @@ export function invoke(machine: Machine, procedure: Procedure, invocation: Invoc
   machine.state.locals = new Map(caller);
   machine.at = at;
   return result;
+}
+
+/** A call of such a method inside another of its group is part of that one. */
+function startsOperation({ execution: { operations }, isPredicate, frames }: Machine, procedure: Procedure): boolean {
+  const isInside = (group: ClassDefinition | "atomic"): boolean =>
+    frames.some((frame) => operations.get(frame.procedure)?.has(group));
+  return !isPredicate && ![...(operations.get(procedure) ?? [])].every(isInside);
 }
 
 function overrides({ procedure: caller }: Frame, callee: Procedure): boolean {

@@ -40,7 +40,16 @@ type Demand = Omit<Assertion, "guard" | "at" | "always"> & Partial<Pick<Assertio
 export interface ExecutionContext extends Shared {
   /** Runs a block. With `resume`, it starts at that await, which is inside the block. */
   run(machine: Machine, block: Block, resume?: Resume): void;
+  readonly watcher?: Watcher;
 }
+
+/** Is given each statement to `run`, and returns its value. */
+export type Watcher = (
+  machine: Machine,
+  statement: Statement,
+  resume: Resume | undefined,
+  run: () => Value | void,
+) => Value | void;
 
 export class Machine {
   at: Location;
@@ -86,6 +95,13 @@ export class Machine {
   /** Whether the user has said that the foreign code which is called here neither throws nor runs checked code. */
   get isInert(): boolean {
     return this.stack.some(({ procedure }) => procedure.inert);
+  }
+
+  /** The calls in progress, with those that await them from earlier tasks, outermost first. */
+  get frames(): Frame[] {
+    const frames = [...this.stack];
+    while (frames[0]?.awaiter) frames.unshift(frames[0].awaiter.frame);
+    return frames;
   }
 
   get guard(): Term {

@@ -37,9 +37,11 @@ export function runBlock(machine: Machine, block: Block, resume?: Resume): void 
     if (resume && statement === resume.statement) return resume.carryOn();
     machine.statements[machine.stack.length - 1] = statement;
     machine.statements.length = machine.stack.length;
-    const { budget } = machine.execution;
+    const { budget, watcher } = machine.execution;
     const [made, spent] = [termsMade(), budget.spent];
-    const value = control(machine, statement, index === 0 ? resume : undefined);
+    const within = index === 0 ? resume : undefined;
+    const run = (): Value | void => control(machine, statement, within);
+    const value = watcher ? watcher(machine, statement, within, run) : run();
     // What the statements inside it have spent is theirs.
     budget.spend("executing its code", statement.at, Math.max(1, termsMade() - made - (budget.spent - spent)));
     if (value && "target" in statement) machine.state.locals.set(statement.target, value);
