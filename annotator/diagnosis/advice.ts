@@ -86,7 +86,7 @@ async function remedyFor(proof: ProofState, obligation: Obligation, { witness, r
   if (obligation.help) return `${otherwise}${obligation.help}`;
   if (rule === "call") return `${otherwise}test ${needed} before the call${loopHint}`;
   if (rule === "assert" && run)
-    return `${otherwise}the run gets here with the assertion false: handle that case first, or rule out a step of the run`;
+    return `${otherwise}test for this case before line ${obligation.at.line} and handle it, or have an earlier step of the run refuse`;
   if (rule === "assert")
     return `${otherwise}handle the case in which it fails, or state why it can't in an @invariant${loopHint}`;
   if (rule === "invariant") return "weaken it, or add the loopInvariant that it depends on";

@@ -1,13 +1,13 @@
 // From an obligation that failed to a diagnostic.
 import type { Failure } from "../prover/batch.js";
 import type { Diagnostic, Label, Location } from "../report/report.js";
+import { oddValueText } from "../report/run.js";
 import type { Obligation } from "../rules/obligation.js";
 import type { Run } from "../runs/index.js";
 import { isImplicit } from "../symbolic/transition.js";
 import { accountOf } from "./account.js";
 import { adviceOn, shortName, taskText } from "./advice.js";
-import { causeOf } from "./cause.js";
-import { remedyFor } from "./outside.js";
+import { remedyFor, remedyInRun } from "./outside.js";
 import type { ProofState } from "./proof-state.js";
 import { type Story, storyOf } from "./story.js";
 import { inputNames } from "./survey.js";
@@ -24,11 +24,12 @@ export async function diagnose(
   run?: Run,
 ): Promise<Diagnostic> {
   const found = await fromProof(proof, obligation, failure, inDepth, run);
-  const remedy = found.verdict === "can-break" ? remedyFor(proof, obligation) : undefined;
+  const remedy = run ? remedyInRun(run) : found.verdict === "can-break" ? remedyFor(proof, obligation) : undefined;
   const diagnostic = remedy ? { ...found, help: found.help ? `${found.help}. ${remedy}` : remedy } : found;
   if (run === undefined) return diagnostic;
   const { steps, cause, when = diagnostic.when, reproduction } = run;
-  const title = `${obligation.transition.entry.name} keeps ${obligation.what}`;
+  const { rule, transition, what, target } = obligation;
+  const title = (rule as string) === "progress" ? `${target} settles` : `${transition.entry.name} keeps ${what}`;
   return { ...diagnostic, when, run: steps, cause, reproduction: { ...reproduction, title } };
 }
 
@@ -52,7 +53,7 @@ async function fromProof(
       verdict: "undecided",
       message,
       labels: [{ ...at, text: "" }, ...needed],
-      help: UNDECIDED_HELP,
+      help: run ? run.advice.help : UNDECIDED_HELP,
     };
   }
   if (obligation.account) return { ...common, verdict: "can-break", ...(await accountOf(proof, obligation, inDepth)) };
@@ -67,7 +68,8 @@ async function fromProof(
     clause && !causes.some((cause) => isSame(cause, clause.at)) ? [{ ...clause.at, text: "needed here" }] : [];
   const { file, line, column, endLine, endColumn } = causes[0]!;
   const told = story?.labels ?? [];
-  const isTold = (cause: Label): boolean => cause.text === WRITTEN && told.some((label) => isSame(label, cause));
+  const isTold = (cause: Label): boolean =>
+    (cause.text === WRITTEN || cause.text === ENDINGS.throw) && told.some((label) => isSame(label, cause));
   return {
     ...brief,
     file,
@@ -77,7 +79,11 @@ async function fromProof(
     endColumn,
     labels: [...told, ...causes.filter((cause) => !isTold(cause)), ...neededToo],
     when: witness && whenOf(proof, obligation, witness),
-    ...(!run && { cause: causeOf(proof, obligation, witness) }),
+    cause:
+      witness
+        ?.oddValues()
+        .map(([name, value]) => oddValueText(`\`${name}\``, value))
+        .join("; ") || undefined,
     help: await adviceOn(proof, obligation, { witness, run, told: story?.help }),
   };
 }
@@ -119,7 +125,7 @@ function causesOf(obligation: Obligation, witness: Witness | undefined, run: Run
   const write = run?.writtenAt ? { at: run.writtenAt } : run && !isOfTasks ? undefined : guessed;
   const verb = isOfTasks ? "changes what is pending" : WRITTEN;
   const isDispatch = write && isSame(write.at, transition.entry.at);
-  const kind = point?.kind;
+  const kind = run && run.ending.kind !== point?.kind ? undefined : point?.kind;
   const labels = [
     ...(post && !isSame(post.at, transition.entry.at) ? [{ ...post.at, text: "posted here" }] : []),
     ...(write && !isDispatch && !(post && isSame(post.at, write.at)) ? [{ ...write.at, text: verb }] : []),
@@ -142,5 +148,8 @@ function whenOf({ context }: ProofState, obligation: Obligation, witness: Witnes
   const victim = taskText(obligation, witness);
   const ending = victim ? [rule === "parent" ? `posts ${victim.call}` : `${victim.call} is pending`] : [];
   const opening = rule === "stability" ? "a sibling runs" : start;
-  return [facts.length > 0 ? `${opening} with ${facts.join(", ")}` : opening, ...ending].join(", and ");
+  return [
+    facts.length > 0 ? `${opening} with ${facts.join(", ")}` : ending.length > 0 ? opening : `${opening}, in any state`,
+    ...ending,
+  ].join(", and ");
 }

@@ -33,7 +33,7 @@ export async function diagnosticsOf(proof: ProofState, failed: readonly Obligati
   for (const { own, sought, run } of ranked) {
     const obligation = likeliest(own, run);
     const { rule, what, clause } = obligation;
-    const failure = proof.prover.failures.get(obligation)!;
+    const failure = proof.prover.failures.get(obligation) ?? proof.prover.failures.get(own[0]!)!;
     const found = await diagnose(proof, obligation, failure, diagnostics.length < MAX_IN_DEPTH, run).catch(
       (error: unknown) => {
         if (!(error instanceof OverBudget)) throw error;
@@ -56,16 +56,24 @@ export function inReportOrder(first: Diagnostic, second: Diagnostic): number {
   return Number(!first.run) - Number(!second.run) || inSourceOrder(first, second);
 }
 
-function soughtFor({ rule, refused, guarantee, clause, at, transition }: Obligation): Sought | undefined {
+function soughtFor({ rule, refused, guarantee, clause, at, transition, target }: Obligation): Sought | undefined {
   // What a guarantee allows need not be anything that the code does.
-  if (refused || guarantee) return undefined;
-  return { rule, at: clause?.at ?? at, entry: transition.entry.procedure };
+  if (refused || guarantee || rule === "atomic") return undefined;
+  return {
+    rule,
+    at: clause?.at ?? at,
+    entry: transition.entry.procedure,
+    mustSettle: (rule as string) === "progress" ? target : undefined,
+  };
 }
 
 /** Of the ways out on which one clause fails, the one that the run takes. Else a plain one makes the plainest story. */
 function likeliest(own: readonly Obligation[], run: Run | undefined): Obligation {
   const alike = own.filter(({ point }) => point?.kind === run?.ending.kind);
   const exact = alike.find(({ point }) => point?.at?.line === run?.ending.at?.line);
+  // The proof sees an exception only where it leaves, which may be a `finally` far from where it began.
+  const at = run?.ending.kind === "throw" && !exact ? run.ending.at : undefined;
+  if (at && alike[0]) return { ...alike[0], at, point: { ...alike[0].point!, at } };
   return exact ?? alike[0] ?? own.find(({ point }) => point?.kind !== "throw") ?? own[0]!;
 }
 

@@ -96,9 +96,13 @@ function holderOf({ context: { execution } }: ProofState, { transition }: Obliga
     general: (term) => (unknownsIn(term).length > 0 ? substitute(term, renaming) : term),
     annotation: (text) =>
       // A decorator stands outside the class, where `#private` names don't exist.
-      text.includes(".#") || !definition.annotated
-        ? `always(() => ${text.replace(/\bself\b/g, "this").replace(/(#\w+)@\w+/g, "$1")}) to the constructor of ${definition.name}`
-        : `@invariant((self) => ${text}) to ${definition.name}`,
+      definition.members.size > 0 &&
+      [...definition.members.keys()].some((name) => name.includes("@locals of")) &&
+      !definition.constructible
+        ? `always(() => ${text.replace(/\bself\.#?/g, "").replace(/@locals of [\w$]+/g, "")}) to ${definition.name}`
+        : text.includes(".#") || !definition.annotated
+          ? `always(() => ${text.replace(/\bself\b/g, "this").replace(/(#\w+)@\w+/g, "$1")}) to the constructor of ${definition.name}`
+          : `@invariant((self) => ${text}) to ${definition.name}`,
   };
 }
 

@@ -1,6 +1,7 @@
 // What to say of a failure that needs outside code to throw, or to call back.
 import type { Foreign } from "../ir/program.js";
 import type { Obligation } from "../rules/obligation.js";
+import type { Run } from "../runs/index.js";
 import { tablesIn } from "../symbolic/heap/heap.js";
 import { ANYTIME } from "../symbolic/tasks/reentry.js";
 import type { ProofState } from "./proof-state.js";
@@ -9,8 +10,7 @@ import type { ProofState } from "./proof-state.js";
 export function remedyFor({ context }: ProofState, { transition, point, claim }: Obligation): string | undefined {
   const { outsideCalls, checkpoints } = transition;
   const direct = point?.at && outsideCalls.get(point.at);
-  if (direct && point.kind === "throw")
-    return `${shown(direct)} may throw, and the caller may go on. If it never does, ${inert(direct)}`;
+  if (direct && point.kind === "throw") return mayThrow(direct);
   if (direct && point.kind === "reentry") return mayCallBack(direct);
   const changed = context.execution.footprints.get(ANYTIME)?.tables;
   if (![...tablesIn(claim)].some((table) => changed?.has(table))) return undefined;
@@ -19,6 +19,14 @@ export function remedyFor({ context }: ProofState, { transition, point, claim }:
   );
   return before && mayCallBack(outsideCalls.get(before.at)!);
 }
+
+/** A run shows whether the failure needs such a call at all. */
+export function remedyInRun({ outsideCall }: Run): string | undefined {
+  return outsideCall && (outsideCall.throws ? mayThrow : mayCallBack)(outsideCall.foreign);
+}
+
+const mayThrow = (foreign: Foreign): string =>
+  `${shown(foreign)} may throw, and the caller may go on. If it never does, ${inert(foreign)}`;
 
 const shown = ({ name }: Foreign): string => (name.includes(" ") ? name : `\`${name}\``);
 

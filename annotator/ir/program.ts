@@ -59,6 +59,8 @@ export interface Procedure {
   readonly generator?: boolean;
   /** It is the value of a function that has become a method, and does nothing but call that. */
   readonly forwards?: boolean;
+  /** It is private or not exported, and an entry point only because code that the unit leaves out names it. */
+  readonly opened?: boolean;
   /** As a value, it stands for this class. */
   readonly constructs?: ClassDefinition;
   /** It has `@atomic`. */

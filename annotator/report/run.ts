@@ -46,8 +46,8 @@ export interface Reproduction {
   readonly lines: readonly string[];
   /** How many tasks the run takes. */
   readonly tasks: number;
-  /** The clause or assertion that must fail. */
-  readonly expected: Location & { readonly rule: string; readonly clause?: string | undefined };
+  /** The clause or assertion that must fail, and then those that fail at the same moment. */
+  readonly expected: readonly (Location & { readonly rule: string; readonly clause?: string | undefined })[];
 }
 
 /** Such as "pool.acquire(): waits at line 21". */
@@ -66,9 +66,6 @@ export function standingOf({ run, searched, confirmed, unconfirmed }: RunFacts):
     : "the code may be right, and lack an invariant";
   return `none found in ${tried}: ${guess}`;
 }
-
-export const INERT_REMEDY =
-  "If it neither throws nor calls back, say so with trusted(fn, { reason, inert: true }), or with `inert` in relyloop.config.json";
 
 export function oddValueText(subject: string, value: string): string {
   if (value === "NaN") return `${subject} is NaN, which is a \`number\` too and makes every comparison false`;

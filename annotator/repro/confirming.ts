@@ -16,8 +16,15 @@ const expected = JSON.parse(process.argv[2]!) as Reproduction["expected"];
 const ABOUT_PRECONDITIONS = ["parent", "sibling", "stability"];
 const exit = process.exit.bind(process);
 
-function isExpected(error: unknown): boolean {
-  const { rule, clause = "", file, line, endLine } = expected;
+const isExpected = (error: unknown): boolean => expected.some((each) => matches(error, each));
+
+function isTheFailure(error: unknown): boolean {
+  return (
+    error instanceof Failure && (expected[0]?.rule === "progress" ? error.rule === "deadlock" : isExpected(error.cause))
+  );
+}
+
+function matches(error: unknown, { rule, clause = "", file, line, endLine }: (typeof expected)[number]): boolean {
   if (error instanceof Violation) {
     // The monitor has the whole predicate as it was compiled, and the checker one conjunct as it was written.
     const names = clause.replace(/\sas\s+[\w.]+/g, "").match(/(?<=\.)#?[A-Za-z_$][\w$]*/g) ?? [];
@@ -39,10 +46,6 @@ export function test(_title: string, body: () => Promise<void>): void {
   body().then(
     () => reply({ unconfirmed: "its test passes, so the run may need something that the real code never does" }),
     (error: unknown) =>
-      reply(
-        error instanceof Failure && isExpected(error.cause)
-          ? {}
-          : { unconfirmed: `its test can't run (${String(error).split("\n")[0]})` },
-      ),
+      reply(isTheFailure(error) ? {} : { unconfirmed: `its test can't run (${String(error).split("\n")[0]})` }),
   );
 }

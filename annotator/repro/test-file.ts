@@ -16,6 +16,7 @@ const TOOLS = [
   "tasks",
   "microtasks",
   "checkAnnotations",
+  "mustSettle",
 ];
 
 /** With `harness`, all that is relyloop's or the test runner's is imported from there. */
@@ -25,7 +26,7 @@ export function testFileOf(diagnostic: Diagnostic, reproduction: Reproduction, p
     relative(dirname(path), file)
       .replaceAll(sep, "/")
       .replace(/^(?!\.\.\/)/, "./");
-  const isNonNull = expected.rule === "nonNull";
+  const isNonNull = expected[0]?.rule === "nonNull";
   const tools = TOOLS.filter((name) => reproduction.tools.includes(name) || (isNonNull && name === "checkNonNull"));
   const body = [
     ...(isNonNull ? ["checkNonNull();"] : []),

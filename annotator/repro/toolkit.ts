@@ -27,6 +27,8 @@ export interface Toolkit {
   microtasks(): Promise<void>;
   /** Asserts the invariants and the pending tasks' preconditions now. */
   checkAnnotations(): void;
+  /** Fails the test if the promise is still pending when nothing is left to run. */
+  mustSettle<T>(promise: Promise<T>): Promise<T>;
 }
 
 /** How many turns of the microtask queue `microtasks` may wait. */
@@ -48,6 +50,7 @@ export function toolkitFor(url: string, simulation: Simulation): Toolkit {
     tasks: () => sleep(0),
     microtasks: () => microtasks(simulation),
     checkAnnotations,
+    mustSettle: (promise) => mustSettle(simulation, promise),
   };
 }
 
@@ -70,4 +73,15 @@ function microtasks(simulation: Simulation): Promise<void> {
     };
     offer();
   });
+}
+
+function mustSettle<T>(simulation: Simulation, promise: Promise<T>): Promise<T> {
+  let isPending = true;
+  const settle = (): unknown => (isPending = false);
+  promise.then(settle, settle);
+  const hang = { rule: "deadlock", summary: "A call never settles, and no task is left to run" } as const;
+  simulation.watch({
+    verdict: (ending) => (isPending && ending === "finished" && simulation.waiting().length === 0 ? hang : undefined),
+  });
+  return promise;
 }

@@ -3,7 +3,7 @@ import type { Procedure } from "../ir/program.js";
 import type { Choices, Option } from "./choices.js";
 import { checkpoint } from "./interpreter/annotations.js";
 import { invoke } from "./interpreter/invoke.js";
-import { Abandoned, Closure, Thrown } from "./interpreter/values.js";
+import { Abandoned, Closure, PromiseObject, Thrown } from "./interpreter/values.js";
 import { type Breach, Broken, type Observer, type Task, World } from "./interpreter/world.js";
 import { type Action, type Bias, Client, type MoveObserver } from "./outside/client.js";
 import { type AnswerObserver, Environment } from "./outside/environment.js";
@@ -13,6 +13,13 @@ import type { Surface } from "./outside/surface.js";
 export interface Audience extends Observer, MoveObserver, AnswerObserver {
   loads(topLevel: Procedure): void;
   runs(task: Task): void;
+}
+
+interface Settings {
+  readonly bias?: Bias;
+  /** How likely a task is to run next, beside a call. */
+  readonly eagerness?: number;
+  readonly audience?: Audience;
 }
 
 const DRAIN: Option = { key: "drain", weight: 5 };
@@ -26,15 +33,15 @@ export class Execution {
   breaches: readonly Breach[] = [];
   /** Why it could not go on, if it could not. */
   abandoned: string | undefined = undefined;
+  private readonly eagerness: number;
+  private readonly audience: Audience | undefined;
 
   constructor(
     private readonly surface: Surface,
     readonly choices: Choices,
-    bias: Bias = () => 1,
-    /** How likely a task is to run next, beside a call. */
-    private readonly eagerness = 1,
-    private readonly audience?: Audience,
+    { bias = () => 1, eagerness = 1, audience }: Settings = {},
   ) {
+    [this.eagerness, this.audience] = [eagerness, audience];
     this.world = new World(choices, invoke);
     this.client = new Client(this.world, surface, bias);
     this.environment = this.world.outside = new Environment(this.world, this.client);
@@ -85,7 +92,7 @@ export class Execution {
     const { world, client } = this;
     const tasks = world.microtasks.length > 0 ? [] : world.tasks;
     const options = tasks.map((task): Action => ({
-      key: `task ${task.id}`,
+      key: `${task.kind} ${task.id}`,
       weight: this.eagerness,
       take: () => this.runTask(task),
     }));
@@ -96,6 +103,19 @@ export class Execution {
     this.world.posted.clear();
     action.take();
     this.drain(true);
+    if (this.surface.mustSettle.length > 0) this.lookForHang();
+  }
+
+  /** Nobody is obliged to call a method, so with nothing left to run, what waits may wait for ever. */
+  private lookForHang(): void {
+    const { world, client, surface } = this;
+    if (world.tasks.length + world.microtasks.length > 0) return;
+    for (const stuck of client.calls) {
+      const promise = stuck.outcome?.value;
+      const isWaiting = promise instanceof PromiseObject && promise.outcome === undefined;
+      if (isWaiting && surface.mustSettle.includes(stuck.procedure!.name))
+        throw new Broken([{ rule: "progress", at: stuck.at, stuck }]);
+    }
   }
 
   private runTask(task: Task): void {

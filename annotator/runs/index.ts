@@ -1,7 +1,7 @@
 // The search for a run: from construction, the calls, tasks and outside answers that break what a proof failed on. It
 // interprets the IR on concrete values, so none of the user's code is run, and nothing here can change a verdict.
 import type { Location } from "../ir/location.js";
-import type { Global, Program } from "../ir/program.js";
+import type { Foreign, Global, Program } from "../ir/program.js";
 import type { Reproduction, RunFacts, RunStep } from "../report/run.js";
 import { ReplayedChoices, type Script } from "./choices.js";
 import { Execution } from "./execution.js";
@@ -12,11 +12,11 @@ import type { Breach, World } from "./interpreter/world.js";
 import { type EntryPoints, Surface } from "./outside/surface.js";
 import { brokenIn, search, type Sought } from "./search.js";
 import { type Advice, adviceFrom, happeningsIn } from "./telling/advice.js";
-import { causeOf } from "./telling/causes.js";
-import { type Access, Chronicle, type Episode, type Write } from "./telling/chronicle.js";
+import { causeOf, culpritIn } from "./telling/causes.js";
+import { type Access, Chronicle, type Episode, isSameAccess, type Write } from "./telling/chronicle.js";
 import { Names } from "./telling/names.js";
 import { Phrases } from "./telling/phrases.js";
-import { isSameAccess, Steps } from "./telling/steps.js";
+import { Steps } from "./telling/steps.js";
 import { testLinesOf } from "./telling/test-lines.js";
 
 export type { EntryPoints, Sought };
@@ -26,17 +26,21 @@ export interface Run {
   readonly advice: Advice;
   /** Where it writes, in any step. */
   readonly writes: readonly Location[];
+  /** The call of outside code that must throw, or else call back. */
+  readonly outsideCall: { readonly foreign: Foreign; readonly throws: boolean } | undefined;
   readonly cause: string | undefined;
   /** What the failing clause or assertion reads, such as "pool.size = 2". */
   readonly when: string | undefined;
   /** The last write to any of that, if it is in the task or call that fails. */
   readonly writtenAt: Location | undefined;
   /** How the program's code had given up control when the failure was seen. */
-  readonly ending: { readonly kind: "return" | "throw" | "await" | "reentry"; readonly at?: Location };
+  readonly ending: { readonly kind: "return" | "throw" | "await" | "reentry"; readonly at?: Location | undefined };
   readonly reproduction: Omit<Reproduction, "title">;
 }
 
 const MAX_STATE = 5;
+/** A longer clause is named by its line. */
+const MAX_CLAUSE = 40;
 
 export function findRuns(
   program: Program,
@@ -44,7 +48,11 @@ export function findRuns(
   sought: readonly Sought[],
 ): { runs: Map<Sought, Run>; searched?: RunFacts["searched"] } {
   if (sought.length === 0) return { runs: new Map() };
-  const surface = new Surface(program, entryPoints);
+  const surface = new Surface(
+    program,
+    entryPoints,
+    sought.flatMap(({ mustSettle }) => mustSettle ?? []),
+  );
   const { scripts, executions, longest } = search(surface, sought);
   const runs = new Map([...scripts].map(([each, script]) => [each, tell(surface, script, each, sought)]));
   return { runs, searched: { runs: executions, steps: longest, foundOthers: runs.size > 0 } };
@@ -52,51 +60,60 @@ export function findRuns(
 
 function tell(surface: Surface, script: Script, wanted: Sought, sought: readonly Sought[]): Run {
   const chronicle = new Chronicle();
-  const execution = new Execution(surface, new ReplayedChoices(script), undefined, undefined, chronicle);
+  const execution = new Execution(surface, new ReplayedChoices(script), { audience: chronicle });
   const { world, client } = execution;
   chronicle.world = world;
   const breach = brokenIn(execution.run(), sought).get(wanted)!;
   const names = new Names(client.sources);
-  const phrases = new Phrases(names);
-  const lines = testLinesOf(execution, names, wanted.entry.module);
+  const phrases = new Phrases(names, chronicle.writes);
+  const lines = testLinesOf(execution, names, wanted.entry.module, breach.stuck);
   const decisive = readsOf(breach, chronicle);
   const steps = new Steps(chronicle, phrases, decisive).list();
   const shown = decisive.filter((access) => isWorthShowing(valueAt(world, access), access, decisive));
-  const state = shown.map((access) => phrases.state(access, valueAt(world, access)));
+  const state = shown.flatMap((access) => phrases.state(access, valueAt(world, access)) ?? []);
   const victim = breach.task && `${phrases.task(breach.task)} is pending`;
   const last = chronicle.episodes.at(-1)!;
   const recent = happeningsIn(last);
-  const failure = breach.clause ? `\`${breach.clause.text}\` is false` : `fails at line ${breach.at.line}`;
+  const culprit = culpritIn(chronicle.episodes);
+  const failure = failureOf(breach, phrases);
   return {
     steps: steps.map((step, index) =>
       index < steps.length - 1 ? step : { ...step, effects: [...step.effects, failure] },
     ),
     advice: adviceFrom(script, chronicle, decisive),
     writes: chronicle.writes.map(({ at }) => at),
+    outsideCall: culprit && { foreign: culprit.foreign, throws: !!culprit.outcome?.threw },
     cause: causeOf(script, chronicle.episodes),
     when: [[...new Set(state)].slice(0, MAX_STATE).join(", "), victim].filter(Boolean).join(", and ") || undefined,
     writtenAt: recent.findLast(
       (each): each is Write => each.kind === "write" && decisive.some((read) => isSameAccess(read, each)),
     )?.at,
-    ending: endingOf(last),
+    ending: endingOf(last, chronicle),
     reproduction: {
       ...lines,
       tasks: chronicle.episodes.filter(({ cause }) => cause.kind === "task").length + client.moves.length,
-      expected: { ...breach.at, rule: breach.isSilent ? "nonNull" : breach.rule, clause: breach.clause?.text },
+      expected: [...new Set([breach, ...execution.breaches])].map(({ at, isSilent, rule, clause }) => ({
+        ...at,
+        rule: isSilent ? "nonNull" : rule,
+        clause: clause?.text,
+      })),
     },
   };
 }
 
-function endingOf({ cause, contents }: Episode): Run["ending"] {
+function failureOf({ clause, at, stuck }: Breach, phrases: Phrases): string {
+  if (stuck) return `nothing is left to run, and ${phrases.move(stuck)} never settles`;
+  if (clause === undefined) return `fails at line ${at.line}`;
+  return `${clause.text.length <= MAX_CLAUSE ? `\`${clause.text}\`` : `the clause on line ${at.line}`} is false`;
+}
+
+function endingOf({ cause, contents }: Episode, chronicle: Chronicle): Run["ending"] {
   if (cause.kind === "answer" && cause.answer.findsBreach) return { kind: "reentry", at: cause.answer.at };
-  if (cause.kind === "move" && cause.move.outcome?.threw) return { kind: "throw" };
   const last = contents.at(-1);
-  if (last?.kind === "episode") {
-    const threw = last.cause.kind === "answer" && last.cause.answer.outcome?.threw;
-    return threw ? { kind: "throw", at: last.cause.answer.at } : endingOf(last);
-  }
-  const kind = last?.kind === "wait" ? "await" : last?.kind === "throw" ? "throw" : "return";
-  return last && "at" in last && kind !== "return" ? { kind, at: last.at } : { kind };
+  const outcome = last?.kind === "end" ? last.outcome : cause.kind === "move" ? cause.move.outcome : undefined;
+  if (outcome?.threw) return { kind: "throw", at: chronicle.thrownAt };
+  if (last?.kind === "episode" && !chronicle.hasSettled) return endingOf(last, chronicle);
+  return last?.kind === "wait" ? { kind: "await", at: last.at } : { kind: "return" };
 }
 
 function readsOf({ clause, args = [], at }: Breach, chronicle: Chronicle): Access[] {

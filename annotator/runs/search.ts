@@ -10,7 +10,7 @@ import type { Breach } from "./interpreter/world.js";
 import { signatureOf } from "./signature.js";
 import type { Bias } from "./outside/client.js";
 import type { Surface } from "./outside/surface.js";
-import { costOf, shrink } from "./shrink.js";
+import { costOf, isPlain, shrink } from "./shrink.js";
 
 /** A failed obligation, as far as an execution can tell it from others. */
 export interface Sought {
@@ -19,6 +19,8 @@ export interface Sought {
   readonly at: Location;
   /** The procedure in which it fails. */
   readonly entry: Procedure;
+  /** For a failed proof of progress: the name of the procedure whose calls must settle. */
+  readonly mustSettle?: string | undefined;
 }
 
 export interface Findings {
@@ -32,7 +34,7 @@ const MAX_STATEMENTS = 600_000;
 /** What an execution and each of its steps cost beside their statements. */
 const OVERHEAD = 10;
 const MAX_LENGTH = 20;
-/** Once all that is sought has a run, so many more executions look for plainer ones. */
+/** Once all that is sought has a run, so many more executions look for shorter ones, and more still for plainer ones. */
 const AFTERWARDS = 150;
 /** How many leads are drawn, of which the cheapest and least followed is taken. */
 const TOURNAMENT = 5;
@@ -45,7 +47,9 @@ const isSame = (first: Location, second: Location): boolean =>
 export function brokenIn({ breaches, world }: Execution, sought: readonly Sought[]): Map<Sought, Breach> {
   const found = new Map<Sought, Breach>();
   for (const breach of breaches) {
-    const alike = sought.filter(({ rule, at }) => rule === breach.rule && isSame(at, breach.at));
+    const alike = sought.filter(({ rule, at, mustSettle }) =>
+      breach.stuck ? mustSettle === breach.stuck.procedure!.name : rule === breach.rule && isSame(at, breach.at),
+    );
     const running = alike.filter(({ entry }) => world.running.has(entry));
     for (const each of running.length > 0 ? running : alike.slice(0, 1)) found.set(each, breach);
   }
@@ -80,10 +84,14 @@ class Search implements Findings {
 
   run(): Findings {
     const isWanted = (): boolean =>
-      this.scripts.size < this.sought.length || this.executions < this.lastNews + AFTERWARDS;
+      this.scripts.size < this.sought.length ||
+      this.executions < this.lastNews + AFTERWARDS * ([...this.scripts.values()].every(isPlain) ? 1 : 4);
     for (; this.spent < MAX_STATEMENTS && isWanted(); this.executions += 1) {
       const choices = this.nextChoices();
-      const execution = new Execution(this.surface, choices, this.nextBias(), 0.2 * 15 ** this.random());
+      const execution = new Execution(this.surface, choices, {
+        bias: this.nextBias(),
+        eagerness: 0.2 * 15 ** this.random(),
+      });
       execution.run(() => choices.isFree && this.noteState(execution));
       this.longest = Math.max(this.longest, choices.script.length - 1);
       for (const each of this.brokenBy(execution).keys()) this.keep(each, choices.script);

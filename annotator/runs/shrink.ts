@@ -4,11 +4,18 @@ import type { Pick, Script, ScriptStep } from "./choices.js";
 /** An oddity is worth several steps: it may be what the reader has ruled out, and then the run tells them nothing. */
 export function costOf(script: Script): number {
   let cost = 0;
-  for (const { picks } of script) {
-    cost += 1;
+  for (const { key, picks } of script) {
+    cost += isMain(key) ? 4 : 1;
     for (const { oddity } of picks.values()) cost += oddity ? 3 : 0.1;
   }
   return cost;
+}
+
+/** A run through the program's own `run(main)` makes calls that its steps don't list, and a test that shows nothing. */
+const isMain = (key: string): boolean => key.startsWith("main ");
+
+export function isPlain(script: Script): boolean {
+  return script.every(({ key, picks }) => !isMain(key) && [...picks.values()].every(({ oddity }) => !oddity));
 }
 
 /** `attempt` replays a script, and gives the part of it that ran if that still fails. */

@@ -5,7 +5,7 @@ import type { Context } from "../emit/context.js";
 import type { Frame } from "../emit/frame.js";
 import { topLevelStatementOf } from "../selection.js";
 import type { Reference } from "../semantics/references.js";
-import { type FunctionNode, isPublic, isStatic } from "../syntax/nodes.js";
+import { type FunctionNode, isFunction, isPublic, isStatic } from "../syntax/nodes.js";
 import { classOfFunction } from "./constructor-functions.js";
 
 export function exportAll(context: Context, holder: ts.Symbol | undefined): void {
@@ -29,9 +29,17 @@ export function exportOpened(context: Context, statement: ts.Statement): void {
       : [statement as ts.DeclarationStatement]),
     ...(ts.isClassDeclaration(statement) ? statement.members.filter(isStatic) : []),
   ];
+  for (const member of ts.isClassDeclaration(statement) ? statement.members : []) {
+    if (isFunction(member) && !isPublic(member) && selection.opened.has(member))
+      context.procedureOf(member).opened = true;
+  }
   for (const node of declarations) {
     const isOpened = selection.opened.has(ts.isClassElement(node) ? node : topLevelStatementOf(node)!);
     const reference = isOpened && node.name ? references.ofSymbol(checker.getSymbolAtLocation(node.name)) : undefined;
+    if (reference?.kind === "function") {
+      const procedure = context.procedureOf(reference.node);
+      procedure.opened ??= !procedure.module.exportedProcedures.includes(procedure);
+    }
     if (reference?.kind !== "global") exportReference(context, reference);
   }
 }

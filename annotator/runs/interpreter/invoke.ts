@@ -13,7 +13,10 @@ export function invoke(world: World, { procedure, captures }: Closure, self: Val
   procedure.captures.forEach((variable, index) => locals.set(variable, captures[index]));
   procedure.parameters.forEach((variable, index) => locals.set(variable, args[index]));
   if (procedure.rest) locals.set(procedure.rest.variable, new ArrayObject(args.slice(procedure.parameters.length)));
-  const call = new Call(world, { procedure, locals, self, args, caller: world.current });
+  if (procedure.generator) throw new Abandoned("a generator");
+  const activation = { procedure, locals, self, args, caller: world.current };
+  const call = new Call(world, activation);
+  world.observer?.entered(activation);
   return procedure.async ? call.start() : call.runToEnd();
 }
 
@@ -53,7 +56,7 @@ class Call {
         activation.waitsAt = at;
         world.observer?.suspended(activation);
         return whenSettled(world, promiseOf(world, value), ({ threw, value: given }) => {
-          this.wake(threw);
+          this.wake();
           this.proceed(promise, () => (threw ? this.running.throw(new Thrown(given, at)) : this.running.next(given)));
         });
       }
@@ -64,12 +67,13 @@ class Call {
       world.inFlight.delete(activation);
       outcome = { threw: true, value: error.value };
     }
+    world.observer?.finished(activation, outcome);
     resolve(world, promise, outcome);
   }
 
-  private wake(threw: boolean): void {
+  private wake(): void {
     const { world, activation } = this;
-    world.observer?.resumed(activation, threw);
+    world.observer?.resumed(activation);
     activation.waitsAt = undefined;
     world.relying.delete(activation);
     for (let { caller } = activation; caller?.waitsAt; caller = caller.caller) world.running.add(caller.procedure);

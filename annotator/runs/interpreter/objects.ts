@@ -1,6 +1,6 @@
 // Properties, arrays, maps and sets.
 import type { Location } from "../../ir/location.js";
-import type { Procedure, StatementOf } from "../../ir/program.js";
+import type { Member, Procedure, StatementOf } from "../../ir/program.js";
 import { findMember, lineage } from "../../ir/walk.js";
 import { obtain } from "../../support/collections.js";
 import {
@@ -35,10 +35,14 @@ export function getProperty(world: World, object: Value, key: Key, at: Location)
   world.observer?.read(object, key, at);
   const own = object.fields.get(key);
   if (own !== undefined || object.fields.has(key)) return own;
-  const member = object.definition && typeof key === "string" ? findMember(object.definition, key) : undefined;
+  const member = memberOf(object, key);
   if (member?.getter) return world.invoke(world, new Closure(member.getter), object, []);
   if (member?.method) return methodOf(world, object, member.method);
   return world.outside.member(object, key);
+}
+
+function memberOf({ accessors, definition }: HeapObject, key: Key): Partial<Member> | undefined {
+  return accessors?.get(key) ?? (definition && typeof key === "string" ? findMember(definition, key) : undefined);
 }
 
 const unbound = new WeakMap<Procedure, Closure>();
@@ -66,8 +70,7 @@ export function setProperty(
     else object.items[length] = value;
     return wroteContents(world, object, name, at);
   }
-  const isInherited = !define && object.definition && typeof key === "string" && !object.fields.has(key);
-  const member = isInherited ? findMember(object.definition, key) : undefined;
+  const member = define || object.fields.has(key) ? undefined : memberOf(object, key);
   if (member?.setter) return void world.invoke(world, new Closure(member.setter), object, [value]);
   if (member?.getter) throw typeError(at);
   object.fields.set(key, value);
@@ -81,7 +84,7 @@ export function wroteContents(world: World, object: ArrayObject | Collection, na
 export function hasProperty(object: Value, key: Key, at: Location): boolean {
   if (!(object instanceof HeapObject)) throw typeError(at);
   if (object instanceof ArrayObject && (key === "length" || isIndex(key))) return key in object.items;
-  const member = object.definition && typeof key === "string" ? findMember(object.definition, key) : undefined;
+  const member = memberOf(object, key);
   return object.fields.has(key) || !!(member?.method ?? member?.getter);
 }
 

@@ -234,7 +234,7 @@ export class Body {
       case "yield":
         return void this.collected.at(-1)?.push(this.value(statement.value));
       case "throw":
-        world.observer?.threw(at);
+        world.observer?.threw(this.value(statement.value), at);
         throw new Thrown(this.value(statement.value), at);
       case "havoc":
         return world.outside.anyValue(statement.type, at);
@@ -256,6 +256,8 @@ export class Body {
       case "check":
         if (this.value(statement.test)) return undefined;
         if (world.isJudging) throw typeError(at);
+        if (statement.precondition && isCalledFromOutside(this.activation))
+          throw new Abandoned("a precondition is false");
         throw new Broken([{ rule: statement.rule, at, isSilent: statement.silent }]);
       case "assume":
         if (!this.value(statement.test)) throw new Abandoned("an assumption is false");
@@ -319,6 +321,12 @@ export class Body {
         for (const [name, value] of fields) object.fields.set(name, this.value(value));
         return object;
       }
+      case "accessor": {
+        const object = this.value(statement.object);
+        if (!(object instanceof HeapObject)) throw typeError(at);
+        object.fields.delete(statement.name);
+        return void (object.accessors ??= new Map()).set(statement.name, statement);
+      }
       case "in":
         return hasProperty(this.value(statement.object), keyOf(this.value(statement.key)), at);
       case "delete": {
@@ -377,4 +385,12 @@ export class Body {
         throw new Abandoned(`a statement of the kind ${statement.kind}`);
     }
   }
+}
+
+/** A factory function and the value of a method are lowered as procedures that only pass their arguments on. */
+function isCalledFromOutside({ procedure, caller }: Activation): boolean {
+  return (
+    caller === undefined ||
+    ((!!caller.procedure.forwards || caller.procedure.at === procedure.at) && isCalledFromOutside(caller))
+  );
 }

@@ -1,7 +1,7 @@
 // The values of one concrete execution of the IR. Primitives stand for themselves.
 import type { Constant } from "../../ir/expression.js";
 import type { Location } from "../../ir/location.js";
-import type { ClassDefinition, Procedure } from "../../ir/program.js";
+import type { ClassDefinition, Member, Procedure } from "../../ir/program.js";
 
 export type Value = Constant | symbol | HeapObject;
 export type Key = string | symbol;
@@ -9,6 +9,8 @@ export type Key = string | symbol;
 /** A record, a cell, or an instance of a class. */
 export class HeapObject {
   readonly fields = new Map<Key, Value>();
+  /** Those that were defined at run time, and not by its class. */
+  accessors: Map<Key, Pick<Member, "getter" | "setter">> | undefined = undefined;
   isFrozen = false;
   /** The name of the foreign class that made it, such as "TypeError". */
   madeBy: string | undefined = undefined;
@@ -73,6 +75,8 @@ export class Thrown {
   constructor(
     readonly value: Value,
     readonly at: Location,
+    /** Outside code has thrown it. */
+    readonly isOutside = false,
   ) {}
 }
 

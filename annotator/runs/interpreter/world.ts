@@ -3,8 +3,17 @@ import type { Variable } from "../../ir/expression.js";
 import type { Location } from "../../ir/location.js";
 import type { Clause, Foreign, Global, OutsideType, Procedure, TimerFamily } from "../../ir/program.js";
 import type { Rule } from "../../report/report.js";
+import type { Move } from "../outside/made.js";
 import type { Choices } from "../choices.js";
-import { Abandoned, type Closure, type HeapObject, type Key, type PromiseObject, type Value } from "./values.js";
+import {
+  Abandoned,
+  type Closure,
+  type HeapObject,
+  type Key,
+  type Outcome,
+  type PromiseObject,
+  type Value,
+} from "./values.js";
 
 /** One call of a procedure. */
 export interface Activation {
@@ -43,13 +52,15 @@ export interface Listener {
 
 /** An annotation or an assertion that is false. */
 export interface Breach {
-  readonly rule: Rule;
+  readonly rule: Rule | "progress";
   readonly at: Location;
   readonly clause?: Clause;
   /** What the clause's predicate was given. */
   readonly args?: readonly Value[];
   /** The pending task whose annotation it is. */
   readonly task?: Task;
+  /** For a hang: the call whose promise never settles. */
+  readonly stuck?: Move;
   /** True for an `x!`, which throws nothing in a real run. */
   readonly isSilent?: boolean | undefined;
 }
@@ -84,8 +95,10 @@ export interface Observer {
   posted(task: Task): void;
   deleted(task: Task): void;
   suspended(activation: Activation): void;
-  resumed(activation: Activation, threw: boolean): void;
-  threw(at: Location): void;
+  resumed(activation: Activation): void;
+  entered(activation: Activation): void;
+  finished(activation: Activation, outcome: Outcome): void;
+  threw(error: Value, at: Location): void;
 }
 
 /** What one execution may use, so that an endless loop or recursion ends it. */

@@ -54,6 +54,8 @@ const MAX_MEMBER_DEPTH = 2;
 
 export class Client implements Stock {
   readonly moves: (Move | Pause)[] = [];
+  /** The moves that have called a procedure, at any depth. */
+  readonly calls: Move[] = [];
   readonly held = new Map<HeapObject, number>();
   readonly sources = new Map<HeapObject, Source>();
   readonly supply: Supply;
@@ -74,7 +76,8 @@ export class Client implements Stock {
   importModules(): void {
     for (const module of this.surface.modules) {
       for (const procedure of module.exportedProcedures) {
-        const plan = { how: "call", target: { module, name: procedure.name } } as const;
+        const { constructs, name } = procedure;
+        const plan = { how: constructs ? "new" : "call", target: constructs ?? { module, name } } as const;
         this.offer(`${module.file} ${procedure.name}`, procedure, () =>
           this.call(plan, new Closure(procedure), undefined),
         );
@@ -86,7 +89,7 @@ export class Client implements Stock {
 
   actions(): Action[] {
     const { surface } = this;
-    const constructions = surface.entryPoints.constructors.map((definition, index): Action => {
+    const constructions = surface.constructors.map((definition, index): Action => {
       let weight = 4 * this.bias(definition.initialiser);
       for (const object of this.held.keys()) if (object.definition === definition) weight /= 40;
       return { key: `new ${index}`, weight, take: () => void this.construct(definition, 0) };
@@ -134,7 +137,7 @@ export class Client implements Stock {
     const id = this.world.nextId();
     this.sources.set(value, source);
     if (value instanceof Closure) {
-      const plan = { how: "call", target: value } as const;
+      const plan = { how: value.procedure.constructs ? "new" : "call", target: value } as const;
       const receiver = source.kind === "member" ? source.of : undefined;
       this.offer(`${id} call`, value.procedure, () => this.call(plan, value, receiver), value);
     } else if (value instanceof NativeFunction) {
@@ -145,6 +148,10 @@ export class Client implements Stock {
       if (source.kind === "result") this.follow(value, source.move);
     } else {
       if (value.definition) this.learnMethods(value, value.definition, id);
+      for (const [key, { getter }] of value.accessors ?? []) {
+        const plan = { how: "get", target: value, key: String(key) } as const;
+        this.offer(`${id} get ${plan.key}`, getter!, () => this.call(plan, new Closure(getter!), value));
+      }
       if (depth < MAX_MEMBER_DEPTH) this.learnMembers(value, depth + 1);
     }
   }
@@ -161,7 +168,8 @@ export class Client implements Stock {
   private learnMembers(object: HeapObject, depth: number): void {
     const members = object instanceof ArrayObject ? object.items.slice(0, 4).entries() : object.fields;
     for (const [key, value] of members) {
-      if (typeof key === "symbol") continue;
+      // An accessor keeps its functions in fields with such names as "get size".
+      if (typeof key === "symbol" || /^[gs]et /.test(String(key))) continue;
       const member = object.definition && findMember(object.definition, String(key));
       // A field that can change may hold something else by the time a test reads it.
       const isUsable = !object.definition || (member?.public && (member.readonly || value instanceof Closure));
@@ -186,7 +194,7 @@ export class Client implements Stock {
   }
 
   private offer(key: string, procedure: Procedure, take: () => void, callee?: HeapObject): void {
-    this.offers.push({ key, procedure, take, callee });
+    if (!procedure.opened) this.offers.push({ key, procedure, take, callee });
   }
 
   /** Outside code emits events only on its own emitters. */
@@ -243,12 +251,14 @@ export class Client implements Stock {
     const { world } = this;
     const { running, current } = world;
     this.record.push(move);
+    if (move.procedure) this.calls.push(move);
     this.observer?.began(move);
     [world.running, world.current] = [new Set(), undefined];
     try {
       move.outcome = { threw: false, value: run() };
     } catch (error) {
       if (!(error instanceof Thrown)) throw error;
+      if (this.surface.modules[0]?.survivesThrows === "nowhere" && error.isOutside) throw error;
       move.outcome = { threw: true, value: error.value };
     }
     if (!move.outcome.threw) this.learn(move.outcome.value, { kind: "result", move, awaited: false });

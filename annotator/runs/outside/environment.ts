@@ -21,6 +21,7 @@ export interface AnswerObserver {
 const RETURN: Option = { key: "return", weight: 6 };
 const THROW: Option = { key: "throw", weight: 1.5, oddity: "throw" };
 const REENTER: Option = { key: "reenter", weight: 3, oddity: "reentry" };
+const LOOK: Option = { key: "look", weight: 20, oddity: "reentry" };
 const MAX_NESTING = 2;
 const MAX_REENTRIES = 2;
 
@@ -126,13 +127,14 @@ export class Environment implements Outside {
     return object.form === "array" ? this.anyValue(type, at) : made;
   }
 
-  private read({ foreign: { name }, at }: CallSite): number {
+  private read({ foreign, at }: CallSite): number {
+    const { name } = foreign;
     const options = READINGS[name]!.map((value) => ({ key: String(value), weight: 1, value }));
     const { value: chosen } = this.world.choices.pick(name, options);
     const value = name.endsWith("now") ? (this.clock += chosen) : chosen;
     this.stubNamed(name).answers.push({
       at,
-      text: name,
+      foreign,
       moves: [],
       findsBreach: false,
       outcome: { threw: false, value },
@@ -155,41 +157,44 @@ export class Environment implements Outside {
 
   private answer(stub: Stub, { foreign, at }: CallSite, args: readonly Value[]): Value {
     const { world, client } = this;
-    const answer: Answer = { at, text: foreign.name, moves: [], findsBreach: false };
+    const answer: Answer = { at, foreign, moves: [], findsBreach: false };
     const call = stub.answers.push(answer) - 1;
     const isFree = !world.isLoading && !world.isJudging;
     if (!isHarmless(foreign))
       args.forEach((value, index) => client.learn(value, { kind: "argument", stub, call, index }));
     this.observer?.called(answer);
     const mayReenter = isFree && this.mayReenter(stub, foreign);
-    if (mayReenter) {
+    const look = (): void => {
       answer.findsBreach = true;
       checkpoint(world);
       answer.findsBreach = false;
-    }
+    };
+    // What is false here is often still false at the return, and that makes a plainer run.
+    if (mayReenter && world.choices.pick("look", [RETURN, LOOK]) === LOOK) look();
     answer.outcome = client.recording(answer.moves, () => {
       for (;;) {
         const reenters = mayReenter && this.nesting < MAX_NESTING && answer.moves.length < MAX_REENTRIES;
         const options = [
           RETURN,
-          ...(isFree && foreign.throws && !foreign.domain ? [THROW] : []),
+          ...(isFree && foreign.throws && !foreign.domain && !foreign.inert ? [THROW] : []),
           ...(reenters ? [REENTER] : []),
         ];
         const chosen = world.choices.pick("answer", options);
         if (chosen === THROW) return { threw: true, value: newError("Error") };
         if (chosen === RETURN) break;
+        if (answer.moves.length === 0) look();
         this.reenter(stub);
       }
       const need = { name: "result", at, depth: 0, reuses: !foreign.fresh, isResult: true };
       return { threw: false, value: client.supply.value(foreign.result(), need) };
     });
     this.observer?.answered(answer);
-    if (answer.outcome.threw) throw new Thrown(answer.outcome.value, at);
+    if (answer.outcome.threw) throw new Thrown(answer.outcome.value, at, true);
     return answer.outcome.value;
   }
 
-  private mayReenter(stub: Stub, { effect }: Foreign): boolean {
-    if (effect !== "unknown" && effect !== "reentrant") return false;
+  private mayReenter(stub: Stub, { effect, inert }: Foreign): boolean {
+    if (inert || (effect !== "unknown" && effect !== "reentrant")) return false;
     return this.named.get(stub.name) !== stub || this.reachableFrom(stub).length > 0;
   }
 

@@ -1,6 +1,6 @@
 // What outside code does and makes in one execution. A test is written from this record.
 import type { Location } from "../../ir/location.js";
-import type { Module, ObjectType, Procedure } from "../../ir/program.js";
+import type { Foreign, Module, ObjectType, Procedure } from "../../ir/program.js";
 import {
   ArrayObject,
   Collection,
@@ -46,8 +46,7 @@ export type Source =
 /** What a stub did in one call. */
 export interface Answer {
   readonly at: Location;
-  /** The callee, as the program wrote it. */
-  readonly text: string;
+  readonly foreign: Foreign;
   readonly moves: Move[];
   /** Something was false as the call began. */
   findsBreach: boolean;

@@ -20,13 +20,17 @@ export class Surface {
   /** The constants that the program compares something with. */
   readonly numbers: readonly number[];
   readonly strings: readonly string[];
+  readonly constructors: readonly ClassDefinition[];
   private readonly idleCalls = new Map<Procedure, number>();
 
   constructor(
     readonly program: Program,
     readonly entryPoints: EntryPoints,
+    /** The names of the procedures whose hangs are sought. */
+    readonly mustSettle: readonly string[],
   ) {
     this.modules = inLoadingOrder(program.modules);
+    this.constructors = entryPoints.constructors.filter(({ constructible }) => constructible);
     const compared = comparedConstants(program);
     const numbers = compared.filter((each) => typeof each === "number").filter((each) => Math.abs(each) > 2);
     this.numbers = [...new Set(numbers.filter(Number.isFinite).flatMap((each) => [each, each + 1]))].slice(

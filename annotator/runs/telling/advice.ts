@@ -4,9 +4,9 @@ import type { Label } from "../../report/report.js";
 import type { Script } from "../choices.js";
 import { HeapObject } from "../interpreter/values.js";
 import { type Answer, OutsidePromise } from "../outside/made.js";
-import type { Access, Chronicle, Episode, Happening, Write } from "./chronicle.js";
+import { type Access, type Chronicle, type Episode, type Happening, isSameAccess, type Write } from "./chronicle.js";
 import { oddValuesOf } from "./causes.js";
-import { isSameAccess } from "./steps.js";
+import { localOf } from "./phrases.js";
 
 export interface Advice {
   /** The places that lead up to the failure. */
@@ -30,7 +30,8 @@ export function adviceFrom(script: Script, chronicle: Chronicle, decisive: reado
   );
   if (odd) return { labels: race.labels, help: `reject or replace that value of ${odd.subject} where it comes in` };
   if (reentry) return afterReentry(reentry, chronicle);
-  if (race.help || !failing) return race;
+  if (race.help) return race;
+  if (!failing) return { labels: [...race.labels, ...earlierWrite(chronicle, decisive)] };
   const { at, outcome } = failing.answer;
   return {
     labels: [{ ...at, text: outcome!.threw ? "this throws" : "its promise is rejected" }],
@@ -93,13 +94,20 @@ function raceIn({ episodes, origins, reads }: Chronicle, decisive: readonly Acce
     labels: [...labels, { ...write.at, text: `${name} is changed here meanwhile` }],
     help: timer
       ? `clear the timer of line ${at.line} wherever ${name} changes, as on line ${write.at.line}, or test ${name} in its callback`
-      : `${name} can change during the await on line ${at.line}: test it again after that, or claim it before`,
+      : `${name} can change during the await on line ${at.line}: test it again after that, or reserve what you need before it`,
   };
+}
+
+/** The write that has made the state what it is, if that was in an earlier task or call. */
+function earlierWrite({ episodes, writes }: Chronicle, decisive: readonly Access[]): Label[] {
+  const write = writes.findLast((each) => decisive.some((read) => isSameAccess(read, each)));
+  if (write === undefined || write.isInitial || happeningsIn(episodes.at(-1)!).includes(write)) return [];
+  return [{ ...write.at, text: `an earlier step has changed \`${nameOf(write)}\` here` }];
 }
 
 /** As the source has it. */
 function nameOf({ place, key, name }: Write): string {
   const isField =
     place instanceof HeapObject && place.variable === undefined && typeof key === "string" && !key.startsWith("$");
-  return isField ? `${name}.${key.replace(/@.*/, "")}` : name;
+  return localOf(key) ?? (isField ? `${name}.${key.replace(/@.*/, "")}` : name.replace(/^the locals\.#|@.*/g, ""));
 }

@@ -2,7 +2,7 @@
 import type { Script } from "../choices.js";
 import type { Answer } from "../outside/made.js";
 import { OutsidePromise } from "../outside/made.js";
-import { INERT_REMEDY, oddValueText } from "../../report/run.js";
+import { oddValueText } from "../../report/run.js";
 import type { Episode } from "./chronicle.js";
 
 export function causeOf(script: Script, episodes: readonly Episode[]): string | undefined {
@@ -21,7 +21,12 @@ export function causeOf(script: Script, episodes: readonly Episode[]): string | 
     ...needs,
   ];
   if (sentences.length === 0) return undefined;
-  return `${[...new Set(sentences)].join("; ")}${needs.length > 0 ? `. ${INERT_REMEDY}` : ""}`;
+  return [...new Set(sentences)].join("; ");
+}
+
+/** The call of outside code that the run needs to throw or to call back. */
+export function culpritIn(episodes: readonly Episode[]): Answer | undefined {
+  return answersIn(episodes).findLast((answer) => needOf(answer).length > 0);
 }
 
 function answersIn(episodes: readonly Episode[]): Answer[] {
@@ -31,7 +36,8 @@ function answersIn(episodes: readonly Episode[]): Answer[] {
   ]);
 }
 
-const calleeOf = ({ text, at }: Answer): string => `${text.includes(" ") ? text : `\`${text}\``} on line ${at.line}`;
+const calleeOf = ({ foreign: { name: text }, at }: Answer): string =>
+  `${text.includes(" ") ? text : `\`${text}\``} on line ${at.line}`;
 
 function needOf(answer: Answer): string[] {
   if (answer.findsBreach)

@@ -2,14 +2,17 @@
 import type { Location } from "../../ir/location.js";
 import type { Procedure } from "../../ir/program.js";
 import type { Audience } from "../execution.js";
-import type { Key, Value } from "../interpreter/values.js";
+import type { Key, Outcome, Value } from "../interpreter/values.js";
 import type { Activation, Task, World } from "../interpreter/world.js";
-import type { Answer, Move } from "../outside/made.js";
+import { type Answer, type Move, OutsidePromise } from "../outside/made.js";
 
 export interface Access {
   readonly place: object;
   readonly key: Key;
 }
+
+export const isSameAccess = (first: Access, second: Access): boolean =>
+  first.place === second.place && first.key === second.key;
 
 export interface Write extends Access {
   readonly kind: "write";
@@ -25,13 +28,18 @@ export type Happening =
   | Write
   | { readonly kind: "post" | "delete"; readonly task: Task }
   | { readonly kind: "wait"; readonly activation: Activation; readonly at: Location }
-  | { readonly kind: "throw"; readonly at: Location };
+  | { readonly kind: "throw"; readonly at: Location }
+  /** A callback calls a method. */
+  | { readonly kind: "call"; readonly activation: Activation }
+  /** An async call ends. */
+  | { readonly kind: "end"; readonly activation: Activation; readonly outcome: Outcome }
+  | { readonly kind: "answer"; readonly answer: Answer };
 
 export type Cause =
   | { readonly kind: "load"; readonly topLevel: Procedure }
   | { readonly kind: "move"; readonly move: Move }
   | { readonly kind: "task"; readonly task: Task }
-  | { readonly kind: "resume"; readonly activation: Activation; readonly at: Location; readonly threw: boolean }
+  | { readonly kind: "resume"; readonly activation: Activation; readonly at: Location }
   | { readonly kind: "answer"; readonly answer: Answer };
 
 export interface Episode {
@@ -48,7 +56,10 @@ export class Chronicle implements Audience {
   readonly writes: Write[] = [];
   /** The episode in which each task was posted, and each async call began. */
   readonly origins = new Map<Task | Activation, Episode>();
+  /** Where the latest exception began. */
+  thrownAt: Location | undefined = undefined;
   world!: World;
+  private readonly errors = new Set<Value>();
   /** The episodes that have not ended, the outermost first. */
   private open: Episode[] = [];
   /** How many of those are moves or answers, which end explicitly. The others last until the next begins. */
@@ -67,8 +78,8 @@ export class Chronicle implements Audience {
     this.begin({ kind: "task", task });
   }
 
-  resumed(activation: Activation, threw: boolean): void {
-    this.begin({ kind: "resume", activation, at: activation.waitsAt!, threw });
+  resumed(activation: Activation): void {
+    this.begin({ kind: "resume", activation, at: activation.waitsAt! });
   }
 
   began(move: Move): void {
@@ -87,7 +98,12 @@ export class Chronicle implements Audience {
     if (this.open.length > 1) this.open.pop();
   }
 
-  answered(): void {
+  answered({ at, outcome }: Answer): void {
+    const fate = outcome?.value instanceof OutsidePromise ? outcome.value.planned : outcome;
+    if (fate?.threw) {
+      this.errors.add(fate.value);
+      this.thrownAt = at;
+    }
     this.ended();
   }
 
@@ -120,8 +136,24 @@ export class Chronicle implements Audience {
     this.note({ kind: "wait", activation, at: activation.waitsAt! });
   }
 
-  threw(at: Location): void {
-    if (!this.world.isJudging) this.note({ kind: "throw", at });
+  entered(activation: Activation): void {
+    const { procedure, caller } = activation;
+    const isMethod = procedure.owner && procedure.owner.initialiser !== procedure && !procedure.name.includes(" ");
+    const isFromCallback =
+      caller && !caller.procedure.owner && caller.caller === undefined && this.open.at(-1)?.cause.kind !== "move";
+    if (isMethod && isFromCallback && !this.world.isJudging) this.note({ kind: "call", activation });
+  }
+
+  finished(activation: Activation, outcome: Outcome): void {
+    this.note({ kind: "end", activation, outcome });
+  }
+
+  /** A `finally` throws again what passes through it. */
+  threw(error: Value, at: Location): void {
+    if (this.world.isJudging || this.errors.has(error)) return;
+    this.errors.add(error);
+    this.thrownAt = at;
+    this.note({ kind: "throw", at });
   }
 
   private begin(cause: Cause, isInside = false): void {

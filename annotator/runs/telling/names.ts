@@ -8,7 +8,7 @@ import { isMade, type Move, OutsideSignal, type Source } from "../outside/made.j
 const RESERVED = `arguments await break case catch class const continue debugger default delete do else enum eval export
   extends false finally for function if implements import in instanceof interface let new null package private protected
   public return static super switch this throw true try typeof undefined var void while with yield NaN Infinity
-  EventEmitter test reproduce post load replace stub resolvesLater rejectsLater tasks microtasks checkAnnotations checkNonNull`;
+  EventEmitter test reproduce post load replace stub resolvesLater rejectsLater tasks microtasks checkAnnotations checkNonNull mustSettle`;
 
 export const isIdentifier = (text: string): boolean => /^[A-Za-z_$][\w$]*$/.test(text);
 
@@ -27,6 +27,8 @@ export function accessorOf(key: string): string {
 }
 
 export class Names {
+  /** The objects that outside code uses again once it has got them. */
+  readonly used = new Set<HeapObject>();
   private readonly names = new Map<object, string>();
   private readonly declarations = new Map<Module, Map<string, object>>();
   private readonly taken = new Set(RESERVED.split(/\s+/));

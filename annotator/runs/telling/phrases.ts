@@ -7,12 +7,13 @@ import {
   Collection,
   FunctionObject,
   HeapObject,
+  type Key,
   PromiseObject,
   type Value,
 } from "../interpreter/values.js";
-import type { Task } from "../interpreter/world.js";
+import type { Activation, Task } from "../interpreter/world.js";
 import { isMade, type Move, OutsideArray, OutsideObject, OutsideSignal } from "../outside/made.js";
-import type { Access } from "./chronicle.js";
+import type { Access, Write } from "./chronicle.js";
 import { accessorOf, literalOf, type Names } from "./names.js";
 
 const MAX_PATH = 2;
@@ -20,7 +21,10 @@ const MAX_PATH = 2;
 export class Phrases {
   private readonly numbers = new Map<string, Map<HeapObject, number>>();
 
-  constructor(private readonly names: Names) {}
+  constructor(
+    readonly names: Names,
+    private readonly writes: readonly Write[],
+  ) {}
 
   value(value: Value): string {
     if (!(value instanceof HeapObject)) return literalOf(value);
@@ -34,15 +38,22 @@ export class Phrases {
     return value.madeBy === "Timeout" ? "a timer" : value.madeBy ? this.numbered(value.madeBy, value) : "an object";
   }
 
-  /** Such as "pool.size = 2". `name` is the source's text for the object, in case the run has no name for it. */
-  state({ place, key }: Access, value: Value, name = ""): string {
-    if (!(place instanceof HeapObject)) return `${(place as Global).name} = ${this.value(value)}`;
-    if (place.variable !== undefined) return `${place.variable} = ${this.value(value)}`;
-    const owner =
-      this.nameOf(place) ??
-      (place.definition ? this.value(place) : (this.pathTo(place) ?? (name || this.value(place))));
-    if (key === CONTENTS) return `${owner}.${place instanceof ArrayObject ? "length" : "size"} = ${this.value(value)}`;
-    return `${owner}${fieldOf(key)} = ${this.value(value)}`;
+  /** Such as "pool.size = 2". Undefined if neither the run nor the source has a name for the place. */
+  state({ place, key }: Access, value: Value): string | undefined {
+    const name = place instanceof HeapObject ? this.placeIn(place, key) : (place as Global).name;
+    return name && `${name} = ${this.value(value)}`;
+  }
+
+  private placeIn(object: HeapObject, key: Key): string | undefined {
+    const local = object.variable ?? localOf(key);
+    if (local !== undefined) return local;
+    const written = (): string | undefined =>
+      this.writes.findLast(({ place, name }) => place === object && /^[\w$.#]+$/.test(name))?.name;
+    const owner = this.nameOf(object) ?? (object.definition ? this.value(object) : (this.pathTo(object) ?? written()));
+    if (owner === undefined || /\s/.test(String(key))) return undefined;
+    return key === CONTENTS
+      ? `${owner}.${object instanceof ArrayObject ? "length" : "size"}`
+      : `${owner}${fieldOf(key)}`;
   }
 
   /** With `binds`, a result that the run uses later gets its name. */
@@ -74,8 +85,11 @@ export class Phrases {
   }
 
   task({ handler, args = [] }: Task): string {
-    const method = handler!.procedure.name.replace(/.*\./, "");
-    return `${this.value(handler!.receiver)}.${method}(${args.map((each) => this.value(each)).join(", ")})`;
+    return this.call({ procedure: handler!.procedure, self: handler!.receiver, args });
+  }
+
+  call({ procedure, self, args }: Pick<Activation, "procedure" | "self" | "args">): string {
+    return `${this.value(self)}.${procedure.name.replace(/.*\./, "")}(${args.map((each) => this.value(each)).join(", ")})`;
   }
 
   /** Outside code's data is spelt out, as far as the program has looked at it. */
@@ -108,11 +122,19 @@ export class Phrases {
 
   /** The way to a record or a collection from an object that has a name, as things stand at the end of the run. */
   private pathTo(wanted: HeapObject): string | undefined {
-    let layer = [...this.names.sources.keys()].map((object) => ({ object, path: (): string => this.value(object) }));
+    const instances = this.writes.flatMap(({ place }) =>
+      place instanceof HeapObject && place.definition ? [place] : [],
+    );
+    let layer = [...new Set([...this.names.sources.keys(), ...instances])].map((object) => ({
+      object,
+      path: (): string => this.value(object),
+    }));
     for (let depth = 0; depth < MAX_PATH; depth += 1) {
       layer = layer.flatMap(({ object, path }) =>
         [...object.fields].flatMap(([key, value]) =>
-          value instanceof HeapObject ? [{ object: value, path: (): string => `${path()}${fieldOf(key)}` }] : [],
+          value instanceof HeapObject
+            ? [{ object: value, path: (): string => localOf(key) ?? `${path()}${fieldOf(key)}` }]
+            : [],
         ),
       );
       const found = layer.find(({ object }) => object === wanted);
@@ -125,6 +147,11 @@ export class Phrases {
     const alike = obtain(this.numbers, kind, () => new Map<HeapObject, number>());
     return `${kind}#${obtain(alike, object, () => alike.size + 1)}`;
   }
+}
+
+/** The locals of a factory function are the fields of a class that is made up for it. */
+export function localOf(key: Key): string | undefined {
+  return /^#([\w$]+)@locals of /.exec(String(key))?.[1];
 }
 
 /** The IR calls a private name `#x@Class`. */

@@ -1,16 +1,12 @@
 // From a chronicle to the steps that a reader sees: only what bears on the failure.
 import type { Location } from "../../ir/location.js";
 import type { RunStep } from "../../report/run.js";
-import { HeapObject, PromiseObject } from "../interpreter/values.js";
-import type { Activation, Task } from "../interpreter/world.js";
+import { HeapObject } from "../interpreter/values.js";
+import type { Activation } from "../interpreter/world.js";
 import { type Answer, OutsidePromise } from "../outside/made.js";
-import type { Access, Cause, Chronicle, Episode, Happening, Write } from "./chronicle.js";
+import type { Access, Cause, Chronicle, Episode, Happening } from "./chronicle.js";
+import { Effects } from "./effects.js";
 import type { Phrases } from "./phrases.js";
-
-const MAX_WRITES = 3;
-
-export const isSameAccess = (first: Access, second: Access): boolean =>
-  first.place === second.place && first.key === second.key;
 
 interface Draft {
   readonly episode: Episode;
@@ -24,128 +20,63 @@ export class Steps {
   private readonly drafts: Draft[] = [];
   /** The step that tells of each episode. */
   private readonly numbers = new Map<Episode, number>();
-  private readonly activities: number[] = [];
-  private readonly tasksThatRan: ReadonlySet<Task>;
+  private readonly effects: Effects;
 
   constructor(
     private readonly chronicle: Chronicle,
     private readonly phrases: Phrases,
     /** What the failing clause or assertion reads. */
-    private readonly decisive: readonly Access[],
+    decisive: readonly Access[],
   ) {
     const { episodes } = chronicle;
-    this.tasksThatRan = new Set(episodes.flatMap(({ cause }) => (cause.kind === "task" ? [cause.task] : [])));
+    this.effects = new Effects(chronicle, phrases, decisive);
     episodes.forEach((episode, index) => this.add(episode, 0, index === episodes.length - 1));
   }
 
   list(): RunStep[] {
-    return this.drafts.map(({ episode: { cause }, depth, isRest, happenings }, index): RunStep => {
-      const origin = this.originOf(cause);
-      const own = this.numbers.get(this.drafts[index]!.episode)!;
-      const around =
-        depth > 0 ? this.drafts.findLastIndex((each, before) => before < index && each.depth < depth) + 1 : undefined;
-      const parent = isRest ? own : cause.kind === "answer" ? around : origin;
-      const activity = (this.activities[index] = (parent && this.activities[parent - 1]) ?? index + 1);
+    const activities: number[] = [];
+    return this.drafts.map(({ episode, depth, isRest, happenings }, index): RunStep => {
+      const { cause } = episode;
+      const [own, origin] = [this.numbers.get(episode)!, this.originOf(cause)];
+      const caller = this.drafts.findLastIndex((each, before) => before < index && each.depth < depth) + 1;
+      const parent = isRest ? own : cause.kind === "answer" ? caller : origin;
+      const activity = (activities[index] = (parent ? activities[parent - 1] : undefined) ?? index + 1);
       const kind = cause.kind === "move" ? "call" : cause.kind === "answer" ? "outside" : "task";
       const text = isRest ? `step ${own} goes on` : this.textOf(cause, origin);
-      return { ...placeOf(cause), kind, depth, activity, text, effects: this.effectsOf(happenings) };
+      return { ...placeOf(cause), kind, depth, activity, text, effects: this.effects.describe(happenings) };
     });
   }
 
   private add(episode: Episode, depth: number, isLast: boolean): void {
-    const { cause, contents } = episode;
-    const previous = this.drafts.at(-1);
-    let draft: Draft = { episode, depth, isRest: false, happenings: [] };
-    if (previous && this.carriesOn(previous.episode.cause, cause) && previous.depth === 0) {
-      // An awaited helper has returned, and its caller goes on at once.
-      this.drafts.pop();
-      draft.happenings.push(...previous.happenings);
-    }
-    const first = draft;
-    const number = this.drafts.push(draft);
-    this.numbers.set(episode, number);
-    for (const each of contents) {
-      if (each.kind !== "episode") {
-        if (!this.matters(each)) continue;
+    const first: Draft = { episode, depth, isRest: false, happenings: this.takeOver(episode.cause) };
+    this.numbers.set(episode, this.drafts.push(first));
+    let draft = first;
+    for (const each of episode.contents.flatMap(unlessPlainAnswer)) {
+      if (each.kind === "episode") this.add(each, depth + 1, false);
+      else if (this.effects.matters(each)) {
         if (this.drafts.at(-1) !== draft) this.drafts.push((draft = { episode, depth, isRest: true, happenings: [] }));
         draft.happenings.push(each);
-      } else if (each.cause.kind !== "answer" || isNotable(each.cause.answer)) this.add(each, depth + 1, false);
-      else
-        for (const inner of each.contents)
-          if (inner.kind !== "episode" && this.matters(inner)) draft.happenings.push(inner);
+      }
     }
-    const isQuiet = this.drafts.at(-1) === first && first.happenings.length === 0;
-    if (isQuiet && !isLast && isDispensable(cause)) {
+    const last = this.drafts.at(-1)!;
+    if (last === first && first.happenings.length === 0 && !isLast && isDispensable(episode.cause)) {
       this.drafts.pop();
       this.numbers.delete(episode);
     }
-    if (isLast && this.drafts.at(-1)!.depth > 0 && this.chronicle.hasSettled) {
+    if (isLast && last.depth > 0 && this.chronicle.hasSettled)
       this.drafts.push({ episode, depth, isRest: true, happenings: [] });
-    }
   }
 
-  private carriesOn(before: Cause, after: Cause): boolean {
-    if (before.kind !== "resume" || after.kind !== "resume") return false;
-    return (
-      before.activation.caller === after.activation &&
-      !this.chronicle.world.inFlight.has(before.activation) &&
-      !this.drafts.at(-1)!.happenings.some(({ kind }) => kind === "wait")
+  /** When an awaited helper has returned, its caller goes on at once, and to a reader that is one step. */
+  private takeOver(cause: Cause): Happening[] {
+    const previous = this.drafts.at(-1);
+    const helper = previous?.episode.cause;
+    if (helper?.kind !== "resume" || cause.kind !== "resume" || helper.activation.caller !== cause.activation)
+      return [];
+    const hasEnded = previous!.episode.contents.some(
+      (each) => each.kind === "end" && each.activation === helper.activation,
     );
-  }
-
-  private matters(happening: Happening): boolean {
-    if (happening.kind === "write") {
-      if (this.isDecisive(happening))
-        return !happening.isInitial || happening === this.chronicle.writes.findLast((each) => this.isDecisive(each));
-      const isState =
-        !(happening.place instanceof HeapObject) ||
-        happening.place.definition ||
-        happening.place.variable ||
-        /^this\./.test(happening.name);
-      return !!isState && !happening.isInitial && this.chronicle.reads.some((read) => isSameAccess(read, happening));
-    }
-    if (happening.kind === "post" || happening.kind === "delete") {
-      const { task } = happening;
-      return (
-        task.kind === "handler" ||
-        (task.kind === "timer" && (this.tasksThatRan.has(task) || this.chronicle.world.tasks.includes(task)))
-      );
-    }
-    return happening.kind !== "wait" || !isContinuation(happening.activation);
-  }
-
-  private isDecisive(write: Write): boolean {
-    return this.decisive.some((each) => isSameAccess(each, write));
-  }
-
-  private effectsOf(happenings: readonly Happening[]): string[] {
-    const writes = happenings.filter((each) => each.kind === "write");
-    const last = writes.filter((write) => write === writes.findLast((each) => isSameAccess(each, write)));
-    const shown = last
-      .toSorted((first, second) => +this.isDecisive(second) - +this.isDecisive(first))
-      .slice(0, MAX_WRITES);
-    const wait = happenings.findLast(({ kind }) => kind === "wait");
-    const effects = happenings.flatMap((each): string[] => {
-      switch (each.kind) {
-        case "write":
-          return shown.includes(each) ? [this.phrases.state(each, each.value, each.name)] : [];
-        case "post":
-          return [
-            each.task.handler ? `posts ${this.phrases.task(each.task)}` : `sets a timer at line ${each.task.at.line}`,
-          ];
-        case "delete":
-          return [
-            each.task.handler
-              ? `deletes ${this.phrases.task(each.task)}`
-              : `clears the timer of line ${each.task.at.line}`,
-          ];
-        case "wait":
-          return each === wait ? [`waits at line ${each.at.line}`] : [];
-        case "throw":
-          return [`throws at line ${each.at.line}`];
-      }
-    });
-    return [...new Set(effects)];
+    return hasEnded && !previous!.isRest ? this.drafts.pop()!.happenings : [];
   }
 
   /** The step in which the task was posted, or the call began. */
@@ -163,41 +94,42 @@ export class Steps {
       case "move":
         return this.phrases.move(cause.move, true);
       case "answer":
-        return this.answerText(cause.answer);
-      case "resume": {
-        const { activation, at, threw } = cause;
-        if (isContinuation(activation)) return `the promise callback of line ${at.line}${from} runs`;
-        return `${activation.procedure.name.replace(/^[\w$]+\./, "")}${from} resumes${threw ? " with an error" : ""}`;
-      }
+        return answerText(cause.answer);
+      case "resume":
+        return `${this.callOf(cause.activation, cause.at)}${from} resumes`;
       case "task": {
-        const { task } = cause;
-        if (task.kind === "handler") return `${this.phrases.task(task)} runs`;
-        if (task.kind === "main") return "the function that it gives to run() starts";
-        if (task.promise instanceof OutsidePromise)
-          return `the promise of line ${task.at.line}${from} is ${task.promise.planned.threw ? "rejected" : "fulfilled"}`;
-        return `the timer${from} fires`;
+        const { kind, at, promise } = cause.task;
+        if (kind === "handler") return `${this.phrases.task(cause.task)} runs`;
+        if (kind === "main") return "the function given to run() starts";
+        if (!(promise instanceof OutsidePromise)) return `the timer of line ${at.line}${from} fires`;
+        return `the promise of line ${at.line}${from} is ${promise.planned.threw ? "rejected" : "fulfilled"}`;
       }
     }
   }
 
-  private answerText({ text, moves, findsBreach, outcome }: Answer): string {
-    const callee = text.includes(" ") ? text : `${text}()`;
-    if (findsBreach) return `${callee} is called, and could call back in`;
-    if (moves.some(({ how }) => how !== "new"))
-      return `${callee} calls back in${outcome?.threw ? ", and then throws" : ""}`;
-    if (outcome === undefined || outcome.threw) return `${callee} throws`;
-    const { value } = outcome;
-    return `${callee} gives ${this.phrases.argument(value instanceof OutsidePromise ? value.planned.value : value)}`;
+  /** Its plain arguments tell it from other calls of the same step. */
+  private callOf({ procedure, args }: Activation, at: Location): string {
+    const name = /^(?:[\w$]+\.)?([#\w$]+)(?: in |$)/.exec(procedure.name)?.[1];
+    if (name === undefined || procedure.name.startsWith("Promise.")) return `the callback of line ${at.line}`;
+    const isPlain = args.every((each) => !(each instanceof HeapObject));
+    return `${name}(${isPlain ? args.map((each) => this.phrases.value(each)).join(", ") : "..."})`;
   }
 }
 
-/** A call of outside code that only returns nothing, or a promise of nothing, is not worth a step. */
-function isNotable({ moves, findsBreach, outcome }: Answer): boolean {
-  if (findsBreach || moves.length > 0 || outcome === undefined || outcome.threw) return true;
-  const { value } = outcome;
-  return value instanceof OutsidePromise
-    ? !value.planned.threw && value.planned.value !== undefined
-    : value !== undefined && !(value instanceof PromiseObject);
+/** A call of outside code that only returns is no step of its own. */
+function unlessPlainAnswer(each: Happening | Episode): (Happening | Episode)[] {
+  if (each.kind !== "episode" || each.cause.kind !== "answer") return [each];
+  const { answer } = each.cause;
+  const isPlain = !answer.findsBreach && answer.moves.length === 0 && answer.outcome?.threw === false;
+  return isPlain ? [{ kind: "answer", answer }] : [each];
+}
+
+function answerText({ foreign: { name }, moves, findsBreach, outcome }: Answer): string {
+  const callee = name.includes(" ") ? name : `${name}()`;
+  if (findsBreach) return `${callee} is called, and could call back in`;
+  if (moves.some(({ how }) => how !== "new"))
+    return `${callee} calls back in${outcome?.threw ? ", and then throws" : ""}`;
+  return `${callee} ${outcome?.threw ? "throws" : "makes its result"}`;
 }
 
 /** Whether a step with no effect can be left out. What waits for a promise has a step of its own. */
@@ -205,13 +137,6 @@ function isDispensable(cause: Cause): boolean {
   if (cause.kind !== "task") return cause.kind === "load" || cause.kind === "resume";
   const { kind, promise } = cause.task;
   return kind === "sleep" || (promise instanceof OutsidePromise && !promise.planned.threw);
-}
-
-/** The IR spells `then`, `catch`, `finally` and `Promise.all` as async procedures that take no `this`. */
-function isContinuation({ procedure }: Activation): boolean {
-  return (
-    /^(the callback|Promise\.\w+) in /.test(procedure.name) && procedure.parameters.every(({ temporary }) => temporary)
-  );
 }
 
 function placeOf(cause: Cause): Location {

@@ -30,10 +30,10 @@ const MAX_INLINE = 60;
 const indent = (text: string): string => text.replace(/^/gm, "  ");
 
 /** `home` is the module of the failure, which is loaded even if no move names it. */
-export function testLinesOf(execution: Execution, names: Names, home: Module): TestLines {
+export function testLinesOf(execution: Execution, names: Names, home: Module, stuck?: Move): TestLines {
   // The first pass finds out what needs a variable.
-  const { uses, inspected } = new Writer(execution, names, undefined, new Set()).write(home);
-  return new Writer(execution, names, uses, inspected).write(home).result();
+  const { uses, inspected } = new Writer(execution, names, stuck, undefined, new Set()).write(home);
+  return new Writer(execution, names, stuck, uses, inspected).write(home).result();
 }
 
 class Writer {
@@ -48,6 +48,8 @@ class Writer {
   constructor(
     private readonly execution: Execution,
     private readonly names: Names,
+    /** The call that hangs, if that is the failure. */
+    private readonly stuck: Move | undefined,
     private readonly known: Uses | undefined,
     /** The stubs whose arguments the test uses. */
     readonly inspected: Set<Stub>,
@@ -87,7 +89,8 @@ class Writer {
   }
 
   private statement(move: Move): string {
-    const expression = this.expression(move);
+    const expression =
+      move === this.stuck ? `${this.tool("mustSettle")}(${this.expression(move)})` : this.expression(move);
     const { outcome } = move;
     if (outcome?.threw) return `try {\n  ${expression};\n} catch {\n  // The caller goes on.\n}`;
     const isBoundHere = (value: Value): value is HeapObject => {
@@ -161,6 +164,7 @@ class Writer {
   }
 
   private held(object: HeapObject, source: Source): string {
+    this.names.used.add(object);
     switch (source.kind) {
       case "export":
         return this.imported(source.declared);
