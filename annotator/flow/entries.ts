@@ -37,7 +37,10 @@ export function findEntries(program: Program, budget: Budget<Location>): Entries
     for (const module of program.modules) {
       enter(module.topLevel, ValueSet.of(UNDEFINED));
       for (const procedure of module.exportedProcedures) enter(procedure, flow.abstractHeap.anything);
-      for (const global of module.exportedGlobals) flow.abstractHeap.escape(flow.globals.get(global) ?? ValueSet.EMPTY);
+      for (const global of module.exportedGlobals) {
+        flow.abstractHeap.escape(flow.globals.get(global) ?? ValueSet.EMPTY);
+        flow.abstractHeap.share(flow.globals.get(global) ?? ValueSet.EMPTY);
+      }
     }
     for (const effect of program.effects) enter(effect, ValueSet.of(UNDEFINED));
     for (const definition of constructors) {

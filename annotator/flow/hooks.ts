@@ -67,7 +67,7 @@ function mayBeFunction(heap: AbstractHeap, site: Site, name: string): boolean {
  * plain property runs checked code only if the object was made from some, as in `computed(() => ...).value`.
  */
 export function accessorCall(heap: AbstractHeap, site: Site, name: string, use: "read" | "write"): Foreign | undefined {
-  const isForeign = site.form === "opaque" || site.class?.extendsForeign || (site.outside && site.type?.foreign);
+  const isForeign = site.form === "opaque" || site.class?.extendsForeign || (site.form === "record" && site.outside);
   const accessor = isForeign ? site.type?.accessor?.(name) : undefined;
   if (!accessor || (use === "read" && !accessor.readThrows)) return undefined;
   const { library, isDeclaredAsOne } = accessor;

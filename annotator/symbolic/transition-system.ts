@@ -19,7 +19,6 @@ import { summaryInputs } from "./execute/summaries.js";
 import { Footprint, type Rows } from "./heap/footprint.js";
 import { originOf, tablesIn } from "./heap/heap.js";
 import { Layout } from "./heap/layout.js";
-import { identityOf } from "./heap/regions.js";
 import { isGeneral } from "./heap/symbols.js";
 import { keepJournal } from "./journal.js";
 import { ANYTIME, MAIN } from "./tasks/reentry.js";
@@ -32,7 +31,8 @@ import {
   startOutsidePost,
   startSummary,
 } from "./tasks/starts.js";
-import { type Assertion, type Entry, type ImplicitTask, isImplicit, Transition, type Write } from "./transition.js";
+import { type Change, findChanges, startChange } from "./tasks/unseen-changes.js";
+import { type Assertion, type Entry, type ImplicitTask, isImplicit, Transition } from "./transition.js";
 
 export interface TransitionSystem {
   readonly program: Program;
@@ -71,7 +71,7 @@ export function execute(program: Program, entries: Entries, budget: Budget<Locat
     formula: (clause, twoState) => obtain(formulas, clause, () => formulaOf(execution, clause, twoState)),
     run: runBlock,
   };
-  const fixed = fixedJobs(program, entries, execution);
+  const fixed = [...fixedJobs(program, entries, execution), ...findChanges(program, execution).map(changeJob(program))];
   const found = new Map<ImplicitTask | Procedure, Job>();
   for (;;) {
     for (const kind of execution.implicit)
@@ -85,9 +85,7 @@ export function execute(program: Program, entries: Entries, budget: Budget<Locat
       ({ last }) => !last || [...last.consulted].some(([footprint, version]) => footprint.version !== version),
     );
     if (stale.length === 0) {
-      const transitions = jobs
-        .map(({ last }) => last!.transition)
-        .filter((transition) => !isOwnBusiness(execution, transition));
+      const transitions = jobs.map(({ last }) => last!.transition);
       return { program, entries, execution, transitions, faultsOf: (clause) => formulas.get(clause)?.faults ?? [] };
     }
     for (const each of stale) {
@@ -98,7 +96,7 @@ export function execute(program: Program, entries: Entries, budget: Budget<Locat
       ));
       machine.beginToken();
       each.start(machine);
-      if (!isOwnBusiness(execution, machine.transition)) addToFootprint(execution, machine.transition);
+      addToFootprint(execution, machine.transition);
     }
   }
 }
@@ -146,7 +144,7 @@ function fixedJobs(
         call(handler, "handler", flow.tasks.get(handler)!.get(0)!),
         job(handler, "handler", "outside post", false, (machine) => startOutsidePost(machine, handler)),
       ]),
-    ...[...functions].map((procedure) => call(procedure, "function", ValueSet.EMPTY)),
+    ...[...functions].map((procedure) => call(procedure, "function", abstractHeap.anything)),
     ...handedOut.map((site) =>
       call(
         site.procedure!,
@@ -170,6 +168,14 @@ function fixedJobs(
   ];
 }
 
+const changeJob =
+  ({ modules: [module] }: Program) =>
+  (change: Change): Job => {
+    const name = `a change of \`${change.name}\` by outside code`;
+    const procedure = { ...module!.topLevel, name, at: change.at, body: [], async: false };
+    return job(procedure, "function", "anytime", true, (machine) => startChange(machine, change));
+  };
+
 /** Whether nothing of the module can have happened when the other starts. */
 export function runsAfter(module: Module, other: Module): boolean {
   return module === other || (importsOf(module).has(other) && !importsOf(other).has(module));
@@ -188,23 +194,6 @@ function implicitJob(kind: ImplicitTask, { checked }: ExecutionContext): Job {
     (machine) => startImplicit(machine, kind),
     kind,
   );
-}
-
-/**
- * A method of an unchecked class that checked code calls, and that changes nothing but its own object. Outside code is
- * assumed to change such an object only during a call that it was passed to, so this is no entry point.
- */
-function isOwnBusiness({ flow, layout }: ExecutionContext, { entry, inputs, writes, posts }: Transition): boolean {
-  if (entry.kind !== "method" || !entry.optional || entry.task || !flow.used.has(entry.procedure)) return false;
-  const self = identityOf(inputs[0]!);
-  const isOwnRow = (row: Term): boolean => row === self || (row.operator === "unwrap" && row.args[0]!.args[0] === self);
-  const isOwn = ({ table, keys: [row], bornAfter }: Write): boolean => {
-    if (table.role === "ghost" || bornAfter !== undefined) return true;
-    // The object in one of its fields is its own only if that is a collection.
-    const isField = layout.homes.get(table)?.member.startsWith("$") === false;
-    return table.role === "data" && row !== undefined && (isField ? row === self : isOwnRow(row));
-  };
-  return posts.every(({ kind }) => isImplicit(kind)) && writes.every(isOwn);
 }
 
 function addToFootprint(execution: ExecutionContext, { entry, writes, posts }: Transition): void {

@@ -54,6 +54,15 @@ function mayHaveOption({ types }: Context, argument: ts.Expression, name: string
   return types.outside(type).unknown || partsOf(type).some((part) => part.getProperty(name));
 }
 
+/** Whether the first argument may be a regular expression with a group that captures. */
+export function mayHaveGroups({ references, types }: Context, { args: [written] }: Call): boolean {
+  const pattern = written && references.initialiserOf(written);
+  if (!pattern) return false;
+  if (ts.isRegularExpressionLiteral(pattern)) return /\((?!\?(:|<?[=!]))/.test(pattern.text.replace(/\\./g, ""));
+  const { unknown, objects } = types.outside(types.hint(pattern));
+  return unknown || objects.length > 0;
+}
+
 /** `new Date()`, or a constant that holds it and is only ever asked about. No such date is invalid. */
 function isCurrentTime({ references }: Context, { node }: Call): boolean {
   const callee = core(node.expression);

@@ -7,9 +7,9 @@ import { and, any, conditional, hasType, UNDEFINED } from "../emit/terms.js";
 import { addsListener, behaviourOf, isHarmless, libraryOf } from "../semantics/effects.js";
 import { lazy } from "../semantics/lazy.js";
 import type { Origin } from "../semantics/origins.js";
-import { UNKNOWN, withAnyPrimitive } from "../semantics/outside.js";
+import { madeUp, NOTHING, objectOf, primitive, union, UNKNOWN, withAnyPrimitive } from "../semantics/outside.js";
 import { contains, core, isAccess, isFunction, textOf, unwrap } from "../syntax/nodes.js";
-import { behaviourAt, isDeclaredInert } from "./call-sites.js";
+import { behaviourAt, isDeclaredInert, mayHaveGroups } from "./call-sites.js";
 import { assumeFacts, refinedResult } from "./facts.js";
 import { argumentsOf } from "./lists.js";
 import type { Call } from "./model.js";
@@ -58,6 +58,9 @@ export function passedAs({ context: { types } }: Frame, { node }: Call): Foreign
   return lazy(() => types.passedAs(node));
 }
 
+/** `split` also gives what each group of its pattern has matched, or undefined. */
+const PARTS_AND_GROUPS = objectOf(madeUp("array", union([primitive("string"), NOTHING])));
+
 export interface Target {
   readonly origin: Origin | undefined;
   readonly receiver?: Expression;
@@ -87,6 +90,7 @@ export function callForeign(frame: Frame, call: Call, { origin, receiver, method
     ...describeForeign(name, origin, resultOf(frame, call), behaviour),
     passedAs: passedAs(frame, call),
     ...(isInert && { inert: true }),
+    ...(origin?.key === "String.split" && mayHaveGroups(frame.context, call) && { result: () => PARTS_AND_GROUPS }),
   };
   const invoke = (changes: Partial<Foreign> = {}): Expression => {
     const foreign = { ...described, ...(ts.isNewExpression(call.node) && { fresh: true }), ...changes };

@@ -18,6 +18,7 @@ import { obtain } from "../../support/collections.js";
 import { core } from "../syntax/nodes.js";
 import { accessorOf, foreignTypeOf } from "./foreign-types.js";
 import { kinshipOf, requiredNames, suits, typeArgumentsOf } from "./kinship.js";
+import { OF_TERMINALS } from "./known/properties.js";
 import { lazy } from "./lazy.js";
 import { isBuiltIn, type Origins } from "./origins.js";
 import {
@@ -338,6 +339,8 @@ export class Types {
       return primitive("natural");
     if ((form === "map" || form === "set") && name === "size") return primitive("natural");
     const property = name === OTHER ? undefined : this.property(type, name);
+    if (property && OF_TERMINALS.has(this.origins.ofSymbol(property)?.key ?? ""))
+      return union([this.outside(this.checker.getTypeOfSymbol(property)), NOTHING]);
     if (property) return this.declared(this.checker.getTypeOfSymbol(property), property.valueDeclaration);
     if (isSymbolName(name)) return UNKNOWN;
     if (isSequence && (name === OTHER || /^\d+$/.test(name))) return union([this.element(type, builtIn), NOTHING]);

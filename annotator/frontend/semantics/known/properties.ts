@@ -21,6 +21,11 @@ export const READABLE_PROPERTIES: ReadonlySet<string> = new Set([
     ${of("ChildProcess", "pid exitCode killed stdin stdout stderr")} ${of("Event", "type target")}`),
 ]);
 
+/** They are undefined unless the stream is a terminal, whatever their declarations say. */
+export const OF_TERMINALS: ReadonlySet<string> = new Set(
+  words(`${of("WriteStream", "columns rows isTTY")} ${of("ReadStream", "isTTY isRaw")}`),
+);
+
 /** They tell the state of one of Node's objects, which may be passed for any interface that has them. */
 export const STATE_PROPERTIES: ReadonlySet<string> = new Set(
   words(`readyState bufferedAmount bytesRead bytesWritten readableLength writableLength exitCode signalCode`),
