@@ -1,4 +1,4 @@
-/* Libevent: 1,000 events that each activate themselves again. Prints dispatches per second. */
+/* Libevent: 1,000 events that each activate themselves again. Prints dispatches per second of processor time. */
 #include <event2/event.h>
 #include <stdio.h>
 #include <time.h>
@@ -14,8 +14,8 @@ int main(void) {
   struct timespec start, end;
   long total = left;
   for (int i = 0; i < 1000; i++) event_active(event_new(base, -1, 0, tick, event_self_cbarg()), 0, 0);
-  clock_gettime(CLOCK_MONOTONIC, &start);
+  clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &start);
   event_base_dispatch(base);
-  clock_gettime(CLOCK_MONOTONIC, &end);
+  clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &end);
   printf("%.0f\n", total / (end.tv_sec - start.tv_sec + (end.tv_nsec - start.tv_nsec) / 1e9));
 }

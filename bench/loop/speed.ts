@@ -1,17 +1,27 @@
-// The loop beside its peers: medians of alternating rounds, each in a fresh process. Run `npm run build` first.
+// The loop beside its peers: medians of alternating rounds, each in a fresh process, by processor time.
+// Run `npm run build` first.
 //   npx tsx bench/loop/speed.ts [dispatch] [timers] [scale] [import]
 // Libevent's row needs gcc and libevent-dev.
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import ts from "typescript";
 
 const ROUNDS = 5;
 
 const here = fileURLToPath(new URL(".", import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), "relyloop-bench-"));
 process.on("exit", () => rmSync(scratch, { recursive: true }));
+
+// Through tsc, as a user's handlers are. Other compilers make other code of decorators.
+const handlers = join(scratch, "handlers.mjs");
+const source = readFileSync(join(here, "handlers.ts"), "utf8").replace(
+  '"relyloop"',
+  `"${import.meta.resolve("relyloop")}"`,
+);
+writeFileSync(handlers, ts.transpile(source, { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022 }));
 
 type Commands = Record<string, readonly string[]>;
 
@@ -35,7 +45,7 @@ function compare(commands: Commands): void {
   console.log();
 }
 
-const workload = (...args: string[]): string[] => [process.execPath, "workloads.mjs", ...args];
+const workload = (...args: string[]): string[] => [process.execPath, "workloads.mjs", handlers, ...args];
 const workloads = (...names: string[]): Commands => Object.fromEntries(names.map((name) => [name, workload(name)]));
 
 function libevent(): Commands {

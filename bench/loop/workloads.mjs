@@ -1,28 +1,19 @@
-// One measurement in a fresh process: `node workloads.mjs NAME [SIZE]` prints operations per second.
-import { del, handler, post, postAfter, run } from "relyloop";
+// One measurement in a fresh process: `node workloads.mjs HANDLERS NAME [SIZE]` prints operations per second of
+// processor time. HANDLERS is what tsc has made of handlers.ts.
+import { pathToFileURL } from "node:url";
+import { del, post, postAfter, run } from "relyloop";
 
-const [name, size] = [process.argv[2], Number(process.argv[3] ?? 100_000)];
+const { Chain, Relay, budget } = await import(pathToFileURL(process.argv[2]).href);
+const [name, size] = [process.argv[3], Number(process.argv[4] ?? 100_000)];
 const CHAINS = 1000;
 let lastId = 0;
 const objects = (count) => Array.from({ length: count }, () => ({ id: ++lastId, key: undefined, timer: undefined }));
 
-/** What a compiler makes of `class { @handler work() {} }`, so that this file needs none. */
-function classWith(work) {
-  const initializers = [];
-  const context = { kind: "method", name: "work", addInitializer: (initializer) => initializers.push(initializer) };
-  class Worker {
-    constructor() {
-      for (const initializer of initializers) initializer.call(this);
-    }
-  }
-  Worker.prototype.work = handler(work, context);
-  return Worker;
-}
-
 async function rate(operations, work) {
-  const start = performance.now();
+  const start = process.cpuUsage();
   await work();
-  return (operations * 1000) / (performance.now() - start);
+  const { user, system } = process.cpuUsage(start);
+  return (operations * 1e6) / (user + system);
 }
 
 /** Each round arms every timer, moves each to a new deadline, and deletes each, with `size` others pending. */
@@ -41,7 +32,7 @@ async function timerRate(delayOf, arm, rearm, clear) {
 }
 
 function ourTimers(delayOf, keyOf = (client) => client) {
-  const { work } = new (classWith(() => {}))();
+  const { idle: work } = new Relay();
   const arm = (client, delay) => postAfter(delay, work, keyOf(client));
   return timerRate(delayOf, arm, arm, (client) => del(work, keyOf(client)));
 }
@@ -66,31 +57,21 @@ function immediates(argumentsOf) {
   });
 }
 
+function relayed(method, count) {
+  const first = new Relay()[method];
+  return rate((budget.left = count), () => run(() => objects(CHAINS).forEach((client) => post(first, client))));
+}
+
 const oneDelay = () => 60_000;
 const manyDelays = (count) => 60_000 + ((count * 7919) % 60_000);
 
 const workloads = {
   "setImmediate, no argument": () => immediates("none"),
   "setImmediate, one object": () => immediates("one"),
-  "post, no argument": () => {
-    let left = 20_000_000;
-    const Worker = classWith(function () {
-      if (--left > 0) post(this.work);
-    });
-    return rate(left, () => run(() => objects(CHAINS).forEach(() => post(new Worker().work))));
-  },
-  "post, one object": () => {
-    let left = 15_000_000;
-    const { work } = new (classWith((client) => void (--left > 0 && post(work, client))))();
-    return rate(left, () => run(() => objects(CHAINS).forEach((client) => post(work, client))));
-  },
-  // Two handlers hand each object back and forth, so that no task posts itself.
-  "post, one object, two handlers": () => {
-    let left = 6_000_000;
-    const ping = new (classWith((client) => void (--left > 0 && post(pong, client))))().work;
-    const pong = new (classWith((client) => void (--left > 0 && post(ping, client))))().work;
-    return rate(left, () => run(() => objects(CHAINS).forEach((client) => post(ping, client))));
-  },
+  "post, no argument": () =>
+    rate((budget.left = 20_000_000), () => run(() => objects(CHAINS).forEach(() => post(new Chain().work)))),
+  "post, one object": () => relayed("again", 15_000_000),
+  "post, one object, two handlers": () => relayed("ping", 6_000_000),
   "setTimeout, one delay": () => nodeTimers(oneDelay),
   "setTimeout, one delay, refresh()": () => nodeTimers(oneDelay, (client) => client.timer.refresh()),
   "setTimeout, one delay, in a Map by string": () => {
@@ -108,7 +89,7 @@ const workloads = {
   "postAfter, many delays": () => ourTimers(manyDelays),
   // `size` tasks are posted and then all run, over and over.
   "post, many pending": () => {
-    const { work } = new (classWith(() => {}))();
+    const { idle: work } = new Relay();
     const clients = objects(size);
     const rounds = Math.ceil(2_000_000 / size);
     return rate(rounds * size, async () => {

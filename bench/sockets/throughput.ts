@@ -31,9 +31,9 @@ async function startServers(): Promise<Record<string, Server>> {
   const libevent = compile("rot13", "-levent");
   if (libevent === undefined) console.log("No row for Libevent: its peer did not compile. Install libevent-dev.");
   return {
+    ...(libevent && { "Libevent in C": await Server.start(libevent) }),
     "bare node:net": await Server.node(BARE),
     relyloop: await Server.node(EXAMPLE),
-    ...(libevent && { "Libevent in C": await Server.start(libevent) }),
   };
 }
 

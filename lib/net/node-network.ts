@@ -23,7 +23,7 @@ export const nodeNetwork: Network = {
     const server = nodeNet().createServer({ ...streamOptions(options), pauseOnConnect: true });
     server.on("connection", (socket) => {
       const [nodesOwn] = socket.listeners("end") as [(() => void)?];
-      const transport = new NodeTransport(socket);
+      const transport = new NodeTransport(socket, true);
       // It acts only without `allowHalfOpen`, and would cost each idle connection an array of two listeners.
       if (nodesOwn?.name === "onReadableStreamEnd") socket.off("end", nodesOwn);
       events.arrived(transport);

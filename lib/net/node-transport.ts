@@ -1,6 +1,7 @@
 import type * as net from "node:net";
 import { clearTimeout, setTimeout } from "../loop/host.js";
 import { NO_BYTES } from "./byte-queue.js";
+import { readDirectly, takeRead, writeDirectly } from "./direct-io.js";
 import { socketError } from "./transport.js";
 import type { Address, SocketError, Transport, TransportEvents } from "./transport.js";
 
@@ -16,16 +17,20 @@ type Stream = net.Socket & { [OWNER]: NodeTransport };
 /** A transport over a `net.Socket` or a TLS socket. */
 export class NodeTransport implements Transport {
   readonly #stream: Stream;
+  readonly #direct: boolean;
   #events: TransportEvents | null = null;
 
   static owns(socket: net.Socket): boolean {
     return OWNER in socket;
   }
 
-  constructor(socket: net.Socket) {
+  /** `direct` says that the socket is plain, new and nobody else's. */
+  constructor(socket: net.Socket, direct = false) {
     const stream = socket as Stream;
     stream[OWNER] = this;
     this.#stream = stream;
+    this.#direct = direct;
+    if (direct) readDirectly(stream, NodeTransport.#onRead);
     stream.allowHalfOpen = true;
     // Pending tasks keep the process alive, and so does a write under way. An idle socket doesn't.
     stream.unref().pause();
@@ -43,6 +48,10 @@ export class NodeTransport implements Transport {
 
   static #onData(this: Stream, bytes: Buffer): void {
     this[OWNER].#events?.received(bytes);
+  }
+
+  static #onRead(this: Stream, count: number): void {
+    this[OWNER].#events?.received(takeRead(count));
   }
 
   static #onEnd(this: Stream): void {
@@ -81,8 +90,10 @@ export class NodeTransport implements Transport {
 
   send(bytes: Buffer): boolean {
     const stream = this.#stream;
+    const written = this.#direct && stream.writable && stream.writableLength === 0 ? writeDirectly(stream, bytes) : 0;
+    if (written === bytes.length) return true;
     // A callback costs a tick, and most writes finish at once: ask for one only when this one hasn't.
-    stream.write(bytes);
+    if (!stream.destroyed) stream.write(written === 0 ? bytes : bytes.subarray(written));
     if (!stream.writable) {
       this.finish();
     } else if (stream.writableLength === 0) {
