@@ -207,6 +207,9 @@ export class EffectFlow {
 
   private copy(object: ValueSet, source: ValueSet, access: AccessFlow): void {
     const { abstractHeap } = this.flow;
+    if (source.whole & STRING || [...source.constants].some((each) => typeof each === "string" && each !== "")) {
+      access.set(object, ValueSet.of(NATURAL), ValueSet.of(STRING));
+    }
     for (const site of source.sites) {
       // An object from outside may have more properties than its type says.
       if (site.outside || site.form === "array")

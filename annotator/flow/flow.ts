@@ -21,6 +21,7 @@ import { refusedArguments } from "./accepted.js";
 import { primitivesOf } from "./declared.js";
 import { givenReceiver, isHarmless, spreadMarks } from "./exposure.js";
 import { KeptCallbacks } from "./kept-callbacks.js";
+import { isThenable } from "./properties.js";
 import { INTEGER, MINUS_ZERO, NUMBER, type Site, STRING, UNDEFINED, ValueSet } from "./value-set.js";
 
 const MAX_CALL_DEPTH = 200;
@@ -237,10 +238,13 @@ export class Flow {
     const promises = [...value.sites].filter(isPromise);
     promises.forEach((site) => this.abstractHeap.mark("awaited", site));
     const plain = value.filter(-1, (site) => site.form !== "promise");
-    const isThenable = [...value.sites].some(
-      (site) => site.outside && site.type?.member("then").unknown === false && !isPromise(site),
-    );
-    const foreign = isThenable ? this.abstractHeap.anything : ValueSet.EMPTY;
+    // JavaScript calls the `then` of an object of checked code's as outside code would, in a later task.
+    const own = value.filter(0, (site) => isThenable(this.abstractHeap, site));
+    this.abstractHeap.escape(own);
+    const isForeignThenable = (site: Site): boolean =>
+      site.outside && site.type?.member("then").unknown === false && !isPromise(site);
+    const foreign =
+      !own.isEmpty || [...value.sites].some(isForeignThenable) ? this.abstractHeap.anything : ValueSet.EMPTY;
     return {
       returned: ValueSet.union([plain, foreign, ...promises.map((site) => this.abstractHeap.member(site, RESULT))]),
       thrown: ValueSet.union([foreign, ...promises.map((site) => this.abstractHeap.member(site, REASON))]),

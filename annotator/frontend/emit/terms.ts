@@ -32,7 +32,8 @@ export const all = (terms: readonly Expression[]): Expression => (terms.length >
 export const any = (terms: readonly Expression[]): Expression => (terms.length > 0 ? terms.reduce(or) : FALSE);
 export const equals = (left: Expression, value: Constant): Expression => binary(left, "===", constant(value));
 export const isNullish = (operand: Expression): Expression => unary("isNullish", operand);
-export const hasType = (operand: Expression, name: string): Expression => equals(unary("typeof", operand), name);
+export const hasType = (operand: Expression, name: string): Expression =>
+  operand.kind === "constant" ? constant(typeof operand.value === name) : equals(unary("typeof", operand), name);
 
 export function between(low: Expression, value: Expression, high: Expression): Expression {
   return and(binary(low, "<=", value), binary(value, "<=", high));

@@ -30,6 +30,7 @@ import { refuseOverriddenStatic } from "./class-values.js";
 import { baseCalledBy, classOfFunction, constructedBy } from "./constructor-functions.js";
 import { guardEarlyReads } from "./early-reads.js";
 import { checkPresent, keyOf, readReference, superMember } from "./places.js";
+import { prototypeCall } from "./prototypes.js";
 
 export function callExpression(frame: Frame, node: ts.CallExpression): Expression {
   const { context } = frame;
@@ -71,7 +72,7 @@ export function callExpression(frame: Frame, node: ts.CallExpression): Expressio
       argumentsOf(frame, call.args),
     );
   }
-  if (reference?.kind === "foreign") return namedForeignCall(frame, reference, call);
+  if (reference?.kind === "foreign") return prototypeCall(frame, node) ?? namedForeignCall(frame, reference, call);
   if (!reference && isAccess(callee)) {
     return callee.expression.kind === ts.SyntaxKind.SuperKeyword
       ? superCall(frame, { ...call, access: callee })
@@ -164,6 +165,7 @@ function methodCall(frame: Frame, node: ts.CallExpression, access: AccessNode): 
       receiver,
     );
   }
+  if (!origin && (name === "call" || name === "apply") && !hasSpread(call.args)) return untypedCall(frame, call, name);
   if (!origin) {
     const receiver = receiverOf(frame, call);
     return frame.call(
@@ -176,6 +178,21 @@ function methodCall(frame: Frame, node: ts.CallExpression, access: AccessNode): 
     methodModel(frame, call, origin)?.(frame, call) ??
     callForeign(frame, call, { origin, method: name, receiver: receiverOf(frame, call) })
   );
+}
+
+/** `f.call(self, x)` or `f.apply(self, list)`, where no type says that `f` is a function. */
+function untypedCall(frame: Frame, call: MethodCall, name: "call" | "apply"): Expression {
+  const value = frame.snapshot(receiverOf(frame, call));
+  const args = frame.values(call.args).map((each) => frame.snapshot(each));
+  const [self, list = UNDEFINED] = args;
+  const foreign = untraced(frame, call);
+  const direct = (given: Arguments): Expression =>
+    frame.call({ kind: "value", value, foreign: someFunction(foreign.name) }, given, self);
+  const asMethod = (): Expression => frame.call({ kind: "method", name, foreign }, { args }, value);
+  const isFunction = hasType(value, "function");
+  if (name === "call") return frame.select(isFunction, () => direct({ args: args.slice(1) }), asMethod);
+  const isList = frame.produce({ kind: "is", value: list, of: "array" }, "");
+  return frame.select(and(isFunction, isList), () => direct({ args: [], spread: list }), asMethod);
 }
 
 const SOME_FUNCTION = madeUp("function");

@@ -192,7 +192,8 @@ function staticsReadEarly({ references, checker }: Context, node: ts.ClassLikeDe
     if (visited.has(code)) return;
     visited.add(code);
     contains(code, (each) => {
-      const reference = ts.isIdentifier(each) || isAccess(each) ? references.of(each) : undefined;
+      const isOwnName = ts.isPropertyDeclaration(each.parent) && each.parent.name === each;
+      const reference = (ts.isIdentifier(each) && !isOwnName) || isAccess(each) ? references.of(each) : undefined;
       const target = ts.isCallExpression(each) ? checker.getResolvedSignature(each)?.declaration : undefined;
       const made = ts.isNewExpression(each) ? references.of(each.expression) : undefined;
       if (reference?.kind === "global") read.add(reference.declaration);

@@ -1,7 +1,7 @@
 import type { Expression } from "../../ir/expression.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
-import { binary, constant, read, unary, UNDEFINED } from "../emit/terms.js";
+import { binary, conditional, constant, read, unary, UNDEFINED } from "../emit/terms.js";
 import { lengthOf } from "../models/iteration.js";
 import { gather, sourceOf } from "../models/lists.js";
 import { callHarmless, giveAway } from "../models/model.js";
@@ -9,7 +9,7 @@ import { awaitJoined } from "../models/promises.js";
 import { defineAccessor } from "../models/properties.js";
 import { afterAwait } from "../models/sockets.js";
 import { isOnlyInspected } from "../semantics/inspection.js";
-import { madeUp, NEVER, NOTHING, objectOf, union, UNKNOWN } from "../semantics/outside.js";
+import { madeUp, NEVER, NOTHING, objectOf, union, UNKNOWN, withAnyPrimitive } from "../semantics/outside.js";
 import { onlyReads } from "../semantics/purity.js";
 import {
   accessedName,
@@ -31,6 +31,8 @@ import { binaryExpression, deleteExpression, unaryExpression } from "./operators
 import { readArguments } from "./parameters.js";
 import { checkPresent, keyOfName, placeOf } from "./places.js";
 
+const ANY_PRIMITIVE = withAnyPrimitive(NEVER);
+
 export function expression(frame: Frame, node: ts.Expression): Expression {
   if (isWrapper(node)) return frame.value(node.expression);
   const continues = ts.isOptionalChain(node.parent) && node.parent.expression === node;
@@ -47,7 +49,14 @@ export function expression(frame: Frame, node: ts.Expression): Expression {
 function link(frame: Frame, node: ts.Expression): Expression {
   const { references, types, checker } = frame.context;
   const folded = references.constantOf(node);
-  if (folded || references.of(node)) guardEarlyReads(frame, node);
+  if ((folded || references.of(node)) && guardEarlyReads(frame, node)) {
+    // An operator may have been folded with it, so even a constant could be anything.
+    return conditional(
+      frame.either(),
+      folded ? frame.havoc(ANY_PRIMITIVE) : UNDEFINED,
+      folded ? constant(folded.value) : placeOf(frame, node).read(),
+    );
+  }
   if (folded) return constant(folded.value);
   if (isArguments(node)) return readArguments(frame, node);
   if (ts.isIdentifier(node)) return placeOf(frame, node).read();

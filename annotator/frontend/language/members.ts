@@ -47,7 +47,7 @@ export function declareClass(context: Context, node: ts.ClassLikeDeclaration): C
   const written = context.references.baseOf(node);
   const base = baseNode && declareClass(context, baseNode);
   if (base) definition.base = base;
-  definition.extendsForeign = base ? base.extendsForeign : written !== undefined;
+  definition.extendsForeign = context.usage.extended.has(node) || (base ? base.extendsForeign : written !== undefined);
   definition.annotated =
     (base?.annotated ?? false) ||
     [node, ...node.members].some((each) => annotationsOf(context, each).length > 0) ||

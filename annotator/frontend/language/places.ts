@@ -1,7 +1,6 @@
 // Variables and properties, as things to read and to assign.
 import type { Expression } from "../../ir/expression.js";
-import type { Member, Procedure } from "../../ir/program.js";
-import { findMember } from "../../ir/walk.js";
+import type { Member } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { constant, isNullish, not, TRUE, UNDEFINED } from "../emit/terms.js";
@@ -37,6 +36,7 @@ import {
 import { constructedBy } from "./constructor-functions.js";
 import { guardEarlyReads } from "./early-reads.js";
 import { exportReference, exportValue } from "./exports.js";
+import { classOfPrototype, prototypeMember } from "./prototypes.js";
 
 export interface Place {
   read(): Expression;
@@ -199,7 +199,11 @@ function superPlace(frame: Frame, access: AccessNode): Place {
       callHarmless(frame, textOf(access), [frame.self(), ...args], UNKNOWN, { effect: "unknown", throws: true });
     return { read: run, write: run };
   }
-  const { getter, setter } = member ?? {};
+  const { getter, setter, method } = member ?? {};
+  if (method && !method.handler) {
+    const load = (): Expression => frame.produce({ kind: "load", global: frame.context.functionValue(method) });
+    return { read: load, write: (value) => frame.set(frame.self(), keyOf(frame, access), value) };
+  }
   const otherwise = refused(
     frame,
     `\`${textOf(access)}\` is neither a call nor an accessor of a checked base class`,
@@ -223,26 +227,13 @@ function requireBrand(frame: Frame, access: AccessNode, value: Expression, name:
   if (of?.members.has(name)) frame.failIf(not(frame.produce({ kind: "is", value, of }, "")));
 }
 
-/** The method in `Base.prototype.method`. */
-function prototypeMethod({ context }: Frame, access: AccessNode): Procedure | undefined {
-  const holder = unwrap(access.expression);
-  if (!isAccess(holder) || accessedName(holder) !== "prototype") return undefined;
-  const made = constructedBy(context, context.references.of(holder.expression));
-  return made && findMember(made, context.references.nameOfAccess(access) ?? "")?.method;
-}
-
 function propertyPlace(frame: Frame, access: AccessNode): Place {
   const { references, types, checker, origins } = frame.context;
   const name = references.nameOfAccess(access);
   if (access.expression.kind === ts.SyntaxKind.SuperKeyword) return superPlace(frame, access);
-  const isOfClass =
-    name === "prototype" && constructedBy(frame.context, references.of(access.expression)) !== undefined;
-  const method = prototypeMethod(frame, access);
-  if (method)
-    return {
-      ...refused(frame, `\`${textOf(access)}\` is replaced`, "use a subclass"),
-      read: () => frame.produce({ kind: "load", global: frame.context.functionValue(method) }),
-    };
+  const extended = classOfPrototype(frame, access.expression);
+  if (extended) return prototypeMember(frame, access, extended);
+  const isOfClass = classOfPrototype(frame, access) !== undefined;
   if ((isOfClass || name === "__proto__") && !isOnlyInspected(frame.context, access)) {
     return refused(frame, `\`${textOf(access)}\` reaches a prototype`, "use a subclass, or `instanceof`");
   }

@@ -11,7 +11,7 @@ import { LISTENER_METHODS } from "./listeners.js";
 import { gather } from "./lists.js";
 import { type LibraryModel, type LibraryModels, type MethodCall, modelIn, type Operations } from "./model.js";
 import { NUMBERS, testPattern } from "./numbers.js";
-import { FUNCTION_METHODS, OBJECT_FUNCTIONS, OBJECT_OPERATIONS, reflective } from "./objects.js";
+import { FUNCTION_METHODS, OBJECT_FUNCTIONS, OBJECT_OPERATIONS, outsideFunction, reflective } from "./objects.js";
 import { COMBINATORS, constructPromise, PROMISE_METHODS, PROMISE_OPERATIONS } from "./promises.js";
 import { AJV_METHODS } from "./schemas.js";
 import { TASKS } from "./tasks.js";
@@ -40,7 +40,7 @@ export const CONSTRUCTORS: LibraryModels = {
   Set: newCollection("set"),
   WeakSet: newCollection("set"),
   Promise: constructPromise,
-  Function: reflective,
+  Function: outsideFunction,
   Proxy: reflective,
   "relyloop:Store": newStore,
 };

@@ -4,13 +4,14 @@ import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { and, binary, constant, hasType, isNullish, not, or, unary, UNDEFINED } from "../emit/terms.js";
 import { isOnlyInspected } from "../semantics/inspection.js";
-import { ANY_ARRAY, ANY_RECORD, NOTHING, UNKNOWN } from "../semantics/outside.js";
+import { ANY_ARRAY, ANY_RECORD, madeUp, NOTHING, objectOf, SOME_OBJECT, UNKNOWN } from "../semantics/outside.js";
 import { processHooksOf } from "../semantics/process-hooks.js";
 import { textOf } from "../syntax/nodes.js";
-import { iterate, partOf, toArray } from "./iteration.js";
-import { argumentsOf, entriesOf, NO_STAGES, sourceOf } from "./lists.js";
+import { arraySource, iterate, materialise, partOf, pushAll, toArray } from "./iteration.js";
+import { argumentsOf, entriesOf, gather, NO_STAGES, sourceOf } from "./lists.js";
 import {
   callHarmless,
+  giveAway,
   hasSpread,
   type LibraryModel,
   type LibraryModels,
@@ -92,6 +93,20 @@ const prototypeOf: LibraryModel = (frame, call) => {
   return callHarmless(frame, "getPrototypeOf", argumentsOf(frame, call.args).args, UNKNOWN, { throws: true });
 };
 
+export const outsideFunction: LibraryModel = (frame, { args }) => {
+  for (const text of argumentsOf(frame, args).args) frame.convert(text, "text");
+  return callHarmless(frame, "Function", [], objectOf(madeUp("function")), { throws: true });
+};
+
+/** A descriptor is outside code's, and holds what a property does. */
+const describing: LibraryModel = (frame, call) => {
+  if (hasSpread(call.args)) return reflective(frame, call);
+  const [source = UNDEFINED] = frame.values(call.args);
+  const object = frame.record([], ANY_RECORD);
+  frame.if(frame.either(), () => frame.emit({ kind: "copy", object, source }));
+  return callHarmless(frame, "a descriptor", [source, object], UNKNOWN, { effect: "deferring", throws: true });
+};
+
 export const OBJECT_FUNCTIONS: LibraryModels = {
   ...Object.fromEntries(REFLECTIVE.map((key) => [key, reflective])),
   ...Object.fromEntries(
@@ -100,12 +115,29 @@ export const OBJECT_FUNCTIONS: LibraryModels = {
       (frame, call) => model(frame, call) ?? reflective(frame, call),
     ]),
   ),
+  // The code that it makes can name only globals, so it is outside code.
+  Function: outsideFunction,
+  "Object.assign": (frame, { args: [target, ...sources] }) => {
+    if (!target || ts.isSpreadElement(target))
+      return frame.unsupported("the target of `Object.assign` is spread", "name it", true);
+    const object = frame.snapshot(frame.value(target));
+    iterate(frame, arraySource(gather(frame, sources, ANY_ARRAY)), {}, (item) =>
+      frame.emit({ kind: "copy", object, source: materialise(frame, item) }),
+    );
+    return object;
+  },
+  "Object.getOwnPropertyDescriptor": describing,
+  "Object.getOwnPropertyDescriptors": describing,
   "Object.getPrototypeOf": prototypeOf,
   "Reflect.getPrototypeOf": prototypeOf,
   "Object.create": (frame, call) => {
     const [prototype, more] = call.args;
     const isBare = prototype && !more && frame.context.references.constantOf(prototype)?.value === null;
-    return isBare ? frame.record([], ANY_RECORD) : reflective(frame, call);
+    return isBare
+      ? frame.record([], ANY_RECORD)
+      : more
+        ? reflective(frame, call)
+        : giveAway(frame, "Object.create", argumentsOf(frame, call.args).args, SOME_OBJECT);
   },
   "Object.fromEntries": (frame, { args: [entries] }) => {
     if (!entries || ts.isSpreadElement(entries)) return undefined;
@@ -140,6 +172,12 @@ const calleeOf = (value: Expression, { access }: MethodCall): Parameters<Frame["
   foreign: someFunction(textOf(access.expression)),
 });
 
+function joined(frame: Frame, first: Expression, second: Expression): Expression {
+  const list = toArray(frame, arraySource(first), ANY_ARRAY);
+  pushAll(frame, list, arraySource(second));
+  return list;
+}
+
 export const FUNCTION_METHODS: LibraryModels<MethodCall> = {
   call: onFunction((frame, callee, self, call) =>
     frame.call(calleeOf(callee, call), argumentsOf(frame, call.args), self),
@@ -154,14 +192,16 @@ export const FUNCTION_METHODS: LibraryModels<MethodCall> = {
     return frame.call(calleeOf(callee, call), { args: [], spread }, self);
   }),
   bind: onFunction((frame, callee, self, call) => {
-    if (hasSpread(call.args)) return reflective(frame, call) ?? UNDEFINED;
     frame.mayFailIf(not(hasType(callee, "function")));
-    const fixed = frame.values(call.args);
-    const types = frame.context.types.parametersOf(call.access.expression).types.slice(fixed.length);
+    const { args: fixed, spread: more } = argumentsOf(frame, call.args);
+    const types = more ? [] : frame.context.types.parametersOf(call.access.expression).types.slice(fixed.length);
     return frame.closure(
       { name: `${textOf(call.access.expression)} bound in ${frame.home}`, types, rest: true },
       (inner, { args, spread }) => {
-        const given = { args: [...fixed.map((each) => inner.borrow(frame, each)), ...args], spread };
+        const given = {
+          args: [...fixed.map((each) => inner.borrow(frame, each)), ...args],
+          spread: more ? joined(inner, inner.borrow(frame, more), spread!) : spread,
+        };
         return inner.call(calleeOf(inner.borrow(frame, callee), call), given, inner.borrow(frame, self));
       },
     );

@@ -25,9 +25,11 @@ export class Initialisation {
   whyEarly(use: ts.Node, declaration: ts.Node): "order" | "cycle" | undefined {
     const [user, home] = [statementOf(use), declaration.getSourceFile()];
     if (!this.checked.has(home)) return undefined;
+    // The compiler rejects an early use in the same file that is not inside a function.
+    const isDeferred = ts.findAncestor(use, (node) => isFunction(node) || ts.isClassLike(node)) !== undefined;
+    if (!isDeferred && use.getSourceFile() === home) return undefined;
     if (this.cycleOf(home).some((file) => this.startsIn(file).has(user))) return "cycle";
-    // The compiler rejects an early use that is not inside a function.
-    if (!ts.findAncestor(use, (node) => isFunction(node) || ts.isClassLike(node))) return undefined;
+    if (!isDeferred) return undefined;
     return (this.startsIn(home).get(user) ?? Infinity) <= statementOf(declaration).pos ? "order" : undefined;
   }
 

@@ -113,7 +113,13 @@ export class References {
   memberName(name: ts.PropertyName): string | undefined {
     if (ts.isPrivateIdentifier(name)) return privateName(name);
     if (!ts.isComputedPropertyName(name)) return name.text;
-    return this.nameOfKey(name.expression);
+    const known = this.nameOfKey(name.expression);
+    if (known !== undefined || !ts.isMethodDeclaration(name.parent) || !ts.isClassLike(name.parent.parent))
+      return known;
+    // A symbol that is made elsewhere is taken to name no other member. Only a computed key can find the method.
+    const type = this.checker.getTypeAtLocation(name.expression);
+    const mayBeSymbol = (type.isUnion() ? type.types : [type]).some(({ flags }) => flags & ts.TypeFlags.ESSymbolLike);
+    return mayBeSymbol ? `${name.getText()}@computed` : undefined;
   }
 
   /** The same for `a.name`, `a.#name` and `a[key]`, where the key is a constant or a symbol that is made once. */

@@ -33,6 +33,8 @@ export class Usage {
   /** The variables through which a property is assigned, as `a` in `a.b.c = 1`. */
   readonly writtenThrough = new Set<ts.Node | undefined>();
   readonly classes: ts.ClassLikeDeclaration[] = [];
+  /** The classes whose prototypes code may add to. */
+  readonly extended = new Set<ts.Node>();
   readonly staticFields = new Map<string, ts.PropertyDeclaration[]>();
   /** Whether `new` on a value could meet a plain function that uses `this`. */
   hasConstructorFunctions = false;
@@ -97,6 +99,7 @@ export class Usage {
       const owner = thisOwner(node);
       this.hasConstructorFunctions ||= ts.isFunctionDeclaration(owner) || ts.isFunctionExpression(owner);
     }
+    if (ts.isPropertyAccessExpression(node) && node.name.text === "prototype") this.prototype(node);
     if (isAssignment(node)) this.target(node.left);
     else if (isUpdate(node)) this.target(node.operand);
     else if (ts.isDeleteExpression(node)) this.target(node.expression);
@@ -111,6 +114,14 @@ export class Usage {
     else if (ts.isMethodDeclaration(node)) this.methodNames.add(this.references.memberName(node.name) ?? "");
     else if (ts.isClassLike(node)) this.classes.push(node);
     ts.forEachChild(node, (child) => this.visit(child));
+  }
+
+  private prototype(node: ts.PropertyAccessExpression): void {
+    const { parent } = wrapped(node);
+    const isAssigned = isAccess(parent) && isAssignment(parent.parent) && parent.parent.left === parent;
+    const isTarget = ts.isCallExpression(parent) && parent.arguments[0] === wrapped(node);
+    const holder = isAssigned || isTarget ? this.references.of(node.expression) : undefined;
+    if (holder?.kind === "class") this.extended.add(holder.node);
   }
 
   private member(node: ts.ClassElement | ts.ObjectLiteralElement | ts.TypeElement): void {

@@ -1,6 +1,6 @@
 // Finding what a call runs.
 import { isCalledAsForeign, untraced } from "../../flow/exposure.js";
-import { foreignOn, HOOK, isThenable, kindsWith, propertyOf } from "../../flow/properties.js";
+import { foreignOn, HOOK, kindsWith, propertyOf } from "../../flow/properties.js";
 import { isCallable, PRIMITIVE, type Site } from "../../flow/value-set.js";
 import type { ClassDefinition, Foreign, StatementOf } from "../../ir/program.js";
 import { FALSE, int, less, TRUE } from "../../smt/build.js";
@@ -11,7 +11,7 @@ import { capturesOf } from "../tasks/callbacks.js";
 import { suspend } from "../tasks/implicit.js";
 import { callSettler } from "../tasks/promises.js";
 import { receiverOf } from "../tasks/tasks.js";
-import { choose, hasKind, isFrom, UNDEFINED, type Value } from "../values/value.js";
+import { choose, hasKind, UNDEFINED, type Value } from "../values/value.js";
 import { callForeign } from "./foreign.js";
 import { type Invocation, invoke } from "./invoke.js";
 import type { Machine } from "./machine.js";
@@ -72,19 +72,8 @@ export function callMethod(machine: Machine, name: string, foreign: Foreign, inv
 function settleWith(machine: Machine, settler: Value, { args: [first], spread }: Invocation): void {
   const parts = spread && !first ? collectionParts(machine, spread, "array") : [];
   const value = first ?? choose(less(int(0), lengthOf(machine, parts)), itemOf(machine, parts, int(0)), UNDEFINED);
-  refuseThenable(machine, value);
   machine.publish(value);
   callSettler(machine, settler, value);
-}
-
-/** A promise that is resolved with such an object calls it. */
-export function refuseThenable(machine: Machine, value: Value): void {
-  const test = isFrom(value, (site) => isThenable(machine.flow.abstractHeap, site));
-  machine.unsupported(
-    "a promise is resolved with an object that has a `then` method of its own",
-    "use a real promise, or rename the method",
-    test,
-  );
 }
 
 export function callValue(machine: Machine, callee: Value, foreign: Foreign, invocation: Invocation): Value {

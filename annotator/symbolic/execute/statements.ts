@@ -17,7 +17,7 @@ import { promiseWithResolvers } from "../tasks/promises.js";
 import { runTaskStatement } from "../tasks/tasks.js";
 import { truthy } from "../values/operators.js";
 import { booleanValue, UNDEFINED, type Value } from "../values/value.js";
-import { call, construct, refuseThenable, wait } from "./calls.js";
+import { call, construct, wait } from "./calls.js";
 import type { Resume, Thrown } from "./context.js";
 import { assumePrecondition, isCalledFromOutside } from "./contracts.js";
 import { fromOutside } from "./foreign.js";
@@ -100,11 +100,8 @@ function effect(machine: Machine, statement: Effect): Value | void {
   const { flow, layout, transition } = machine;
   const of = (expression: Expression): Value => machine.evaluate(expression);
   switch (statement.kind) {
-    case "assign": {
-      const [value, { async, result }] = [of(statement.value), machine.frame.procedure];
-      if (async && statement.target === result) refuseThenable(machine, value);
-      return value;
-    }
+    case "assign":
+      return of(statement.value);
     case "havoc":
       if (machine.isPredicate)
         machine.refuse(

@@ -1,7 +1,7 @@
 // The operations that look at an object as a whole: `instanceof`, `in`, `Object.assign` and implicit conversion.
 import { refused } from "../../flow/accepted.js";
 import { type Hook, hooksIn } from "../../flow/hooks.js";
-import { HOOK, knownNames, namesIn, propertyOf } from "../../flow/properties.js";
+import { HOOK, isIndex, knownNames, namesIn, propertyOf } from "../../flow/properties.js";
 import { PRIMITIVE, type Site, STRING, ValueSet } from "../../flow/value-set.js";
 import { type ClassDefinition, ITEM, type ObjectType, OTHER, type StatementOf } from "../../ir/program.js";
 import { lineage } from "../../ir/walk.js";
@@ -78,15 +78,25 @@ export function hasProperty(machine: Machine, object: Value, key: Value): Term {
 }
 
 export function copyProperties(machine: Machine, object: Value, source: Value): void {
-  machine.unsupported(
-    "this spreads a string into an object",
-    "spread an object",
-    and(hasKind(source, STRING), truthy(source)),
-  );
   machine.cases([
     ...partsOf(source).map((part) => [part.test, () => copyFrom(machine, object, part)] as const),
+    [hasKind(source, STRING), () => copyCharacters(machine, object)],
     [not(isObject(source)), () => undefined],
   ]);
+}
+
+/** A string gives an object one property for each index. */
+function copyCharacters(machine: Machine, object: Value): void {
+  const {
+    layout,
+    flow: { abstractHeap },
+  } = machine;
+  const tables = [...object.valueSet.sites].flatMap((target) => [
+    layout.other(regionOf(target)),
+    ...[...abstractHeap.namesOf(target)].filter(isIndex).map((name) => layout.field(regionOf(target), name)),
+    ...(abstractHeap.contentsOf(target).includes(ITEM) ? [layout.length(target), layout.item(target)] : []),
+  ]);
+  machine.forget(new Map(tables.map((table) => [table, new Set([identityOf(object)])])));
 }
 
 function copyFrom(machine: Machine, object: Value, part: Part): void {

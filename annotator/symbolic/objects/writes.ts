@@ -1,23 +1,30 @@
 // Writing and deleting properties.
 import { namesIn, propertyOf, receiversOf } from "../../flow/properties.js";
-import * as kinds from "../../flow/value-set.js";
-import { ValueSet } from "../../flow/value-set.js";
+import { type Site, ValueSet } from "../../flow/value-set.js";
 import { and, apply, equal, fresh, int, is, ite, less, not, or, TRUE } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
-import { integerIn, lengthOf, resize } from "./collections.js";
 import { mutateExternally } from "../execute/foreign.js";
 import { invoke } from "../execute/invoke.js";
-import { regionOf } from "../heap/layout.js";
-import { writeCounter } from "../ghost/counter-shares.js";
 import type { Machine } from "../execute/machine.js";
-import { byName, HAS_PROTOTYPE, INDEX, namesFor, partsFor, propertyKey, runAccessor } from "./objects.js";
-import { identityOf, mayBeFrozen, mayFail, partsOf, type Part } from "../heap/regions.js";
+import { writeCounter } from "../ghost/counter-shares.js";
+import { regionOf } from "../heap/layout.js";
+import { identityOf, mayBeFrozen, mayFail, type Part, partsOf } from "../heap/regions.js";
 import { constant, hasKind, isObject, type Value } from "../values/value.js";
+import { integerIn, lengthOf, resize } from "./collections.js";
+import { byName, HAS_PROTOTYPE, INDEX, namesFor, partsFor, propertyKey, runAccessor } from "./objects.js";
+import * as kinds from "../../flow/value-set.js";
 
 const MAX_ARRAY_LENGTH = 2 ** 32 - 1;
 
 /** Only an assignment runs a setter. */
 type Write = "assign" | "define" | "delete";
+
+const BUILT_IN: Partial<Record<Site["form"], object>> = {
+  array: Array.prototype,
+  map: Map.prototype,
+  set: Set.prototype,
+  promise: Promise.prototype,
+};
 
 export function set(machine: Machine, object: Value, key: Value, value: Value, how: Write = "assign"): void {
   machine.throwIf(hasKind(object, kinds.PRIMITIVE));
@@ -44,8 +51,8 @@ function setNamed(machine: Machine, part: Part, name: string, value: Value, how:
     else machine.throwIf(TRUE);
     return;
   }
-  const isCollection = ["array", "map", "set", "promise"].includes(part.site.form);
-  if (property.kind === "volatile" && isCollection && how !== "delete") {
+  const isModelled = name in (BUILT_IN[part.site.form] ?? {}) || (name.startsWith("@@") && part.site.form in BUILT_IN);
+  if (property.kind === "volatile" && isModelled && how !== "delete") {
     machine.unsupported(`this replaces \`${name}\` of a built-in object`, "wrap the object in a class of your own");
   } else if (name === "__proto__" && how === "assign") {
     machine.unsupported("this sets a prototype", "use a subclass");

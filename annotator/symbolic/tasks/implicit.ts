@@ -1,6 +1,5 @@
 // Implicit tasks: the rest of a method after an await, and the callbacks of timers and events.
 import { AWAITED } from "../../flow/flow.js";
-import { propertyOf } from "../../flow/properties.js";
 import { type Site, ValueSet } from "../../flow/value-set.js";
 import type { Variable } from "../../ir/expression.js";
 import { liveAt } from "../../ir/liveness.js";
@@ -19,7 +18,7 @@ import { Memo, PairMemo } from "../heap/memo.js";
 import { identityOf } from "../heap/regions.js";
 import { within } from "../objects/collections.js";
 import type { ImplicitTask, SuspendedCall } from "../transition.js";
-import { isFrom, siteTest, UNDEFINED, type Value } from "../values/value.js";
+import { siteTest, UNDEFINED, type Value } from "../values/value.js";
 import { hasSettled, isTracked, trackedParts } from "./promises.js";
 
 const awaitKinds = new PairMemo<Statement, string, ImplicitTask>();
@@ -182,15 +181,6 @@ export function suspend(machine: Machine, innermost: Link, awaited: Awaited): vo
   for (let { frame } = innermost; frame.awaiter; frame = frame.awaiter.frame)
     links.unshift({ ...frame.awaiter, locals: frame.caller });
   machine.at = innermost.statement.at;
-  const isThenable = (site: Site): boolean =>
-    !site.outside &&
-    (propertyOf(flow.abstractHeap, site, "then").kind === "method" || flow.abstractHeap.isStored(site, "then"));
-  if (!awaited.rejected)
-    machine.unsupported(
-      "this awaits an object with a `then` method of its own",
-      "await a real promise",
-      isFrom(awaited.value, isThenable),
-    );
   for (const { frame } of links) if (machine.stack.includes(frame)) requireOnExit(machine, frame, "guarantee");
 
   const { statement, frame } = innermost;

@@ -2,6 +2,7 @@
 // and what waits for it runs only afterwards.
 import { PROMISE } from "../../flow/abstract-heap.js";
 import { Flow, FOLLOWED } from "../../flow/flow.js";
+import { isThenable } from "../../flow/properties.js";
 import { settlerSite } from "../../flow/sites.js";
 import { type Site, ValueSet } from "../../flow/value-set.js";
 import type { StatementOf } from "../../ir/statement.js";
@@ -114,7 +115,10 @@ function settle(machine: Machine, promise: Value, how: "resolve" | "reject", val
   const { promiseState, promiseValue } = machine.layout;
   const identity = identityOf(promise);
   const isFirst = and(isObject(promise), isUnresolved(machine.layout, machine.state.heap, identity));
-  const mayBeThenable = isFrom(value, (site) => site.outside || site.form === "promise");
+  const mayBeThenable = isFrom(
+    value,
+    (site) => site.outside || site.form === "promise" || isThenable(machine.flow.abstractHeap, site),
+  );
   const state = how === "reject" ? REJECTED : ite(mayBeThenable, FOLLOWING, FULFILLED);
   for (const part of trackedParts(machine.execution, promise)) countSettling(machine, part, how === "reject", isFirst);
   machine.write(promiseState, [identity], ite(isFirst, state, machine.read(promiseState, identity)));

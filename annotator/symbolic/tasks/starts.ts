@@ -307,7 +307,7 @@ function resume(machine: Machine, kind: ImplicitTask, task: Term, slots: Readonl
     if (kind.rejected) return machine.throwIf(TRUE, awaited);
     const promises = awaited.valueSet.filter(
       0,
-      (site) => site.form === "promise" || (site.outside && !flow.awaited(ValueSet.objects([site])).thrown.isEmpty),
+      (site) => site.form === "promise" || !flow.awaited(ValueSet.objects([site])).thrown.isEmpty,
     );
     const isPromise = isFrom(awaited, (site) => promises.sites.has(site));
     const { returned, thrown } = flow.awaited(promises);

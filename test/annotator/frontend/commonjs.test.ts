@@ -1,6 +1,23 @@
 import { construct } from "./constructs.js";
 
 describe("CommonJS and plain JavaScript", () => {
+  construct("a class whose prototype is added to", {
+    "case.cjs": `const { always } = require("relyloop");
+      class Socket {
+        constructor() { this.sent = 0; always(() => this.sent >= 0); }
+        send() { this.log(); this.sent = «1¦-1»; }
+      }
+      Socket.prototype.log = function () { this.sent = «0¦-1»; };
+      Object.defineProperty(Socket.prototype, "OPEN", { enumerable: true, value: 1 });
+      module.exports = Socket;`,
+  });
+
+  construct("a constant from a module in a cycle", {
+    "limits.cts": `«¦import { first } from "./case.cjs"; first();» export const MOST = 2;`,
+    "case.cts": `import assert from "node:assert"; import "relyloop"; import { MOST } from "./limits.cjs";
+      export function first(): void { assert(MOST === 2); }`,
+  });
+
   construct("a class that extends EventEmitter, with a decorator", {
     "case.cjs": `"use strict";
         const { invariant } = require("relyloop");

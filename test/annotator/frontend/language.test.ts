@@ -104,6 +104,26 @@ describe("what throws", () => {
 
 describe("objects", () => {
   construct(
+    "a thenable",
+    counter(`async take(): Promise<void> {
+    const got = await { then: (done: (n: number) => void) => { this.n «+= 1¦-= 1»; done(-1); } };
+    this.n = «got === 1 ? 1 : 0¦typeof got === "number" ? got : 0»; }`),
+  );
+
+  construct(
+    "a spread of what may be a string",
+    `export function f(given: string | undefined): void {
+    const copy: Record<string, unknown> = { ...(given as any) };
+    assert(«typeof copy === "object"¦copy[0] === undefined»); }`,
+  );
+
+  construct(
+    "bind and Object.assign with spreads",
+    counter(`private add(...steps: number[]): void { if (steps.length === 2) this.n = «1¦-1»; }
+    run(steps: number[]): void { this.add.bind(this, ...steps)(1); Object.assign({}, ...[{ a: 1 }]); }`),
+  );
+
+  construct(
     "accessors in a literal",
     counter(
       `view() { const self = this; return { get n2() { return self.n«¦--»; }, set n2(to: number) { self.n = to > 0 ? 1 : «0¦-1»; } }; }`,
