@@ -3,6 +3,7 @@ export { ensures, guarantee, handler, pre, rely } from "./contracts/decorators.j
 export { assume, loopInvariant, trusted, type TrustedContract } from "./contracts/hints.js";
 export { inFlight } from "./contracts/in-flight.js";
 export { invariant } from "./contracts/invariant.js";
+export { decreases, eventually, settles, type Rank } from "./contracts/progress.js";
 export { always, requires } from "./contracts/statements.js";
 export type { Handler } from "./loop/binding.js";
 export { firedBy, onError, stop, stopAfterRunnable } from "./loop/control.js";

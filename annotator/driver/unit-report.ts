@@ -6,6 +6,7 @@ import { statementsOf } from "../ir/walk.js";
 import type { Report } from "../report/report.js";
 import type { Overrun } from "../support/budget.js";
 import { Verification } from "./verify-unit.js";
+import { fairnessOf } from "./progress.js";
 
 export interface UnitReport extends Report {
   /** The assertions that a proof has run through, or that stand in code which it has run. */
@@ -26,7 +27,7 @@ export async function reportOf(verification: Verification): Promise<UnitReport> 
     ok: diagnostics.length === 0,
     diagnostics,
     entries: entryResults(verification, [...relevant], obligations),
-    assumptions: assumptionsOf(context.transitions),
+    assumptions: [...assumptionsOf(context.transitions), ...fairnessOf(verification.progress)],
     examined: checks.map(({ at }) => at),
   };
 }

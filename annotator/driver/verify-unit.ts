@@ -18,6 +18,8 @@ import type { Solver } from "../smt/solver/solver.js";
 import { Budget } from "../support/budget.js";
 import { execute } from "../symbolic/transition-system.js";
 import type { Assertion, Transition } from "../symbolic/transition.js";
+import type { ProgressResult } from "../rules/progress/index.js";
+import { progressObligation, progressOf } from "./progress.js";
 
 export type Progress = (done: number, total: number) => void;
 
@@ -29,6 +31,8 @@ export class Verification implements ProofState {
   readonly obligations: Obligation[] = [];
   /** The transitions that a proof depends on. */
   readonly relevant = new Set<Transition>();
+  /** How the claims of progress came out. */
+  progress: readonly ProgressResult[] = [];
   private readonly raised = new Set<Assertion>();
 
   /** @throws OverBudget, as `run` does. */
@@ -55,15 +59,24 @@ export class Verification implements ProofState {
   async run(): Promise<void> {
     const { context, prover, declarations } = this;
     const atomicity = await atomicityObligations(context, prover);
-    let obligations = [...obligationsOf(context, declarations), ...atomicity, ...this.newlyRelevant()];
-    // The lemmas that a proof uses can make more code an entry point.
-    for (; obligations.length > 0; obligations = this.newlyRelevant()) {
-      for (const obligation of obligations) this.obligations.push(obligation);
-      await prover.prove(obligations);
+    await this.prove([...obligationsOf(context, declarations), ...atomicity, ...this.newlyRelevant()]);
+    this.progress = await progressOf(this);
+    for (const result of this.progress) {
+      this.obligations.push(progressObligation(result));
+      if (result.obstacle) prover.failures.set(this.obligations.at(-1)!, { verdict: "can-break" });
     }
+    if (this.progress.length > 0) await this.prove(this.newlyRelevant());
     for (const obligation of await vacuous(context, declarations, prover)) {
       this.obligations.push(obligation);
       prover.failures.set(obligation, { verdict: "can-break" });
+    }
+  }
+
+  /** The lemmas that a proof uses can make more code an entry point. */
+  private async prove(first: Obligation[]): Promise<void> {
+    for (let obligations = first; obligations.length > 0; obligations = this.newlyRelevant()) {
+      for (const obligation of obligations) this.obligations.push(obligation);
+      await this.prover.prove(obligations);
     }
   }
 
@@ -71,7 +84,9 @@ export class Verification implements ProofState {
     const used = this.hypothesisIndex.facts.filter(({ lemma }) => lemma === undefined || lemma.isProved);
     const tables = new Set(used.flatMap((fact) => [...fact.tables]));
     const acting = relevantTransitions(this.context, tables, false);
-    return [...relevantTransitions(this.context, tables, true)].flatMap((transition) => {
+    // Any step can hold up the others, so a proof of progress rests on them all.
+    const all = this.progress.length > 0 ? this.context.transitions : relevantTransitions(this.context, tables, true);
+    return [...all].flatMap((transition) => {
       this.relevant.add(transition);
       // In code that only asserts, `x!` is no obligation.
       const isDue = ({ silent }: Assertion): boolean => !silent || acting.has(transition);

@@ -11,6 +11,7 @@ import { interpret } from "./flow-statements.js";
 import { type Call, Flow } from "./flow.js";
 import { flowThroughModel } from "./models.js";
 import { type Site, UNDEFINED, ValueSet } from "./value-set.js";
+import { flowThroughClaims } from "./progress.js";
 
 export interface Entries {
   readonly flow: Flow;
@@ -65,6 +66,7 @@ export function findEntries(program: Program, budget: Budget<Location>): Entries
       flowThroughModel(flow, program, definition);
       flow.evaluate(definition.invariants, [ValueSet.objects(flow.abstractHeap.instancesOf(definition))]);
     }
+    if (program.progress) flowThroughClaims(flow, program.progress);
   };
 
   flow.settle(roots);

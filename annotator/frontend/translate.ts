@@ -12,6 +12,7 @@ import { declareModule, defineModule, storeFunctionValues } from "./language/mod
 import { statement } from "./language/statements.js";
 import type { Selection } from "./selection.js";
 import { processHooksOf } from "./semantics/process-hooks.js";
+import { progressOf } from "./language/progress.js";
 
 const GRAMMAR: Grammar = {
   expression,
@@ -32,11 +33,13 @@ export function translate(sources: Sources, selection: Selection): Program {
   for (const file of files) declareModule(context, file);
   for (const file of files) defineModule(context, GRAMMAR, file);
   const effects = selection.effects.map((effect) => defineEffect(context, GRAMMAR, effect));
+  const progress = progressOf(context, GRAMMAR);
   defineFactories(context, GRAMMAR);
   storeFunctionValues(context);
   return {
     modules: files.map((file) => context.moduleOf(file)),
     classes: [...context.classes.values(), ...context.madeUpClasses.values()],
     effects,
+    progress,
   };
 }

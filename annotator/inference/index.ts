@@ -17,6 +17,7 @@ import { listenerGuesses } from "./listeners.js";
 import { loopGuesses } from "./loops.js";
 import { objectGuesses } from "./objects.js";
 import { counterSharesGuesses } from "./shares.js";
+import { naturalGuesses } from "./progress/naturals.js";
 
 export async function addGuesses(
   context: Context,
@@ -35,7 +36,8 @@ export async function addGuesses(
     hypothesisIndex.add(fact);
   };
   const ledgers = counterSharesGuesses(context, hypothesisIndex.facts);
-  for (const guess of [...objectGuesses(context), ...counterGuesses(context)]) add(guess, 1);
+  for (const guess of [...objectGuesses(context), ...counterGuesses(context), ...naturalGuesses(context)])
+    add(guess, 1);
   for (const guess of countingGuesses(context, await balancesOf(context, ask))) add(guess, 1);
   for (const guess of [...implicitGuesses(context, easy), ...listenerGuesses(context), ...ledgers]) add(guess, 2);
   hypothesisIndex.startGuessing(loopGuesses);

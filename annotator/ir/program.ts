@@ -3,12 +3,14 @@
 import type { Constant, Variable } from "./expression.js";
 import type { Location } from "./location.js";
 import type { Block } from "./statement.js";
+import type { ProgressClaims } from "./progress.js";
 
 export type * from "./statement.js";
 
 export interface Program {
   readonly modules: readonly Module[];
   readonly classes: readonly ClassDefinition[];
+  readonly progress?: ProgressClaims;
   readonly effects: readonly Procedure[];
 }
 

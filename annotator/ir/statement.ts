@@ -225,8 +225,13 @@ export interface Foreign {
 }
 
 type Scheduling =
-  /** `persistent` is judged by truthiness. */
-  | (Task & { readonly kind: "post"; readonly persistent: Expression })
+  /** `persistent` is judged by truthiness. What it may wait for, and its priority, matter only to progress. */
+  | (Task & {
+      readonly kind: "post";
+      readonly persistent: Expression;
+      readonly waits?: "delay" | "trigger";
+      readonly hasPriority?: boolean;
+    })
   | (Task & { readonly kind: "del" | "pending" | "posted"; readonly target: Variable })
   /** `allPending(h).length`, `allPosted(h).length` and `inFlight(h)`. */
   | {
@@ -246,6 +251,8 @@ type Scheduling =
       readonly resolve: Variable;
       readonly reject: Variable;
       readonly later?: true;
+      /** For `Promise.race`: the array of its operands. Where the executor may choose none, one really wins. */
+      readonly racers?: Variable;
     }
   /** Arranges for `procedure(...args)` to run in a later task. `target` gets the handle of a timer. */
   | {
@@ -274,7 +281,7 @@ export type TimerFamily = "timeout" | "immediate";
 
 export type Trigger =
   /** Microtasks and `nextTick` are timers whose handle nobody gets. */
-  | { readonly kind: "timer"; readonly family: TimerFamily; readonly repeats: boolean }
+  | { readonly kind: "timer"; readonly family: TimerFamily; readonly repeats: boolean; readonly isMicrotask?: true }
   /**
    * The procedure's parameters after `args` get what is emitted. `distinct` is for an EventTarget, which ignores a
    * second registration of a listener.
@@ -305,7 +312,14 @@ type Proof =
       readonly required?: boolean;
     }
   /** The body computes `test`, and has no other effect. */
-  | { readonly kind: "loopInvariant"; readonly body: Block; readonly test: Expression; readonly text: string }
+  | {
+      readonly kind: "loopInvariant";
+      readonly body: Block;
+      readonly test: Expression;
+      readonly text: string;
+      /** For `decreases`, whose `test` is true: the parts of the rank. */
+      readonly rank?: readonly Variable[];
+    }
   /** A fact about JavaScript or Node, unless `trust` says that it is the user's. */
   | {
       readonly kind: "assume";

@@ -14,7 +14,8 @@ export type Rule =
   | "assert"
   | "spec"
   | "unsupported"
-  | "atomic";
+  | "atomic"
+  | "progress";
 
 /** One place in the story of a failure. */
 export interface Label extends Location {
@@ -58,7 +59,7 @@ export interface EntryResult extends Location {
  * that is `expected`, or in the `baseline`, is a failure that the user has accepted.
  */
 export interface Assumption extends Location {
-  readonly kind: "assume" | "trusted" | "outside" | "expected" | "baseline";
+  readonly kind: "assume" | "trusted" | "outside" | "fairness" | "expected" | "baseline";
   readonly text: string;
   readonly reason: string;
 }

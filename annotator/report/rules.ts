@@ -20,6 +20,7 @@ export const RULES: Readonly<Record<Rule, RuleFacts>> = {
   spec: { code: 770009, meaning: "An annotation is well-formed, pure and able to hold." },
   unsupported: { code: 770010, meaning: "All the code that a proof depends on can be modelled soundly." },
   atomic: { code: 770011, meaning: "A call of an @atomic method or a @linearizable class acts as one step." },
+  progress: { code: 770012, meaning: "What @settles, @eventually and decreases claim comes about in the end." },
 };
 
 export const RULE_NAMES = Object.keys(RULES) as readonly Rule[];

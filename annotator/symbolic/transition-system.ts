@@ -33,6 +33,7 @@ import {
 } from "./tasks/starts.js";
 import { type Change, findChanges, startChange } from "./tasks/unseen-changes.js";
 import { type Assertion, type Entry, type ImplicitTask, isImplicit, Transition } from "./transition.js";
+import { ProgressLog } from "./progress-log.js";
 
 export interface TransitionSystem {
   readonly program: Program;
@@ -94,6 +95,7 @@ export function execute(program: Program, entries: Entries, budget: Budget<Locat
         new Transition(each.entry),
         new State(execution.layout.start.heap),
       ));
+      if (program.progress) machine.transition.progress = new ProgressLog();
       machine.beginToken();
       each.start(machine);
       addToFootprint(execution, machine.transition);

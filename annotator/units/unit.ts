@@ -47,7 +47,7 @@ class UnitBuilder {
   /** The code that a predicate or an assertion evaluates. */
   private readonly specifications = new Set<ts.Node>();
   private size = 0;
-  private isAboutAtomicity = false;
+  private needsAllMembers = false;
 
   constructor(
     private readonly project: ProjectGraph,
@@ -109,7 +109,7 @@ class UnitBuilder {
     for (const node of project.obligations.trusts) if (project.index.partOf(node) === part) this.specify(node);
     const seed = project.obligations.seeds.get(part);
     if (seed) this.addSeed(seed);
-    if (this.isAboutAtomicity) this.addMembers(part);
+    if (this.needsAllMembers) this.addMembers(part);
   }
 
   private addSeed(seed: Seed): void {
@@ -118,12 +118,12 @@ class UnitBuilder {
     for (const node of seed.obligations) {
       this.add(this.project.index.partOf(node)!, "entry");
       this.specify(node);
-      this.isAboutAtomicity ||= ts.isDecorator(node) && isAtomicity(this.project.index.references, node);
+      this.needsAllMembers ||= ts.isDecorator(node) && isAboutReaders(this.project.index.references, node);
     }
-    if (this.isAboutAtomicity) for (const part of [...this.roles.keys()]) this.addMembers(part);
+    if (this.needsAllMembers) for (const part of [...this.roles.keys()]) this.addMembers(part);
   }
 
-  /** A method that only reads can see a call half done, so a proof of atomicity leaves no method out. */
+  /** A method that only reads can see a call half done, or clear a timer, so atomicity and progress leave none out. */
   private addMembers({ members }: Part): void {
     for (const member of members) this.add(member, "entry");
   }
@@ -160,9 +160,9 @@ class UnitBuilder {
   }
 }
 
-function isAtomicity(references: References, { expression }: ts.Decorator): boolean {
+function isAboutReaders(references: References, { expression }: ts.Decorator): boolean {
   const node = references.initialiserOf(expression);
-  return /^relyloop:(atomic|linearizable)$/.test(
+  return /^relyloop:(atomic|linearizable|settles|eventually)$/.test(
     references.keyOf(ts.isCallExpression(node) ? node.expression : node) ?? "",
   );
 }

@@ -29,6 +29,7 @@ import { declareClass, decoratorsOf, foreignDecoratorsOf, parameterProperties } 
 import { receiveParameters } from "./parameters.js";
 import { addPreconditions } from "./requires.js";
 import { hoistVars } from "./scopes.js";
+import { progressFault } from "./progress.js";
 
 export function defineClass(context: Context, grammar: Grammar, node: ts.ClassLikeDeclaration): void {
   const definition = context.classOf(node);
@@ -222,6 +223,10 @@ function checkDecorator(frame: Frame, holder: ts.NamedDeclaration, { expression 
   if (!annotation)
     return refuse(`the checker can't read \`@${textOf(expression, 40)}\``, "write its arguments out one by one");
   if (isStatic(holder)) return refuse(`@${annotation.kind} is on a static member`, "make it a method of an object");
+  if (annotation.kind === "settles" || annotation.kind === "eventually") {
+    const fault = progressFault(frame.context, holder, annotation);
+    return fault && refuse(...fault);
+  }
   const isForClass = annotation.kind === "invariant" || annotation.kind === "linearizable";
   if (isForClass ? !ts.isClassLike(holder) : !ts.isMethodDeclaration(holder)) {
     return refuse(`@${annotation.kind} is misplaced`, isForClass ? "put it on the class" : "put it on a method");

@@ -8,6 +8,7 @@ import { conjunctsOf, isFunction, literalProperties, locate, soleExpression, tex
 import { type Callback, callbackOf } from "./callbacks.js";
 import { inlinable } from "./lists.js";
 import { hasSpread, type LibraryModel, type LibraryModels } from "./model.js";
+import { RANKS } from "./ranks.js";
 
 function conditionOf(predicate: ts.Expression): ts.Node {
   const node = unwrap(predicate);
@@ -132,6 +133,7 @@ const misplaced: LibraryModel = (frame, { node }) => {
 };
 
 export const HINTS: LibraryModels = {
+  ...RANKS,
   "relyloop:always": misplaced,
   "relyloop:requires": misplaced,
   "relyloop:loopInvariant": (frame, { args }) => loopInvariant(frame, args),

@@ -11,11 +11,14 @@ import { toArray } from "./iteration.js";
 import { argumentsOf, gather, tasksOf } from "./lists.js";
 import { callHarmless, hasSpread, type LibraryModel, type LibraryModels } from "./model.js";
 import { delayedPromise } from "./promises.js";
+import type { StatementOf } from "../../ir/program.js";
 
 interface Task {
   readonly handler: Expression;
   readonly args: readonly Expression[];
 }
+
+type Options = Pick<StatementOf<"post">, "persistent" | "waits" | "hasPriority">;
 
 function taskOf(frame: Frame, [written, ...rest]: readonly ts.Expression[]): Task {
   const refuse = (): Expression =>
@@ -52,13 +55,13 @@ function watch(frame: Frame, written: ts.Expression | undefined, trigger: () => 
   callHarmless(frame, "a trigger", [trigger()], NOTHING, { effect: "unknown", throws: true });
 }
 
-/** `prepare` is given the argument before the handler, and says whether the task is persistent. */
-function posting(prepare: (frame: Frame, first: Expression, written: ts.Expression) => Expression): LibraryModel {
+/** `prepare` is given the argument before the handler, and says how the task is posted. */
+function posting(prepare: (frame: Frame, first: Expression, written: ts.Expression) => Options): LibraryModel {
   return (frame, { args: [written, ...rest] }) => {
     if (!written || ts.isSpreadElement(written)) return taskOf(frame, []).handler;
     const first = frame.value(written);
     const task = taskOf(frame, rest);
-    frame.emit({ kind: "post", ...task, persistent: prepare(frame, first, written) });
+    frame.emit({ kind: "post", ...task, ...prepare(frame, first, written) });
     return UNDEFINED;
   };
 }
@@ -66,7 +69,7 @@ function posting(prepare: (frame: Frame, first: Expression, written: ts.Expressi
 const delayed = (persistent: Expression): LibraryModel =>
   posting((frame, delay) => {
     checkDelay(frame, delay);
-    return persistent;
+    return { persistent, waits: "delay" };
   });
 
 const asking =
@@ -106,13 +109,18 @@ export const TASKS: LibraryModels = {
   "relyloop:postEvery": delayed(TRUE),
   "relyloop:postWhen": posting((frame, trigger, written) => {
     watch(frame, written, () => trigger);
-    return FALSE;
+    return { persistent: FALSE, waits: "trigger" };
   }),
   "relyloop:postWith": posting((frame, options, written) => {
     const listed = literalProperties(unwrap(written));
     checkDelay(frame, options);
     if (!listed || listed.has("when")) watch(frame, listed?.get("when"), () => frame.get(options, "when"));
-    return !listed || listed.has("persistent") ? frame.get(options, "persistent") : FALSE;
+    const mayHave = (name: string): boolean => !listed || listed.has(name);
+    return {
+      persistent: mayHave("persistent") ? frame.get(options, "persistent") : FALSE,
+      waits: mayHave("when") ? "trigger" : "delay",
+      hasPriority: mayHave("priority"),
+    };
   }),
   "relyloop:del": asking("del"),
   "relyloop:pending": asking("pending"),

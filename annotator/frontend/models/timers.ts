@@ -42,7 +42,7 @@ const arming =
     const handle = frame.produce({
       kind: "defer",
       ...deferred(frame, callback, { values, ...(hasHandle && { receiver: "unknown" }) }),
-      when: { kind: "timer", family, repeats },
+      when: { kind: "timer", family, repeats, ...(!hasHandle && { isMicrotask: true }) },
     });
     return hasHandle ? handle : UNDEFINED;
   };

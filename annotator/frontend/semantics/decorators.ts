@@ -4,7 +4,12 @@ import type { References } from "./references.js";
 
 const WITH_PREDICATE = ["pre", "ensures", "rely", "guarantee", "invariant"] as const;
 
+export type ProgressAnnotation =
+  | { readonly kind: "settles"; readonly args: readonly ts.Expression[] }
+  | { readonly kind: "eventually"; readonly args: readonly ts.Expression[] };
+
 export type Annotation =
+  | ProgressAnnotation
   | { readonly kind: "handler" }
   | { readonly kind: "atomic" }
   /** In an adapter's, `{ trusted }` stands in place of the relation. */
@@ -20,8 +25,11 @@ export function annotationOf(references: References, decorator: ts.Expression): 
     const [model, predicate] = node.arguments.filter((each) => !ts.isSpreadElement(each));
     return model && predicate && node.arguments.length === 2 ? { kind: "linearizable", model, predicate } : undefined;
   }
-  if (!ts.isCallExpression(node) || node.arguments.length !== 1) return undefined;
+  if (!ts.isCallExpression(node)) return undefined;
   const key = references.keyOf(node.expression);
+  if (key === "relyloop:settles") return { kind: "settles", args: node.arguments };
+  if (key === "relyloop:eventually") return { kind: "eventually", args: node.arguments };
+  if (node.arguments.length !== 1) return undefined;
   const kind = WITH_PREDICATE.find((each) => key === `relyloop:${each}`);
   const [predicate] = node.arguments;
   return kind && predicate && !ts.isSpreadElement(predicate) ? { kind, predicate } : undefined;

@@ -1,18 +1,18 @@
 // Code as a formula. It is run like any other code, by a machine that allows it no effect and no choice.
 import type { ValueSet } from "../../flow/value-set.js";
 import type { Clause, StatementOf } from "../../ir/program.js";
-import { and, apply, exists, FALSE, forall, implies, not, or, TRUE } from "../../smt/build.js";
+import { and, apply, exists, FALSE, forall, implies, not, or, TRUE, unwrap } from "../../smt/build.js";
 import { substitute } from "../../smt/rewrite.js";
 import { Fn, now, type Term } from "../../smt/term.js";
-import { bind, enter, runFrame } from "./invoke.js";
 import { inhabited } from "../heap/layout.js";
-import { Machine, type ExecutionContext } from "./machine.js";
-import type { Formula, Quantifier } from "./context.js";
-import { truthy } from "../values/operators.js";
-import { Path, State } from "./state.js";
 import { isGeneral, isSettled } from "../heap/symbols.js";
-import { Transition, type Assertion } from "../transition.js";
+import { type Assertion, Transition } from "../transition.js";
+import { truthy } from "../values/operators.js";
 import { constant, tagsOfValueSet, UNDEFINED, type Value } from "../values/value.js";
+import type { Formula, Quantifier } from "./context.js";
+import { bind, enter, runFrame } from "./invoke.js";
+import { type ExecutionContext, Machine } from "./machine.js";
+import { Path, State } from "./state.js";
 
 /** A constant that can be bound by a quantifier. It has no axioms, since they would be lost with it. */
 export function variableOf(name: string, given: ValueSet): Value {
@@ -108,6 +108,11 @@ export function hintOf(outer: Machine, statement: StatementOf<"loopInvariant">):
   machine.state.path = Path.ALWAYS;
   machine.stack.push(outer.frame);
   outer.execution.run(machine, statement.body);
+  if (statement.rank) {
+    const parts = statement.rank.map((part) => unwrap("integer", (machine.state.locals.get(part) ?? UNDEFINED).term));
+    outer.transition.progress?.ranks.push({ statement, parts });
+    return TRUE;
+  }
   const term = verdict(machine, machine.evaluate(statement.test));
   outer.transition.assertions.push(...transition.assertions);
   if (isSettled(term, moment)) return term;

@@ -1,0 +1,47 @@
+// Runs the rules for progress on a unit whose safety has been dealt with, and makes obligations of what they find.
+import type { ProofState } from "../diagnosis/proof-state.js";
+import { Printer } from "../diagnosis/show.js";
+import { ProgressGuesses } from "../inference/progress/index.js";
+import type { Assumption } from "../report/report.js";
+import type { Obligation } from "../rules/obligation.js";
+import { FAIRNESS } from "../rules/progress/fairness.js";
+import { type ProgressResult, proveProgress } from "../rules/progress/index.js";
+import { label, placeOf } from "../rules/progress/obstacle.js";
+import { scenarioFor } from "../rules/scenario.js";
+import { bool, TRUE } from "../smt/build.js";
+
+export async function progressOf({ context, prover, hypothesisIndex }: ProofState): Promise<ProgressResult[]> {
+  const claims = context.system.program.progress;
+  if (claims === undefined) return [];
+  const guesses = new ProgressGuesses(context, hypothesisIndex, (term, names) =>
+    new Printer(context.execution.layout, names).show(term),
+  );
+  await prover.startGuessing();
+  return proveProgress(context, claims, prover, hypothesisIndex, guesses);
+}
+
+export function progressObligation({
+  procedure,
+  target,
+  at,
+  annotation,
+  failure,
+  obstacle,
+}: ProgressResult): Obligation {
+  const obligation = { transition: scenarioFor(procedure), guard: TRUE, claim: bool(!obstacle), at, target };
+  const account: Obligation["account"] =
+    obstacle &&
+    (() => ({
+      message: `${failure}: ${obstacle.reason}`,
+      at: placeOf(obstacle.labels[0] ?? at),
+      labels: [...obstacle.labels, label(at, "needed here")],
+      help: obstacle.help,
+    }));
+  return { ...obligation, rule: "progress", what: annotation, account };
+}
+
+/** One for all the claims that are proved. */
+export function fairnessOf(results: readonly ProgressResult[]): Assumption[] {
+  const proved = results.find(({ obstacle }) => !obstacle);
+  return proved ? [{ ...proved.at, kind: "fairness", text: FAIRNESS, reason: "proofs of progress rest on this" }] : [];
+}

@@ -1,0 +1,53 @@
+// What the rules for progress ask of the inference. Nothing that it answers is trusted: a rule checks each guess.
+import type { Site } from "../../flow/value-set.js";
+import type { ClassDefinition } from "../../ir/program.js";
+import type { Term } from "../../smt/term.js";
+import type { Table } from "../../symbolic/heap/heap.js";
+import type { ImplicitTask, LoopCutPoint, Transition } from "../../symbolic/transition.js";
+import type { Rank } from "./ranks.js";
+import type { Edge } from "./task-graph.js";
+
+/** Somewhere that the resolvers of a promise can be kept: in an object, or in the locals of a pending task. */
+export interface Place {
+  readonly keeper: ClassDefinition | ImplicitTask;
+  /** Such as "`this.waiters`". */
+  readonly text: string;
+  /** The indexes and keys that lead from the keeper to one element. */
+  readonly keys: readonly Term[];
+  /** About the layout's `start`, the keeper's variable and the keys: that the element has the promise's resolvers. */
+  holds(promise: Term): Term;
+  /** About the layout's `start` and the keeper's variable: true whenever the place holds anything. */
+  readonly isOccupied: Term;
+}
+
+/** A number, about the layout's `start` and an object's variable, that may never exceed the object's running tasks. */
+export interface Demand {
+  readonly amount: Term;
+  /** What it means that the amount is positive. */
+  readonly text: string;
+}
+
+/** A rank for the tasks that each transition runs, about the layout's `start` and the variables of `tasksOf`. */
+export interface TaskRank {
+  readonly of: (transition: Transition) => Rank;
+  readonly text: string;
+}
+
+/** Restates a term about a transition, given what is known of the runs in question. */
+export type Simplify = (transition: Transition, term: Term) => Term;
+
+export interface Advisor {
+  /** Where the site's resolvers may be. It also guesses facts about what is kept there. */
+  placesOf(site: Site): readonly Place[];
+  /** For the conditions that these transitions test. */
+  demandsOf(owner: ClassDefinition, transitions: readonly Transition[]): readonly Demand[];
+  taskRanks(cycle: readonly Edge[], simplify: Simplify): readonly TaskRank[];
+  /** Terms about the head of a loop, or the start of a recursive procedure, given the way round. */
+  localRanks(transition: Transition, guard: Term): readonly Rank[];
+  objectRanks(owner: ClassDefinition): readonly Rank[];
+  /** Conditions on an object that may stay true once they are. */
+  conditionsOf(owner: ClassDefinition, tables: ReadonlySet<Table>): readonly Term[];
+  /** Loop invariants for the loops that take the site's resolvers out of a collection. */
+  drainingGuesses(site: Site, promise: Term, cut: LoopCutPoint): readonly Term[];
+  show(term: Term, transition?: Transition): string;
+}

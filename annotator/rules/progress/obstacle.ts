@@ -1,0 +1,34 @@
+import type { Location } from "../../ir/location.js";
+import type { Label } from "../../report/report.js";
+import { isImplicit, type TaskKind, type Transition } from "../../symbolic/transition.js";
+
+/** Why a claim of progress is not proved. */
+export interface Obstacle {
+  /** Completes "... may never settle: ". */
+  readonly reason: string;
+  /** The main place first. */
+  readonly labels: readonly Label[];
+  readonly help: string;
+}
+
+export function placeOf({ file, line, column, endLine, endColumn }: Location): Location {
+  return { file, line, column, endLine, endColumn };
+}
+
+export function label(at: Location, text: string): Label {
+  return { ...placeOf(at), text };
+}
+
+/** Such as "Limiter.run, after the await on line 14,". */
+export function stepText({ entry: { name, task } }: Transition): string {
+  return task && isImplicit(task) && task.trigger === "await"
+    ? `${name}, after the await on line ${task.at.line},`
+    : name;
+}
+
+export function taskText(kind: TaskKind): string {
+  if (!isImplicit(kind)) return `a pending ${kind.name}`;
+  const what =
+    kind.trigger === "timer" ? "the timer set" : kind.trigger === "await" ? "the call suspended" : "the call";
+  return `${what} on line ${kind.at.line}`;
+}

@@ -1,0 +1,123 @@
+// Whose promise a value can be. The flow analysis allows that a promise from outside code is one of the unit's own that
+// has gone out and come back. Outside promises are assumed to settle whoever made them, so the values that outside code
+// has just supplied are told apart here, by following terms back through the writes.
+import { FOLLOWED } from "../../flow/flow.js";
+import { type Site, ValueSet } from "../../flow/value-set.js";
+import type { Procedure } from "../../ir/program.js";
+import type { Context } from "../../prover/context.js";
+import { FALSE, is, unwrap, wrap } from "../../smt/build.js";
+import type { Term } from "../../smt/term.js";
+import { obtain } from "../../support/collections.js";
+import { awaitedBy } from "../../symbolic/ghost/task-counts.js";
+import { originOf, type Table } from "../../symbolic/heap/heap.js";
+import type { OutsideCall } from "../../symbolic/progress-log.js";
+import type { ImplicitTask, Transition } from "../../symbolic/transition.js";
+import type { Value } from "../../symbolic/values/value.js";
+
+export interface Source {
+  /** The site of one of the unit's own promises, or none for a value that is not one. */
+  readonly site?: Site;
+  readonly call?: OutsideCall;
+  /** The step that has the value has just made it, or just been given it. */
+  readonly isNew: boolean;
+}
+
+export class Sources {
+  private readonly awaited = new Map<ImplicitTask, readonly Source[]>();
+
+  constructor(private readonly context: Context) {}
+
+  awaitedBy(kind: ImplicitTask): readonly Source[] {
+    const { execution, transitions } = this.context;
+    return obtain(this.awaited, kind, () =>
+      transitions.flatMap((transition) =>
+        transition.posts.flatMap(({ kind: posted, heap, keys }) => {
+          const value = posted === kind && awaitedBy(execution, kind, heap, keys[0]!);
+          return value ? this.of(transition, value) : [];
+        }),
+      ),
+    );
+  }
+
+  /** What the site's promises may be resolved with, and then follow. */
+  followedBy(site: Site): Source[] {
+    const { execution, transitions } = this.context;
+    const valueSet = execution.flow.abstractHeap.storedIn(site, FOLLOWED);
+    if (valueSet.isEmpty) return [];
+    return transitions.flatMap((transition) =>
+      transition
+        .progress!.resolutions.filter(({ sites }) => sites.has(site))
+        .flatMap(({ value }) => this.of(transition, { ...value, valueSet })),
+    );
+  }
+
+  /** What calls of the procedure return, or if it is async, what their promises are resolved with. */
+  returnedBy(procedure: Procedure): Source[] {
+    return this.context.transitions.flatMap((transition) =>
+      transition.progress!.results.flatMap((result) =>
+        result.procedure === procedure ? this.of(transition, result.value) : [],
+      ),
+    );
+  }
+
+  private of(transition: Transition, { term, valueSet }: Value, seen: Set<Table> = new Set()): Source[] {
+    const { execution } = this.context;
+    const own = [...valueSet.sites].filter(({ form, outside }) => form === "promise" && !outside);
+    const anyOwn = [{ isNew: false }, ...own.map((site) => ({ site, isNew: false }))];
+    const isCalled = transition.entry.start === "anytime" && !transition.entry.task;
+    return armsOf(term).flatMap((arm): Source[] => {
+      if (is("object", arm) === FALSE) return [{ isNew: true }];
+      const identity = unwrap("object", arm);
+      const isIt = (value: Value): boolean => armsOf(value.term).includes(arm);
+      const call = transition.progress!.outsideCalls.find(({ result }) => isIt(result));
+      // What outside code makes of the unit's promise, such as the same with a time limit, may wait for that promise.
+      const given = call?.args.flatMap((arg) => this.of(transition, arg, seen)).filter(({ site }) => site) ?? [];
+      if (call) return [{ call, isNew: true }, ...given];
+      if (isCalled && transition.inputs.some(isIt)) return [{ isNew: false }];
+      const made = identity.fn && execution.births.get(identity.fn);
+      if (made) return [{ site: made.form === "promise" && !made.outside ? made : undefined, isNew: true }];
+      const table = originOf(arm.fn)?.table;
+      const stored = table && !table.open ? this.storedIn(table, valueSet, seen) : undefined;
+      return stored?.map((source) => ({ ...source, isNew: false })) ?? anyOwn;
+    });
+  }
+
+  /** Undefined if something is written that is not known. */
+  private storedIn(table: Table, valueSet: ValueSet, seen: Set<Table>): Source[] | undefined {
+    if (seen.has(table)) return [];
+    const { execution, transitions } = this.context;
+    const home = execution.layout.homes.get(table);
+    const isExposed = (site: Site): boolean => execution.flow.abstractHeap.is("externallyMutable", site);
+    if (home && execution.layout.sitesOf(home.region).some((site) => isExposed(site) && !site.class?.checked))
+      return undefined;
+    const found: Source[] = [];
+    for (const transition of transitions) {
+      // Any other write stands for those of another transition.
+      for (const { table: written, entry } of transition.progress!.heapsBefore.keys()) {
+        if (written !== table) continue;
+        if (entry === undefined) return undefined;
+        found.push(...this.of(transition, { term: entry, valueSet }, new Set([...seen, table])));
+      }
+    }
+    return found;
+  }
+}
+
+/** The values that a choice can come to. */
+function armsOf(term: Term): Term[] {
+  const arms = new Set([term]);
+  for (const arm of arms) {
+    const identity = arm.operator === "wrap" && arm.datum === "object" ? arm.args[0]! : undefined;
+    const inner =
+      arm.operator === "ite"
+        ? arm.args.slice(1)
+        : identity?.operator === "ite"
+          ? identity.args.slice(1).map((each) => wrap("object", each))
+          : identity?.operator === "unwrap"
+            ? identity.args
+            : [];
+    if (inner.length > 0) arms.delete(arm);
+    for (const each of inner) arms.add(each);
+  }
+  return [...arms];
+}
