@@ -149,6 +149,7 @@ class Remote {
         // Whichever step ends the call, the code that goes on is the caller's.
         simulation.schedule(reply, client).inside = caller!.inside;
       };
+      // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- it passes on whatever was thrown
       const fail = (error: unknown): void => answer(threwText(error), () => reject(error));
       const run = (): void => {
         simulation?.reduction?.observedOpaque(describe);

@@ -1,4 +1,5 @@
 import { createRequire } from "node:module";
+// eslint-disable-next-line no-restricted-imports -- only the loader uses this file, and it loads the parser on demand
 import type { ts } from "ts-morph";
 import { AWAIT_HOOK } from "./hook.js";
 import { withColumnsShifted, type Insertion } from "./source-map.js";

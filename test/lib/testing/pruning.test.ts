@@ -49,10 +49,13 @@ const ISOLATED: Record<string, Operation> = {
       void store.get(at).then((value) => (clearTimeout(timer), resolve(value)));
     }),
 };
-const SHARING: Record<string, Operation> = {
+const WITH_PLAIN_STATE: Record<string, Operation> = {
   ...ISOLATED,
   read: ({ variables }) => variables.x,
   write: ({ variables }, _, value) => void (variables.x = value),
+};
+const SHARING: Record<string, Operation> = {
+  ...WITH_PLAIN_STATE,
   arm: (world, at, value) => void (world.timer = setTimeout(() => (world.variables.x = value), 2 + at).unref()),
   disarm: (world) => clearTimeout(world.timer),
 };
@@ -90,7 +93,6 @@ async function outcomesOf({ tasks, lostReplies, timers, seed }, options: Explore
 }
 
 describe("a pruned search", () => {
-  const { arm: _arm, disarm: _disarm, ...WITH_PLAIN_STATE } = SHARING;
   const kinds = [
     ["with no promise", SHARING, { prune: true }, false],
     ["under storeOnly", ISOLATED, { storeOnly: true }, false],

@@ -6,6 +6,7 @@ import { explore } from "relyloop/testing";
 import { withWarnings } from "./support.js";
 
 const nap = () => delay(12);
+const firstOf = (values: AsyncIterable<unknown>) => values[Symbol.asyncIterator]().next();
 const aborted = () => ({ signal: AbortSignal.abort("why") });
 
 /** How often the callback has run once `act` is done and a while has passed. */
@@ -64,12 +65,9 @@ const PROBES: Record<string, () => unknown> = {
   "bad options": () => delay(1, 1, null as never),
   "a bad signal": () => immediate(1, { signal: {} as never }),
   "a bad ref": () => scheduler.wait(1, { ref: 1 } as never),
-  "bad ticks": () =>
-    ticks("1" as never)
-      [Symbol.asyncIterator]()
-      .next(),
+  "bad ticks": () => firstOf(ticks("1" as never)),
   "a signal that has aborted": () => delay(1, 1, aborted()).catch((error) => [error.name, error.code, error.cause]),
-  "ticks with a signal that has aborted": () => ticks(1, 1, aborted())[Symbol.asyncIterator]().next(),
+  "ticks with a signal that has aborted": () => firstOf(ticks(1, 1, aborted())),
   "an abort behind stopImmediatePropagation": () => {
     const stop = new AbortController();
     stop.signal.addEventListener("abort", (event) => event.stopImmediatePropagation());
