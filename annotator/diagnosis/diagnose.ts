@@ -29,7 +29,12 @@ export async function diagnose(
   if (run === undefined) return diagnostic;
   const { steps, cause, when = diagnostic.when, reproduction } = run;
   const { rule, transition, what, target } = obligation;
-  const title = (rule as string) === "progress" ? `${target} settles` : `${transition.entry.name} keeps ${what}`;
+  const title =
+    (rule as string) === "progress"
+      ? `${target} settles`
+      : rule === "atomic"
+        ? `${target} is atomic`
+        : `${transition.entry.name} keeps ${what}`;
   return { ...diagnostic, when, run: steps, cause, reproduction: { ...reproduction, title } };
 }
 

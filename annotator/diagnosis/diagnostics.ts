@@ -58,12 +58,12 @@ export function inReportOrder(first: Diagnostic, second: Diagnostic): number {
 
 function soughtFor({ rule, refused, guarantee, clause, at, transition, target }: Obligation): Sought | undefined {
   // What a guarantee allows need not be anything that the code does.
-  if (refused || guarantee || rule === "atomic") return undefined;
+  if (refused || guarantee) return undefined;
   return {
     rule,
     at: clause?.at ?? at,
     entry: transition.entry.procedure,
-    mustSettle: (rule as string) === "progress" ? target : undefined,
+    target,
   };
 }
 

@@ -1,4 +1,5 @@
 // The verdict on one seed: each attempt is looked up in the store, or else lowered and verified.
+import { withAnyRun } from "../diagnosis/unproved-unit.js";
 import { compilerNotes } from "../frontend/compile-gate.js";
 import { locate } from "../frontend/syntax/nodes.js";
 import { translate } from "../frontend/translate.js";
@@ -61,10 +62,12 @@ export async function checkSeed(
     }
   }
 
-  const reportFrom = (attempt: Attempt): Promise<UnitReport> =>
-    "overrun" in attempt
-      ? Promise.resolve(undecided(nameOf(seed.part), placeOfSeed(seed), attempt.overrun))
-      : attempt.result();
+  async function reportFrom(attempt: Attempt): Promise<UnitReport> {
+    if ("result" in attempt) return attempt.result();
+    const report = undecided(nameOf(seed.part), placeOfSeed(seed), attempt.overrun);
+    if (attempt.overrun.limit === "time") return report;
+    return { ...report, diagnostics: [withAnyRun(report.diagnostics[0]!, translate(sources, attempt.unit.selection))] };
+  }
 
   const best = await bestOutcome(project, seed, async (unit, given): Promise<Attempt> => {
     const steps = given * Math.max(options.effort ?? 1, 1);

@@ -5,6 +5,7 @@ import type { Reproduction } from "../report/run.js";
 import { exploreScript, type ReproduceOptions, type Script } from "./explore-script.js";
 
 export { post } from "../../lib/index.js";
+export { Store } from "../../lib/testing/index.js";
 
 /** Why the run is not confirmed, if it is not. */
 export interface Reply {
@@ -32,6 +33,7 @@ function matches(error: unknown, { rule, clause = "", file, line, endLine }: (ty
     return isSameRule && names.every((name) => error.clause.includes(name));
   }
   if (!(error instanceof Error) || error.name !== "AssertionError") return false;
+  if (rule === "atomic") return (error as { operator?: string }).operator === "expectResults";
   const frame = error.stack?.split("\n").find((each) => each.includes(`${file.replace(/\.m?[jt]s$/, "")}.`));
   const failedAt = Number(/:(\d+):\d+\)?$/.exec(frame ?? "")?.[1]);
   return failedAt >= line && failedAt <= endLine;

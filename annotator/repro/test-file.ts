@@ -17,6 +17,7 @@ const TOOLS = [
   "microtasks",
   "checkAnnotations",
   "mustSettle",
+  "expectResults",
 ];
 
 /** With `harness`, all that is relyloop's or the test runner's is imported from there. */
@@ -27,7 +28,11 @@ export function testFileOf(diagnostic: Diagnostic, reproduction: Reproduction, p
       .replaceAll(sep, "/")
       .replace(/^(?!\.\.\/)/, "./");
   const isNonNull = expected[0]?.rule === "nonNull";
-  const tools = TOOLS.filter((name) => reproduction.tools.includes(name) || (isNonNull && name === "checkNonNull"));
+  const tools = TOOLS.filter(
+    (name) =>
+      (reproduction.tools.includes(name) && (name !== "tasks" || lines.some((line) => line.includes("tasks()")))) ||
+      (isNonNull && name === "checkNonNull"),
+  );
   const body = [
     ...(isNonNull ? ["checkNonNull();"] : []),
     ...beforeLoading,
@@ -47,6 +52,7 @@ export function testFileOf(diagnostic: Diagnostic, reproduction: Reproduction, p
     ...(reproduction.tools.includes("EventEmitter") ? [importing("EventEmitter", "node:events")] : []),
     importing("test", harness ?? "node:test"),
     ...(reproduction.tools.includes("post") ? [importing("post", harness ?? "relyloop")] : []),
+    ...(reproduction.tools.includes("Store") ? [importing("Store", harness ?? "relyloop/testing")] : []),
     importing("reproduce", harness ?? "relyloop/repro"),
     "",
     `test(${quoted(title)}, () =>`,

@@ -1,4 +1,5 @@
 // What a repro's script is given.
+import { AssertionError } from "node:assert";
 import { fileURLToPath } from "node:url";
 import { dirname, resolve } from "node:path";
 import { currentLoop } from "../../lib/loop/current.js";
@@ -29,6 +30,8 @@ export interface Toolkit {
   checkAnnotations(): void;
   /** Fails the test if the promise is still pending when nothing is left to run. */
   mustSettle<T>(promise: Promise<T>): Promise<T>;
+  /** Waits for the results, and asserts that they are as in one of the lists, such as "1, 'a', [2 3], rejects". */
+  expectResults(results: readonly unknown[], allowed: readonly string[]): Promise<void>;
 }
 
 /** How many turns of the microtask queue `microtasks` may wait. */
@@ -50,6 +53,7 @@ export function toolkitFor(url: string, simulation: Simulation): Toolkit {
     tasks: () => sleep(0),
     microtasks: () => microtasks(simulation),
     checkAnnotations,
+    expectResults,
     mustSettle: (promise) => mustSettle(simulation, promise),
   };
 }
@@ -84,4 +88,16 @@ function mustSettle<T>(simulation: Simulation, promise: Promise<T>): Promise<T> 
     verdict: (ending) => (isPending && ending === "finished" && simulation.waiting().length === 0 ? hang : undefined),
   });
   return promise;
+}
+
+async function expectResults(results: readonly unknown[], allowed: readonly string[]): Promise<void> {
+  const textOf = (value: unknown): string => {
+    if (typeof value === "object" && value !== null) return `[${Object.values(value).map(textOf).join(" ")}]`;
+    return typeof value === "string" ? `'${value}'` : String(value);
+  };
+  const outcomes = await Promise.allSettled(results);
+  const given = outcomes.map((each) => (each.status === "fulfilled" ? textOf(each.value) : "rejects")).join(", ");
+  if (allowed.includes(given)) return;
+  const message = `The calls gave (${given}), which they never do one at a time`;
+  throw new AssertionError({ message, operator: "expectResults" });
 }

@@ -3,7 +3,7 @@ import type { Procedure } from "../ir/program.js";
 import type { Choices, Option } from "./choices.js";
 import { checkpoint } from "./interpreter/annotations.js";
 import { invoke } from "./interpreter/invoke.js";
-import { Abandoned, Closure, PromiseObject, Thrown } from "./interpreter/values.js";
+import { Abandoned, Closure, Thrown } from "./interpreter/values.js";
 import { type Breach, Broken, type Observer, type Task, World } from "./interpreter/world.js";
 import { type Action, type Bias, Client, type MoveObserver } from "./outside/client.js";
 import { type AnswerObserver, Environment } from "./outside/environment.js";
@@ -15,11 +15,15 @@ export interface Audience extends Observer, MoveObserver, AnswerObserver {
   runs(task: Task): void;
 }
 
+/** Judges an execution at each moment at which it has nothing left to run. */
+export type AtRest = (execution: Execution) => Breach | undefined;
+
 interface Settings {
   readonly bias?: Bias;
   /** How likely a task is to run next, beside a call. */
   readonly eagerness?: number;
   readonly audience?: Audience;
+  readonly atRest?: AtRest | undefined;
 }
 
 const DRAIN: Option = { key: "drain", weight: 5 };
@@ -33,15 +37,18 @@ export class Execution {
   breaches: readonly Breach[] = [];
   /** Why it could not go on, if it could not. */
   abandoned: string | undefined = undefined;
+  /** The statements of other executions that were run to judge this one. */
+  otherWork = 0;
+  private readonly atRest: AtRest | undefined;
   private readonly eagerness: number;
   private readonly audience: Audience | undefined;
 
   constructor(
     private readonly surface: Surface,
     readonly choices: Choices,
-    { bias = () => 1, eagerness = 1, audience }: Settings = {},
+    { bias = () => 1, eagerness = 1, audience, atRest }: Settings = {},
   ) {
-    [this.eagerness, this.audience] = [eagerness, audience];
+    [this.eagerness, this.audience, this.atRest] = [eagerness, audience, atRest];
     this.world = new World(choices, invoke);
     this.client = new Client(this.world, surface, bias);
     this.environment = this.world.outside = new Environment(this.world, this.client);
@@ -66,7 +73,8 @@ export class Execution {
       if (error instanceof Broken) this.breaches = error.breaches;
       else if (error instanceof Abandoned) this.abandoned = error.reason;
       else if (error instanceof Thrown) this.abandoned = "an uncaught exception ends the process";
-      else throw error;
+      // A fault of the interpreter may cost a run, but never the report.
+      else this.abandoned = String(error);
     }
     return this;
   }
@@ -103,19 +111,9 @@ export class Execution {
     this.world.posted.clear();
     action.take();
     this.drain(true);
-    if (this.surface.mustSettle.length > 0) this.lookForHang();
-  }
-
-  /** Nobody is obliged to call a method, so with nothing left to run, what waits may wait for ever. */
-  private lookForHang(): void {
-    const { world, client, surface } = this;
-    if (world.tasks.length + world.microtasks.length > 0) return;
-    for (const stuck of client.calls) {
-      const promise = stuck.outcome?.value;
-      const isWaiting = promise instanceof PromiseObject && promise.outcome === undefined;
-      if (isWaiting && surface.mustSettle.includes(stuck.procedure!.name))
-        throw new Broken([{ rule: "progress", at: stuck.at, stuck }]);
-    }
+    const { tasks, microtasks } = this.world;
+    const breach = tasks.length + microtasks.length === 0 ? this.atRest?.(this) : undefined;
+    if (breach) throw new Broken([breach]);
   }
 
   private runTask(task: Task): void {

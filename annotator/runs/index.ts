@@ -1,15 +1,17 @@
 // The search for a run: from construction, the calls, tasks and outside answers that break what a proof failed on. It
 // interprets the IR on concrete values, so none of the user's code is run, and nothing here can change a verdict.
 import type { Location } from "../ir/location.js";
-import type { Foreign, Global, Program } from "../ir/program.js";
+import type { Foreign, Global, Module, Program } from "../ir/program.js";
 import type { Reproduction, RunFacts, RunStep } from "../report/run.js";
-import { ReplayedChoices, type Script } from "./choices.js";
-import { Execution } from "./execution.js";
+import { ReplayedChoices } from "./choices.js";
+import { type AtRest, Execution } from "./execution.js";
+import { hangIn } from "./hangs.js";
+import { Overlaps } from "./overlaps.js";
 import { holds } from "./interpreter/annotations.js";
 import { CONTENTS } from "./interpreter/objects.js";
 import { ArrayObject, Closure, Collection, FunctionObject, HeapObject, type Value } from "./interpreter/values.js";
 import type { Breach, World } from "./interpreter/world.js";
-import { type EntryPoints, Surface } from "./outside/surface.js";
+import { type EntryPoints, publicEntryPoints, Surface } from "./outside/surface.js";
 import { brokenIn, search, type Sought } from "./search.js";
 import { type Advice, adviceFrom, happeningsIn } from "./telling/advice.js";
 import { causeOf, culpritIn } from "./telling/causes.js";
@@ -48,25 +50,41 @@ export function findRuns(
   sought: readonly Sought[],
 ): { runs: Map<Sought, Run>; searched?: RunFacts["searched"] } {
   if (sought.length === 0) return { runs: new Map() };
-  const surface = new Surface(
-    program,
-    entryPoints,
-    sought.flatMap(({ mustSettle }) => mustSettle ?? []),
-  );
-  const { scripts, executions, longest } = search(surface, sought);
-  const runs = new Map([...scripts].map(([each, script]) => [each, tell(surface, script, each, sought)]));
+  const surface = new Surface(program, entryPoints);
+  const atRest = judgeAtRest(surface, sought);
+  const { scripts, executions, longest } = search(surface, sought, atRest);
+  const runs = new Map<Sought, Run>();
+  for (const [each, script] of scripts) {
+    const chronicle = new Chronicle();
+    const execution = new Execution(surface, new ReplayedChoices(script), { audience: chronicle, atRest });
+    chronicle.world = execution.world;
+    const breach = brokenIn(execution.run(), sought).get(each);
+    const home = surface.modules.find(({ file }) => file === breach?.at.file) ?? each.entry?.module;
+    if (breach && home) runs.set(each, tell(execution, chronicle, breach, home));
+  }
   return { runs, searched: { runs: executions, steps: longest, foundOthers: runs.size > 0 } };
 }
 
-function tell(surface: Surface, script: Script, wanted: Sought, sought: readonly Sought[]): Run {
-  const chronicle = new Chronicle();
-  const execution = new Execution(surface, new ReplayedChoices(script), { audience: chronicle });
+/** A run that breaks anything at all, through the public methods. */
+export function findAnyRun(program: Program): Run | undefined {
+  return [...findRuns(program, publicEntryPoints(program), [{ rule: "any" }]).runs.values()][0];
+}
+
+function judgeAtRest(surface: Surface, sought: readonly Sought[]): AtRest | undefined {
+  const targetsOf = (wanted: Sought["rule"]): string[] =>
+    sought.flatMap(({ rule, target }) => (rule === wanted && target ? [target] : []));
+  const [mustSettle, atomic] = [targetsOf("progress"), targetsOf("atomic")];
+  if (mustSettle.length + atomic.length === 0) return undefined;
+  const overlaps = new Overlaps(surface, atomic);
+  return (execution) => hangIn(execution, mustSettle) ?? overlaps.breachIn(execution);
+}
+
+function tell(execution: Execution, chronicle: Chronicle, breach: Breach, home: Module): Run {
   const { world, client } = execution;
-  chronicle.world = world;
-  const breach = brokenIn(execution.run(), sought).get(wanted)!;
+  const { script } = execution.choices;
   const names = new Names(client.sources);
   const phrases = new Phrases(names, chronicle.writes);
-  const lines = testLinesOf(execution, names, wanted.entry.module, breach.stuck);
+  const lines = testLinesOf(execution, names, home, breach);
   const decisive = readsOf(breach, chronicle);
   const steps = new Steps(chronicle, phrases, decisive).list();
   const shown = decisive.filter((access) => isWorthShowing(valueAt(world, access), access, decisive));
@@ -101,7 +119,9 @@ function tell(surface: Surface, script: Script, wanted: Sought, sought: readonly
   };
 }
 
-function failureOf({ clause, at, stuck }: Breach, phrases: Phrases): string {
+function failureOf({ clause, at, stuck, overlap }: Breach, phrases: Phrases): string {
+  if (overlap)
+    return `the calls have given (${overlap.given}), but one at a time they give ${overlap.allowed.map((each) => `(${each})`).join(" or ")}`;
   if (stuck) return `nothing is left to run, and ${phrases.move(stuck)} never settles`;
   if (clause === undefined) return `fails at line ${at.line}`;
   return `${clause.text.length <= MAX_CLAUSE ? `\`${clause.text}\`` : `the clause on line ${at.line}`} is false`;
@@ -116,7 +136,8 @@ function endingOf({ cause, contents }: Episode, chronicle: Chronicle): Run["endi
   return last?.kind === "wait" ? { kind: "await", at: last.at } : { kind: "return" };
 }
 
-function readsOf({ clause, args = [], at }: Breach, chronicle: Chronicle): Access[] {
+function readsOf({ clause, args = [], at, stuck, overlap }: Breach, chronicle: Chronicle): Access[] {
+  if (stuck || overlap) return [];
   if (clause === undefined) {
     const { reads } = chronicle;
     const isInside = (place: Location): boolean =>

@@ -2,10 +2,9 @@
 // something that is sought is shrunk. All of it is bounded in statements, so it finds the same on every machine.
 import type { Location } from "../ir/location.js";
 import type { Procedure } from "../ir/program.js";
-import type { Rule } from "../report/report.js";
 import { obtain } from "../support/collections.js";
 import { type Oddity, RandomChoices, ReplayedChoices, type Script, seededRandom } from "./choices.js";
-import { Execution } from "./execution.js";
+import { type AtRest, Execution } from "./execution.js";
 import type { Breach } from "./interpreter/world.js";
 import { signatureOf } from "./signature.js";
 import type { Bias } from "./outside/client.js";
@@ -14,13 +13,14 @@ import { costOf, isPlain, shrink } from "./shrink.js";
 
 /** A failed obligation, as far as an execution can tell it from others. */
 export interface Sought {
-  readonly rule: Rule;
+  /** With "any", it is whatever annotation or assertion can be broken. */
+  readonly rule: Breach["rule"] | "any";
   /** Its clause, or else its assertion. */
-  readonly at: Location;
+  readonly at?: Location;
   /** The procedure in which it fails. */
-  readonly entry: Procedure;
-  /** For a failed proof of progress: the name of the procedure whose calls must settle. */
-  readonly mustSettle?: string | undefined;
+  readonly entry?: Procedure;
+  /** For atomicity and progress: the name of the annotated procedure. */
+  readonly target?: string | undefined;
 }
 
 export interface Findings {
@@ -43,14 +43,21 @@ const ODDITIES: readonly Oddity[] = ["value", "throw", "reentry", "hasty"];
 const isSame = (first: Location, second: Location): boolean =>
   first.line === second.line && first.column === second.column && first.file === second.file;
 
+function isInstance({ rule, at, isSilent, stuck, overlap }: Breach, sought: Sought): boolean {
+  if (sought.rule === "any") return !isSilent;
+  const calls = stuck ? [stuck] : overlap?.calls;
+  return (
+    rule === sought.rule &&
+    (calls?.some(({ procedure }) => procedure!.name === sought.target) ?? isSame(at, sought.at!))
+  );
+}
+
 /** What the execution has broken. One clause can fail in several entry points, and those that were running come first. */
 export function brokenIn({ breaches, world }: Execution, sought: readonly Sought[]): Map<Sought, Breach> {
   const found = new Map<Sought, Breach>();
   for (const breach of breaches) {
-    const alike = sought.filter(({ rule, at, mustSettle }) =>
-      breach.stuck ? mustSettle === breach.stuck.procedure!.name : rule === breach.rule && isSame(at, breach.at),
-    );
-    const running = alike.filter(({ entry }) => world.running.has(entry));
+    const alike = sought.filter((each) => isInstance(breach, each));
+    const running = alike.filter(({ entry }) => entry && world.running.has(entry));
     for (const each of running.length > 0 ? running : alike.slice(0, 1)) found.set(each, breach);
   }
   return found;
@@ -63,8 +70,8 @@ interface Lead {
   followed: number;
 }
 
-export function search(surface: Surface, sought: readonly Sought[]): Findings {
-  return new Search(surface, sought).run();
+export function search(surface: Surface, sought: readonly Sought[], atRest: AtRest | undefined): Findings {
+  return new Search(surface, sought, atRest).run();
 }
 
 class Search implements Findings {
@@ -80,6 +87,7 @@ class Search implements Findings {
   constructor(
     private readonly surface: Surface,
     private readonly sought: readonly Sought[],
+    private readonly atRest: AtRest | undefined,
   ) {}
 
   run(): Findings {
@@ -89,6 +97,7 @@ class Search implements Findings {
     for (; this.spent < MAX_STATEMENTS && isWanted(); this.executions += 1) {
       const choices = this.nextChoices();
       const execution = new Execution(this.surface, choices, {
+        atRest: this.atRest,
         bias: this.nextBias(),
         eagerness: 0.2 * 15 ** this.random(),
       });
@@ -100,7 +109,7 @@ class Search implements Findings {
   }
 
   private brokenBy(execution: Execution): Map<Sought, Breach> {
-    this.spent += execution.world.statements + OVERHEAD * execution.choices.script.length;
+    this.spent += execution.world.statements + execution.otherWork + OVERHEAD * execution.choices.script.length;
     return brokenIn(execution, this.sought);
   }
 
@@ -110,7 +119,7 @@ class Search implements Findings {
     if (best && costOf(found) >= 1.5 * costOf(best)) return;
     const shrunk = shrink(found, (script) => {
       if (this.spent > 2 * MAX_STATEMENTS) return undefined;
-      const replay = new Execution(this.surface, new ReplayedChoices(script)).run();
+      const replay = new Execution(this.surface, new ReplayedChoices(script), { atRest: this.atRest }).run();
       return this.brokenBy(replay).has(broken) ? replay.choices.script : undefined;
     });
     if (best === undefined) this.lastNews = this.executions;

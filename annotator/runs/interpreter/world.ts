@@ -61,6 +61,8 @@ export interface Breach {
   readonly task?: Task;
   /** For a hang: the call whose promise never settles. */
   readonly stuck?: Move;
+  /** For calls that are not atomic: what they gave, and all that they can give one at a time. */
+  readonly overlap?: { readonly calls: readonly Move[]; readonly given: string; readonly allowed: readonly string[] };
   /** True for an `x!`, which throws nothing in a real run. */
   readonly isSilent?: boolean | undefined;
 }

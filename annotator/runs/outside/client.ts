@@ -251,6 +251,8 @@ export class Client implements Stock {
     const { world } = this;
     const { running, current } = world;
     this.record.push(move);
+    move.step = world.choices.script.at(-1)!.id;
+    move.overlaps = this.calls.some(({ outcome }) => outcome?.value instanceof PromiseObject && !outcome.value.outcome);
     if (move.procedure) this.calls.push(move);
     this.observer?.began(move);
     [world.running, world.current] = [new Set(), undefined];

@@ -58,7 +58,13 @@ export class Environment implements Outside {
       return this.answer(this.settle(receiver, method, new Stub(method)), site, args);
     }
     if (Object.hasOwn(READINGS, foreign.name)) return this.read(site);
-    if (isHarmless(foreign) || foreign.inProject || this.isPartOfConstruction(args)) return this.realResult(site);
+    if (
+      isHarmless(foreign) ||
+      foreign.inProject ||
+      /^(require|import)$/.test(foreign.name) ||
+      this.isPartOfConstruction(args)
+    )
+      return this.realResult(site);
     return this.answer(this.stubNamed(foreign.name), site, args);
   }
 

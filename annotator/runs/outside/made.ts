@@ -27,6 +27,10 @@ export interface Move {
   readonly key?: string | undefined;
   readonly procedure?: Procedure | undefined;
   readonly args: readonly Value[];
+  /** The id of its step. */
+  step?: number;
+  /** Whether the promise of an earlier call was pending when it began. */
+  overlaps?: boolean;
   /** Undefined if the execution ended in it. */
   outcome?: Outcome;
 }
@@ -97,6 +101,8 @@ export class OutsideCollection extends Collection {
   constructor(
     readonly name: string,
     form: "map" | "set",
+    /** The IR has a `Store` of relyloop/testing as a map. */
+    readonly isStore: boolean,
   ) {
     super(form);
   }

@@ -67,6 +67,17 @@ const ANY_ARGUMENT = [
 const ODD_VALUES = [literal(null, 2, "value"), literal(0, 1, "value"), literal(NaN, 1, "value")];
 const ANY_RESULT = [literal(undefined, 4), ...promises(undefined), literal(true, 1), literal(1, 1), RECORD];
 
+/** In plain JavaScript, a parameter's name is all that says what a caller would give. */
+function untyped(name: string): readonly Candidate[] {
+  const isFunction = /^(f|fn|cb|func\w*|done|next|task|job|work\w*|on[A-Z]\w*)_?$|callback|handler|listener/i.test(
+    name,
+  );
+  const likeliest = isFunction ? FUNCTION : /^(opts|options?|config|settings|\{)/.test(name) ? RECORD : undefined;
+  return likeliest
+    ? [{ ...likeliest, weight: 20 }, ...ANY_ARGUMENT.filter((each) => each !== likeliest)]
+    : ANY_ARGUMENT;
+}
+
 function promises(type: ObjectType | undefined): Candidate[] {
   const promise =
     (threw: boolean): Candidate["make"] =>
@@ -120,7 +131,7 @@ function objects(type: ObjectType, index: number): Candidate[] {
       return [1, 0, 2, 3].map((length) => one((supply, need) => supply.array(type, length, need), 2, ` of ${length}`));
     case "map":
     case "set":
-      return [one((_, { name }) => new OutsideCollection(name, type.form as "map" | "set"))];
+      return [one((_, { name }) => new OutsideCollection(name, type.form as "map" | "set", !!type.isStore))];
     case "instance":
       return type.class?.constructible
         ? [one((supply, { depth }) => supply.stock.construct(type.class!, depth + 1))]
@@ -158,7 +169,7 @@ export class Supply {
 
   value(type: OutsideType, need: Need): Value {
     const fresh = type.unknown
-      ? [...(need.isResult ? ANY_RESULT : ANY_ARGUMENT), ...ODD_VALUES]
+      ? [...(need.isResult ? ANY_RESULT : untyped(need.name)), ...ODD_VALUES]
       : candidatesOf(type, this.surface);
     const [held, given] = need.reuses ? [this.heldOf(type), this.given.get(type) ?? []] : [[], []];
     const options = held.length + given.length > 0 ? [...held, ...fresh, ...given] : fresh;

@@ -1,13 +1,25 @@
 // What outside code may do to a program, and the values that are worth giving it.
 import type { Expression } from "../../ir/expression.js";
 import type { ClassDefinition, Module, Procedure, Program } from "../../ir/program.js";
-import { allProcedures, operandsOf, statementsOf } from "../../ir/walk.js";
+import { allProcedures, operandsOf, proceduresOf, statementsOf } from "../../ir/walk.js";
 
 /** The entry points that the proof covers. A run may use no others. */
 export interface EntryPoints {
   readonly constructors: readonly ClassDefinition[];
-  readonly methods: ReadonlyMap<Procedure, unknown>;
+  readonly methods: Pick<ReadonlySet<Procedure>, "has">;
   readonly outsideHandlers: ReadonlySet<Procedure>;
+}
+
+/** Without a flow analysis: every public method, and no handler. */
+export function publicEntryPoints({ classes }: Program): EntryPoints {
+  const members = classes
+    .flatMap((each) => [...each.members.values()])
+    .filter((each) => each.public && !each.method?.handler);
+  return {
+    constructors: classes.filter(({ checked, exported }) => checked || exported),
+    methods: new Set(members.flatMap(proceduresOf)),
+    outsideHandlers: new Set(),
+  };
 }
 
 const MAX_CONSTANTS = 8;
@@ -26,8 +38,6 @@ export class Surface {
   constructor(
     readonly program: Program,
     readonly entryPoints: EntryPoints,
-    /** The names of the procedures whose hangs are sought. */
-    readonly mustSettle: readonly string[],
   ) {
     this.modules = inLoadingOrder(program.modules);
     this.constructors = entryPoints.constructors.filter(({ constructible }) => constructible);

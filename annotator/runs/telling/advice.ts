@@ -29,7 +29,7 @@ export function adviceFrom(script: Script, chronicle: Chronicle, decisive: reado
       outcome?.threw || (outcome?.value instanceof OutsidePromise && outcome.value.planned.threw),
   );
   if (odd) return { labels: race.labels, help: `reject or replace that value of ${odd.subject} where it comes in` };
-  if (reentry) return afterReentry(reentry, chronicle);
+  if (reentry) return afterReentry(reentry, chronicle, decisive);
   if (race.help) return race;
   if (!failing) return { labels: [...race.labels, ...earlierWrite(chronicle, decisive)] };
   const { at, outcome } = failing.answer;
@@ -41,6 +41,7 @@ export function adviceFrom(script: Script, chronicle: Chronicle, decisive: reado
 
 interface Call {
   readonly answer: Answer;
+  readonly during: Episode;
   /** What its caller did after it. */
   readonly after: Episode["contents"];
 }
@@ -48,27 +49,37 @@ interface Call {
 function answersIn({ contents }: Episode): Call[] {
   return contents.flatMap((each, index) => {
     if (each.kind !== "episode") return [];
-    const own = each.cause.kind === "answer" ? [{ answer: each.cause.answer, after: contents.slice(index + 1) }] : [];
+    const own =
+      each.cause.kind === "answer"
+        ? [{ answer: each.cause.answer, during: each, after: contents.slice(index + 1) }]
+        : [];
     return [...answersIn(each), ...own];
   });
 }
 
 /** Code that calls back in sees the state half changed, and its own changes are overwritten. */
-function afterReentry({ answer: { at }, after }: Call, { reads }: Chronicle): Advice {
-  const late = after.find(
-    (each): each is Write => each.kind === "write" && reads.some((read) => isSameAccess(read, each)),
-  );
-  const labels = [{ ...at, text: "outside code calls back in here" }];
-  if (late === undefined) {
-    return {
-      labels,
-      help: `finish changing the state before the call on line ${at.line}, and test it again after that call`,
-    };
-  }
-  return {
-    labels: [...labels, { ...late.at, text: "runs only after that" }],
-    help: `change \`${nameOf(late)}\` before the call on line ${at.line}, not after it, or test again once the call has returned`,
-  };
+function afterReentry(
+  { answer: { at }, during, after }: Call,
+  { reads }: Chronicle,
+  decisive: readonly Access[],
+): Advice {
+  const writeTo =
+    (places: readonly Access[]) =>
+    (each: Happening | Episode): each is Write =>
+      each.kind === "write" && places.some((place) => isSameAccess(place, each));
+  const [nested, late] = [happeningsIn(during).findLast(writeTo(decisive)), after.find(writeTo(reads))];
+  const labels = [
+    { ...at, text: "outside code calls back in here" },
+    ...(nested && nested.at !== late?.at
+      ? [{ ...nested.at, text: `that call changes \`${nameOf(nested)}\` here` }]
+      : []),
+    ...(late ? [{ ...late.at, text: "runs only afterwards" }] : []),
+  ];
+  const first = late ? `change \`${nameOf(late)}\`` : "finish changing the state";
+  const second = nested
+    ? `allow for the nested call's change to \`${nameOf(nested)}\``
+    : "test again once it has returned";
+  return { labels, help: `${first} before the call on line ${at.line}, or ${second}` };
 }
 
 /** The last task had been waiting, and meanwhile another changed what it depends on. */

@@ -115,8 +115,7 @@ export class Chronicle implements Audience {
   wrote(place: object, key: Key, name: string, value: Value, at: Location): void {
     const { current, isJudging, isLoading } = this.world;
     if (isJudging) return;
-    const isInitial =
-      isLoading || (current?.self === place && current.procedure.owner?.initialiser === current.procedure);
+    const isInitial = isLoading || isConstructing(current, place);
     const write = { kind: "write", place, key, name, value, at, isInitial } as const;
     this.writes.push(write);
     this.note(write);
@@ -138,7 +137,9 @@ export class Chronicle implements Audience {
 
   entered(activation: Activation): void {
     const { procedure, caller } = activation;
-    const isMethod = procedure.owner && procedure.owner.initialiser !== procedure && !procedure.name.includes(" ");
+    const isMethod = [...(procedure.owner?.members.values() ?? [])].some(
+      (each) => each.public && each.method === procedure,
+    );
     const isFromCallback =
       caller && !caller.procedure.owner && caller.caller === undefined && this.open.at(-1)?.cause.kind !== "move";
     if (isMethod && isFromCallback && !this.world.isJudging) this.note({ kind: "call", activation });
@@ -166,4 +167,10 @@ export class Chronicle implements Audience {
   private note(happening: Happening): void {
     this.open.at(-1)?.contents.push(happening);
   }
+}
+
+function isConstructing(activation: Activation | undefined, object: object): boolean {
+  if (activation === undefined) return false;
+  const { procedure, self, caller } = activation;
+  return (self === object && procedure.owner?.initialiser === procedure) || isConstructing(caller, object);
 }

@@ -1,7 +1,7 @@
 // What a step of a run does, in words.
 import { HeapObject, PromiseObject } from "../interpreter/values.js";
 import type { Task } from "../interpreter/world.js";
-import { type Answer, OutsidePromise } from "../outside/made.js";
+import { type Answer, isMade, OutsidePromise } from "../outside/made.js";
 import { type Access, type Chronicle, type Happening, isSameAccess, type Write } from "./chronicle.js";
 import type { Phrases } from "./phrases.js";
 
@@ -64,12 +64,14 @@ export class Effects {
   /** Not the filling of a local array, and not what the run never looks at again. */
   private isWorthTelling(write: Write): boolean {
     const { writes, reads } = this.chronicle;
-    const { place, name, isInitial } = write;
+    const { place, name, value, isInitial } = write;
     if (this.phrases.state(write, write.value) === undefined) return false;
     if (this.isDecisive(write)) return !isInitial || write === writes.findLast((each) => this.isDecisive(each));
     const isState =
       !(place instanceof HeapObject) || !!place.definition || !!place.variable || /^(this|the locals)\./.test(name);
-    return isState && !isInitial && reads.some((read) => isSameAccess(read, write));
+    const isTelling =
+      !(value instanceof HeapObject) || !!value.definition || isMade(value) || value.madeBy === "Timeout";
+    return isState && isTelling && !isInitial && reads.some((read) => isSameAccess(read, write));
   }
 
   private textOf(happening: Happening): string | undefined {

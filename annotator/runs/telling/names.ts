@@ -8,7 +8,8 @@ import { isMade, type Move, OutsideSignal, type Source } from "../outside/made.j
 const RESERVED = `arguments await break case catch class const continue debugger default delete do else enum eval export
   extends false finally for function if implements import in instanceof interface let new null package private protected
   public return static super switch this throw true try typeof undefined var void while with yield NaN Infinity
-  EventEmitter test reproduce post load replace stub resolvesLater rejectsLater tasks microtasks checkAnnotations checkNonNull mustSettle`;
+  EventEmitter test reproduce post load replace stub resolvesLater rejectsLater tasks microtasks checkAnnotations checkNonNull mustSettle
+  expectResults results Store`;
 
 export const isIdentifier = (text: string): boolean => /^[A-Za-z_$][\w$]*$/.test(text);
 

@@ -3,6 +3,7 @@ import type { Module, OutsideType } from "../../ir/program.js";
 import type { Reproduction } from "../../report/run.js";
 import { obtain } from "../../support/collections.js";
 import type { Execution } from "../execution.js";
+import type { Breach } from "../interpreter/world.js";
 import { HeapObject, PromiseObject, type Value } from "../interpreter/values.js";
 import {
   type Answer,
@@ -30,10 +31,10 @@ const MAX_INLINE = 60;
 const indent = (text: string): string => text.replace(/^/gm, "  ");
 
 /** `home` is the module of the failure, which is loaded even if no move names it. */
-export function testLinesOf(execution: Execution, names: Names, home: Module, stuck?: Move): TestLines {
+export function testLinesOf(execution: Execution, names: Names, home: Module, breach: Breach): TestLines {
   // The first pass finds out what needs a variable.
-  const { uses, inspected } = new Writer(execution, names, stuck, undefined, new Set()).write(home);
-  return new Writer(execution, names, stuck, uses, inspected).write(home).result();
+  const { uses, inspected } = new Writer(execution, names, breach, undefined, new Set()).write(home);
+  return new Writer(execution, names, breach, uses, inspected).write(home).result();
 }
 
 class Writer {
@@ -48,8 +49,7 @@ class Writer {
   constructor(
     private readonly execution: Execution,
     private readonly names: Names,
-    /** The call that hangs, if that is the failure. */
-    private readonly stuck: Move | undefined,
+    private readonly breach: Breach,
     private readonly known: Uses | undefined,
     /** The stubs whose arguments the test uses. */
     readonly inspected: Set<Stub>,
@@ -57,10 +57,17 @@ class Writer {
 
   write(home: Module): this {
     const { client, environment } = this.execution;
+    const { overlap } = this.breach;
+    if (overlap) this.lines.push("const results = [];");
     for (const move of client.moves.slice(0, client.moves.findLastIndex(isMove) + 1)) {
       const text = isMove(move) ? this.statement(move) : `await ${this.tool(move.how)}();`;
-      this.lines.push(text);
+      // A call that began after all others had ended must do so in every schedule.
+      const isAfterAll = isMove(move) && overlap && overlap.calls.indexOf(move) > 0 && !move.overlaps;
+      if (isAfterAll && this.lines.at(-1) === "await tasks();") this.lines.pop();
+      this.lines.push(...(isAfterAll ? ["await Promise.allSettled(results);"] : []), text);
     }
+    if (overlap)
+      this.lines.push(`await ${this.tool("expectResults")}(results, [${overlap.allowed.map(literalOf).join(", ")}]);`);
     const body = this.lines.splice(0);
     for (const [callee, stub] of environment.named) {
       if (!this.isIdle(stub)) this.lines.push(`${this.tool("replace")}(${literalOf(callee)}, ${this.value(stub)});`);
@@ -90,8 +97,9 @@ class Writer {
 
   private statement(move: Move): string {
     const expression =
-      move === this.stuck ? `${this.tool("mustSettle")}(${this.expression(move)})` : this.expression(move);
+      move === this.breach.stuck ? `${this.tool("mustSettle")}(${this.expression(move)})` : this.expression(move);
     const { outcome } = move;
+    if (this.breach.overlap?.calls.includes(move)) return `results.push(${expression});`;
     if (outcome?.threw) return `try {\n  ${expression};\n} catch {\n  // The caller goes on.\n}`;
     const isBoundHere = (value: Value): value is HeapObject => {
       const source = value instanceof HeapObject ? this.names.sources.get(value) : undefined;
@@ -191,7 +199,7 @@ class Writer {
     if (this.declared.has(object)) return this.names.of(object) + suffix;
     this.declared.add(object);
     const text = this.construction(object);
-    const isShort = text.length <= MAX_INLINE && !text.includes("\n");
+    const isShort = text.length <= MAX_INLINE && !text.includes("\n") && !text.startsWith("stub(");
     // A promise starts to wait when it is made.
     if (object instanceof OutsidePromise || (isShort && this.usesOf(object).length <= 1)) return text + suffix;
     this.lines.push(`const ${this.names.of(object)} = ${text};`);
@@ -201,6 +209,7 @@ class Writer {
   private construction(object: Made): string {
     if (object instanceof Stub) return this.stub(object);
     if (object instanceof OutsideSignal) return "new AbortController()";
+    if (object instanceof OutsideCollection && object.isStore) return `new ${this.tool("Store")}()`;
     if (object instanceof OutsideCollection) return object.form === "map" ? "new Map()" : "new Set()";
     if (object instanceof OutsideArray) return `[${object.initial.map((each) => this.value(each)).join(", ")}]`;
     if (object instanceof OutsideObject) return this.record(object);
