@@ -75,7 +75,7 @@ export class Sources {
       if (call) return [{ call, isNew: true }, ...given];
       if (isCalled && transition.inputs.some(isIt)) return [{ isNew: false }];
       const made = identity.fn && execution.births.get(identity.fn);
-      if (made) return [{ site: made.form === "promise" && !made.outside ? made : undefined, isNew: true }];
+      if (made) return [{ site: own.includes(made) ? made : undefined, isNew: true }];
       const table = originOf(arm.fn)?.table;
       const stored = table && !table.open ? this.storedIn(table, valueSet, seen) : undefined;
       return stored?.map((source) => ({ ...source, isNew: false })) ?? anyOwn;
