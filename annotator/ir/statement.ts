@@ -252,7 +252,7 @@ type Scheduling =
       readonly reject: Variable;
       readonly later?: true;
       /** For `Promise.race`: the array of its operands. Where the executor may choose none, one really wins. */
-      readonly racers?: Variable;
+      readonly racers?: Expression;
     }
   /** Arranges for `procedure(...args)` to run in a later task. `target` gets the handle of a timer. */
   | {

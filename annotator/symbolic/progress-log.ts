@@ -3,13 +3,14 @@
 import type { Site } from "../flow/value-set.js";
 import type { Location } from "../ir/location.js";
 import type { Foreign, Procedure, Statement } from "../ir/program.js";
-import { FALSE, TRUE } from "../smt/build.js";
+import { FALSE, int, integerOf, TRUE } from "../smt/build.js";
 import type { Term } from "../smt/term.js";
 import { overlaps } from "../support/collections.js";
 import type { Machine } from "./execute/machine.js";
 import { countTask, countWoken, openTable, resolverSitesOf } from "./ghost/task-counts.js";
 import type { Heap } from "./heap/heap.js";
-import { identityOf } from "./heap/regions.js";
+import { identityOf, partsOf } from "./heap/regions.js";
+import { itemOf, lengthOf } from "./objects/collections.js";
 import { PENDING } from "./tasks/promises.js";
 import type { Checkpoint, Write } from "./transition.js";
 import type { Value } from "./values/value.js";
@@ -50,6 +51,8 @@ export class ProgressLog {
   readonly resolutions: { readonly sites: ReadonlySet<Site>; readonly value: Value; readonly isOfNew: boolean }[] = [];
   /** What each call that was inlined has returned. */
   readonly results: { readonly procedure: Procedure; readonly value: Value }[] = [];
+  /** For each `Promise.race`, the operands that it is sure to have. */
+  readonly races: { readonly sites: ReadonlySet<Site>; readonly operands: readonly Value[] }[] = [];
   readonly ranks: StatedRank[] = [];
 
   /** To be called after a checkpoint. */
@@ -75,6 +78,13 @@ export class ProgressLog {
     if (!kind) return;
     const isPosted = entry === TRUE && write.bornAfter !== undefined;
     countTask(machine, kind, row, isPosted ? FALSE : before.read(table, row), entry);
+  }
+
+  racing(machine: Machine, promise: Value, list: Value): void {
+    const parts = partsOf(list, (site) => (site.form === "array" ? site : undefined));
+    const length = Number(integerOf(lengthOf(machine, parts)) ?? 0);
+    const operands = Array.from({ length }, (_, index) => itemOf(machine, parts, int(index)));
+    this.races.push({ sites: promise.valueSet.sites, operands });
   }
 
   /** To be called before a resolver does its work. */

@@ -20,9 +20,19 @@ import {
   receiverOf,
 } from "./model.js";
 
-function newPromise(frame: Frame, later?: true): Record<"promise" | "resolve" | "reject", Expression> {
+function newPromise(
+  frame: Frame,
+  later?: true,
+  racers?: Expression,
+): Record<"promise" | "resolve" | "reject", Expression> {
   const [resolve, reject] = [frame.temporary("resolve"), frame.temporary("reject")];
-  const promise = frame.produce({ kind: "promise", resolve, reject, ...(later && { later }) });
+  const promise = frame.produce({
+    kind: "promise",
+    resolve,
+    reject,
+    ...(later && { later }),
+    ...(racers && { racers }),
+  });
   return { promise, resolve: read(resolve), reject: read(reject) };
 }
 
@@ -155,7 +165,7 @@ const joining = (name: string, join: Join): LibraryModel =>
 /** The promise follows whichever operand is going to win, so it settles only after that one has. */
 const racing = (mayAllFail: boolean): LibraryModel =>
   combinator((frame, operands, ifFailed) => {
-    const { promise, resolve, reject } = newPromise(frame);
+    const { promise, resolve, reject } = newPromise(frame, undefined, mayAllFail ? undefined : operands);
     ifFailed(frame, (error) => callValue(frame, reject, [error]));
     iterate(frame, arraySource(operands), {}, (item) =>
       frame.if(frame.either(), () => callValue(frame, resolve, [materialise(frame, item)])),

@@ -40,7 +40,11 @@ export interface SegmentGoal extends Goal {
   readonly segment: Segment;
 }
 
-type Start = Pick<Segment, "before" | "task" | "from"> & { readonly marker: Term };
+type Start = Pick<Segment, "before" | "task" | "from"> & {
+  readonly marker: Term;
+  /** The runs that get to it. */
+  readonly way: Term;
+};
 
 /** Where the whole step ends. */
 export function endsOf({ checkpoints }: Transition): Checkpoint[] {
@@ -75,13 +79,14 @@ export function segmentsOf({ execution }: Context, transition: Transition): Segm
   const starts: Start[] = [
     {
       marker: TRUE,
+      way: TRUE,
       before: (entry.start === "module" && entered?.heap) || execution.layout.start.heap,
       task: entry.task && { kind: entry.task, keys: running },
       from: entry.start === "summary" ? { of: entry.procedure, receivers: inputs.slice(0, 1) } : undefined,
     },
   ];
   for (const { pause, marker, heap, waiter } of reentriesOf(transition)) {
-    starts.push({ marker, before: heap, task: waiter });
+    starts.push({ marker, way: pause.guard, before: heap, task: waiter });
     const call = summarisedCalls.find((each) => each.heap === pause.heap && each.guard === pause.guard);
     if (call) insides.set(pause, { of: call.procedure, receivers: call.inputs.slice(0, 1) });
   }
@@ -91,17 +96,21 @@ export function segmentsOf({ execution }: Context, transition: Transition): Segm
     const [way, back] = cut.edges.map(({ guard }) => boundaries.find((each) => each.guard === guard));
     if (way === undefined) continue;
     const inside = { of: cut, receivers: receivers.get(way)! };
-    starts.push({ marker: cut.marker, before: cut.epoch.heap, from: inside });
+    starts.push({ marker: cut.marker, way: way.guard, before: cut.epoch.heap, from: inside });
     for (const boundary of back ? [way, back] : [way]) insides.set(boundary, inside);
   }
   return starts.flatMap((start) => {
     // Markers are made in the order in which a run passes them, so this leaves the runs that passed no later start.
     const later = starts.filter(({ marker }) => marker.newest > start.marker.newest);
-    const only = (term: Term): Term => substitute(term, new Map(later.map(({ marker }) => [marker, FALSE])));
+    const unpassed = new Map(later.map(({ marker }) => [marker, FALSE]));
+    const way = and(substitute(start.way, unpassed), start.marker);
+    // What is known of the way there settles which branch of a merged heap is meant.
+    const known = new Map([...unpassed, ...literalsOf(way)]);
+    const only = (term: Term): Term => substitute(term, known);
     const isAfter = (guard: Term): boolean => start.marker === TRUE || functionsIn(guard).has(start.marker.fn!);
     return checkpoints.flatMap((end) => {
       const guard = only(end.guard);
-      if (guard === FALSE || !isAfter(guard)) return [];
+      if (guard === FALSE || !isAfter(end.guard)) return [];
       const segment: Segment = {
         ...start,
         transition,
@@ -110,11 +119,18 @@ export function segmentsOf({ execution }: Context, transition: Transition): Segm
         goal: (given, claim) => ({
           segment,
           transition,
-          guard: and(guard, start.marker, only(given)),
+          guard: and(way, guard, only(given)),
           claim: only(claim),
         }),
       };
       return [segment];
     });
   });
+}
+
+/** The conjuncts of a guard, each with the truth value that it has there. */
+function literalsOf(guard: Term): (readonly [Term, Term])[] {
+  if (guard.operator === "and") return guard.args.flatMap(literalsOf);
+  if (guard.operator === "not") return [[guard.args[0]!, FALSE]];
+  return guard.newest === 0 ? [] : [[guard, TRUE]];
 }

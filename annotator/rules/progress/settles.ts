@@ -1,6 +1,7 @@
 // A promise settles if all that it waits for does. The sites of promises are proved one after another:
 //
 //   `new Promise`:    somebody is bound to call a resolver (custody.ts), and what it is resolved with settles
+//   `Promise.race`:   one of its operands settles
 //   an async call:    it does not go round for ever (termination.ts), and what it awaits or returns settles
 //
 // Outside promises and Node's timers settle by assumption. Sound by induction on the order in which sites are proved.
@@ -120,6 +121,8 @@ export class Settlement {
 
   private async attempt(site: Site, group: Group): Promise<Obstacle | undefined> {
     const { sources, execution } = this.unit;
+    const races = sources.racersOf(site);
+    if (races.length > 0) return this.attemptRace(races, this.placeOf(site));
     const followed = this.calls.has(site) ? sources.returnedBy(this.calls.get(site)!) : sources.followedBy(site);
     const at = this.placeOf(site);
     this.want(followed);
@@ -140,6 +143,16 @@ export class Settlement {
     if (!("reason" in outcome)) return void this.custodians.set(site, outcome);
     const reason = `the promise made on line ${at.line} can be left waiting: ${outcome.reason}`;
     return { ...outcome, reason, labels: [...outcome.labels, label(at, "this promise is left")] };
+  }
+
+  private attemptRace(races: readonly Source[][][], at: Location): Obstacle | undefined {
+    this.want(races.flat(2));
+    return firstOf(races, (operands) => {
+      const obstacles = operands.map((operand) => this.blocks(operand, at));
+      if (obstacles.includes(undefined)) return undefined;
+      const reason = `the race on line ${at.line} may have no operand`;
+      return obstacles[0] ?? { reason, labels: [label(at, "may be empty")], help: "list its operands in brackets" };
+    });
   }
 
   private async custodyOf(site: Site, group: Group): Promise<readonly string[] | Obstacle> {
@@ -229,7 +242,10 @@ export class Settlement {
       const open = awaited.filter((source) => this.blocks([source], kind.at));
       if (open.length === 0) return "in the end";
       const settlesOnceResolved = ({ site }: Source): boolean =>
-        !!site && resolverSitesOf(unit.execution).has(site) && !this.blocks(unit.sources.followedBy(site), kind.at);
+        !!site &&
+        unit.sources.racersOf(site).length === 0 &&
+        resolverSitesOf(unit.execution).has(site) &&
+        !this.blocks(unit.sources.followedBy(site), kind.at);
       const isCounted = standingOf(unit.execution, kind, unit.start, unit.promise) !== undefined;
       return isCounted && open.every(settlesOnceResolved) ? "once its promise is settled" : "not known";
     });

@@ -51,6 +51,15 @@ export class Sources {
     );
   }
 
+  /** If the site is a `Promise.race`: for each place where it is made, what each operand may be. */
+  racersOf(site: Site): Source[][][] {
+    return this.context.transitions.flatMap((transition) =>
+      transition
+        .progress!.races.filter(({ sites }) => sites.has(site))
+        .map(({ operands }) => operands.map((operand) => this.of(transition, operand))),
+    );
+  }
+
   /** What calls of the procedure return, or if it is async, what their promises are resolved with. */
   returnedBy(procedure: Procedure): Source[] {
     return this.context.transitions.flatMap((transition) =>

@@ -7,7 +7,7 @@ import { settlerSite } from "../../flow/sites.js";
 import { type Site, ValueSet } from "../../flow/value-set.js";
 import type { StatementOf } from "../../ir/statement.js";
 import { statementsOf } from "../../ir/walk.js";
-import { and, apply, equal, FALSE, implies, int, ite, or, TRUE, wrap } from "../../smt/build.js";
+import { and, apply, equal, FALSE, implies, int, ite, less, or, TRUE, wrap } from "../../smt/build.js";
 import { Fn, type Term } from "../../smt/term.js";
 import type { Frame } from "../execute/context.js";
 import { type ExecutionContext, Machine } from "../execute/machine.js";
@@ -28,6 +28,7 @@ export const FOLLOWING = int(3);
 
 /** The promise that a `resolve` or `reject` function settles. */
 export const PROMISE_OF = new Fn("promiseOf", "Int");
+PROMISE_OF.axioms.push((promise) => less(promise, promise.args[0]!));
 
 /** How many promises that follow each other are looked through. Past that, the last may have settled in any way. */
 const MAX_FOLLOWED = 2;
@@ -83,6 +84,7 @@ export function promiseWithResolvers(machine: Machine, statement: StatementOf<"p
     identity.fn!.axioms.push(() => equal(apply(PROMISE_OF, identity), identityOf(promise)));
     machine.state.locals.set(statement[role], settler);
   }
+  if (statement.racers) machine.transition.progress?.racing(machine, promise, machine.evaluate(statement.racers));
   return promise;
 }
 
