@@ -1,10 +1,10 @@
 // A whole program as the rules and the inference see it.
-import { obtain, overlaps } from "../support/collections.js";
 import type { Procedure } from "../ir/program.js";
-import type { TransitionSystem } from "../symbolic/transition-system.js";
-import { tablesIn, type Table } from "../symbolic/heap/heap.js";
+import { obtain, overlaps } from "../support/collections.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";
-import type { Checkpoint, TaskKind, Transition } from "../symbolic/transition.js";
+import { type Table, tablesIn } from "../symbolic/heap/heap.js";
+import type { TransitionSystem } from "../symbolic/transition-system.js";
+import { type Checkpoint, isImplicit, type TaskKind, type Transition } from "../symbolic/transition.js";
 import type { Fact } from "./fact.js";
 import { postedBy, Siblings } from "./may-be-pending.js";
 
@@ -47,7 +47,9 @@ export class Context {
 
   /** Whether the transition can meet a task of the kind that it has not posted itself. */
   meets(transition: Transition, kind: TaskKind): boolean {
-    return transition.reenters || this.siblings.mayBePending(kind, transition.entry);
+    // A call that waits for a callback inside one of the transition's own has finished when that returns.
+    const outlastsCallback = !isImplicit(kind) || kind.trigger !== "callback";
+    return (transition.reenters && outlastsCallback) || this.siblings.mayBePending(kind, transition.entry);
   }
 
   /** The checkpoints at which the fact may have stopped being true. At all others, its frame proves it. */

@@ -1,14 +1,20 @@
 // What a query may assume. A hypothesis enters a query only when the query mentions a table that it can say something
 // about, which slices each obligation to what it needs.
-import { obtain, overlaps } from "../support/collections.js";
 import { implies } from "../smt/build.js";
 import type { Hypotheses } from "../smt/ground.js";
 import type { Fn, Term } from "../smt/term.js";
-import { originOf, tablesIn, type Heap, type Table } from "../symbolic/heap/heap.js";
-import type { LoopCutPoint, Resumption, TaskKind, Transition } from "../symbolic/transition.js";
+import { obtain, overlaps } from "../support/collections.js";
+import { type Heap, originOf, type Table, tablesIn } from "../symbolic/heap/heap.js";
+import {
+  isImplicit,
+  type LoopCutPoint,
+  type Resumption,
+  type TaskKind,
+  type Transition,
+} from "../symbolic/transition.js";
 import { startFacts } from "./by-construction.js";
 import type { Context } from "./context.js";
-import { pendingTable, type Fact } from "./fact.js";
+import { type Fact, pendingTable } from "./fact.js";
 import { CandidateProof, type Hypothesis } from "./goal.js";
 import { afterCalls, beforeCalls, loopGoals, throughLoop } from "./lemmas.js";
 
@@ -19,6 +25,8 @@ interface AssumptionPoint {
   readonly changed: ReadonlySet<Table>;
   /** What the fact's being true here rests on, or `false` if it is not to be assumed. */
   support(fact: Fact): CandidateProof | undefined | false;
+  /** After a callback: the kind of task that has waited for it. */
+  readonly waiting?: TaskKind;
   /** What else is known here. */
   own(): readonly Hypothesis[];
 }
@@ -76,9 +84,22 @@ export class HypothesisIndex {
     const isUseful = ({ lemma, concerns, needs }: Fact): boolean =>
       !lemma || ((!concerns || overlaps(concerns, interests)) && needs.every(isMet) && !lemma.isDropped);
     const about = (table: Table, poster?: Transition): Fact[] => this.factsAbout(table, met, poster).filter(isUseful);
+    // What a call knows while it waits for one callback is of no use after another.
+    const belongsAt = ({ waiting }: AssumptionPoint, { subject: { kind } }: Fact): boolean =>
+      !waiting ||
+      !kind ||
+      !isImplicit(kind) ||
+      kind.trigger !== "callback" ||
+      kind === waiting ||
+      interests.has(kind.pending);
     const at = (assumptionPoint: AssumptionPoint, tables: readonly Table[]): Hypothesis[] => [
       ...assumptionPoint.own().filter(({ needs = [] }) => needs.every(isMet)),
-      ...tables.flatMap((table) => this.atAssumptionPoint(assumptionPoint, about(table, transition))),
+      ...tables.flatMap((table) =>
+        this.atAssumptionPoint(
+          assumptionPoint,
+          about(table, transition).filter((fact) => belongsAt(assumptionPoint, fact)),
+        ),
+      ),
     ];
     const candidates = (fn: Fn): readonly Hypothesis[] => {
       const assumptionPoint = this.assumptionPointsOf(transition).get(fn);
@@ -156,13 +177,13 @@ export class HypothesisIndex {
     });
   }
 
-  private afterCall({ marker, heap, changed, summary, inferredOnly }: Resumption): AssumptionPoint {
+  private afterCall({ marker, heap, changed, summary, inferredOnly, waiting }: Resumption): AssumptionPoint {
     const support: AssumptionPoint["support"] = (fact) => {
       if (summary === undefined) return fact.lemma ?? (inferredOnly ? false : undefined);
       const { procedure } = summary;
       return !!this.guessAtLoop && this.memo(procedure, fact, () => afterCalls(this.context, procedure, fact));
     };
-    return { marker, heap, changed, support, own: () => [] };
+    return { marker, heap, changed, waiting, support, own: () => [] };
   }
 
   private loopHead(transition: Transition, cut: LoopCutPoint): AssumptionPoint {

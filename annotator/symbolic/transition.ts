@@ -163,6 +163,8 @@ export interface Resumption {
   readonly changed: ReadonlySet<Table>;
   /** For a call that is not inlined: its procedure, and the point before it. Only what the procedure keeps is assumed. */
   readonly summary?: { readonly procedure: Procedure; readonly before: Point };
+  /** After a callback: the kind of task that has waited for it. */
+  readonly waiting?: ImplicitTask;
   /** The annotations are not assumed here, only what is inferred. */
   readonly inferredOnly?: boolean;
 }

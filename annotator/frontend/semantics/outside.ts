@@ -21,10 +21,7 @@ export function union(types: readonly OutsideType[]): OutsideType {
 
 /** For a value from project code that is not followed. Its types are not believed of primitives, which a cast can hide. */
 export const withAnyPrimitive = (type: OutsideType): OutsideType =>
-  union([
-    type,
-    { ...NEVER, primitives: ["boolean", "number", "string", "bigint", "symbol"], constants: [undefined, null] },
-  ]);
+  union([type, { ...NEVER, primitives: ["boolean", "number", "string"], constants: [undefined, null] }]);
 
 /** A record or an interface describes any object that has its members, and so does a class with nothing private. */
 export const formsFit = (wanted: Form, given: Form): boolean =>

@@ -29,7 +29,7 @@ export const CAUGHT = Symbol("callbacks");
 export const RELAYING = Symbol("relaying listeners");
 
 /** Other entry points run now, and make these changes. All that they assume must hold before, and is all that is known after. */
-export function letOthersRun(machine: Machine, changes: ReadonlyMap<Table, Rows>): void {
+export function letOthersRun(machine: Machine, changes: ReadonlyMap<Table, Rows>, waiting?: ImplicitTask): void {
   if (machine.state.isDead) return;
   machine.checkpoint("reentry");
   const before = machine.state.heap;
@@ -38,7 +38,7 @@ export function letOthersRun(machine: Machine, changes: ReadonlyMap<Table, Rows>
   const { state } = machine;
   const marker = machine.mark();
   marker.fn!.barren = true;
-  machine.transition.resumptions.push({ marker, heap: state.heap, changed: state.dirty });
+  machine.transition.resumptions.push({ marker, heap: state.heap, changed: state.dirty, waiting });
   for (const kind of state.posts)
     if (!isImplicit(kind)) machine.fill(machine.layout.handler(kind).placed, [], () => FALSE);
   assumeInFlight(machine, machine.stack);
@@ -129,7 +129,7 @@ export function callBack(machine: Machine): void {
   const owner = ownerOfChain(machine, calls.slice(Math.max(root, 0)));
   const task = identityOf(postImplicit(machine, kind, values, true, owner));
   machine.state.posts = posts;
-  letOthersRun(machine, anytime.tables);
+  letOthersRun(machine, anytime.tables, kind);
   machine.write(kind.pending, [task], FALSE);
   countTask(machine, kind, owner, -1);
 }
