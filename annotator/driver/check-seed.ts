@@ -14,6 +14,7 @@ import type { Unit } from "../units/unit.js";
 import { bestOutcome, type Outcome } from "./attempts.js";
 import { reportOf, undecided, type UnitReport } from "./unit-report.js";
 import { type Slot, UnitStore } from "./unit-store.js";
+import { unreachableIn } from "./unreachable.js";
 import { type Progress, Verification } from "./verify-unit.js";
 
 export interface SeedOptions {
@@ -49,7 +50,8 @@ export async function checkSeed(
       const result = async (): Promise<UnitReport> => {
         budget.lift();
         const own = await reportOf(verification);
-        const report = { ...own, notes: [...notes, ...(own.notes ?? [])] };
+        const warnings = verification.ok ? await unreachableIn(verification, seed.part.node) : [];
+        const report = { ...own, notes: [...notes, ...(own.notes ?? []), ...warnings] };
         slot?.write({ report });
         return report;
       };

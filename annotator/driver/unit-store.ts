@@ -1,5 +1,6 @@
 // What earlier checks found for each unit, so that an edit redoes only the units that it touches.
 import { topLevelStatementOf } from "../frontend/selection.js";
+import { processHooksOf } from "../frontend/semantics/process-hooks.js";
 import { locate } from "../frontend/syntax/nodes.js";
 import type { Location } from "../ir/location.js";
 import type { ts } from "../project/compiler.js";
@@ -34,6 +35,8 @@ export interface Slot {
 
 export class UnitStore {
   private readonly dependencies: Dependencies;
+  /** A hook on the process bears on every unit, wherever it stands. */
+  private readonly hooks: string;
   private readonly digests = new Map<ts.Node, string>();
 
   /** `surroundings` is a digest of all that is not the checked files' text: options, libraries and their types. */
@@ -43,6 +46,7 @@ export class UnitStore {
     private readonly surroundings: string,
   ) {
     this.dependencies = new Dependencies(project.index);
+    this.hooks = JSON.stringify(processHooksOf(project.index.sources, project.index.references));
   }
 
   slotFor(unit: Unit, steps: number): Slot {
@@ -50,6 +54,7 @@ export class UnitStore {
     const places = statements.map(locate);
     const key = digest(
       this.surroundings,
+      this.hooks,
       String(steps),
       describe(unit, statements),
       ...statements.map((each) => this.digestOf(each)),

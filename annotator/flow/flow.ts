@@ -287,7 +287,9 @@ export class Flow {
     if (!isHarmless(foreign)) {
       const given = ValueSet.union([givenReceiver(receiver), ...args]);
       abstractHeap.escape(given);
-      abstractHeap.escape(receiver.filter(0, (site) => site.class?.extendsForeign === true));
+      // Node's own `emit` shows the object to its listeners, and to nobody else.
+      if (!(foreign.emits && foreign.library === "node"))
+        abstractHeap.escape(receiver.filter(0, (site) => site.class?.extendsForeign === true));
       for (const site of given.sites) abstractHeap.mark("externallyMutable", site);
       foreign.passedAs?.().forEach((type, index) => abstractHeap.addExternalView(args[index] ?? ValueSet.EMPTY, type));
     }

@@ -76,5 +76,5 @@ export function accessorCall(heap: AbstractHeap, site: Site, name: string, use: 
   if (site.form === "record" && !mayCallBack && (use === "read" || !library)) return undefined;
   const runsCode = library !== undefined && (mayCallBack || (use === "write" && site.form !== "record"));
   const foreign = { ...HOOK, name: `the ${use === "read" ? "getter" : "setter"} of \`${name}\`` };
-  return runsCode ? { ...foreign, effect: "unknown", library } : foreign;
+  return runsCode ? { ...foreign, effect: accessor.isAnyCode ? "reentrant" : "unknown", library } : foreign;
 }

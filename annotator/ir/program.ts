@@ -170,6 +170,8 @@ export interface ForeignAccessor {
   readonly library?: string;
   readonly isDeclaredAsOne: boolean;
   readonly readThrows: boolean;
+  /** Whoever has passed the object in has written it, and may call anything. */
+  readonly isAnyCode?: boolean;
 }
 
 /** One object for each type of the program, so they compare with `===`. */

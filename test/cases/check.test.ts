@@ -1,5 +1,7 @@
+import { expect } from "chai";
 import { verify } from "#annotator/driver/pipeline";
 import { expectProved, expectRejected } from "../annotator/verify/support.js";
+import { runsUnreachable, unreachableOf } from "../soundness/oracle/coverage.js";
 import { newSolver, sourcesOf } from "../support/checker.js";
 import { variantsIn } from "./variants.js";
 
@@ -8,7 +10,13 @@ for (const folder of ["core", "language", "async", "inference", "traps"] as cons
     for (const { name, source, broken, rules, proofOptional } of variantsIn(folder)) {
       const check = () => verify(sourcesOf(source), newSolver());
       if (broken) it(`rejects ${name}`, async () => expectRejected(await check(), rules));
-      else if (!proofOptional) it(`proves ${name}`, async () => expectProved(await check()));
+      else if (!proofOptional) it(`proves ${name}`, async () => {
+          const report = await check();
+          expectProved(report);
+          // With no driver to run it, a case must have no statement that is taken for unreachable.
+          if (!source.includes("export default")) return void expect(unreachableOf(report.notes)).to.deep.equal([]);
+          expect(await (await runsUnreachable(source, report.notes, 100))?.story()).to.equal(undefined);
+        });
     }
   });
 }

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { disk } from "#annotator/support/file-system";
 import { verify } from "#annotator/driver/pipeline";
 import { expectProved, expectRejected } from "../annotator/verify/support.js";
+import { unreachableOf } from "../soundness/oracle/coverage.js";
 import { newSolver, sourcesAt } from "../support/checker.js";
 import { ROOT } from "../support/project.js";
 import { applyTwin, twinsOf } from "./twins.js";
@@ -21,6 +22,7 @@ for (const name of names) {
     it("proves it, with nothing taken on trust", async () => {
       const report = await verify(sourcesAt(folder), newSolver());
       expectProved(report);
+      expect(unreachableOf(report.notes)).to.deep.equal([]);
       expect(report.assumptions).to.deep.equal([]);
       expect(twinsOf(name), "its twins").not.to.deep.equal([]);
     });

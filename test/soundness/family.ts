@@ -6,6 +6,7 @@ import { mutate } from "./generator/mutate.js";
 import { type Lines, textOf, without } from "./generator/outline.js";
 import { Random } from "./generator/random.js";
 import { check, type Verdict } from "./oracle/check.js";
+import { runsUnreachable } from "./oracle/coverage.js";
 import { type Refutation, refute } from "./oracle/refute.js";
 
 const WEAKENINGS = 5;
@@ -26,7 +27,9 @@ export async function* family(seed: number, onCheck = (_source: string) => {}): 
     onCheck(source);
     const verdict = await check(source);
     const schedules = { proved: SCHEDULES.thorough, rejected: SCHEDULES.quick }[verdict.kind];
-    return { source, verdict, refutation: schedules && (known ?? (await refute(source, schedules))) };
+    const refutation = schedules && (known ?? (await refute(source, schedules)));
+    if (refutation || verdict.kind !== "proved") return { source, verdict, refutation };
+    return { source, verdict, refutation: await runsUnreachable(source, verdict.notes, SCHEDULES.quick) };
   }
 
   const sample = (probed: Lines, observe) => refute(textOf(probed), SCHEDULES.sample, { observe });

@@ -1,10 +1,10 @@
 // Which claims about a known function hold at one call, given its receiver and its arguments.
 import { ts } from "../../project/compiler.js";
 import type { Context } from "../emit/context.js";
-import { behaviourOf, isHarmless } from "../semantics/effects.js";
+import { addsListener, behaviourOf, isHarmless } from "../semantics/effects.js";
 import { ANYTHING, type Behaviour, DEFERRING, HARMLESS, QUIET, words } from "../semantics/known/behaviour.js";
 import { PRINTING } from "../semantics/known/node.js";
-import type { Origin } from "../semantics/origins.js";
+import type { Origin, Origins } from "../semantics/origins.js";
 import { onlyReads } from "../semantics/purity.js";
 import { contains, core, isAccess, isFunction, scopeOf, unwrap } from "../syntax/nodes.js";
 import type { Call } from "./model.js";
@@ -37,6 +37,7 @@ function onReceiver({ types, origins, references, checker }: Context, { node }: 
   if (!isAccess(callee) || references.of(callee)) return behaviourOf(origin);
   const type = types.hint(callee.expression);
   const behaviours = (type.isUnion() ? type.types : [type]).map((part) => {
+    if (mayBeImitation(origins, part, origin)) return ANYTHING;
     const method = checker.getPropertyOfType(checker.getApparentType(part), origin.member);
     return behaviourOf(origins.ofSymbol(method), origins.ofSymbol(partsOf(part)[0]!.getSymbol()));
   });
@@ -46,6 +47,16 @@ function onReceiver({ types, origins, references, checker }: Context, { node }: 
   const isPlain = (each: Behaviour): boolean => isHarmless(each) && each.callsFrom === undefined;
   if (behaviours.every(isPlain)) return { ...HARMLESS, looks: "deep" };
   return behaviours.every(({ effect, announces }) => effect === "deferring" && !announces) ? DEFERRING : ANYTHING;
+}
+
+/** A type such as `Pick<Console, "log">` or `typeof fs` is there so that something else can be passed. */
+function mayBeImitation(origins: Origins, type: ts.Type, { owner, member }: Origin): boolean {
+  if (!(type.flags & ts.TypeFlags.Object) || addsListener(member) || member === "emit") return false;
+  // Only the global console is known: another may write to anybody's stream.
+  if (owner === "Console") return true;
+  const symbol = type.getSymbol();
+  if (!symbol || symbol.flags & ts.SymbolFlags.Class || type.aliasSymbol?.name === "Readonly") return false;
+  return !(symbol.flags & ts.SymbolFlags.Interface) || !origins.ofSymbol(symbol);
 }
 
 function mayHaveOption({ types }: Context, argument: ts.Expression, name: string): boolean {

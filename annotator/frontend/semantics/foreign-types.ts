@@ -14,6 +14,14 @@ export function foreignTypeOf(origins: Origins, type: ts.Type): ForeignType | un
 export function accessorOf(origins: Origins, type: ts.Type, name: string): ForeignAccessor | undefined {
   const symbol = type.getProperty(name);
   const origin = origins.ofSymbol(symbol);
+  // An interface of the user's says `get` or `set` only where it means it.
+  if (
+    symbol &&
+    !origin &&
+    symbol.flags & ts.SymbolFlags.Accessor &&
+    !ts.isClassLike(symbol.valueDeclaration?.parent ?? symbol.declarations![0]!)
+  )
+    return { library: "unchecked files", isDeclaredAsOne: true, readThrows: true, isAnyCode: true };
   if (!symbol || !origin || origin.kind === "relyloop") return undefined;
   if (symbol.flags & ts.SymbolFlags.Method) return undefined;
   const isDeclaredAsOne = (symbol.flags & ts.SymbolFlags.Accessor) !== 0;

@@ -26,14 +26,14 @@ function isFunctionTyped(checker: ts.TypeChecker, property: ts.Symbol): boolean 
  *
  *   onclose?: () => void;
  *
- * A field that its own file fills with a method, or with a promise's `resolve`, is not.
+ * A field that its own class fills with a method, or with a promise's `resolve`, is not.
  */
 export function isCallbackField(checker: ts.TypeChecker, type: ts.Type, name: string): boolean {
   const property = type.getProperty(name);
   const declaration = property?.valueDeclaration;
   if (!declaration || !(property.flags & ts.SymbolFlags.Property) || /^[#_]/.test(name)) return false;
   if (!isPublic(declaration) || hasModifier(declaration, ts.ModifierFlags.Readonly)) return false;
-  const file = declaration.getSourceFile();
+  const holder = ts.findAncestor(declaration, ({ parent }) => ts.isSourceFile(parent)) ?? declaration;
   const namesIt = (node: ts.Expression): boolean => {
     const access = core(node);
     return isAccess(access) && accessedName(access) === name;
@@ -42,7 +42,7 @@ export function isCallbackField(checker: ts.TypeChecker, type: ts.Type, name: st
   const isUntyped = (checker.getNonNullableType(own).flags & (ts.TypeFlags.Any | ts.TypeFlags.Never)) !== 0;
   if (
     isUntyped
-      ? !contains(file, (node) => ts.isCallExpression(node) && namesIt(node.expression))
+      ? !contains(holder, (node) => ts.isCallExpression(node) && namesIt(node.expression))
       : !isFunctionTyped(checker, property)
   )
     return false;
@@ -62,5 +62,5 @@ export function isCallbackField(checker: ts.TypeChecker, type: ts.Type, name: st
       contains(node.right, isThis) || (isInCallback && ts.isIdentifier(node.right) && node.right.text !== "undefined")
     );
   };
-  return !contains(file, isFilledWithOwn);
+  return !contains(holder, isFilledWithOwn);
 }

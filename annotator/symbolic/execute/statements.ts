@@ -34,6 +34,7 @@ export function runBlock(machine: Machine, block: Block, resume?: Resume): void 
   block.slice(first).forEach((statement, index) => {
     if (machine.state.isDead) return;
     machine.at = statement.at;
+    machine.transition.reached.push({ at: statement.at, guard: machine.guard });
     if (resume && statement === resume.statement) return resume.carryOn();
     machine.statements[machine.stack.length - 1] = statement;
     machine.statements.length = machine.stack.length;

@@ -68,6 +68,8 @@ rejectsEach("outside code that calls back", {
   "a stream that was handed out": callsBack(`stream.write("a")`, {
     before: `import { PassThrough } from "node:stream"; export const stream = new PassThrough();`,
   }),
+  "a logger that was passed in": callsBack(`log.info("a")`, { parameters: `log: Pick<Console, "info">` }),
+  "a getter of an interface": callsBack("void gauge.level", { parameters: "gauge: { get level(): number }" }),
   "a socket or some other stream": callsBack(`out.write("a")`, {
     before: `import type { Socket as Net } from "node:net"; import type { PassThrough } from "node:stream";`,
     parameters: "out: Net | PassThrough",

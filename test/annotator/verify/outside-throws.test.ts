@@ -84,6 +84,7 @@ const configured = (program: string, options: object) =>
 describe("a throw from outside code", () => {
   it("does not come from what ordinary servers call, with ordinary arguments", async () => {
     expect(await throwing(SAFE)).to.deep.equal([]);
+    expect(await throwing(["const keys = new Map([[1, 2]]).keys(); keys.next().value"])).to.deep.equal([]);
   });
 
   it("may come from any other call, getter, setter or conversion", async () => {

@@ -1,7 +1,7 @@
 // The checker's side of the oracle.
 import { InputError } from "#annotator/support/input-error";
 import { forgetTerms } from "#annotator/smt/term";
-import type { Diagnostic } from "#annotator/report/report";
+import type { Diagnostic, Note } from "#annotator/report/report";
 import type { Solver } from "#annotator/smt/solver/solver";
 import { verify } from "#annotator/driver/pipeline";
 import { newSolver, sourcesOf } from "../../support/checker.js";
@@ -12,7 +12,7 @@ const BUDGET = { answered: 400_000, awaited: 450_000 };
 const LIMITS = { resourceLimit: 500_000, timeoutSeconds: 20 };
 
 export type Verdict =
-  | { readonly kind: "proved"; readonly cost: number }
+  | { readonly kind: "proved"; readonly cost: number; readonly notes?: readonly Note[] }
   | { readonly kind: "rejected" | "costly"; readonly diagnostics: readonly Diagnostic[] }
   /** It does not compile at these lines, or has nothing to check. */
   | { readonly kind: "invalid"; readonly lines: readonly number[]; readonly message: string }
@@ -37,9 +37,11 @@ export function check(source: string): Promise<Verdict> {
 
 async function verdictOf(source: string, solver: Solver, spent: () => number): Promise<Verdict> {
   try {
-    const { ok, diagnostics } = await verify(sourcesOf(source), solver, {});
+    const { ok, diagnostics, notes } = await verify(sourcesOf(source), solver, {});
+    const errors = notes?.filter(({ text }) => /\bTS\d+/.test(text)) ?? [];
+    if (errors.length > 0) return { kind: "invalid", lines: errors.map(({ line }) => line), message: errors[0].text };
     const isCostly = spent() > BUDGET.answered && diagnostics.some(({ verdict }) => verdict === "undecided");
-    return ok ? { kind: "proved", cost: spent() } : { kind: isCostly ? "costly" : "rejected", diagnostics };
+    return ok ? { kind: "proved", cost: spent(), notes } : { kind: isCostly ? "costly" : "rejected", diagnostics };
   } catch (error) {
     if (!(error instanceof InputError)) return { kind: "crashed", error: error as Error };
     const { message } = error;

@@ -1,11 +1,14 @@
 // Compiles a program to run under the explorer, so that no failed claim is hidden and no run is endless.
 import { AssertionError } from "node:assert";
 import { EventEmitter } from "node:events";
+import { createRequire } from "node:module";
 import { compileFunction } from "node:vm";
 import * as relyloop from "relyloop";
 import * as testing from "relyloop/testing";
 import ts from "typescript";
 import { currentSimulation } from "#lib/testing/simulation/simulation";
+
+const require = createRequire(import.meta.url);
 
 /** How many blocks one schedule may enter. */
 const FUEL = 300;
@@ -64,7 +67,7 @@ export function load(source: string, globals: Record<string, unknown> = {}): () 
     const exports = {};
     let fuel = FUEL;
     const burn = () => fuel-- > 0 || abort(new OutOfFuel());
-    module(exports, (name: string) => LIBRARY[name], nonNull, burn, ...Object.values(globals));
+    module(exports, (name: string) => LIBRARY[name] ?? require(name), nonNull, burn, ...Object.values(globals));
     return exports;
   };
 }

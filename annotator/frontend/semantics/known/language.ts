@@ -95,7 +95,7 @@ const OBJECTS: Entries = [
   [{ ...safeFor(CREATES, "text"), keepsFrom: 1 }, ERRORS],
   [safeFor(HARMLESS, { objects: ["instance"] }), "Error.captureStackTrace"],
   [safeFor(HARMLESS, "text"), "Symbol Symbol.for"],
-  [QUIET, "Object.isFrozen"],
+  [QUIET, `Object.isFrozen ${of("ArrayIterator MapIterator SetIterator", "next")}`],
   [
     safeFor({ effect: "harmless", fresh: true }, { ...OBJECT, primitives: ["string", "number", "boolean"] }),
     "Object.keys Object.getOwnPropertyNames",
