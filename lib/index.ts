@@ -15,5 +15,6 @@ export { sleep } from "./loop/sleep.js";
 export { dumpPending, loopStats, type LoopStats } from "./loop/statistics.js";
 export type { Trigger } from "./loop/trigger.js";
 export { Violation } from "./monitor/violation.js";
+export { type AcquireOptions, Mutex, type Permit, Semaphore } from "./sync/semaphore.js";
 export { run, type RunOptions } from "./run.js";
 export * from "./net/index.js";

@@ -1,9 +1,9 @@
 // Which objects outside code can pass for a declared type: its own, and those that it has seen under some other type.
-import { obtain } from "../support/collections.js";
-import { type ClassDefinition, type ObjectType, OTHER } from "../ir/program.js";
+import { type ClassDefinition, type ObjectType, OTHER, type OutsideType, RESULT } from "../ir/program.js";
 import { lineage } from "../ir/walk.js";
+import { obtain } from "../support/collections.js";
 import { primitivesOf } from "./declared.js";
-import { isCallable, PRIMITIVE, ValueSet, type Site } from "./value-set.js";
+import { isCallable, PRIMITIVE, type Site, ValueSet } from "./value-set.js";
 
 /** The part of the abstract heap that admission looks at. */
 export interface Sites {
@@ -99,7 +99,7 @@ export class ExternalAliasing {
     if (isCallable(site)) return type.form === "function";
     if (site.form === "timer") return type.form === "opaque" && !type.member("hasRef").unknown;
     if (type.class && site.class && lineage(site.class).includes(type.class)) return true;
-    if (site.type === undefined) return site.form === type.form;
+    if (site.type === undefined) return site.form === type.form && (site.form !== "promise" || "perhaps");
     const kinship = type.kinship(site.type);
     if (kinship === "narrower" || kinship === "apart") return kinship === "narrower";
     // Foreign code may know more of its own objects than their types say, and so may the maker of a collection.
@@ -111,6 +111,7 @@ export class ExternalAliasing {
   /** Whether an object that checked code holds first can have all that the type requires. */
   private hasRequired(site: Site, type: ObjectType): boolean {
     const { abstractHeap } = this;
+    if (site.form === "promise" && !site.type) return this.mayFulfil(site, type.member(RESULT));
     if (type.kinship(site.type!) === "conflicting") return this.isConverted(site, type);
     if (site.outside)
       return type.kinship(site.type!) === "wider" || this.aliasingShows(this.madeOutside(type)[0]!, site);
@@ -121,6 +122,13 @@ export class ExternalAliasing {
       abstractHeap.isStored(site, name) ||
       (!!site.class && lineage(site.class).some(({ members, extendsForeign }) => extendsForeign || members.has(name)));
     return isOpen || type.required().every(has);
+  }
+
+  /** The promise of an async method that returns nothing is not the one that `stat` gives. */
+  private mayFulfil(promise: Site, result: OutsideType): boolean {
+    const stored = this.abstractHeap.storedIn(promise, RESULT);
+    const asObject = stored.sites.size > 0 && result.objects.length > 0;
+    return result.unknown || asObject || stored.meets(primitivesOf(result));
   }
 
   /**

@@ -1,20 +1,20 @@
 // Guesses at the precondition of each implicit task: what is true when it is posted, carried forwards from await to await,
 // and what its code will need, carried backwards.
-import { obtain, overlaps, unique } from "../support/collections.js";
-import { and, FALSE, implies, not, TRUE } from "../smt/build.js";
-import { substitute } from "../smt/rewrite.js";
-import type { Term } from "../smt/term.js";
 import type { Context } from "../prover/context.js";
 import { tasksOf } from "../prover/fact.js";
-import { tablesIn, type Table } from "../symbolic/heap/heap.js";
+import { and, FALSE, implies, not, TRUE } from "../smt/build.js";
+import { rewriter, substitute } from "../smt/rewrite.js";
+import type { Term } from "../smt/term.js";
+import { obtain, overlaps, unique } from "../support/collections.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";
-import { isImplicit, type ImplicitTask, type Transition, type Write } from "../symbolic/transition.js";
+import { originOf, type Table, tablesIn } from "../symbolic/heap/heap.js";
+import { type Condition, type ImplicitTask, isImplicit, type Transition, type Write } from "../symbolic/transition.js";
 import { guessesAtPost } from "./at-post.js";
 import { startedCalls } from "./calls.js";
 import type { Candidate, CandidateClaim } from "./candidate.js";
 import { sharesAtPost, sharesUnderLatches } from "./shares.js";
 import { conjunctsOf, eitherWay, isOverwritten, isSmall } from "./terms.js";
-import { isAbout, presentTense, Vocabulary, type Entry, type Posting } from "./vocabulary.js";
+import { type Entry, isAbout, type Posting, presentTense, Vocabulary } from "./vocabulary.js";
 
 const MAX_GUESSES = 160;
 /** How many of a task's own tests, and of the facts from before it, are paired as "if this, then that". */
@@ -37,6 +37,7 @@ class TaskCandidates {
   private readonly aliases = new Map<ImplicitTask, Map<Term, Term>>();
   /** The kinds of task whose token may have started async calls that go on beside it. */
   private readonly starters = new Set<ImplicitTask>();
+  private readonly vocabularies = new Map<Posting, Vocabulary>();
   private readonly postings: readonly Posting[];
 
   constructor(
@@ -57,7 +58,14 @@ class TaskCandidates {
     for (const transition of resumed) this.noteNeeds(transition);
     for (const posting of postings.toReversed()) this.carryBack(posting);
     for (const posting of postings) this.carryForward(posting);
-    const conditional = new Map(resumed.map((transition) => [kindOf(transition)!, this.conditionals(transition)]));
+    const conditional = new Map(
+      resumed.map((transition) => [
+        kindOf(transition)!,
+        this.conditionals(kindOf(transition)!, this.testsIn(transition)),
+      ]),
+    );
+    for (const posting of postings.toReversed())
+      if (posting.kind.trigger === "callback") this.conditionalsAcross(posting, conditional);
     return execution.implicit.flatMap((kind) => {
       const pools = [this.needed.get(kind), this.known.get(kind), conditional.get(kind)];
       const all = new Map(pools.flatMap((pool) => [...(pool ?? [])]));
@@ -136,6 +144,7 @@ class TaskCandidates {
         : [],
     );
     const vocabulary = new Vocabulary(execution, posting, aliases, inherited);
+    this.vocabularies.set(posting, vocabulary);
     const know: Know = (terms, source) => this.add(this.known, kind, terms, source);
 
     const atPost = guessesAtPost(execution, vocabulary);
@@ -171,19 +180,39 @@ class TaskCandidates {
     know(sharesUnderLatches(execution, vocabulary, [...(this.known.get(kind)?.keys() ?? [])]));
   }
 
+  private testsIn(transition: Transition): Term[] {
+    return testsAmong(transition.conditions)
+      .map((test) => this.generalise(transition, test))
+      .filter((test) => isAbout(this.execution, kindOf(transition)!, test));
+  }
+
+  /** What survives an await survives a callback: its task gets the conditionals of the tests and the tasks that follow it. */
+  private conditionalsAcross(posting: Posting, pools: Map<ImplicitTask, Pool>): void {
+    const { transition, post, kind } = posting;
+    const vocabulary = this.vocabularies.get(posting)!;
+    const tests = testsAmong(transition.conditions.slice(post.conditionsBefore)).flatMap((test) =>
+      vocabulary.restate(test).filter((each) => each.newest > 0),
+    );
+    for (const [claim, source] of this.conditionals(kind, tests)) this.add(pools, kind, [claim], source);
+    const later = transition.posts
+      .slice(transition.posts.indexOf(post) + 1)
+      .filter(({ guard }) => and(guard, post.guard) !== FALSE);
+    for (const { kind: next } of later) {
+      if (!isImplicit(next) || next.trigger !== "await") continue;
+      const translate = asOneOf(this.execution, next, kind);
+      for (const [claim, source] of pools.get(next) ?? []) this.add(pools, kind, [translate(claim)], source);
+    }
+  }
+
   /**
    * A task that checks one of its locals, such as a token, may know something only if the check passes. One that checks
    * a field, such as `closed`, may be the only one of its kind until then.
    */
-  private conditionals(transition: Transition): Pool {
-    const kind = kindOf(transition)!;
+  private conditionals(kind: ImplicitTask, tests: readonly Term[]): Pool {
     const { tokenHolder } = this.execution.layout;
     const isReceiver = ({ valueSet }: Table): boolean => [...valueSet!.sites].some((site) => site.class?.checked);
     const locals = new Set([...kind.slots.values()].filter((table) => !isReceiver(table)));
     const isAboutLocal = (test: Term): boolean => overlaps(tablesIn(test), locals);
-    const tests = unique(transition.conditions.flatMap(({ term, needed }) => (needed ? [] : [term, not(term)])))
-      .map((test) => this.generalise(transition, test))
-      .filter((test) => isAbout(this.execution, kind, test));
     const known = [...(this.known.get(kind) ?? [])];
     const pairs = (own: readonly Term[], matters: (table: Table) => boolean): (readonly [Term, Source])[] => {
       const consequences = known.filter(([claim]) => [...tablesIn(claim)].some(matters)).slice(0, MAX_CONSEQUENCES);
@@ -200,6 +229,23 @@ class TaskCandidates {
     ];
     return new Map(all.filter(([claim]) => isAbout(this.execution, kind, claim)));
   }
+}
+
+function testsAmong(conditions: readonly Condition[]): Term[] {
+  return unique(conditions.flatMap(({ term, needed }) => (needed ? [] : [term, not(term)])));
+}
+
+/** Says a claim about the tasks of one kind of those of another, which has the same locals. */
+function asOneOf(execution: ExecutionContext, from: ImplicitTask, to: ImplicitTask): (claim: Term) => Term {
+  const tables = new Map([
+    [from.token, to.token],
+    ...[...from.slots].map(([local, table]) => [table, to.slots.get(local)] as const),
+  ]);
+  const [[old], [task]] = [tasksOf(execution, from).variables, tasksOf(execution, to).variables];
+  return rewriter((term, keys) => {
+    const table = tables.get(originOf(term.fn)?.table as Table);
+    return term === old ? task : table && execution.layout.start.heap.read(table, ...keys);
+  });
 }
 
 function kindOf({ entry: { task } }: Transition): ImplicitTask | undefined {

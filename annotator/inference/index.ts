@@ -1,13 +1,13 @@
 // Everything that is guessed. No guess has to be right: the prover drops those that it can't prove.
 import type { Context } from "../prover/context.js";
 import { Fact, type Subject } from "../prover/fact.js";
-import type { Tier } from "../prover/goal.js";
+import { CandidateProof, type Tier } from "../prover/goal.js";
 import type { HypothesisIndex } from "../prover/hypothesis-index.js";
 import { everywhere } from "../prover/lemmas.js";
 import type { Situation } from "../prover/prover.js";
 import { TRUE } from "../smt/build.js";
 import type { Term } from "../smt/term.js";
-import { obtain } from "../support/collections.js";
+import { obtain, unique } from "../support/collections.js";
 import { isGeneral } from "../symbolic/heap/symbols.js";
 import type { Candidate } from "./candidate.js";
 import { counterGuesses } from "./counters.js";
@@ -16,8 +16,9 @@ import { implicitGuesses } from "./implicit-tasks.js";
 import { listenerGuesses } from "./listeners.js";
 import { loopGuesses } from "./loops.js";
 import { objectGuesses } from "./objects.js";
-import { counterSharesGuesses } from "./shares.js";
 import { naturalGuesses } from "./progress/naturals.js";
+import { reentrantLoopGuesses } from "./reentrant-loops.js";
+import { counterSharesGuesses } from "./shares.js";
 
 export async function addGuesses(
   context: Context,
@@ -28,17 +29,32 @@ export async function addGuesses(
   const claimed = new Map<Subject, Set<Term>>();
   const claimsOf = (subject: Subject): Set<Term> => obtain(claimed, subject, () => new Set([TRUE]));
   for (const { subject, claim } of hypothesisIndex.facts) claimsOf(subject).add(claim);
-  const add = ({ subject, claim, at, concerns }: Candidate, tier: Tier): void => {
-    if (claimsOf(subject).has(claim) || !isGeneral(claim, subject.variables, execution.layout.start)) return;
+  const add = ({ subject, claim, at, concerns }: Candidate, tier: Tier): CandidateProof[] => {
+    if (claimsOf(subject).has(claim) || !isGeneral(claim, subject.variables, execution.layout.start)) return [];
     claimsOf(subject).add(claim);
     const fact = new Fact(execution, subject, claim, at, concerns);
     fact.lemma = everywhere(context, fact, tier);
     hypothesisIndex.add(fact);
+    return [fact.lemma];
   };
   const ledgers = counterSharesGuesses(context, hypothesisIndex.facts);
-  for (const guess of [...objectGuesses(context), ...counterGuesses(context), ...naturalGuesses(context)])
-    add(guess, 1);
-  for (const guess of countingGuesses(context, await balancesOf(context, ask))) add(guess, 1);
-  for (const guess of [...implicitGuesses(context, easy), ...listenerGuesses(context), ...ledgers]) add(guess, 2);
-  hypothesisIndex.startGuessing(loopGuesses);
+  for (const guess of [...objectGuesses(context), ...naturalGuesses(context)]) add(guess, 1);
+  const { sums, support } = countingGuesses(context, await balancesOf(context, ask));
+  const companions = support.flatMap((guess) => add(guess, 1));
+  const counting = sums.flatMap((guess) => add(guess, 1));
+  for (const lemma of counting) lemma.companions = companions;
+  for (const lemma of [...counting, ...companions]) lemma.isSelfContained = true;
+  for (const guess of [
+    ...counterGuesses(context),
+    ...implicitGuesses(context, easy),
+    ...listenerGuesses(context),
+    ...ledgers,
+  ])
+    add(guess, 2);
+  hypothesisIndex.startGuessing((transition, cut) =>
+    unique([
+      ...loopGuesses(transition, cut),
+      ...reentrantLoopGuesses(execution, hypothesisIndex.facts, transition, cut),
+    ]).filter((term) => term !== TRUE),
+  );
 }

@@ -1,6 +1,6 @@
 // Guesses at a loop's invariants, besides the facts themselves: bounds on counters, what only grows or shrinks, and "every
 // element visited so far was treated so".
-import { pairsOf, unique } from "../support/collections.js";
+import { isAboutHead } from "../prover/lemmas.js";
 import {
   allEqual,
   and,
@@ -23,10 +23,10 @@ import {
   unwrap,
   wrap,
 } from "../smt/build.js";
-import { functionsIn, substitute, subterms } from "../smt/rewrite.js";
+import { substitute, subterms } from "../smt/rewrite.js";
 import type { Term } from "../smt/term.js";
-import { originOf, tablesIn, type Table } from "../symbolic/heap/heap.js";
-import { unknownsIn } from "../symbolic/heap/symbols.js";
+import { pairsOf, unique } from "../support/collections.js";
+import { type Table, tablesIn } from "../symbolic/heap/heap.js";
 import type { LoopCutPoint, Transition, Write } from "../symbolic/transition.js";
 import { comparisons, conjunctsOf, eitherWay, isSmall, quantityOf } from "./terms.js";
 import { refinementsOf } from "./types.js";
@@ -70,15 +70,8 @@ class LoopSurvey {
     return unique(all).filter(isUseful).slice(0, MAX_GUESSES);
   }
 
-  /** Whether the term means one thing at the head. One that mentions a choice made in the body must never be assumed. */
   private isAtHead(term: Term): boolean {
-    const { serial, epoch, iteration } = this.cut;
-    if (!isSmall(term)) return false;
-    const visited = iteration?.visited(iteration.keys).fn;
-    const isKnown = (unknown: Term): boolean =>
-      unknown.fn!.serial < serial || this.locals.includes(unknown) || unknown.fn === visited;
-    const epochs = [...functionsIn(term)].map((fn) => originOf(fn)?.epoch.serial ?? 0);
-    return epochs.every((each) => each <= epoch.serial) && unknownsIn(term).every(isKnown);
+    return isSmall(term) && isAboutHead(this.cut, term);
   }
 
   private varies(term: Term): boolean {

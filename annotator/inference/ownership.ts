@@ -1,6 +1,7 @@
 // Guesses at who holds what. An object has one creator and one first first owner, so an object that belongs to one holder in
 // either sense is not another's.
 import { type Site, ValueSet } from "../flow/value-set.js";
+import { KEY } from "../ir/program.js";
 import { and, apply, equal, forall, fresh, implies, not } from "../smt/build.js";
 import type { Term } from "../smt/term.js";
 import { overlaps, pairsOf } from "../support/collections.js";
@@ -93,12 +94,32 @@ export function elementGuesses(execution: ExecutionContext, collection: Value, o
         ...candidate,
         claim: implies(isIt, forall([key], implies(isThere, candidate.claim))),
       }));
+      if (site.form === "map" && key !== value.term)
+        for (const claim of keyedByField(execution, site, key, value))
+          each.push({ claim: implies(isIt, forall([key], implies(isThere, claim))) });
       const concerns = mutableFootprintOf(execution, value.valueSet);
       if (key === value.term || concerns.size === 0) return each;
       const areSame = and(isThere, second.isThere, isObject(value), equal(value.term, second.value.term));
       const areDistinct = forall([key, second.key], implies(areSame, equal(key, second.key)));
       return [...each, { claim: implies(isIt, areDistinct), concerns }];
     }),
+  );
+}
+
+/** That a map's value has its key in a field, as after `this.open.set(ticket.id, ticket)`. */
+function keyedByField(
+  { layout, flow: { abstractHeap } }: ExecutionContext,
+  map: Site,
+  key: Term,
+  value: Value,
+): Term[] {
+  const keys = abstractHeap.member(map, KEY);
+  return partsOf(value, (site) => (hasLifetime(site) ? regionOf(site) : undefined)).flatMap(({ site, test }) =>
+    [...abstractHeap.namesOf(site)]
+      .filter((name) => !abstractHeap.isMutable(site, name) && abstractHeap.member(site, name).includes(keys))
+      .map((name) =>
+        implies(test, equal(layout.start.heap.read(layout.field(regionOf(site), name), identityOf(value)), key)),
+      ),
   );
 }
 

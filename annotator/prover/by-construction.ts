@@ -6,9 +6,9 @@ import {
   equal,
   FALSE,
   forall,
+  fresh,
   implies,
   int,
-  is,
   ite,
   not,
   or,
@@ -17,9 +17,11 @@ import {
   unwrap,
 } from "../smt/build.js";
 import type { Term } from "../smt/term.js";
+import { rowIn } from "../symbolic/ghost/counts.js";
+import type { Table } from "../symbolic/heap/heap.js";
 import { identityOf } from "../symbolic/heap/regions.js";
 import { inputsOf, promiseSlot } from "../symbolic/tasks/implicit.js";
-import { isTracked, isUnresolved } from "../symbolic/tasks/promises.js";
+import { isUnresolved } from "../symbolic/tasks/promises.js";
 import { type ImplicitTask, isImplicit, type TaskKind, type Transition } from "../symbolic/transition.js";
 import type { Context } from "./context.js";
 import { tasksOf } from "./fact.js";
@@ -36,6 +38,14 @@ export function startFacts(context: Context, transition: Transition, kind: TaskK
   return facts.map((fact) => forall(variables, implies(premise, fact)));
 }
 
+/** The count of a kind of task of which only the running one can be pending. */
+export function startCount(context: Context, { entry, running }: Transition, kind: ImplicitTask, table: Table): Term[] {
+  if (context.siblings.mayBePending(kind, entry)) return [];
+  const row = table.keys.map((sort) => fresh("key", sort));
+  const isRunning = entry.task === kind ? allEqual(row, rowIn(table, running[0]!)) : FALSE;
+  return [forall(row, equal(context.execution.layout.start.heap.read(table, ...row), ite(isRunning, int(1), int(0))))];
+}
+
 /** The promise of a suspended call has not settled, and is not that of the call that is about to resume. */
 function unsettled(
   { execution }: Context,
@@ -45,12 +55,12 @@ function unsettled(
 ): Term[] {
   const { heap } = execution.layout.start;
   const own = promiseSlot(execution, kind);
-  if (own === undefined || ![...own.valueSet!.sites].some((site) => isTracked(execution, site))) return [];
+  if (own === undefined) return [];
   const promise = heap.read(own, tasksOf(execution, kind).variables[0]!);
   const resuming = task && isImplicit(task) ? promiseSlot(execution, task) : undefined;
   const isOther = resuming ? or(isRunning, not(equal(promise, heap.read(resuming, running[0]!)))) : TRUE;
   const isWaiting = isUnresolved(execution.layout, heap, unwrap("object", promise));
-  return [implies(is("object", promise), and(isWaiting, isOther))];
+  return [isWaiting, isOther];
 }
 
 /** A suspended call counts in `inFlight`, and so does the one that is about to resume. */

@@ -27,6 +27,10 @@ export class CandidateProof {
   /** Set once all its goals are proved from lemmas of which the same is true. */
   isProved = false;
   refutation?: Goal;
+  /** Guesses that its proof is likely to need. Examining them along with it saves a round for each. */
+  companions: readonly CandidateProof[] = [];
+  /** It rests only on guesses of its own tier and on those of loops, so that a false one is dropped quickly. */
+  isSelfContained = false;
   private made?: readonly Goal[];
 
   constructor(

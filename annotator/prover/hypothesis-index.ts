@@ -4,19 +4,21 @@ import { implies } from "../smt/build.js";
 import type { Hypotheses } from "../smt/ground.js";
 import type { Fn, Term } from "../smt/term.js";
 import { obtain, overlaps } from "../support/collections.js";
+import { isCounted, waitingCounts } from "../symbolic/ghost/counts.js";
 import { type Heap, originOf, type Table, tablesIn } from "../symbolic/heap/heap.js";
 import {
+  type ImplicitTask,
   isImplicit,
   type LoopCutPoint,
   type Resumption,
   type TaskKind,
   type Transition,
 } from "../symbolic/transition.js";
-import { startFacts } from "./by-construction.js";
+import { startCount, startFacts } from "./by-construction.js";
 import type { Context } from "./context.js";
 import { type Fact, pendingTable } from "./fact.js";
 import { CandidateProof, type Hypothesis } from "./goal.js";
-import { afterCalls, beforeCalls, loopGoals, throughLoop } from "./lemmas.js";
+import { afterCalls, beforeCalls, isAboutHead, loopGoals, precedes, throughLoop } from "./lemmas.js";
 
 /** A place in the middle of a transition at which facts may be assumed anew. */
 interface AssumptionPoint {
@@ -42,6 +44,7 @@ export class HypothesisIndex {
   private readonly byPending = new Map<Table, Fact[]>();
   private readonly byClaim = new Map<Table, Fact[]>();
   private readonly kinds: ReadonlyMap<Table, TaskKind>;
+  private readonly counted = new Map<Table, ImplicitTask>();
   private readonly assumptionPoints = new Map<Transition, ReadonlyMap<Fn, AssumptionPoint>>();
   private readonly loopGuesses = new Map<LoopCutPoint, readonly Hypothesis[]>();
   private readonly memos = new Map<unknown, Map<unknown, unknown>>();
@@ -52,6 +55,10 @@ export class HypothesisIndex {
   constructor(private readonly context: Context) {
     const { execution, handlers } = context;
     this.kinds = new Map([...handlers, ...execution.implicit].map((kind) => [pendingTable(execution, kind), kind]));
+    for (const kind of execution.implicit.filter(isCounted)) {
+      const { total, byLane } = waitingCounts(execution.layout, kind);
+      this.counted.set(total, kind).set(byLane, kind);
+    }
   }
 
   add(fact: Fact): void {
@@ -152,8 +159,14 @@ export class HypothesisIndex {
       subject.kind === transition.entry.task ||
       context.siblings.mayBePending(subject.kind, transition.entry);
     const given = kind ? this.memo(transition, kind, () => startFacts(context, transition, kind)) : [];
-    const held = facts.filter(isThere).map((fact) => ({ term: fact.holdsIn(heap), lemma: fact.lemma }));
-    return [...given.map((term) => ({ term })), ...held];
+    const countedKind = this.guessAtLoop && this.counted.get(table);
+    const counts = countedKind
+      ? this.memo(transition, table, () => startCount(context, transition, countedKind, table))
+      : [];
+    const held = facts
+      .filter((fact) => isThere(fact) && !precedes(context, transition, fact))
+      .map((fact) => ({ term: fact.holdsIn(heap), lemma: fact.lemma }));
+    return [...[...given, ...counts].map((term) => ({ term })), ...held];
   }
 
   private atAssumptionPoint(assumptionPoint: AssumptionPoint, facts: readonly Fact[]): Hypothesis[] {
@@ -190,7 +203,13 @@ export class HypothesisIndex {
     const { marker, epoch, changed, dirty, declared } = cut;
     const guess = (term: Term): Hypothesis => loopGuess(transition, cut, term);
     const guesses = (): readonly Hypothesis[] =>
-      this.guessAtLoop ? obtain(this.loopGuesses, cut, () => this.guessAtLoop!(transition, cut).map(guess)) : [];
+      this.guessAtLoop
+        ? obtain(this.loopGuesses, cut, () =>
+            this.guessAtLoop!(transition, cut)
+              .filter((term) => isAboutHead(cut, term))
+              .map(guess),
+          )
+        : [];
     return {
       marker,
       heap: epoch.heap,
@@ -212,6 +231,6 @@ function loopGuess(transition: Transition, cut: LoopCutPoint, term: Term): Hypot
   return {
     term: implies(cut.marker, term),
     lemma: new CandidateProof(() => loopGoals(transition, cut, term), 2),
-    needs: [...tablesIn(term, cut.epoch)],
+    needs: [...tablesIn(term, cut.epoch)].filter(({ role }) => role !== "ghost"),
   };
 }

@@ -1,10 +1,14 @@
 // What it takes to prove a guess, by where it is guessed to hold.
-import { and, implies, not, TRUE } from "../smt/build.js";
+import type { Global, Procedure } from "../ir/program.js";
+import { and, FALSE, implies, int, not, TRUE } from "../smt/build.js";
+import { functionsIn } from "../smt/rewrite.js";
 import type { Term } from "../smt/term.js";
-import type { Procedure } from "../ir/program.js";
-import { isImplicit, type LoopCutPoint, type Point, type Transition } from "../symbolic/transition.js";
+import { originOf } from "../symbolic/heap/heap.js";
+import { unknownsIn } from "../symbolic/heap/symbols.js";
+import { runsAfter } from "../symbolic/transition-system.js";
+import { isImplicit, type LoopCutPoint, type Point, Transition } from "../symbolic/transition.js";
 import type { Context } from "./context.js";
-import type { Fact } from "./fact.js";
+import { type Fact, WHOLE_PROGRAM } from "./fact.js";
 import { CandidateProof, type Goal, type Tier } from "./goal.js";
 
 export function goalAt(transition: Transition, point: Point, fact: Fact, only: Term = TRUE): Goal {
@@ -25,7 +29,45 @@ export function everywhere(context: Context, fact: Fact, tier?: Tier): Candidate
         { ...goalAt(transition, checkpoint, fact, wasPending), role: "preserve" },
       ];
     });
-  return new CandidateProof(goals, tier);
+  return new CandidateProof(() => [...atOutset(context, fact), ...goals()], tier);
+}
+
+function globalsIn({ execution: { flow, layout } }: Context, { reads }: Fact): Global[] {
+  return [...flow.globals.keys()].filter((global) => reads.has(layout.global(global)));
+}
+
+/**
+ * A guess about objects or tasks is true before there are any. One about the whole program must be shown to be: of the
+ * empty heap, or if it reads a module's variables, by that module's top level, which may not assume it.
+ */
+function atOutset(context: Context, fact: Fact): Goal[] {
+  if (fact.subject !== WHOLE_PROGRAM || globalsIn(context, fact).length > 0) return [];
+  const { start } = context.execution.layout;
+  const empty = [...fact.reads]
+    .filter(({ sort }) => sort !== "Value")
+    .map((table) => [table, () => (table.sort === "Bool" ? FALSE : int(0))] as const);
+  // In a transition of its own, where no fact is assumed of anything that it reads.
+  const transition = new Transition({ ...context.transitions[0]!.entry, start: "module", task: undefined });
+  return [{ transition, guard: TRUE, claim: fact.claimIn(start.heap.withAll(empty)), role: "establish" }];
+}
+
+/** Whether the transition is the top level that has to make the guess true in the first place. */
+export function precedes(context: Context, { entry }: Transition, fact: Fact): boolean {
+  if (entry.start !== "module" || fact.subject !== WHOLE_PROGRAM || !fact.lemma) return false;
+  const globals = globalsIn(context, fact);
+  return (
+    !context.transitions.some((each) => each.entry === entry) ||
+    globals.some(({ module }) => runsAfter(module, entry.procedure.module))
+  );
+}
+
+/** Whether the term means one thing at the loop's head. One that mentions a choice made in the body must never be assumed. */
+export function isAboutHead({ serial, epoch, iteration, locals }: LoopCutPoint, term: Term): boolean {
+  const visited = iteration?.visited(iteration.keys).fn;
+  const isLocal = (unknown: Term): boolean => [...locals.values()].some((local) => local.term === unknown);
+  const isKnown = (unknown: Term): boolean => unknown.fn!.serial < serial || isLocal(unknown) || unknown.fn === visited;
+  const epochs = [...functionsIn(term)].map((fn) => originOf(fn)?.epoch.serial ?? 0);
+  return epochs.every((each) => each <= epoch.serial) && unknownsIn(term).every(isKnown);
 }
 
 /** The goals that make a term about a loop's head an invariant of the loop. */

@@ -109,6 +109,7 @@ export class Prover {
     ]);
     for (const lemma of needed) {
       if (lemma.isProved) continue;
+      for (const companion of lemma.companions) if (!companion.isDropped) needed.add(companion);
       const own = lemma.goals;
       for (const goal of own) this.owners.set(goal, lemma);
       // Most guesses that fail are false from the start, and what a guess rests on matters only if it holds up itself.
@@ -167,13 +168,14 @@ export class Prover {
     if (failure === undefined) return void this.proofs.set(goal, lemmas);
     this.proofs.delete(goal);
     const [lemma, tier] = [this.owners.get(goal), this.tierOf(goal)];
-    if (tier < 2 && (lemma === undefined || hasMoreToGuess(goal.transition))) this.tiers.set(goal, (tier + 1) as Tier);
+    if (tier < 2 && (lemma === undefined || hasMoreToGuess(lemma, goal.transition)))
+      this.tiers.set(goal, (tier + 1) as Tier);
     else if (lemma) lemma.refutation ??= goal;
     else this.failures.set(goal, failure);
   }
 }
 
 /** A fact about all objects may rest on a loop's invariant, or on what an implicit task knows. */
-function hasMoreToGuess({ cutPoints, entry: { task } }: Transition): boolean {
-  return cutPoints.length > 0 || (task !== undefined && isImplicit(task));
+function hasMoreToGuess({ isSelfContained }: CandidateProof, { cutPoints, entry: { task } }: Transition): boolean {
+  return cutPoints.length > 0 || (!isSelfContained && task !== undefined && isImplicit(task));
 }

@@ -9,6 +9,7 @@ import { modelOf, newStore, STORE_METHODS } from "./databases.js";
 import { HINTS } from "./hints.js";
 import { LISTENER_METHODS } from "./listeners.js";
 import { gather } from "./lists.js";
+import { LOCKS } from "./locks.js";
 import { type LibraryModel, type LibraryModels, type MethodCall, modelIn, type Operations } from "./model.js";
 import { NUMBERS, testPattern } from "./numbers.js";
 import { FUNCTION_METHODS, OBJECT_FUNCTIONS, OBJECT_OPERATIONS, outsideFunction, reflective } from "./objects.js";
@@ -40,6 +41,7 @@ export const CONSTRUCTORS: LibraryModels = {
   Set: newCollection("set"),
   WeakSet: newCollection("set"),
   Promise: constructPromise,
+  ...LOCKS,
   Function: outsideFunction,
   Proxy: reflective,
   "relyloop:Store": newStore,

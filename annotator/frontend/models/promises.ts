@@ -187,7 +187,11 @@ type Reaction = (frame: Frame, args: readonly Expression[], otherwise: () => Exp
 /** A reaction that is not a function is passed over. */
 function reactionOf(owner: Frame, callback: Callback): Reaction {
   return (frame, args, otherwise) => {
-    const call = (): Expression => callback.call(frame, args);
+    // The promise of `then` waits for what a reaction returns, so a function that is only known as a value can be followed.
+    const call = (): Expression => {
+      const value = callback.call(frame, args);
+      return frame.callBehind(value)?.callee.kind === "value" ? frame.await(value) : value;
+    };
     return callback.value
       ? frame.select(hasType(frame.borrow(owner, callback.value), "function"), call, otherwise)
       : call();

@@ -1,5 +1,6 @@
 // relyloop's functions for tasks.
 import type { Expression } from "../../ir/expression.js";
+import type { StatementOf } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { and, binary, conditional, constant, FALSE, not, TRUE, unary, UNDEFINED, ZERO } from "../emit/terms.js";
@@ -11,7 +12,6 @@ import { toArray } from "./iteration.js";
 import { argumentsOf, gather, tasksOf } from "./lists.js";
 import { callHarmless, hasSpread, type LibraryModel, type LibraryModels } from "./model.js";
 import { delayedPromise } from "./promises.js";
-import type { StatementOf } from "../../ir/program.js";
 
 interface Task {
   readonly handler: Expression;
@@ -41,8 +41,9 @@ function taskOf(frame: Frame, [written, ...rest]: readonly ts.Expression[]): Tas
 
 /** A bad delay throws, and nothing is posted. */
 function checkDelay(frame: Frame, delay: Expression): void {
-  if (delay.kind === "constant" && typeof delay.value === "number" && delay.value > 0 && delay.value < Infinity) return;
-  frame.if(not(and(unary("isFinite", delay), binary(ZERO, "<", delay))), () =>
+  if (delay.kind === "constant" && typeof delay.value === "number" && delay.value >= 0 && delay.value < Infinity)
+    return;
+  frame.if(not(and(unary("isFinite", delay), binary(ZERO, "<=", delay))), () =>
     callHarmless(frame, "the check of a delay", [], NOTHING, { throws: true }),
   );
 }

@@ -7,56 +7,77 @@
 // A mutex, a chain of promises, a single flight and a depth of nested callbacks are all such sums.
 import { Context } from "../../prover/context.js";
 import { objectsOf, WHOLE_PROGRAM } from "../../prover/fact.js";
-import { and, atMost, equal, int, TRUE } from "../../smt/build.js";
+import { and, atMost, equal, forall, fresh, int, TRUE } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
-import { unique } from "../../support/collections.js";
+import { groupBy, overlaps } from "../../support/collections.js";
 import type { ExecutionContext } from "../../symbolic/execute/machine.js";
 import { NO_OWNER, ownerOf, partTable } from "../../symbolic/ghost/owners.js";
-import type { Region } from "../../symbolic/heap/layout.js";
 import type { Candidate } from "../candidate.js";
+import { laneGuesses } from "./lanes.js";
 import { ownerGuesses } from "./owners.js";
-import { amountIn, type Place, placesOf } from "./places.js";
+import { amountIn, type Balance, type Place, placesIn, placesOf } from "./places.js";
 import { type Ask, conservedSums, weighted } from "./sampling.js";
-
-/** A sum of places that is 0 for each owner of an object of the region, or with no region for what has no owner. */
-export interface Balance {
-  readonly terms: readonly (readonly [Place, bigint])[];
-  readonly region?: Region;
-}
 
 export async function balancesOf(context: Context, ask: Ask): Promise<Balance[]> {
   const places = placesOf(context);
   const sums = places.length > 0 ? await conservedSums(context, places, ask) : [];
-  return sums.flatMap((sum) => {
+  const all = sums.map((sum): Balance => {
     const terms = places.flatMap((place, index) => (sum[index] === 0n ? [] : [[place, sum[index]!] as const]));
-    const has = (...roles: Place["role"][]): boolean => terms.some(([{ role }]) => roles.includes(role));
-    // What holds among the fields alone is for the annotations to say.
-    if (!has("waiting", "settled") || !has("one", "variable")) return [];
-    return [{ terms, region: terms.at(-1)![0].region }];
+    return {
+      terms,
+      region: terms.findLast(([place]) => place.region)?.[0].region,
+      isKeyed: terms.some(([{ role }]) => role === "member"),
+    };
   });
+  const has = ({ terms }: Balance, ...roles: Place["role"][]): boolean =>
+    terms.some(([{ role }]) => roles.includes(role));
+  // What holds among the fields alone is for the annotations to say.
+  const ofFields = all.filter(
+    (each) => has(each, "waiting", "settled") && has(each, "one", "variable") !== each.isKeyed,
+  );
+  // A call and the task that waits for its promise come and go together, and a field may count either.
+  const ofTasks = all
+    .filter((each) => !has(each, "one", "constant", "variable", "member"))
+    .flatMap(({ terms }) => {
+      const related = ofFields.filter((other) =>
+        overlaps(
+          terms.map(([place]) => place),
+          new Set(other.terms.map(([place]) => place)),
+        ),
+      );
+      return [...groupBy(related, ({ isKeyed }) => isKeyed).values()].map((group) => ({ ...group[0]!, terms }));
+    });
+  return [...ofFields, ...ofTasks];
 }
 
-export function countingGuesses(context: Context, balances: readonly Balance[]): Candidate[] {
-  if (balances.length === 0) return [];
+/** The sums, and what it takes to prove any of them. */
+export function countingGuesses(
+  context: Context,
+  balances: readonly Balance[],
+): Record<"sums" | "support", Candidate[]> {
   const { execution } = context;
-  const places = unique(balances.flatMap(({ terms }) => terms.map(([place]) => place)));
-  return [...balances.flatMap((balance) => claimsOf(execution, balance)), ...ownerGuesses(execution, places)];
+  const keyed = balances.filter(({ isKeyed }) => isKeyed);
+  return {
+    sums: balances.flatMap((balance) => claimsOf(execution, balance)),
+    support:
+      balances.length > 0 ? [...ownerGuesses(context, balances), ...laneGuesses(execution, placesIn(keyed))] : [],
+  };
 }
 
 /** Each direction apart, since a slot that is lost breaks only one. */
-function claimsOf(execution: ExecutionContext, { terms, region }: Balance): Candidate[] {
+function claimsOf(execution: ExecutionContext, { terms, region, isKeyed }: Balance): Candidate[] {
   const { layout } = execution;
   const { heap } = layout.start;
   const subject = region ? objectsOf(execution, region) : WHOLE_PROGRAM;
   const [self] = subject.variables;
-  const owner = self ? ownerOf(self) : NO_OWNER;
+  const [owner, lane] = [self ? ownerOf(self) : NO_OWNER, isKeyed ? [fresh("key", "Value")] : []];
   const amounts = terms.map(([place]) => {
     if (place.role === "one") return int(1);
-    if (place.table.role === "ghost") return heap.read(place.table, owner);
+    if (place.byLane) return heap.read(isKeyed ? place.byLane : place.table, owner, ...lane);
     const row = !place.region
       ? []
       : [place.region === region ? self! : heap.read(partTable(layout, place.region), owner)];
-    return amountIn(place, heap.read(place.table, ...row));
+    return amountIn(place, heap.read(place.table, ...row, ...lane));
   });
   const side = (sign: bigint): Term =>
     weighted(
@@ -65,5 +86,8 @@ function claimsOf(execution: ExecutionContext, { terms, region }: Balance): Cand
     );
   const [left, right] = [side(1n), side(-1n)];
   const isOnlyPart = region ? equal(heap.read(partTable(layout, region), owner), self!) : TRUE;
-  return [atMost(left, right), atMost(right, left)].map((claim) => ({ subject, claim: and(isOnlyPart, claim) }));
+  return [atMost(left, right), atMost(right, left)].map((claim) => ({
+    subject,
+    claim: and(isOnlyPart, forall(lane, claim)),
+  }));
 }

@@ -1,23 +1,28 @@
 // Guesses that whatever leads to a counted place stays with its owner: a call's `this`, a closure's variables, the resolvers
 // in a list of waiters. Then a step changes the fields and the counts of one and the same owner.
 import type { Site } from "../../flow/value-set.js";
+import { Context } from "../../prover/context.js";
 import { objectsOf, tasksOf, WHOLE_PROGRAM } from "../../prover/fact.js";
-import { equal, FALSE, forall, implies, int, less } from "../../smt/build.js";
+import { and, atMost, equal, FALSE, forall, implies, int, is, less, TRUE } from "../../smt/build.js";
+import { substitute } from "../../smt/rewrite.js";
 import type { Term } from "../../smt/term.js";
-import { groupBy, obtain, unique } from "../../support/collections.js";
+import { groupBy, obtain, pairsOf, unique } from "../../support/collections.js";
 import type { ExecutionContext } from "../../symbolic/execute/machine.js";
 import { heirTable, isHeirKind, waitingCount } from "../../symbolic/ghost/counts.js";
 import { NO_OWNER, ownerOf, partTable } from "../../symbolic/ghost/owners.js";
 import type { Table } from "../../symbolic/heap/heap.js";
-import { hasLifetime, isEnvironment, NONE, regionOf } from "../../symbolic/heap/layout.js";
+import { hasLifetime, isEnvironment, NONE, type Region, regionOf } from "../../symbolic/heap/layout.js";
 import { identityOf } from "../../symbolic/heap/regions.js";
 import { awaitedSlot } from "../../symbolic/tasks/implicit.js";
+import type { ImplicitTask, TaskKind } from "../../symbolic/transition.js";
 import { isFrom, type Value } from "../../symbolic/values/value.js";
 import type { Candidate } from "../candidate.js";
 import { elementsOf } from "../ownership.js";
-import type { Place } from "./places.js";
+import { amountIn, type Balance, isNumeric, placesIn } from "./places.js";
 
-export function ownerGuesses(execution: ExecutionContext, places: readonly Place[]): Candidate[] {
+export function ownerGuesses(context: Context, balances: readonly Balance[]): Candidate[] {
+  const places = placesIn(balances);
+  const { execution } = context;
   const { layout, implicit } = execution;
   const { heap } = layout.start;
   const regions = new Set(places.flatMap(({ region }) => region ?? []));
@@ -59,7 +64,9 @@ export function ownerGuesses(execution: ExecutionContext, places: readonly Place
     const subject = objectsOf(execution, region);
     const [self] = subject.variables as [Term];
     const fields = unique(sites.flatMap((site) => fieldsOf(execution, site))).map((name) => layout.field(region, name));
-    const parts = regions.has(region) ? [equal(heap.read(partTable(layout, region), ownerOf(self)), self)] : [];
+    const parts = regions.has(region)
+      ? [and(subject.premise, equal(heap.read(partTable(layout, region), ownerOf(self)), self))]
+      : [];
     const held = fields.flatMap((table) =>
       ofStored({ term: heap.read(table, self), valueSet: table.valueSet! }, ownerOf(self)),
     );
@@ -77,15 +84,52 @@ export function ownerGuesses(execution: ExecutionContext, places: readonly Place
     const [task] = subject.variables as [Term];
     const valueIn = (table: Table): Value => ({ term: heap.read(table, task), valueSet: table.valueSet! });
     const awaited = awaitedSlot(execution, kind);
-    const isPlace = places.some((place) => place.kind === kind);
+    const counting = balances.filter(({ terms }) => terms.some(([place]) => place.kind === kind));
+    const later = successorsOf(context, kind);
+    const ahead = balances.filter(({ terms }) => terms.some(([place]) => place.kind && later.has(place.kind)));
+    // It also leads the prover from a task to the sums that count it.
+    const hasPart = (region: Region): Term => {
+      const part = heap.read(partTable(layout, region), ownerOf(task));
+      const { premise, variables } = objectsOf(execution, region);
+      return and(substitute(premise, new Map([[variables[0]!, part]])), equal(ownerOf(part), ownerOf(task)));
+    };
     return [
       ...[...kind.slots.values()].flatMap((table) => ofValue(valueIn(table), ownerOf(task))),
       ...(awaited ? hasHeir(valueIn(awaited), isHeirKind(kind) ? task : NONE) : []),
-      ...(isPlace ? [less(int(0), heap.read(waitingCount(layout, kind), ownerOf(task)))] : []),
+      ...unique(ahead.flatMap(({ region }) => region ?? [])).map(hasPart),
+      ...(counting.length > 0 ? [less(int(0), heap.read(waitingCount(layout, kind), ownerOf(task)))] : []),
+      ...(awaited ? aliasesOf(context, kind, task) : []),
       ...(hasGlobals ? [equal(ownerOf(task), NO_OWNER)] : []),
     ].map((claim) => ({ subject, claim }));
   });
-  return [...ofObjects, ...ofGlobals, ...ofTasks];
+  const ofCounters = places
+    .filter(({ role }) => role === "variable")
+    .map((place) => {
+      const subject = place.region ? objectsOf(execution, place.region) : WHOLE_PROGRAM;
+      const entry = heap.read(place.table, ...subject.variables);
+      return {
+        subject,
+        claim: isNumeric(place.table) ? and(is("integer", entry), atMost(int(0), amountIn(place, entry))) : TRUE,
+      };
+    });
+  return [...ofObjects, ...ofGlobals, ...ofCounters, ...ofTasks];
+}
+
+/** That those of the task's locals which are always given one object hold one object. */
+export function aliasesOf({ transitions, execution }: Context, kind: ImplicitTask, task: Term): Term[] {
+  const posts = transitions.flatMap((each) => each.posts).filter((post) => post.kind === kind && post.slots.size > 0);
+  const read = (table: Table): Term => execution.layout.start.heap.read(table, task);
+  const pairs = pairsOf([...kind.slots].filter(([, { valueSet }]) => valueSet!.sites.size > 0));
+  const same = pairs.filter(([[a], [b]]) => posts.every(({ slots }) => slots.get(a)?.term === slots.get(b)?.term));
+  return same.map(([[, a], [, b]]) => equal(read(a), read(b)));
+}
+
+/** The kind, and those in which its tasks may go on. */
+function successorsOf({ transitions }: Context, kind: ImplicitTask): Set<TaskKind> {
+  const kinds = new Set<TaskKind>([kind]);
+  for (const each of kinds)
+    transitions.find(({ entry }) => entry.task === each)?.posts.forEach((post) => kinds.add(post.kind));
+  return kinds;
 }
 
 function fieldsOf({ flow: { abstractHeap } }: ExecutionContext, site: Site): string[] {

@@ -6,9 +6,12 @@ import type { Situation } from "../../prover/prover.js";
 import { and, equal, FALSE, implies, int, integerOf, ite, minus, not, or, plus, times, TRUE } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
 import { unique } from "../../support/collections.js";
-import { Transition } from "../../symbolic/transition.js";
+import { isOnceFlag } from "../../symbolic/ghost/counter-shares.js";
+import { originOf } from "../../symbolic/heap/heap.js";
+import { isImplicit, type Move, Transition } from "../../symbolic/transition.js";
 import { conjunctsOf } from "../terms.js";
 import { orthogonalTo, unitVectors, type Vector } from "./null-space.js";
+import { aliasesOf } from "./owners.js";
 import { amountIn, isWhole, type Place } from "./places.js";
 
 export type Ask = Situation["ask"];
@@ -21,8 +24,11 @@ interface Run {
 }
 
 /** The sums that every step keeps, and those that only a throw changes. One half of such an equation may still hold. */
-export async function conservedSums({ transitions }: Context, places: readonly Place[], ask: Ask): Promise<Vector[]> {
-  const runs = new Map(transitions.map((transition) => [transition, runsOf(transition, places)]));
+export async function conservedSums(context: Context, places: readonly Place[], ask: Ask): Promise<Vector[]> {
+  const { transitions } = context;
+  const runs = new Map(
+    transitions.map((transition) => [transition, runsOf(transition, places, expectedIn(context, transition, places))]),
+  );
   const only = (throws: boolean): Map<Transition, Run[]> =>
     new Map([...runs].map(([transition, own]) => [transition, own.filter((run) => run.throws === throws)]));
   const usually = await narrow(unitVectors(places.length), only(false), ask);
@@ -35,11 +41,27 @@ export async function conservedSums({ transitions }: Context, places: readonly P
   return [...always, ...usually.filter((sum) => !isMended(sum))];
 }
 
-function runsOf({ moves, checkpoints, cutPoints, writes, exits }: Transition, places: readonly Place[]): Run[] {
+/** What is likely to be so at the start: locals that were given one object hold one, and a `released` flag is not yet set. */
+function expectedIn(context: Context, { entry: { task }, running, moves }: Transition, places: readonly Place[]): Term {
+  const { execution } = context;
+  const aliases = task && isImplicit(task) ? aliasesOf(context, task, running[0]!) : [];
+  const flags = moves.filter(({ table, from }) => {
+    const region = execution.layout.homes.get(table)?.region;
+    return originOf(from?.fn) && region && "form" in region && isOnceFlag(execution, region);
+  });
+  const isPerCall = ({ table }: Move): boolean => places.every((place) => place.table !== table);
+  return and(...aliases, ...flags.filter(isPerCall).map(({ from, to }) => not(equal(from!, to))));
+}
+
+function runsOf(
+  { moves, checkpoints, cutPoints, writes, exits }: Transition,
+  places: readonly Place[],
+  given: Term,
+): Run[] {
   const indices = new Map(places.map(({ table }, index) => [table, index]));
   const run = (guard: Term, from: number, to: number, throws: boolean = false): Run => {
     const changes = places.map(() => int(0));
-    const premises = [guard];
+    const premises = [guard, given];
     const taken = new Set(conjunctsOf(guard));
     for (const move of moves) {
       const index = indices.get(move.table);

@@ -5,7 +5,7 @@ import { int, ite, less, minus, plus, TRUE } from "../../smt/build.js";
 import { takesToken } from "../ghost/tokens.js";
 import { identityOf } from "../heap/regions.js";
 import { collectionParts, itemOf, lengthOf, newArray, setContents } from "../objects/collections.js";
-import { suspend } from "../tasks/implicit.js";
+import { returnTo, suspend } from "../tasks/implicit.js";
 import { endCall, newPromise } from "../tasks/promises.js";
 import { choose, UNDEFINED, type Value } from "../values/value.js";
 import type { Frame, Resume, Thrown } from "./context.js";
@@ -218,7 +218,7 @@ export function runAsync(machine: Machine, frame: Frame, guarded: boolean, resum
     return;
   }
   const link = { ...awaiter, locals: frame.caller };
-  suspend(machine, link, { value, callee: procedure, rejected: false });
+  returnTo(machine, link, procedure, value);
   if (thrown.length > 0) suspend(machine, link, { value: machine.arrive(thrown), callee: procedure, rejected: true });
 }
 

@@ -25,19 +25,19 @@ import {
 } from "../../smt/build.js";
 import { substitute } from "../../smt/rewrite.js";
 import { Fn, now, type Term } from "../../smt/term.js";
-import { integerIn, setContents, within } from "../objects/collections.js";
 import { Epoch } from "../heap/heap.js";
+import { identityOf } from "../heap/regions.js";
+import { isSettled, transient, unknownsIn } from "../heap/symbols.js";
+import { integerIn, setContents, within } from "../objects/collections.js";
+import { runAsIfSkipped, type Sequence, sequenceOf } from "../objects/sequences.js";
+import type { LoopCutPoint } from "../transition.js";
+import { truthy } from "../values/operators.js";
+import { constant, naturalValue, UNDEFINED, type Value } from "../values/value.js";
+import type { Resume } from "./context.js";
 import { LoopHead, type Visited } from "./loop-head.js";
 import type { Machine } from "./machine.js";
-import type { Resume } from "./context.js";
-import { truthy } from "../values/operators.js";
 import { eliminate, hintOf } from "./predicates.js";
-import { identityOf } from "../heap/regions.js";
-import { runAsIfSkipped, sequenceOf, type Sequence } from "../objects/sequences.js";
 import type { State } from "./state.js";
-import { isSettled, transient, unknownsIn } from "../heap/symbols.js";
-import type { LoopCutPoint } from "../transition.js";
-import { constant, naturalValue, UNDEFINED, type Value } from "../values/value.js";
 
 type Each = StatementOf<"each">;
 
@@ -190,9 +190,15 @@ function quantify(machine: Machine, statement: Each, sequence: Sequence): boolea
   else leaves.fn!.axioms.push(() => implies(leaves, isFirst));
 
   machine.state = finished;
-  if (!isPredicate) machine.assume(all);
+  // What `filter` keeps may depend on a search, as in `!batch.includes(item)`. Its outcome is a function of the element.
+  const outcomes = statement.collect && isClosed && !isPredicate ? choices : [];
+  const forElement = new Map(
+    outcomes.map((choice) => [choice, apply(transient(new Fn(choice.fn!.name, choice.sort)), ...keys)]),
+  );
+  if (!isPredicate)
+    machine.assume(outcomes.length > 0 ? forall(keys, implies(contained, substitute(goesOn, forElement))) : all);
   finished.locals.set(statement.index, naturalValue(sequence.size(heap)));
-  if (statement.collect) collectFrom(machine, statement, sequence, keys, end, moment);
+  if (statement.collect) collectFrom(machine, statement, sequence, keys, end, moment, forElement);
   return isPure;
 }
 
@@ -218,14 +224,16 @@ function collectFrom(
   keys: readonly Term[],
   end: State,
   moment: number,
+  outcomes: ReadonlyMap<Term, Term>,
 ): void {
   const { heap } = machine.state;
-  const [yields, item, size] = [
+  const [decision, item, size] = [
     truthy(end.locals.get(YIELDED) ?? UNDEFINED),
     (end.locals.get(YIELD) ?? UNDEFINED).term,
     sequence.size(heap),
   ];
-  if (!isSettled(yields, moment, keys) || !isSettled(item, moment, keys))
+  const yields = substitute(decision, outcomes);
+  if (!isSettled(decision, moment, [...keys, ...outcomes.keys()]) || !isSettled(item, moment, keys))
     return collectUnknown(machine, statement, size, yields === TRUE);
   const site = arraySite(machine.flow, statement);
   const array = machine.allocate(site);

@@ -22,10 +22,11 @@ import {
 } from "../../smt/build.js";
 import { Fn, now, type Term } from "../../smt/term.js";
 import { obtain } from "../../support/collections.js";
+import { currentLane, laneOf } from "../ghost/lanes.js";
 import { ownerOf, ownerOfNew } from "../ghost/owners.js";
 import { Footprint, type Rows } from "../heap/footprint.js";
 import { afterUnknownCode } from "../heap/forgetting.js";
-import type { Table, Version } from "../heap/heap.js";
+import { originOf, type Table, type Version } from "../heap/heap.js";
 import { CREATOR, isEnvironment, type Layout, MADE_IN } from "../heap/layout.js";
 import { newObjectsIn } from "../heap/symbols.js";
 import type { Assertion, Checkpoint, TaskKind, Transition } from "../transition.js";
@@ -255,11 +256,8 @@ export class Machine {
         "move this into the method, and let the annotation only read",
       );
     }
-    const isField = entry && table.role === "data" && table.sort === "Value" && table.keys.length <= 1;
-    const isFirst = (): boolean =>
-      bornAfter !== undefined &&
-      !this.transition.writes.some(({ table: other, keys }) => other === table && keys[0] === row[0]);
-    const before = isField && !isFirst() ? this.read(table, ...row) : undefined;
+    const isField = entry && table.role === "data" && table.sort !== "Int" && table.keys[1] !== "Int";
+    const before = isField ? this.read(table, ...row) : undefined;
     const { heap } = this.state;
     this.state.heap = heap.update(table, row, entries);
     this.state.touch([table]);
@@ -271,7 +269,12 @@ export class Machine {
       guard: this.guard,
       at: this.at,
     });
-    if (isField) this.noteMove(table, before, entry);
+    if (isField)
+      this.noteMove(
+        table,
+        (bornAfter || this.transition.entry.start === "module") && originOf(before!.fn) ? undefined : before,
+        entry,
+      );
     this.transition.progress?.wrote(this, heap);
   }
 
@@ -311,6 +314,9 @@ export class Machine {
       equal(apply(SITE, identity), siteTerm(site)),
       equal(apply(MADE_IN, identity), this.read(token)),
       equal(ownerOf(identity), owner ?? ownerOfNew(this, site, identity)),
+      ...(site.form === "promise" || site.form === "task" || site.form === "settler"
+        ? [equal(laneOf(identity), currentLane(this))]
+        : []),
     ];
     if (self) facts.push(equal(apply(CREATOR, identity), unwrap("object", self.term)));
     fn.axioms.push(() => and(...facts));

@@ -24,6 +24,7 @@ import type { Machine } from "../execute/machine.js";
 import { type Table, tablesIn } from "../heap/heap.js";
 import { type Layout, MADE_IN } from "../heap/layout.js";
 import { PairMemo } from "../heap/memo.js";
+import { forgetPromise } from "../tasks/promises.js";
 import { isImplicit, type Step } from "../transition.js";
 import type { Value } from "../values/value.js";
 
@@ -80,12 +81,20 @@ export function writeCounter(machine: Machine, table: Table, keys: readonly Term
     if (tablesIn(entry).has(table)) step(machine, table, keys, change);
     else forgive(machine, table, keys);
   }
+  const isEmptied = entry.operator === "wrap" && entry.args.length === 0 && keys[0]?.fn?.allocatedAt === undefined;
+  if (isEmptied) forgetPromise(machine, { term: machine.read(table, ...keys), valueSet: table.valueSet! });
   machine.write(table, keys, entry);
 }
 
 /** To be called before a map's entry changes. A key that is absent counts as 0. */
 export function stepMapValue(machine: Machine, map: Site, keys: readonly Term[], entry: Term | undefined): void {
   const [table, { has }] = [machine.layout.value(map), machine.layout.keys(map)];
+  if (entry === undefined)
+    forgetPromise(
+      machine,
+      { term: machine.read(table, ...keys), valueSet: table.valueSet! },
+      machine.read(has, ...keys),
+    );
   if (!isCounter(machine, table)) return;
   const before = ite(machine.read(has, ...keys), unwrap("integer", machine.read(table, ...keys)), int(0));
   step(machine, table, keys, minus(entry ? unwrap("integer", entry) : int(0), before));

@@ -8,66 +8,98 @@
 import type { Site } from "../../flow/value-set.js";
 import { type Procedure, VALUE } from "../../ir/program.js";
 import { statementsOf } from "../../ir/walk.js";
-import { and, atMost, equal, forall, fresh, implies, int, ite, less, not, or, plus, TRUE } from "../../smt/build.js";
+import {
+  allEqual,
+  and,
+  atMost,
+  equal,
+  FALSE,
+  forall,
+  fresh,
+  implies,
+  int,
+  ite,
+  less,
+  not,
+  or,
+  plus,
+  TRUE,
+} from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
 import { obtain } from "../../support/collections.js";
 import { Machine } from "../execute/machine.js";
 import { Heap, originOf, type Table } from "../heap/heap.js";
 import { Layout, NONE } from "../heap/layout.js";
 import { Memo, PairMemo } from "../heap/memo.js";
-import { identityOf, type Part } from "../heap/regions.js";
+import { identityOf, isMutable, type Part } from "../heap/regions.js";
 import type { ImplicitTask } from "../transition.js";
 import { UNDEFINED } from "../values/value.js";
+import { laneOf } from "./lanes.js";
 import { ownerOf } from "./owners.js";
 
-const waitingTables = new Memo<ImplicitTask, Table>();
-const settledTables = new PairMemo<Site, boolean, Table>();
+const waitingTables = new Memo<ImplicitTask, Count>();
+const settledTables = new PairMemo<Site, boolean, Count>();
 const heirTables = new Memo<Layout, Table>();
 const claimingKinds = new WeakSet<ImplicitTask>();
 
-function countTable({ clock }: Layout, name: string, more: (heap: Heap) => Term = () => TRUE): Table {
-  const perHeap = new Map<Heap, Term>();
-  return {
-    name,
-    role: "ghost",
-    keys: ["Int"],
-    sort: "Int",
-    axiom: (entry, [owner], heap) =>
-      and(
-        atMost(int(0), entry),
-        or(equal(entry, int(0)), less(owner!, heap.read(clock))),
-        obtain(perHeap, heap, () => more(heap)),
-      ),
-    show: () => name,
+/** How many tasks or promises there are of one sort: by owner, and by owner and lane. */
+export interface Count {
+  readonly total: Table;
+  readonly byLane: Table;
+}
+
+/** The entry of one of a count's tables in which the task or promise counts. */
+export function rowIn({ keys }: Table, identity: Term): Term[] {
+  return keys.length === 1 ? [ownerOf(identity)] : [ownerOf(identity), laneOf(identity)];
+}
+
+function newCount({ clock }: Layout, name: string, more?: (table: Table, heap: Heap) => Term): Count {
+  const tableBy = (keys: Table["keys"]): Table => {
+    const perHeap = new Map<Heap, Term>();
+    const table: Table = {
+      name,
+      role: "ghost",
+      keys,
+      sort: "Int",
+      axiom: (entry, [owner], heap) =>
+        and(
+          atMost(int(0), entry),
+          or(equal(entry, int(0)), less(owner!, heap.read(clock))),
+          more ? obtain(perHeap, heap, () => more(table, heap)) : TRUE,
+        ),
+      show: () => name,
+    };
+    return table;
   };
+  return { total: tableBy(["Int"]), byLane: tableBy(["Int", "Value"]) };
 }
 
 export function isCounted({ trigger }: ImplicitTask): boolean {
   return trigger === "await" || trigger === "callback";
 }
 
-/** By owner: how many tasks of the kind are pending. It is tied to the tasks only as far as 0, 1 and 2 or more. */
-export function waitingCount(layout: Layout, kind: ImplicitTask): Table {
-  return waitingTables.get(layout, kind, () => {
-    const table: Table = countTable(layout, `callsWaitingOnLine${kind.at.line}`, (heap) => {
+/** How many tasks of the kind are pending. It is tied to the tasks only as far as 0, 1 and 2 or more. */
+export function waitingCounts(layout: Layout, kind: ImplicitTask): Count {
+  return waitingTables.get(layout, kind, () =>
+    newCount(layout, `callsWaitingOnLine${kind.at.line}`, (table, heap) => {
       const [task, other] = [fresh("task", "Int"), fresh("other", "Int")];
-      const count = heap.read(table, ownerOf(task));
-      const isSecond = and(
-        heap.read(kind.pending, other),
-        not(equal(other, task)),
-        equal(ownerOf(other), ownerOf(task)),
-      );
+      const count = heap.read(table, ...rowIn(table, task));
+      const isBeside = allEqual(rowIn(table, other), rowIn(table, task));
+      const isSecond = and(heap.read(kind.pending, other), not(equal(other, task)), isBeside);
       const counts = and(less(int(0), count), forall([other], implies(isSecond, less(int(1), count))));
       return forall([task], implies(heap.read(kind.pending, task), counts));
-    });
-    return table;
-  });
+    }),
+  );
 }
 
-/** By owner: how many of the site's promises have been rejected, or else resolved, and have not woken their heirs. */
-export function settledCount(layout: Layout, site: Site, rejected: boolean): Table {
+export function waitingCount(layout: Layout, kind: ImplicitTask): Table {
+  return waitingCounts(layout, kind).total;
+}
+
+/** How many of the site's promises have been rejected, or else resolved, and have not woken their heirs. */
+export function settledCounts(layout: Layout, site: Site, rejected: boolean): Count {
   return settledTables.get(layout, site, rejected, () =>
-    countTable(layout, rejected ? "promisesRejected" : "promisesResolved"),
+    newCount(layout, rejected ? "promisesRejected" : "promisesResolved"),
   );
 }
 
@@ -82,24 +114,34 @@ export function heirTable(layout: Layout): Table {
   }));
 }
 
-function add(machine: Machine, table: Table, owner: Term, amount: 1 | -1, when: Term = TRUE): void {
-  machine.write(table, [owner], plus(machine.read(table, owner), ite(when, int(amount), int(0))));
+/** `row` is an owner and a lane. */
+function add(machine: Machine, { total, byLane }: Count, row: readonly Term[], amount: Term): void {
+  for (const table of [total, byLane]) {
+    const keys = row.slice(0, table.keys.length);
+    machine.write(table, keys, plus(machine.read(table, ...keys), amount));
+  }
 }
 
-/** To be called when a task becomes pending, and when it stops being so. */
-export function countTask(machine: Machine, kind: ImplicitTask, owner: Term, amount: 1 | -1): void {
+/** Assumes that the count is at least 1 where the test holds. */
+function assumeCounted(machine: Machine, { total, byLane }: Count, row: readonly Term[], test: Term): void {
+  const isPositive = (table: Table): Term => less(int(0), machine.read(table, ...row.slice(0, table.keys.length)));
+  machine.assume(implies(test, and(isPositive(total), isPositive(byLane))));
+}
+
+/** To be called when a task becomes pending, and when it stops being so. `row` is its owner and its lane. */
+export function countTask(machine: Machine, kind: ImplicitTask, row: readonly Term[], amount: 1 | -1): void {
   if (!isCounted(kind)) return;
-  const table = waitingCount(machine.layout, kind);
-  if (amount < 0) machine.assume(less(int(0), machine.read(table, owner)));
-  add(machine, table, owner, amount);
-  machine.noteMove(table, int(0), int(amount));
+  const count = waitingCounts(machine.layout, kind);
+  if (amount < 0) assumeCounted(machine, count, row, TRUE);
+  add(machine, count, row, int(amount));
+  machine.noteMove(count.total, int(0), int(amount));
 }
 
 /** `isFirst` says whether this is the call that resolves or rejects it. */
 export function countSettling(machine: Machine, promise: Part, rejected: boolean, isFirst: Term): void {
-  const table = settledCount(machine.layout, promise.site, rejected);
-  add(machine, table, ownerOf(identityOf(promise.value)), 1, and(promise.test, isFirst));
-  machine.noteMove(table, int(0), int(1), promise.test);
+  const count = settledCounts(machine.layout, promise.site, rejected);
+  add(machine, count, rowIn(count.byLane, identityOf(promise.value)), ite(and(promise.test, isFirst), int(1), int(0)));
+  machine.noteMove(count.total, int(0), int(1), promise.test);
 }
 
 /**
@@ -117,9 +159,9 @@ export function claim(machine: Machine, kind: ImplicitTask, task: Term, promises
   claimingKinds.add(kind);
 }
 
-function staysInField({ transition, stack, layout }: Machine, promise: Term): boolean {
+function staysInField({ transition, stack, layout, execution }: Machine, promise: Term): boolean {
   const isStored = transition.writes.some(
-    ({ table, entry, bornAfter }) => table.role === "data" && bornAfter === undefined && entry === promise,
+    ({ table, entry }) => table.role === "data" && entry === promise && isMutable(execution, table),
   );
   if (isStored) return true;
   const arms = new Set([promise]);
@@ -142,16 +184,18 @@ export function isHeirKind(kind: ImplicitTask): boolean {
   return claimingKinds.has(kind);
 }
 
-/** A task resumes, since its promise has settled. That still counts, unless it has woken another heir. */
-export function countWaking(machine: Machine, kind: ImplicitTask, task: Term, promise: Part, isRejected: Term): void {
+/**
+ * Takes a promise that has settled out of the count, if `taker` is its heir. It counts until then, so the count is not 0.
+ * Guesses take it that this happens where `isMeant` holds.
+ */
+export function countTaking(machine: Machine, promise: Part, isRejected: Term, taker: Term, isMeant: Term): void {
   const identity = identityOf(promise.value);
-  const [heir, owner] = [machine.read(heirTable(machine.layout), identity), ownerOf(identity)];
+  const heir = machine.read(heirTable(machine.layout), identity);
   for (const rejected of [false, true]) {
-    const table = settledCount(machine.layout, promise.site, rejected);
-    const isIt = and(promise.test, rejected ? isRejected : not(isRejected));
-    const counts = and(isIt, or(equal(heir, task), equal(heir, NONE)));
-    machine.assume(implies(counts, less(int(0), machine.read(table, owner))));
-    add(machine, table, owner, -1, and(isIt, equal(heir, task)));
-    if (isHeirKind(kind)) machine.noteMove(table, int(0), int(-1), isIt);
+    const count = settledCounts(machine.layout, promise.site, rejected);
+    const [row, isIt] = [rowIn(count.byLane, identity), and(promise.test, rejected ? isRejected : not(isRejected))];
+    assumeCounted(machine, count, row, and(isIt, or(equal(heir, taker), equal(heir, NONE))));
+    add(machine, count, row, ite(and(isIt, equal(heir, taker)), int(-1), int(0)));
+    if (isMeant !== FALSE) machine.noteMove(count.total, int(0), int(-1), and(isIt, isMeant));
   }
 }

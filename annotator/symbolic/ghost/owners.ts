@@ -96,12 +96,20 @@ function isSelfContained({ class: definition }: Site): boolean {
 export function ownerOfNew(machine: Machine, site: Site, identity: Term): Term {
   const calls = runningCalls(machine);
   const isFree = calls.every((call) => !ownerOfCall(call));
-  const factory = isFree ? calls.findLast(({ frame }) => isFactory(machine, frame.procedure))?.frame : undefined;
+  const isTopLevel =
+    machine.transition.entry.start === "module" && machine.stack.length === 1 && !isSelfContained(site);
+  const factory =
+    isFree && !isTopLevel
+      ? calls.findLast(
+          ({ frame }) => frame.procedure !== frame.procedure.module.topLevel && isFactory(machine, frame.procedure),
+        )?.frame
+      : undefined;
   if (factory && !site.class && !ownersOfFactoryCalls.has(factory)) ownersOfFactoryCalls.set(factory, identity);
-  const isPart = machine.constructing.length > 0 || (factory !== undefined && ownersOfFactoryCalls.has(factory));
+  const isPart =
+    isTopLevel || machine.constructing.length > 0 || (factory !== undefined && ownersOfFactoryCalls.has(factory));
   const isRoot = !isPart && site.class !== undefined && (isFree || isSelfContained(site));
   const owner = isRoot ? identity : currentOwner(machine);
-  if ((isRoot || isPart) && !machine.isPredicate && (hasLifetime(site) || site.form === "cell")) {
+  if ((isRoot || isPart) && !machine.isPredicate && (hasLifetime(site) || ["cell", "map", "set"].includes(site.form))) {
     const table = partTable(machine.layout, regionOf(site));
     machine.fill(table, [owner], () => identity);
     machine.noteMove(table, int(0), int(1));

@@ -22,8 +22,9 @@ export function hasLifetime({ form, outside }: Site): boolean {
   return (form === "instance" || form === "record") && !outside;
 }
 
-/** The same for a captured variable, and for a closure that has captured something. */
-export function isEnvironment({ form, procedure }: Site): boolean {
+/** The same for a captured variable, a closure that has captured something, and a map or set. Only counting asks. */
+export function isEnvironment({ form, procedure, outside }: Site): boolean {
+  if (form === "map" || form === "set") return !outside;
   return form === "cell" || (form === "closure" && procedure!.captures.length > 0);
 }
 

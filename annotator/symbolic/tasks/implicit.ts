@@ -1,16 +1,17 @@
 // Implicit tasks: the rest of a method after an await, and the callbacks of timers and events.
 import { AWAITED } from "../../flow/flow.js";
-import { type Site, ValueSet } from "../../flow/value-set.js";
+import { BOOLEAN, kindOf, NULLISH, type Site, ValueSet } from "../../flow/value-set.js";
 import type { Variable } from "../../ir/expression.js";
 import { liveAt } from "../../ir/liveness.js";
 import type { Procedure, Statement } from "../../ir/program.js";
-import { and, implies, int, less, TRUE, wrap } from "../../smt/build.js";
+import { and, implies, int, less, not, TRUE, wrap } from "../../smt/build.js";
 import { now, type Term } from "../../smt/term.js";
 import { obtain } from "../../support/collections.js";
 import type { Frame } from "../execute/context.js";
 import { pastTables, requireOnExit } from "../execute/contracts.js";
 import type { ExecutionContext, Machine } from "../execute/machine.js";
 import { claim, countTask } from "../ghost/counts.js";
+import { currentLane } from "../ghost/lanes.js";
 import { ownerOf, ownerOfChain } from "../ghost/owners.js";
 import type { Heap, Table } from "../heap/heap.js";
 import { hasLifetime } from "../heap/layout.js";
@@ -18,8 +19,9 @@ import { Memo, PairMemo } from "../heap/memo.js";
 import { identityOf } from "../heap/regions.js";
 import { within } from "../objects/collections.js";
 import type { ImplicitTask, SuspendedCall } from "../transition.js";
+import { truthy } from "../values/operators.js";
 import { siteTest, UNDEFINED, type Value } from "../values/value.js";
-import { hasSettled, isTracked, trackedParts } from "./promises.js";
+import { hasSettled, isTracked, trackedParts, trackedPromiseOf } from "./promises.js";
 
 const awaitKinds = new PairMemo<Statement, string, ImplicitTask>();
 const serials = new Memo<object, number>();
@@ -32,11 +34,6 @@ export const REGISTRATION: readonly Variable[] = ["the emitter", "the event", "t
 }));
 
 export const OWN_PROMISE: Variable = { name: "its promise", temporary: true };
-
-/** A call that outside code has started has no promise here. */
-export function promiseValueSet({ flow }: Pick<ExecutionContext, "flow">, procedure: Procedure): ValueSet {
-  return ValueSet.objects([flow.abstractHeap.promiseSite(procedure)]).or(UNDEFINED.valueSet);
-}
 
 /** The slot for the promise of the outermost suspended call, if checked code can await that. */
 export function promiseSlot(execution: ExecutionContext, { chain: [root], slots }: ImplicitTask): Table | undefined {
@@ -143,7 +140,7 @@ export function postImplicit(
     if (holdsToken && isBorrowable(machine, value.valueSet)) machine.write(borrower, [identityOf(value)], identity);
   }
   machine.write(kind.pending, [identity], TRUE);
-  countTask(machine, kind, owner ?? ownerOf(identity), 1);
+  countTask(machine, kind, [owner ?? ownerOf(identity), currentLane(machine)], 1);
   if (kind.trigger === "timer" || kind.trigger === "listener")
     machine.write(machine.layout.latest(kind), [machine.read(token)], identity);
   if (holdsToken) {
@@ -164,6 +161,26 @@ export interface Awaited {
   readonly value: Value;
   readonly callee?: Procedure;
   readonly rejected: boolean;
+  /** For a call that gives `true` or `false`, or an object or nothing: whether these are the runs with a truthy result. */
+  readonly succeeded?: boolean;
+}
+
+/** The caller of `await this.tryToClaim()` holds something after only one of the results, so each has tasks of its own. */
+export function returnTo(machine: Machine, link: Link, callee: Procedure, value: Value): void {
+  const results = machine.flow.resultOf(callee, "returned");
+  const isYesOrNo =
+    (results.kinds & ~(BOOLEAN | NULLISH)) === 0 && [true, false].every((each) => !resultsThat(results, each).isEmpty);
+  if (!isYesOrNo || [...results.sites].some(({ form, outside }) => outside || form === "promise"))
+    return suspend(machine, link, { value, callee, rejected: false });
+  const failed = machine.split(not(truthy(value)));
+  suspend(machine, link, { value, callee, rejected: false, succeeded: true });
+  machine.state = failed;
+  suspend(machine, link, { value, callee, rejected: false, succeeded: false });
+}
+
+function resultsThat(results: ValueSet, succeeded: boolean | undefined): ValueSet {
+  if (succeeded === undefined) return results;
+  return results.filter(succeeded ? kindOf(true) : kindOf(false) | NULLISH, () => succeeded);
 }
 
 interface Link {
@@ -189,14 +206,17 @@ export function suspend(machine: Machine, innermost: Link, awaited: Awaited): vo
   const valueSets = new Map([
     [
       slotOf(execution, statement, AWAITED),
-      awaited.callee ? flow.resultOf(awaited.callee, part) : flow.valueSetAt(statement, AWAITED),
+      awaited.callee
+        ? resultsThat(flow.resultOf(awaited.callee, part), awaited.succeeded)
+        : flow.valueSetAt(statement, AWAITED),
     ],
   ]);
   const root = links[0]!.frame;
-  const promise = flow.abstractHeap.promiseSite(root.procedure);
-  if (flow.abstractHeap.is("awaited", promise)) {
-    values.set(slotOf(execution, root.procedure, OWN_PROMISE), root.promise ?? UNDEFINED);
-    valueSets.set(slotOf(execution, root.procedure, OWN_PROMISE), promiseValueSet(execution, root.procedure));
+  // A call that outside code has started has no promise here, and its tasks are of kinds of their own.
+  const promise = trackedPromiseOf(execution, root);
+  if (promise) {
+    values.set(slotOf(execution, root.procedure, OWN_PROMISE), promise);
+    valueSets.set(slotOf(execution, root.procedure, OWN_PROMISE), promise.valueSet);
   }
   const unassigned: Variable[] = [];
   for (const link of links) {
@@ -211,6 +231,8 @@ export function suspend(machine: Machine, innermost: Link, awaited: Awaited): vo
   const name = signature(execution, [
     awaited.callee,
     awaited.rejected,
+    awaited.succeeded,
+    promise !== undefined,
     ...unassigned,
     ...links.flatMap((link) => [link.statement, link.frame.counted, link.guarded]),
   ]);

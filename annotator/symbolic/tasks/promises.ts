@@ -7,18 +7,19 @@ import { settlerSite } from "../../flow/sites.js";
 import { type Site, ValueSet } from "../../flow/value-set.js";
 import type { StatementOf } from "../../ir/statement.js";
 import { statementsOf } from "../../ir/walk.js";
-import { and, apply, equal, FALSE, implies, int, ite, less, or, TRUE, wrap } from "../../smt/build.js";
+import { and, apply, bool, equal, FALSE, implies, int, ite, less, not, or, TRUE, wrap } from "../../smt/build.js";
 import { Fn, type Term } from "../../smt/term.js";
 import type { Frame } from "../execute/context.js";
 import { type ExecutionContext, Machine } from "../execute/machine.js";
-import { countSettling, countWaking, heirTable } from "../ghost/counts.js";
+import { countSettling, countTaking, heirTable, isHeirKind } from "../ghost/counts.js";
+import { laneOf } from "../ghost/lanes.js";
 import { ownerOf } from "../ghost/owners.js";
 import { Heap } from "../heap/heap.js";
 import { Layout, NONE } from "../heap/layout.js";
 import { Memo } from "../heap/memo.js";
 import { identityOf, type Part, partsOf } from "../heap/regions.js";
 import type { ImplicitTask } from "../transition.js";
-import { hasValueSet, isFrom, isObject, UNDEFINED, type Value } from "../values/value.js";
+import { hasValueSet, isFrom, UNDEFINED, type Value } from "../values/value.js";
 
 /** The values of `layout.promiseState`. A promise that is resolved with another one follows that. */
 export const PENDING = int(0);
@@ -60,6 +61,11 @@ export function trackedParts(execution: ExecutionContext, value: Value): Part[] 
   return partsOf(value, (site) => (isTracked(execution, site) ? site : undefined));
 }
 
+/** The promise of a call in progress, if its state is known. */
+export function trackedPromiseOf(execution: ExecutionContext, { promise }: Frame): Value | undefined {
+  return promise && trackedParts(execution, promise).length > 0 ? promise : undefined;
+}
+
 /** That nothing has resolved or rejected the promise yet. */
 export function isUnresolved({ promiseState }: Layout, heap: Heap, promise: Term): Term {
   return equal(heap.read(promiseState, promise), PENDING);
@@ -99,7 +105,12 @@ export function callSettler(machine: Machine, settler: Value, argument: Value): 
     if (![...promises.sites].some((each) => isTracked(machine, each))) return;
     const exists = machine.layout.exists(promise.term, promises, machine.state.heap);
     machine.assume(
-      and(exists, hasValueSet(promise.term, promises), equal(ownerOf(identityOf(promise)), ownerOf(identityOf(value)))),
+      and(
+        exists,
+        hasValueSet(promise.term, promises),
+        equal(ownerOf(identityOf(promise)), ownerOf(identityOf(value))),
+        equal(laneOf(identityOf(promise)), laneOf(identityOf(value))),
+      ),
     );
     settle(machine, promise, how, argument);
   };
@@ -107,16 +118,17 @@ export function callSettler(machine: Machine, settler: Value, argument: Value): 
 }
 
 /** The end of an async call settles its promise, which nothing else can have done. */
-export function endCall(machine: Machine, { promise }: Frame, how: "resolve" | "reject", value: Value): void {
-  if (promise === undefined || machine.state.isDead || trackedParts(machine.execution, promise).length === 0) return;
-  machine.assume(implies(isObject(promise), isUnresolved(machine.layout, machine.state.heap, identityOf(promise))));
+export function endCall(machine: Machine, frame: Frame, how: "resolve" | "reject", value: Value): void {
+  const promise = trackedPromiseOf(machine.execution, frame);
+  if (promise === undefined || machine.state.isDead) return;
+  machine.assume(isUnresolved(machine.layout, machine.state.heap, identityOf(promise)));
   settle(machine, promise, how, value);
 }
 
 function settle(machine: Machine, promise: Value, how: "resolve" | "reject", value: Value): void {
   const { promiseState, promiseValue } = machine.layout;
   const identity = identityOf(promise);
-  const isFirst = and(isObject(promise), isUnresolved(machine.layout, machine.state.heap, identity));
+  const isFirst = isUnresolved(machine.layout, machine.state.heap, identity);
   const mayBeThenable = isFrom(
     value,
     (site) => site.outside || site.form === "promise" || isThenable(machine.flow.abstractHeap, site),
@@ -130,7 +142,20 @@ function settle(machine: Machine, promise: Value, how: "resolve" | "reject", val
 /** To be called when a task resumes from an await of the value. */
 export function wake(machine: Machine, kind: ImplicitTask, task: Term, awaited: Value): void {
   const isRejected = equal(machine.read(machine.layout.promiseState, identityOf(awaited)), REJECTED);
-  for (const part of trackedParts(machine.execution, awaited)) countWaking(machine, kind, task, part, isRejected);
+  for (const part of trackedParts(machine.execution, awaited))
+    countTaking(machine, part, isRejected, task, bool(isHeirKind(kind)));
+}
+
+/** To be called when a field or a map lets go of a value. A promise that has settled with no heir no longer counts. */
+export function forgetPromise(machine: Machine, value: Value, isThere: Term = TRUE): void {
+  const [heirs, identity] = [heirTable(machine.layout), identityOf(value)];
+  for (const part of machine.isPredicate ? [] : trackedParts(machine.execution, value)) {
+    const state = machine.read(machine.layout.promiseState, identity);
+    const test = and(isThere, part.test, not(equal(state, PENDING)));
+    const heir = machine.read(heirs, identity);
+    countTaking(machine, { ...part, test }, equal(state, REJECTED), NONE, TRUE);
+    machine.write(heirs, [identity], ite(and(test, equal(heir, NONE)), identity, heir));
+  }
 }
 
 /** How an await ends: by throwing or not, and with which reason or value. */

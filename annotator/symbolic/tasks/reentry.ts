@@ -9,6 +9,7 @@ import { groupBy } from "../../support/collections.js";
 import type { Frame } from "../execute/context.js";
 import type { Machine } from "../execute/machine.js";
 import { countTask } from "../ghost/counts.js";
+import { currentLane } from "../ghost/lanes.js";
 import { type Call, ownerOfChain, runningCalls } from "../ghost/owners.js";
 import type { Rows } from "../heap/footprint.js";
 import { Heap, type Table } from "../heap/heap.js";
@@ -16,7 +17,8 @@ import { PairMemo } from "../heap/memo.js";
 import { identityOf } from "../heap/regions.js";
 import { type ImplicitTask, isImplicit } from "../transition.js";
 import type { Value } from "../values/value.js";
-import { defineKind, OWN_PROMISE, postImplicit, promiseValueSet, signature, slotOf } from "./implicit.js";
+import { defineKind, OWN_PROMISE, postImplicit, signature, slotOf } from "./implicit.js";
+import { trackedPromiseOf } from "./promises.js";
 
 const waitingKinds = new PairMemo<Statement, string, ImplicitTask>();
 
@@ -96,10 +98,8 @@ export function callBack(machine: Machine): void {
   const values = new Map<Variable, Value>();
   const valueSets = new Map<Variable, ValueSet>();
   const calls = callsInProgress(machine);
-  for (const {
-    frame: { procedure, promise },
-    locals,
-  } of calls) {
+  for (const { frame, locals } of calls) {
+    const [{ procedure }, promise] = [frame, trackedPromiseOf(execution, frame)];
     for (const [variable, value] of locals) {
       if (
         variable.temporary &&
@@ -111,10 +111,9 @@ export function callBack(machine: Machine): void {
       values.set(slotOf(execution, procedure, variable), value);
       valueSets.set(slotOf(execution, procedure, variable), machine.flow.valueSetOf(variable));
     }
-    if (!promise || !machine.flow.abstractHeap.is("awaited", machine.flow.abstractHeap.promiseSite(procedure)))
-      continue;
+    if (promise === undefined) continue;
     values.set(slotOf(execution, procedure, OWN_PROMISE), promise);
-    valueSets.set(slotOf(execution, procedure, OWN_PROMISE), promiseValueSet(machine, procedure));
+    valueSets.set(slotOf(execution, procedure, OWN_PROMISE), promise.valueSet);
   }
   const statement = statements.at(-1)!;
   // Saving an object that is under construction would publish it.
@@ -131,7 +130,7 @@ export function callBack(machine: Machine): void {
   machine.state.posts = posts;
   letOthersRun(machine, anytime.tables, kind);
   machine.write(kind.pending, [task], FALSE);
-  countTask(machine, kind, owner, -1);
+  countTask(machine, kind, [owner, currentLane(machine)], -1);
 }
 
 /** Those that run, and before them those that have been waiting for the first since an earlier task. */

@@ -22,6 +22,7 @@ import { bind, enter, type Invocation, isObserved, runAsync, runFrame } from "..
 import type { Machine } from "../execute/machine.js";
 import { summaryInputs } from "../execute/summaries.js";
 import { countTask } from "../ghost/counts.js";
+import { laneOf } from "../ghost/lanes.js";
 import { ownerOf } from "../ghost/owners.js";
 import { identityOf, stored } from "../heap/regions.js";
 import { setMember } from "../objects/collections.js";
@@ -299,7 +300,7 @@ function resume(machine: Machine, kind: ImplicitTask, task: Term, slots: Readonl
   assumeInFlight(machine, [frame]);
   const { statement } = kind;
   const awaited = slots.get(slotOf(execution, statement, AWAITED))!;
-  countTask(machine, kind, ownerOf(task), -1);
+  countTask(machine, kind, [ownerOf(task), laneOf(task)], -1);
   if (!kind.rejected) wake(machine, kind, task, awaited);
   machine.transition.entered = { guard: machine.guard, heap };
 
