@@ -1,8 +1,8 @@
 // The value set of an expression, and what its being truthy or falsy says of the locals in it.
 import type { Constant, Expression, Variable } from "../ir/expression.js";
 import { binaryValueSet, falsyPart, truthyPart, unaryValueSet } from "./operators.js";
-import * as kinds from "./value-set.js";
 import { ValueSet } from "./value-set.js";
+import * as kinds from "./value-set.js";
 
 export type Locals = (variable: Variable) => ValueSet;
 
@@ -77,8 +77,19 @@ export function outcomesOf(expression: Expression, locals: Locals, known: Narrow
         const tested = operator === "==" ? kinds.NULLISH : kinds.kindOf(literal.value);
         return split(valueSet, subject, subjectValueSet.filter(tested), subjectValueSet.without(tested));
       }
+      const isTypeTest = subject.kind === "unary" && subject.operator === "typeof";
+      if (isTypeTest && literal.value === "function") {
+        const operand = of(subject.operand, known).valueSet;
+        const others = operand.filter(kinds.PRIMITIVE, (site) => !kinds.isCallable(site));
+        return split(
+          valueSet,
+          subject.operand,
+          operand.filter(0, () => true),
+          others,
+        );
+      }
       const named = TYPE_NAMES.get(literal.value);
-      if (subject.kind !== "unary" || subject.operator !== "typeof" || named === undefined) return split(valueSet);
+      if (!isTypeTest || named === undefined) return split(valueSet);
       const operand = of(subject.operand, known).valueSet;
       return split(valueSet, subject.operand, operand.filter(named), operand.without(named));
     }

@@ -9,8 +9,7 @@ import { InputError } from "../support/input-error.js";
 import { isCommonJs } from "./semantics/commonjs.js";
 import { Origins } from "./semantics/origins.js";
 import { References } from "./semantics/references.js";
-import { evaluates } from "./semantics/shared-locals.js";
-import { specifierOf } from "./syntax/imports.js";
+import { specifierOf, specifiersIn } from "./syntax/imports.js";
 import { locateRange } from "./syntax/nodes.js";
 
 /** The modules whose calls are annotations. If one did not resolve, they would all go unseen. */
@@ -75,14 +74,9 @@ function stopAt({ settings }: Sources, heading: string, errors: readonly ts.Diag
 
 /** The compiler says nothing of these in a JavaScript file. */
 function missingModules({ program }: Sources, file: ts.SourceFile): ts.Diagnostic[] {
-  const specifiers: ts.StringLiteralLike[] = [];
-  evaluates(file, (node) => {
-    const isResolved = !ts.isCallExpression(node) || isCommonJs(file);
-    const specifier = isResolved && specifierOf(node);
-    if (specifier) specifiers.push(specifier);
-    return false;
-  });
-  return specifiers
+  // The compiler resolves `require` only in JavaScript.
+  return specifiersIn(file)
+    .filter(({ parent }) => !ts.isCallExpression(parent) || isCommonJs(file))
     .filter((name) => ANNOTATING_MODULE.test(name.text) && !program.getTypeChecker().getSymbolAtLocation(name))
     .map((name) => ({
       file,

@@ -3,6 +3,7 @@ import { fileURLToPath } from "node:url";
 import { ts } from "../../project/compiler.js";
 import type { Sources } from "../../project/sources.js";
 import { isLeftOut, type Selection } from "../selection.js";
+import { specifiersIn } from "../syntax/imports.js";
 import { isAmbient } from "../syntax/nodes.js";
 
 export interface Origin {
@@ -35,10 +36,8 @@ export class Origins {
   ) {
     this.checked = new Set(sources.checked);
     // A linked or renamed copy of relyloop is known only by what imports it.
-    for (const statement of sources.checked.flatMap((file) => file.statements)) {
-      if (!ts.isImportDeclaration(statement) && !ts.isExportDeclaration(statement)) continue;
-      const specifier = statement.moduleSpecifier;
-      if (!specifier || !ts.isStringLiteral(specifier) || !/^relyloop($|\/)/.test(specifier.text)) continue;
+    for (const specifier of sources.checked.filter(({ text }) => text.includes("relyloop")).flatMap(specifiersIn)) {
+      if (!/^relyloop($|\/)/.test(specifier.text)) continue;
       const module = sources.program.getTypeChecker().getSymbolAtLocation(specifier);
       const path = module?.valueDeclaration?.getSourceFile().fileName ?? "";
       if (path.includes(RUNTIME)) this.runtimes.add(path.slice(0, path.lastIndexOf(RUNTIME) + RUNTIME.length));

@@ -12,3 +12,15 @@ export function specifierOf(node: ts.Node): ts.StringLiteralLike | undefined {
   }
   return written && ts.isStringLiteralLike(written) ? written : undefined;
 }
+
+/** Those that a file names outside its functions. */
+export function specifiersIn(file: ts.SourceFile): ts.StringLiteralLike[] {
+  const found: ts.StringLiteralLike[] = [];
+  const visit = (node: ts.Node): void => {
+    const specifier = specifierOf(node);
+    if (specifier) found.push(specifier);
+    else if (!ts.isFunctionLike(node) && !ts.isClassLike(node)) ts.forEachChild(node, visit);
+  };
+  visit(file);
+  return found;
+}
