@@ -369,7 +369,7 @@ export class Body {
         const args = this.values(statement.args);
         if (when.kind !== "listener") return startTimer(world, statement, args);
         const [emitter, event, listener] = this.values([when.emitter, when.event, when.listener]);
-        const added = { id: world.nextId(), emitter, event, listener, once: when.once, procedure, args };
+        const added = { id: world.nextId("listener"), emitter, event, listener, once: when.once, procedure, args };
         return void listen(world, added, when.distinct);
       }
       case "disarm":

@@ -136,7 +136,7 @@ export class World {
   changes = 0;
   outside!: Outside;
   observer: Observer | undefined = undefined;
-  private lastId = 0;
+  private readonly lastIds = new Map<string, number>();
 
   constructor(
     readonly choices: Choices,
@@ -144,11 +144,12 @@ export class World {
     readonly invoke: (world: World, closure: Closure, self: Value, args: readonly Value[]) => Value,
   ) {}
 
-  /** A number that stays the same when other steps are left out. */
-  nextId(): number {
-    const first = this.choices.script.at(-1)!.id * IDS_PER_STEP;
-    const isSameStep = this.lastId >= first && this.lastId < first + IDS_PER_STEP;
-    return (this.lastId = isSameStep ? this.lastId + 1 : first);
+  /** A number that stays the same when other steps are left out, and when things of other kinds are. */
+  nextId(kind: "task" | "listener" | "object" | "function" | "argument"): number {
+    const [first, last] = [this.choices.script.at(-1)!.id * IDS_PER_STEP, this.lastIds.get(kind) ?? -1];
+    const id = last >= first && last < first + IDS_PER_STEP ? last + 1 : first;
+    this.lastIds.set(kind, id);
+    return id;
   }
 
   count(): void {
@@ -161,7 +162,7 @@ export class World {
   }
 
   schedule(task: Omit<Task, "id">): Task {
-    const added = { ...task, id: this.nextId() };
+    const added = { ...task, id: this.nextId("task") };
     this.add(added);
     return added;
   }

@@ -11,6 +11,7 @@ import {
   Abandoned,
   ArrayObject,
   Closure,
+  FunctionObject,
   HeapObject,
   NativeFunction,
   newError,
@@ -90,7 +91,8 @@ export class Client implements Stock {
   actions(): Action[] {
     const { surface } = this;
     const constructions = surface.constructors.map((definition, index): Action => {
-      let weight = 4 * this.bias(definition.initialiser);
+      // A class with no obligation is mostly wanted as an argument, and is made then.
+      let weight = (definition.checked ? 4 : 0.5) * this.bias(definition.initialiser);
       for (const object of this.held.keys()) if (object.definition === definition) weight /= 40;
       return { key: `new ${index}`, weight, take: () => void this.construct(definition, 0) };
     });
@@ -128,13 +130,13 @@ export class Client implements Stock {
         { how: "abort", at, target: signal, args: [] },
         () => void abort(this.world, signal, newError("DOMException"), at),
       );
-    this.offers.push({ key: `${this.world.nextId()} abort`, take });
+    this.offers.push({ key: `${this.world.nextId("argument")} abort`, take });
   }
 
   /** From now on outside code can use the value. */
   learn(value: Value, source: Source, depth = 0): void {
     if (!(value instanceof HeapObject) || isMade(value) || this.sources.has(value)) return;
-    const id = this.world.nextId();
+    const id = this.world.nextId(value instanceof FunctionObject ? "function" : "object");
     this.sources.set(value, source);
     if (value instanceof Closure) {
       const plan = { how: value.procedure.constructs ? "new" : "call", target: value } as const;

@@ -178,7 +178,7 @@ export class Supply {
     const value = chosen.make(this, need);
     const isShared = value instanceof Stub || value instanceof OutsideObject || value instanceof OutsideSignal;
     if (isShared && need.reuses && !need.isResult && !given.includes(chosen) && given.length < MAX_REUSED) {
-      this.given.set(type, [...given, { key: `given ${this.world.nextId()}`, weight: 2, make: () => value }]);
+      this.given.set(type, [...given, { key: `given ${this.world.nextId("argument")}`, weight: 2, make: () => value }]);
     }
     return value;
   }

@@ -31,7 +31,7 @@ describe("a diagnostic", () => {
     }`);
     expect(rule).to.equal("parent");
     expect(story).to.deep.equal(["post(this.attempt, left - 1) <- posted here", "n > 0 <- needed here"]);
-    expect(when).to.match(/^start\(left\) runs with left = 1, and posts attempt\(/);
+    expect(when).to.equal("retry.attempt(0) is pending");
   });
 
   it("offers a precondition with which the proof goes through", async () => {
@@ -52,7 +52,7 @@ describe("a diagnostic", () => {
       close() { this.open = false; }
       @handler private use() { assert(this.open); }
     }`);
-    expect(help).to.match(/^handle the case in which it fails/);
+    expect(help).to.match(/^test for this case before line 5/);
   });
 
   it("tells the story of an await in three places", async () => {
@@ -71,7 +71,7 @@ describe("a diagnostic", () => {
       "this.open = false <- File.close can undo it here meanwhile",
       "assert(this.open) <- can fail here",
     ]);
-    expect(when).to.equal("save resumes with this.open = false");
+    expect(when).to.equal("file.open = false");
     expect(help).to.equal("test `this.open` again after the await, or do the work before it");
   });
 
