@@ -67,9 +67,10 @@ const theirs = (program, options) =>
   );
 
 async function rate(count, run) {
-  const start = performance.now();
+  const start = process.cpuUsage();
   assert.equal(await run(), count);
-  return (1000 * count) / (performance.now() - start);
+  const { user, system } = process.cpuUsage(start);
+  return (1e6 * count) / (user + system);
 }
 
 async function speed() {

@@ -50,10 +50,10 @@ interface Visit {
 }
 
 export class PartialOrderStrategy implements Strategy {
+  untried = 0;
   readonly #tails: Tails;
   /** The branches that wait, by depth. Each list is in reverse order of running. */
   readonly #waiting: Branch[][] = [];
-  #count = 0;
   #run: Run | undefined;
 
   constructor(
@@ -64,16 +64,16 @@ export class PartialOrderStrategy implements Strategy {
   }
 
   get exhausted(): boolean {
-    return this.#run !== undefined && this.#count === 0;
+    return this.#run !== undefined && this.untried === 0;
   }
 
   next(): Scheduler {
     if (this.#run === undefined) return (this.#run = new Run([], new OldestFirst(), this.storeOnly));
     const hasAny = (branches: Branch[] | undefined): boolean => branches !== undefined && branches.length > 0;
-    const level = this.#count > CAPACITY ? this.#waiting.findLast(hasAny) : this.#waiting.find(hasAny);
+    const level = this.untried > CAPACITY ? this.#waiting.findLast(hasAny) : this.#waiting.find(hasAny);
     const path: Branch[] = [];
     for (let branch = level!.pop(); branch !== undefined; branch = branch.decision.parent) path.push(branch);
-    this.#count -= 1;
+    this.untried -= 1;
     return (this.#run = new Run(path.reverse(), this.#tails.next(), this.storeOnly));
   }
 
@@ -127,7 +127,7 @@ export class PartialOrderStrategy implements Strategy {
     if (isCovered(visit, pick)) return;
     const { decision } = visit.branch;
     (this.#waiting[decision.depth] ??= []).unshift(addBranch(decision, pick));
-    this.#count += 1;
+    this.untried += 1;
   }
 }
 

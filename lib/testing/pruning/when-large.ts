@@ -18,6 +18,10 @@ export class PruneWhenLarge implements Strategy {
     return this.#chosen?.exhausted ?? false;
   }
 
+  get untried(): number | undefined {
+    return this.#chosen?.untried;
+  }
+
   next(): Scheduler {
     return (this.#chosen ?? this.pruned).next();
   }

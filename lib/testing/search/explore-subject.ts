@@ -33,7 +33,7 @@ export async function exploreSubject(
     return { schedules: 1, exhaustive: false };
   }
   const search = searchOf(subject, options);
-  const failed = await search.run(options.maxSchedules ?? MAX_SCHEDULES);
+  const failed = await search.complete(options.maxSchedules ?? MAX_SCHEDULES);
   if (failed === undefined) {
     if (!search.anyFinished && search.unfinished > 0) throw await neverFinished(search, options.maxSteps ?? MAX_STEPS);
     warnOfGaps(search, caller);

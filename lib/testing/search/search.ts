@@ -1,12 +1,15 @@
 import { Misuse, nondeterministic, uncontrolled } from "../failure/misuse.js";
 import type { Schedule } from "../simulation/schedule.js";
 import { simulate, type Subject } from "../simulation/simulation.js";
+import { watchRealWork } from "../simulation/surroundings.js";
 import type { Strategy } from "../strategies/strategy.js";
 
 /** The default step limit. A long test gets to its end. */
 export const MAX_STEPS = 10_000;
 /** A test that keeps running into the default limit probably has no end, and gets a lower one. */
 const ENDLESS = { afterCuts: 10, maxSteps: 500 };
+
+const BATCH = 100;
 
 /** Runs the schedules of one subject that a strategy picks. It can be taken up again where it left off. */
 export class Search {
@@ -39,6 +42,17 @@ export class Search {
   /** Whether every schedule has run, and to its end. */
   get exhaustive(): boolean {
     return this.exhausted && this.cuts === 0 && this.escape === undefined;
+  }
+
+  /** Runs up to `total` schedules in all, and stops at the first that fails. */
+  async complete(total: number): Promise<Schedule | undefined> {
+    do {
+      const failed = await this.run(Math.min(BATCH, total - this.schedules));
+      if (failed !== undefined || this.exhausted) return failed;
+    } while (this.schedules + (this.strategy.untried ?? Infinity) <= total && this.schedules < total);
+    // It can't be exhaustive now, whatever real work it starts, and watching for that slows every promise.
+    watchRealWork(false);
+    return this.run(total - this.schedules).finally(() => watchRealWork(true));
   }
 
   /** Runs up to `count` more schedules, and stops at the first that fails. */

@@ -20,6 +20,7 @@ let sessions = 0;
 export async function inSession<T>(caller: string, timeline: string | undefined, work: () => Promise<T>): Promise<T> {
   if (currentSimulation()) throw nested(caller);
   if (!isOnlyCopy()) throw unusable(SECOND_COPY);
+  watchRealWork(true);
   try {
     if (sessions++ === 0) {
       patchTimers(patches);
@@ -27,7 +28,6 @@ export async function inSession<T>(caller: string, timeline: string | undefined,
       patchUncaughtErrors();
       patchAwaits(patches);
       noticeRaces();
-      watchRealWork(patches);
       refuseFetch(patches);
       syncBuiltinESMExports();
     }
@@ -35,6 +35,7 @@ export async function inSession<T>(caller: string, timeline: string | undefined,
   } catch (error) {
     throw error instanceof Failure ? withTimelineSaved(error, timeline) : error;
   } finally {
+    watchRealWork(false);
     if (--sessions === 0) {
       patches.undo();
       syncBuiltinESMExports();

@@ -11,20 +11,26 @@ const REAL_WORK =
 /** Enough to find one that is asynchronous among many calls of `randomBytes` that are not. */
 const MAX_NOTED = 1000;
 
-/** Notes in each schedule's record the first real work that it starts. */
-export function watchRealWork(patches: Patches): void {
-  const init = (_id: number, type: string, _trigger: number, resource: object): void => {
-    if (type === "PROMISE") return;
-    const record = currentSimulation()?.record;
-    if (record === undefined || record.realWork.length >= MAX_NOTED || !REAL_WORK.test(type)) return;
-    // Stacks are slow, and a test may draw random bytes in every step.
-    const stack: Stacked = record.realWork.length < 3 ? captureStack(init) : {};
-    record.realWork.push(() =>
-      callsBack(type, resource) ? `a ${type} of Node's, started at ${placeOf(stack) ?? "an unknown place"}` : undefined,
-    );
-  };
-  const hook = createHook({ init }).enable();
-  patches.onUndo(() => hook.disable());
+/** Notes in each schedule's record the real work that it starts. */
+function noteResource(_id: number, type: string, _trigger: number, resource: object): void {
+  if (type === "PROMISE") return;
+  const record = currentSimulation()?.record;
+  if (record === undefined || record.realWork.length >= MAX_NOTED || !REAL_WORK.test(type)) return;
+  // Stacks are slow, and a test may draw random bytes in every step.
+  const stack: Stacked = record.realWork.length < 3 ? captureStack(noteResource) : {};
+  record.realWork.push(() =>
+    callsBack(type, resource) ? `a ${type} of Node's, started at ${placeOf(stack) ?? "an unknown place"}` : undefined,
+  );
+}
+
+const hook = createHook({ init: noteResource });
+let watchers = 0;
+
+/** Real work is noted for as long as some session has asked for it and not taken that back. */
+export function watchRealWork(wanted: boolean): void {
+  watchers += wanted ? 1 : -1;
+  if (watchers > 0) hook.enable();
+  else hook.disable();
 }
 
 /** `randomBytes(8)` and `gzipSync(text)` make the same resources as their asynchronous forms, but with no callback. */

@@ -29,6 +29,7 @@ interface Branch {
 }
 
 export class ExhaustiveStrategy implements Strategy {
+  untried = 0;
   readonly #frontier: Frontier;
   readonly #tails: Tails;
   readonly #seenBefore: (() => boolean) | undefined;
@@ -55,6 +56,7 @@ export class ExhaustiveStrategy implements Strategy {
     // Either way, what stays untried follows the pick of the fork that keeps it.
     prefix[at] = (picks[at]! + (replaces ? 1 : untried[at]!)) % widths[at]!;
     untried[at]! -= 1;
+    this.untried -= 1;
     this.#branch = { parent, at, replaces };
     return new Follower(prefix, this.#tails.next(), this.#seenBefore);
   }
@@ -62,6 +64,7 @@ export class ExhaustiveStrategy implements Strategy {
   learn(schedule: Schedule): void {
     const { picks, widths, marks } = schedule;
     const untried = widths.map((width) => width - 1);
+    for (let i = (this.#branch?.at ?? -1) + 1; i < untried.length; i++) this.untried += untried[i]!;
     if (this.#branch) {
       const { parent, at, replaces } = this.#branch;
       if (marks[at] !== parent.marks[at]) throw nondeterministic("the same decisions led to different steps");

@@ -5,6 +5,8 @@ import type { Scheduler } from "../simulation/scheduler.js";
 export interface Strategy {
   /** Whether every schedule has been run. */
   readonly exhausted: boolean;
+  /** How many more schedules it needs at least to be exhausted. A strategy that never is doesn't say. */
+  readonly untried?: number | undefined;
   /** The scheduler for the next run. It is not asked once the strategy is exhausted. */
   next(): Scheduler;
   /** Hears how that run went. */

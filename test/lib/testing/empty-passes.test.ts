@@ -60,6 +60,13 @@ describe("real work in a test", () => {
     });
   }
 
+  it("is noticed in the very last schedule that the search may run", async () => {
+    let schedules = 0;
+    const test = () => Promise.all([1, 2, 3, 4, 5, 6].map(sleep)).then(() => ++schedules === 720 && void works.FSREQ());
+    const { result } = await withWarnings(() => explore(test, { maxSchedules: 720 }));
+    expect(result).to.deep.equal({ schedules: 720, exhaustive: false });
+  });
+
   it("does no harm if it is synchronous", async () => {
     expect(await explore(() => gzipSync(randomBytes(choose(1, 2))))).to.include({ exhaustive: true });
   });
