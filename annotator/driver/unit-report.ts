@@ -4,9 +4,10 @@ import { assumptionsOf, entryResults } from "../diagnosis/summary.js";
 import type { Location } from "../ir/location.js";
 import { statementsOf } from "../ir/walk.js";
 import type { Report } from "../report/report.js";
+import { atomicityAssumptions } from "../rules/atomicity/index.js";
 import type { Overrun } from "../support/budget.js";
-import { Verification } from "./verify-unit.js";
 import { fairnessOf } from "./progress.js";
+import { Verification } from "./verify-unit.js";
 
 export interface UnitReport extends Report {
   /** The assertions that a proof has run through, or that stand in code which it has run. */
@@ -27,7 +28,11 @@ export async function reportOf(verification: Verification): Promise<UnitReport> 
     ok: diagnostics.length === 0,
     diagnostics,
     entries: entryResults(verification, [...relevant], obligations),
-    assumptions: [...assumptionsOf(context.transitions), ...fairnessOf(verification.progress)],
+    assumptions: [
+      ...assumptionsOf(context.transitions),
+      ...atomicityAssumptions(context),
+      ...fairnessOf(verification.progress),
+    ],
     examined: checks.map(({ at }) => at),
   };
 }

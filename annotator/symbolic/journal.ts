@@ -1,5 +1,6 @@
 // What a transition reads, writes and hands to code that is not modelled exactly, statement by statement and in order.
 // Only the rules of atomicity need this, so it is kept only for a program that asks for them.
+import { PROMISE } from "../flow/abstract-heap.js";
 import { givenReceiver } from "../flow/exposure.js";
 import { isCallable, type Site, type ValueSet } from "../flow/value-set.js";
 import { OUTAGE } from "../ir/atomicity.js";
@@ -68,6 +69,7 @@ export type Event =
       readonly given: readonly Value[];
     })
   | (Common & { readonly kind: "cancel" })
+  | (Common & { readonly kind: "settle"; readonly promises: ReadonlySet<Site> })
   /** The head of a loop, in a call that is followed as a whole. */
   | (Common & { readonly kind: "head"; readonly moment: number });
 
@@ -77,7 +79,7 @@ class Journal {
   readonly claimed = new Set<unknown>();
   statements = 0;
   /** The moment at which others last ran. */
-  since = now();
+  since = 0;
 }
 
 const journals = new WeakMap<Transition, Journal>();
@@ -92,6 +94,11 @@ export function journalOf(transition: Transition): Event[] {
     events.push({ kind: "post", post, guard, at, heap, origin: heap, within });
   }
   return events;
+}
+
+/** From now on, the objects that have been made so far count as ones that others may have seen. */
+export function ageObjects(transition: Transition): void {
+  obtain(journals, transition, () => new Journal()).since = now();
 }
 
 export function isAccess(event: Event): event is Access {
@@ -167,6 +174,7 @@ class Entry {
     if (kind === "loop" || kind === "each") this.noteLoop(inner);
     else if (kind === "if") this.noteInexact(this.operands.map(({ term }) => term));
     else if (!ranCode || this.mayCallOutside()) this.noteLeaf(value);
+    else this.noteSettling();
     this.noteWrites(this.unclaimed(machine.transition.writes, before.writes), inner, ranCode);
     for (const post of this.unclaimed(machine.transition.posts, before.posts))
       (ranCode ? inner : journal.events).push({ ...common, kind: "post", guard: post.guard, post });
@@ -190,7 +198,7 @@ class Entry {
 
   private mayCallOutside(): boolean {
     const { statement, machine, receiver } = this;
-    if (statement.kind === "convert") return true;
+    if (statement.kind === "convert") return this.operands[0]!.valueSet.sites.size > 0;
     if (statement.kind !== "call" || statement.callee.kind === "procedure") return false;
     const { callee } = statement;
     if (callee.kind === "foreign") return true;
@@ -232,10 +240,7 @@ class Entry {
       isOutside || looksAtAll || spread ? given.flatMap((each) => this.readContents(each, isOutside)) : [];
     if (!isOutside && kind !== "assign" && kind !== "await") this.readFrom(outputs);
     // What a promise is settled with comes back as an unknown.
-    const isSettling =
-      statement.kind === "call" &&
-      statement.callee.kind === "value" &&
-      [...this.calledValue().sites].some(({ form }) => form === "settler");
+    const isSettling = this.noteSettling();
     if (kind === "assign") this.noteInexact(outputs);
     else if (isOutside || isSettling || contents.length > 0 || outputs.some(this.isNew))
       journal.events.push({ ...common, kind: "input", terms: [...operands.map(({ term }) => term), ...contents] });
@@ -246,6 +251,22 @@ class Entry {
     const thrown = machine.catcher.arrivals.slice(before.thrown).filter(({ foreign }) => foreign);
     const guard = or(...thrown.map(({ state }) => state.path.term));
     if (guard !== FALSE) journal.events.push({ ...common, kind: "outside failure", guard });
+  }
+
+  private noteSettling(): boolean {
+    const { statement, machine, receiver } = this;
+    if (statement.kind !== "call" || statement.callee.kind === "procedure" || statement.callee.kind === "foreign")
+      return false;
+    const { abstractHeap } = machine.flow;
+    const { callee } = statement;
+    const called =
+      callee.kind === "value"
+        ? [this.calledValue()]
+        : [...receiver!.valueSet.sites].map((site) => abstractHeap.member(site, callee.name));
+    const settlers = called.flatMap(({ sites }) => [...sites]).filter(({ form }) => form === "settler");
+    const promises = new Set(settlers.flatMap((site) => [...abstractHeap.member(site, PROMISE).sites]));
+    if (promises.size > 0) this.journal.events.push({ ...this.common, kind: "settle", promises });
+    return promises.size > 0;
   }
 
   /** An operator that is modelled only roughly gives a new unknown, which hides what it was computed from. */

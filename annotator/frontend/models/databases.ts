@@ -86,14 +86,18 @@ class Entries {
   /** Values are copied in and out. That is modelled for primitives, and for records of them. */
   copy(value: Expression): Expression {
     const { frame } = this;
+    if (value.kind === "constant") return value;
     const record = flatRecord(this.entry.member("value"));
     const isObject = (each: Expression): Expression => all([hasType(each, "object"), not(isNullish(each))]);
-    const refuse = (): Expression =>
+    const refuse = (): Expression => {
       frame.unsupported(
         "this Store holds objects that the checker can't copy",
         "store primitives, or records whose properties are all required primitives",
         true,
       );
+      frame.emit({ kind: "halt" });
+      return UNDEFINED;
+    };
     const copied = (): Expression =>
       record
         ? frame.record(

@@ -106,9 +106,11 @@ export class AtomicCall {
   /** `isProtected` says whether this call's own tasks are, once it has committed. */
   obligations(futures: Futures, protectedKinds: ReadonlySet<ImplicitTask>, isProtected: boolean): Obligation[] {
     const { call } = this;
+    // A count of attempts is live at the commit, though it matters only if the attempt fails.
+    const byResult = !isProtected && call.starts.some(({ segment }) => segment.generalised.size > 0);
     return [
       ...call.starts.flatMap((position) =>
-        this.ownEvents(position).flatMap(({ event, before }) => this.atEvent(position, event, before)),
+        this.ownEvents(position).flatMap(({ event, before }) => this.atEvent(position, event, before, byResult)),
       ),
       ...call.endings.flatMap((ending) => {
         const committed = this.committed(call.eventsTo(ending));
@@ -116,7 +118,7 @@ export class AtomicCall {
           conditionOf(ending),
           ending.kind === "return" || ending.kind === "throw" || isProtected ? not(committed) : TRUE,
         );
-        const busy = ending.background.filter(({ kind }) => isImplicit(kind) && futures.of(kind).length > 0);
+        const busy = ending.background.filter(({ kind }) => this.shared.isBusy(kind));
         const why = "this starts a task that uses shared state beside it";
         return [
           ...busy.map((post) =>
@@ -129,19 +131,22 @@ export class AtomicCall {
           ...(ending.kind === "lost" ? [this.refuse(guard, ending.at, ending.why)] : []),
           ...(ending.kind === "again" ? this.retry(ending, guard) : []),
           ...(ending.kind === "return" || ending.kind === "throw"
-            ? [this.hindsight(ending, guard, futures, protectedKinds)]
+            ? [
+                this.hindsight(ending, guard, futures, protectedKinds),
+                ...(byResult ? this.commitsToResult(ending) : []),
+              ]
             : []),
         ];
       }),
     ];
   }
 
-  private atEvent(position: Position, event: Event, before: readonly Event[]): Obligation[] {
+  private atEvent(position: Position, event: Event, before: readonly Event[], byResult: boolean): Obligation[] {
     const guard = and(conditionOf(position), event.guard, not(this.committed(before)));
     if (guard === FALSE) return [];
     if (event.kind === "reentry" && event.isInLoop)
       return [this.refuse(guard, event.at, "outside code is called in a loop, and may run other calls")];
-    return this.shared.isEffect(event) ? [this.commit(position, event, before, guard)] : [];
+    return this.shared.isEffect(event) && !byResult ? [this.commit(position, event, before, guard)] : [];
   }
 
   private commit(position: Position, write: Event, before: readonly Event[], guard: Term): Obligation {
@@ -157,6 +162,28 @@ export class AtomicCall {
     return this.demand(guard, claim, write.at, (probe) =>
       staleAccount(this.shared, call, position, before, write.heap, probe, write),
     );
+  }
+
+  /** (commit) for a call that uses no shared state in a later step: alone, it makes the same writes and ends alike. */
+  private commitsToResult(ending: Result): Obligation[] {
+    const { call, shared } = this;
+    const events = call.eventsTo(ending);
+    return events.flatMap((write, index) => {
+      const before = events.slice(0, index);
+      const guard = shared.isEffect(write) ? and(conditionOf(ending), write.guard, not(this.committed(before))) : FALSE;
+      if (guard === FALSE) return [];
+      const replay = this.replayIn(write.heap);
+      const claim = and(
+        replay.of(ending.decided),
+        replay.sameInputs(events, [ending.value]),
+        replay.same(ending.value.term),
+      );
+      return [
+        this.demand(guard, claim, write.at, (probe) =>
+          staleAccount(shared, call, ending, before, write.heap, probe, write),
+        ),
+      ];
+    });
   }
 
   private retry(ending: Ending & { kind: "again" }, guard: Term): Obligation[] {

@@ -9,12 +9,14 @@ import type { Assumption } from "../../report/report.js";
 import { and, FALSE, fresh, not, or, TRUE } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
 import { groupBy, unique } from "../../support/collections.js";
+import type { Table } from "../../symbolic/heap/heap.js";
 import { type Access, isAccess, journalOf } from "../../symbolic/journal.js";
 import { type ImplicitTask, isImplicit, type Transition } from "../../symbolic/transition.js";
 import type { Obligation } from "../obligation.js";
 import { scenarioFor } from "../scenario.js";
 import { conflictAccount } from "./accounts.js";
 import { AtomicCall, type Step } from "./atomic.js";
+import { chainObligations, isSharedWith, type Queued, queuedCall } from "./chain-lock.js";
 import { Futures } from "./conflicts.js";
 import { environmentOf, leftOutOf, unseenIn } from "./coverage.js";
 import { notCovered, obligation, TEST_INSTEAD } from "./finding.js";
@@ -68,6 +70,8 @@ interface Plan {
   readonly protectedKinds: ReadonlySet<ImplicitTask>;
   /** Missing if the call commits at its first use of shared state. */
   readonly call?: AtomicCall;
+  /** Set if it keeps to the rules of a chain of promises. */
+  readonly queued?: Queued;
 }
 
 class AtomicMethods {
@@ -111,14 +115,16 @@ class AtomicMethods {
       eventsOf(method, code, transition).some((event) => isAccess(event) && shared.locks.tables.has(event.table)),
     );
     const isBusy = (kind: ImplicitTask): boolean => futures.of(kind).length > 0;
-    if (afterUse.size === 0 || (trustsLocks && queues))
-      return { method, code, protectedKinds: new Set([...afterUse].filter(isBusy)) };
-    const call = new AtomicCall(
-      shared,
-      WholeCall.of(shared, method, shared.context.execution.flow.valueSetOf(method.self!)),
-    );
+    const atFirstUse = { method, code, protectedKinds: new Set([...afterUse].filter(isBusy)) };
+    if (afterUse.size === 0 && !queues) return atFirstUse;
+    const whole = WholeCall.of(shared, method, shared.context.execution.flow.valueSetOf(method.self!));
     const isPossible = async (formula: Term): Promise<boolean> =>
-      formula !== FALSE && (await this.prover.ask(call.call.transition, formula)).verdict !== "unsat";
+      formula !== FALSE && (await this.prover.ask(whole.transition, formula)).verdict !== "unsat";
+    if (afterUse.size === 0 || (trustsLocks && queues)) {
+      const queued = queuedCall(shared, futures, whole);
+      return queued && !(await isPossible(queued.faults)) ? { ...atFirstUse, queued } : atFirstUse;
+    }
+    const call = new AtomicCall(shared, whole);
     const pending = (await isPossible(call.goesOn)) ? call.tasksAfterCommit : [];
     const possible = await Promise.all(pending.map(([when]) => isPossible(when)));
     const kinds = shared.descendants(pending.filter((_, index) => possible[index]).map(([, kind]) => kind));
@@ -137,32 +143,42 @@ class AtomicMethods {
       const accesses = shared.accessesOf(transition).filter(keeps);
       return [transition, accesses.map((access) => ({ guard: access.guard, access, origin: access.origin, own }))];
     };
-    const steps = [
-      ...environmentOf(shared, isAtomic).map((transition) =>
-        stepsOf(transition, ({ within }) => !within.some(isAtomic)),
-      ),
-      ...plans.flatMap(({ method, code, call, protectedKinds: own }): [Transition, Step[]][] => {
-        if (call)
-          return [
-            [call.call.transition, call.steps],
-            ...[...own].flatMap((kind) => shared.transitionOf(kind) ?? []).map((each) => stepsOf(each)),
-          ];
+    const environment = environmentOf(shared, isAtomic);
+    const queued = this.underChains(plans, environment);
+    const stepsBy = ({ method, code, call, protectedKinds: own }: Plan): [Transition, Step[]][] => {
+      if (call)
         return [
-          ...code.roots.map((root) => stepsOf(root, (access) => isPartOf(method, access))),
-          ...code.tasks.map((each) => stepsOf(each)),
+          [call.call.transition, call.steps],
+          ...[...own].flatMap((kind) => shared.transitionOf(kind) ?? []).map((each) => stepsOf(each)),
         ];
-      }),
-    ];
-    const keptClear = [...groupBy(steps, ([transition]) => transition)].flatMap(([transition, lists]) =>
-      [...protectedKinds].flatMap((kind) =>
-        this.keepsClear(
-          transition,
-          lists.flatMap(([, own]) => own),
-          kind,
-          plans,
+      return [
+        ...code.roots.map((root) => stepsOf(root, (access) => isPartOf(method, access))),
+        ...code.tasks.map((each) => stepsOf(each)),
+      ];
+    };
+    const unqueued = plans.filter((plan) => !queued.includes(plan));
+    const keepClear = (steps: readonly [Transition, Step[]][], of: readonly Plan[]): Obligation[] =>
+      [...groupBy(steps, ([transition]) => transition)].flatMap(([transition, lists]) =>
+        unique(of.flatMap((plan) => [...plan.protectedKinds])).flatMap((kind) =>
+          this.keepsClear(
+            transition,
+            lists.flatMap(([, own]) => own),
+            kind,
+            of,
+          ),
         ),
-      ),
-    );
+      );
+    const others = environment.map((transition) => stepsOf(transition, ({ within }) => !within.some(isAtomic)));
+    const keptClear = [
+      ...keepClear([...others, ...unqueued.flatMap(stepsBy)], plans),
+      ...keepClear(queued.flatMap(stepsBy), unqueued),
+      ...(queued.some((plan) => plan.protectedKinds.size > 0)
+        ? chainObligations(
+            shared,
+            queued.map((plan) => plan.queued!),
+          )
+        : []),
+    ];
     const [guarded] = plans.filter((plan) => plan.protectedKinds.size > 0);
     return [
       ...keptClear,
@@ -174,12 +190,32 @@ class AtomicMethods {
     ];
   }
 
+  /** The plans whose calls queue in a place that no other code changes. */
+  private underChains(plans: readonly Plan[], environment: readonly Transition[]): Plan[] {
+    const strangers = [
+      ...environment.flatMap(journalOf).filter(({ within }) => !within.some(({ atomic }) => atomic)),
+      ...plans.flatMap(({ method, code, queued }) =>
+        queued ? [] : [...code.roots, ...code.tasks].flatMap((each) => eventsOf(method, code, each)),
+      ),
+    ];
+    const inOtherPlaces = (place: Table): Plan[] =>
+      plans.filter(({ queued }) => queued && queued.write.table !== place);
+    return plans.filter(({ queued }) => {
+      const elsewhere = queued
+        ? inOtherPlaces(queued.write.table).flatMap(({ code }) => [...code.roots, ...code.tasks].flatMap(journalOf))
+        : [];
+      return queued && !isSharedWith(this.shared, queued.write.table, [...strangers, ...elsewhere]);
+    });
+  }
+
   private keepsClear(
     transition: Transition,
     steps: readonly Step[],
     kind: ImplicitTask,
     plans: readonly Plan[],
   ): Obligation[] {
+    const byTable = [...groupBy(steps, ({ access }) => access.table).values()];
+    if (byTable.length > 1) return byTable.flatMap((own) => this.keepsClear(transition, own, kind, plans));
     const clashes = steps.flatMap(({ guard, access, origin, own }) =>
       this.futures
         .conflicts(access, origin, [kind], own, this.other)
@@ -222,9 +258,15 @@ class AtomicMethods {
     };
     // A promise that other calls can settle is shared state too, unless only its moment matters.
     const isChannel = (kind: ImplicitTask, promises: ValueSet): boolean => {
+      const isFromOutside =
+        [...promises.sites].some(({ outside }) => outside) &&
+        [...promises.sites].every((site) => flow.abstractHeap.is("escaped", site));
       const others = promises.filter(
         0,
-        (site) => site.form === "promise" && !site.outside && (call !== undefined || shared.isChannel(site)),
+        (site) =>
+          site.form === "promise" &&
+          !site.outside &&
+          ((call !== undefined && !isFromOutside) || shared.isChannel(site)),
       );
       const { returned, thrown } = flow.awaited(others);
       const saysNothing =

@@ -6,7 +6,8 @@
 // analysis follows values and control, and ignores whether a wait ends. So a run with any other contents in these places
 // has the same results, if it ends; that waits end is the business of `@settles`. To keep a rendezvous from passing for a
 // lock, a list of waiters counts only if each method that uses it both waits and wakes.
-import { type Site, ValueSet } from "../../flow/value-set.js";
+import { outcomesOf } from "../../flow/narrowing.js";
+import { isCallable, type Site, ValueSet } from "../../flow/value-set.js";
 import type { Expression, Variable } from "../../ir/expression.js";
 import type { Block, Label, Procedure, Statement } from "../../ir/program.js";
 import { allProcedures, blocksOf, operandsOf, statementsOf, variablesOf } from "../../ir/walk.js";
@@ -166,9 +167,10 @@ class Flows {
           if (statement.collect) this.leak(inner);
         }
         if (statement.kind === "try") this.add(statement.error, inner);
+        const isDead = (index: number): boolean => statement.kind === "if" && !this.mayBe(statement.test, index === 0);
         blocksOf(statement).forEach((each, index) =>
           this.block(
-            each,
+            isDead(index) ? [] : each,
             procedure,
             [...new Set(inner)],
             statement.kind === "try" && index === 0 ? statement : handler,
@@ -176,6 +178,23 @@ class Flows {
         );
       }
     }
+  }
+
+  private mayBe(test: Expression, truth: boolean): boolean {
+    const { truthy, falsy } = outcomesOf(test, (variable) => this.execution.flow.valueSetOf(variable));
+    // `then` passes the value on if it is not given a function.
+    if (
+      test.kind === "binary" &&
+      test.operator === "===" &&
+      test.left.kind === "unary" &&
+      test.left.operator === "typeof"
+    ) {
+      const { operand } = test.left;
+      const { kinds, sites } = this.valueSetOf(operand);
+      const isFunction = operand.kind === "variable" && kinds === 0 && [...sites].every(isCallable);
+      if (isFunction && test.right.kind === "constant") return truth === (test.right.value === "function");
+    }
+    return (truth ? truthy : falsy) !== undefined;
   }
 
   /** The lock state that an access may meet, and whether it can meet nothing else. */

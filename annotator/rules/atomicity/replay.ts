@@ -71,7 +71,10 @@ export class Replay {
       reached.has(table) || shared.tables.has(table) || shared.mutable.has(table);
     return and(
       ...events.map((event) => {
-        if (event.kind === "write" && !event.isBirth && event.table.role === "data")
+        if (
+          this.shared.isEffect(event) ||
+          (event.kind === "write" && !event.isBirth && !event.isForeign && event.table.role === "data")
+        )
           return equal(event.guard, this.of(event.guard));
         if (event.kind !== "input" || (event.tables && event.tables.length > 0 && !event.tables.some(matters)))
           return TRUE;

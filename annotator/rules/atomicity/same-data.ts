@@ -30,6 +30,20 @@ export function sameData(execution: ExecutionContext, first: Result, second: Res
   const seen = ({ term, view }: Result): Term => view?.(term) ?? term;
   const isSame = sameTerm(seen(first), seen(second));
   if (depth === 0 || isSame === TRUE) return isSame;
+  const [mine, theirs] = [first, second].map(({ term, events }) =>
+    events.find((event) => event.kind === "made" && event.value.term === term),
+  );
+  if (mine?.kind === "made" && theirs?.kind === "made") {
+    const isUnchanged = [mine, theirs].every(({ value }) =>
+      [...value.valueSet.sites].every((site) => execution.flow.abstractHeap.writtenIn(site).size === 0),
+    );
+    if (isUnchanged && mine.maker === theirs.maker && mine.args.length === theirs.args.length) {
+      const args = mine.args.map(({ term }, index) =>
+        sameData(execution, { ...first, term }, { ...second, term: theirs.args[index]!.term }, depth - 1),
+      );
+      return or(isSame, and(...args));
+    }
+  }
   const objects = (result: Result): Term[] =>
     is("object", result.term) === FALSE ? [] : newObjectsIn(unwrap("object", result.term));
   const holds = (result: Result, identity: Term): Term =>
@@ -54,20 +68,8 @@ function sameContents(execution: ExecutionContext, first: Made, second: Made, de
     [first, second].map(([result, identity]) => of(result, identity, births.get(identity.fn!)!)) as [T, T];
   const same = (of: (result: Result, identity: Term, site: Site) => Term): Term =>
     sameData(execution, ...both((result, identity, site) => ({ ...result, term: of(result, identity, site) })), depth);
-  const [mine, theirs] = both(({ events }, identity) =>
-    events.find(
-      (event) => event.kind === "made" && newObjectsIn(unwrap("object", event.value.term)).includes(identity),
-    ),
-  );
   const sites = both((_, __, site) => site);
   const isUnchanged = (site: Site): boolean => flow.abstractHeap.writtenIn(site).size === 0;
-  if (mine?.kind === "made" && theirs?.kind === "made") {
-    if (mine.maker !== theirs.maker || mine.args.length !== theirs.args.length || !sites.every(isUnchanged))
-      return FALSE;
-    return and(
-      ...mine.args.map((arg, index) => same((result) => (result === first[0] ? arg : theirs.args[index]!).term)),
-    );
-  }
   if (sites.some(({ outside }) => outside) || sites[0].form !== sites[1].form) return FALSE;
   if (sites[0].form === "array") {
     const [length, other] = both(({ heap, view }, array, site) =>

@@ -16,7 +16,7 @@ import { Path, State } from "../../symbolic/execute/state.js";
 import { afterUnknownCode } from "../../symbolic/heap/forgetting.js";
 import { type Epoch, type Heap, originOf, type Table, tablesIn } from "../../symbolic/heap/heap.js";
 import { identityOf } from "../../symbolic/heap/regions.js";
-import { commonOf, type Event, isAccess, journalOf, keepJournal } from "../../symbolic/journal.js";
+import { ageObjects, commonOf, type Event, isAccess, journalOf, keepJournal } from "../../symbolic/journal.js";
 import { promiseSlot, slotOf } from "../../symbolic/tasks/implicit.js";
 import { PROMISE_OF } from "../../symbolic/tasks/promises.js";
 import { runEntry, startImplicit } from "../../symbolic/tasks/starts.js";
@@ -82,6 +82,7 @@ export class Segment {
   ) {
     this.lineage = [...(parent?.lineage ?? []), this];
     this.start = heap;
+    ageObjects(transition);
   }
 
   static first(shared: SharedState, method: Procedure, receivers: ValueSet): Segment {
@@ -178,16 +179,6 @@ export class Segment {
         : this.runBody(machine, resume);
     const machine = new Machine({ ...execution, run, watcher: this.watcher }, this.transition, new State(this.start));
     const assume = machine.assume.bind(machine);
-    const { promiseState, promiseValue, clock } = execution.layout;
-    const isBookkeeping = (term: Term): boolean => {
-      const tables = tablesIn(term);
-      const isOwn = (table: Table): boolean =>
-        [promiseState, promiseValue, clock].includes(table) || table.kind === "live";
-      return (
-        ([...tables].some(isOwn) || functionsIn(term).has(PROMISE_OF)) &&
-        [...tables].every(({ role, kind }) => role === "ghost" || kind === "live")
-      );
-    };
     machine.assume = (condition) => {
       const isChoice = this.isChoosing > 0;
       for (const part of condition.operator === "and" ? condition.args : [condition])
@@ -313,9 +304,20 @@ export class Segment {
     state.path = path;
     const head: Event = { ...commonOf(machine), kind: "head", moment: now() };
     events.push(head);
+    ageObjects(transition);
     this.heads.set(loop, head);
     this.moments.push({ guard: machine.guard, heap: state.heap, origin });
   }
+}
+
+/** Whether an assumption is only about the checker's own tables, or about an object that has just been made. */
+function isBookkeeping(term: Term): boolean {
+  const tables = [...tablesIn(term)];
+  const isOwn = ({ role, kind }: Table): boolean => role === "ghost" || kind === "live" || kind === "inFlight";
+  return (
+    tables.every(isOwn) &&
+    (tables.length > 0 || [...functionsIn(term)].some((fn) => fn === PROMISE_OF || fn.allocatedAt !== undefined))
+  );
 }
 
 function suspends(statement: Statement): boolean {

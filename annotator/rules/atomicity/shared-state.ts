@@ -116,6 +116,20 @@ export class SharedState {
     return this.accessesIn(event).some(({ kind }) => kind === "write");
   }
 
+  /** Whether such a task, or one that it leads to, does anything that the order of a call's own tasks could matter to. */
+  isBusy(kind: TaskKind): boolean {
+    const matters = (event: Event): boolean =>
+      this.accessesIn(event).length > 0 ||
+      (event.kind === "write" &&
+        event.table.role === "data" &&
+        !event.isBirth &&
+        !event.isForeign &&
+        !this.locks.tables.has(event.table));
+    return [...this.descendants([kind])].some(
+      (each) => this.transitionOf(each) && journalOf(this.transitionOf(each)!).some(matters),
+    );
+  }
+
   /** The kinds, and all that their tasks can lead to. */
   descendants(kinds: Iterable<TaskKind>, follows: (event: Event) => boolean = () => true): Set<ImplicitTask> {
     const found = new Set([...kinds].filter(isImplicit));

@@ -6,7 +6,8 @@
 // - At the head of a loop that awaits, the same is done, and the locals that the loop assigns are forgotten too. The head
 //   then stands for each arrival, so a path that comes round ends `again`. That is right only if no segment has changed
 //   shared state on its way to the head, which the rules must show of such an ending.
-// - Of the call's tasks, only those that its result waits for are followed. The others are the ending's `background`.
+// - Of the call's tasks, only those that its result waits for are followed. The others are the ending's `background`,
+//   and none that uses state may be under way beside one that is followed.
 // A path that can't be followed ends `lost`, and the rules must show that it doesn't matter.
 import type { ValueSet } from "../../flow/value-set.js";
 import type { Location } from "../../ir/location.js";
@@ -50,6 +51,7 @@ interface Progress extends Position {
   /** The call's tasks and settled promises, and the tasks that wait for the one that is followed. */
   readonly own: readonly (Suspension | Outcome)[];
   readonly waiting: readonly Suspension[];
+  readonly following: readonly Term[];
   readonly others: readonly Post[];
 }
 
@@ -63,6 +65,9 @@ export class WholeCall {
   readonly foreignWaits: ForeignWait[] = [];
   /** For each segment, the tasks that wait for it. */
   readonly waiting = new Map<Segment, readonly Suspension[]>();
+  /** For each segment, the promises that can't settle before it has run, and the call's other tasks that may run beside it. */
+  readonly following = new Map<Segment, readonly Term[]>();
+  readonly beside = new Set<ImplicitTask>();
   readonly inputs: readonly Value[];
 
   static of(shared: SharedState, method: Procedure, receivers: ValueSet): WholeCall {
@@ -80,7 +85,16 @@ export class WholeCall {
     this.transition = scenarioFor(method);
     const root = Segment.first(shared, method, receivers);
     this.inputs = this.transition.inputs = root.transition.inputs;
-    const start = { segment: root, decided: TRUE, assumed: TRUE, heap: root.start, own: [], waiting: [], others: [] };
+    const start = {
+      segment: root,
+      decided: TRUE,
+      assumed: TRUE,
+      heap: root.start,
+      own: [],
+      waiting: [],
+      following: [],
+      others: [],
+    };
     this.follow(this.after(start, root), root.promise, (progress, outcome) =>
       this.end(progress, outcome ?? "it returns a promise that the checker can't follow"),
     );
@@ -103,6 +117,7 @@ export class WholeCall {
     const position = { segment, decided: before.decided, assumed };
     this.starts.push(position);
     this.waiting.set(segment, before.waiting);
+    this.following.set(segment, before.following);
     this.transition.resumptions.push(...transition.resumptions);
     this.transition.cutPoints.push(...transition.cutPoints);
     for (const procedure of transition.summarised) this.transition.summarised.add(procedure);
@@ -136,10 +151,12 @@ export class WholeCall {
   }
 
   /** Goes on until the promise has settled, in each way that it can. */
-  private follow(progress: Progress, promise: Term, next: Next): void {
+  private follow(progress: Progress, promise: Term, then: Next): void {
+    const next: Next = (later, outcome) => then({ ...later, following: progress.following }, outcome);
+    const following = [...progress.following, promise];
     const own = progress.own.filter((each) => each.promise !== promise);
     for (const item of progress.own.filter((each) => each.promise === promise)) {
-      const here = { ...progress, own, ...this.narrowed(progress, item.guard) };
+      const here = { ...progress, own, following, ...this.narrowed(progress, item.guard) };
       if (here.decided === FALSE) continue;
       if ("post" in item) this.resume(here, item, next);
       else if (item.kind === "throw") next(here, item);
@@ -172,7 +189,8 @@ export class WholeCall {
       } else if (term.operator === "wrap" && term.datum === "object") arms(term.args[0]!, guard);
       else if (progress.own.some(({ promise }) => promise === term)) this.follow(here, term, next);
       else {
-        if (term.operator !== "wrap") this.foreignWaits.push({ position: here, kind: waiter, promises });
+        if (term.operator !== "wrap")
+          this.foreignWaits.push({ position: here, kind: waiter, promises: value.valueSet });
         next(here, undefined);
       }
     };
@@ -183,6 +201,12 @@ export class WholeCall {
     const { kind, post, promise, awaited } = suspension;
     const run: Next = (ready, outcome) => {
       const here = { ...ready, waiting: progress.waiting };
+      const beside = here.own.flatMap((each) =>
+        "post" in each && and(each.guard, here.decided) !== FALSE ? [each.kind] : [],
+      );
+      for (const each of beside) this.beside.add(each);
+      if (beside.some((each) => this.shared.isBusy(each)))
+        return this.end(here, "it has two tasks under way that may run in either order", kind.at);
       const isRepeated = ready.segment.lineage.filter(({ resumed }) => resumed?.kind === kind).length > 1;
       if (isRepeated) return this.end(here, "it awaits in a loop that is no plain retry", kind.at);
       if (this.starts.length >= MAX_SEGMENTS) return this.end(here, `it has over ${MAX_SEGMENTS} paths`, kind.at);

@@ -1,4 +1,5 @@
 // A compare-and-set loop that reads again at the end of each attempt, on a store that it is given.
+// proof: optional
 import { atomic, sleep } from "relyloop";
 import { Store } from "relyloop/testing";
 

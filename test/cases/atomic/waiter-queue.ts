@@ -1,4 +1,5 @@
 // A lock with a list of waiters, to the first of which it is handed.
+// proof: optional
 import { atomic, sleep } from "relyloop";
 
 class Lock {
