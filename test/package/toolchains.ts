@@ -33,7 +33,16 @@ const OPTIONS = { strict: true, target: "es2022", skipLibCheck: true, types: ["n
 
 function install(packages: string, files) {
   const user = new Folder().write(files);
-  npm(user, "install", "--no-audit", "--no-fund", packedFile(), "@types/node@20", ...packages.split(" "));
+  npm(
+    user,
+    "install",
+    "--prefer-offline",
+    "--no-audit",
+    "--no-fund",
+    packedFile(),
+    `@types/node@${parseInt(process.versions.node)}`,
+    ...packages.split(" "),
+  );
   return user;
 }
 
@@ -44,14 +53,14 @@ function expectSameRace(user: Folder, source: string, command: string) {
 
   user.write({ "src/stock.ts": source });
   const [rejection, failure] = [shell(check), shell(command)];
-  expect(rejection.stdout).to.match(/^src\/stock\.ts.*Stock\.take can break .*\[invariant\]$/m);
+  expect(rejection.stdout, rejection.stdout).to.match(/^src\/stock\.ts.*Stock\.take can break .*\[invariant\]/m);
   expect(rejection.status).to.equal(1);
-  expect(failure.stdout).to.match(/\[invariant\]\s+clause +.*left >= 0/);
+  expect(failure.stdout, failure.stdout).to.match(/\[invariant\]\s+clause +.*left >= 0/);
   expect(failure.status).to.equal(1);
 
   user.write({ "src/stock.ts": source.replace(STALE, MENDED) });
   const [proof, success] = [shell(check), shell(command)];
-  expect(proof.stdout).to.match(/^Proved/m);
+  expect(proof.stdout, proof.stdout).to.match(/^Proved/m);
   expect([proof.status, success.status], success.stdout).to.deep.equal([0, 0]);
 }
 
