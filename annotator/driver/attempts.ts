@@ -9,70 +9,84 @@ import { ProjectGraph } from "../units/project-graph.js";
 import type { Part } from "../units/project-index.js";
 import { type Extent, type Unit, unitOf } from "../units/unit.js";
 
-/** Sizes in syntax nodes, of which a line has about eight. Up to the first, nothing is gained by leaving code out. */
+/** In syntax nodes, of which a line has about eight. Within the first, nothing is gained by leaving code out. */
 const TINY = 1200;
 const SMALL = 4000;
-const EXTENTS: readonly Extent[] = [
-  { size: 0, entersOtherUnits: false },
-  { size: 2500, entersOtherUnits: false },
-  { size: 8000, entersOtherUnits: true },
-];
-/** A unit this large is tried only if it leaves nothing out. */
-const WHOLE: Extent = { size: 30_000, entersOtherUnits: true };
 
-/** Steps, of which about 70,000 take a second: for a unit that the answer rests on, and for one that is only a further try. */
-const FULL_STEPS = 1_200_000;
-const FULL_STEPS_PER_NODE = 100;
-const FURTHER_STEPS = 450_000;
+const CORE: Extent = { growth: 0, follows: "callees" };
+/** A call of code that is left out lets every entry point in, which costs more than following a small helper. */
+const FIRST: Extent = { growth: 500, follows: "callees" };
+const OWN_CODE: Extent = { growth: 2000, follows: "own code" };
+const FURTHER: readonly Extent[] = [OWN_CODE, { growth: 7000, follows: "everything" }];
+/** A unit this large is tried only if it leaves nothing out. */
+const WHOLE: Extent = { growth: 30_000, follows: "everything" };
+
+/** Steps, of which about 70,000 take a second: for all of a seed's attempts, and for one that others can stand in for. */
+const STEPS = 1_400_000;
+const STEPS_PER_NODE = 100;
+const STEPS_FOR_A_TRY = 450_000;
 
 export function fullBudget({ size }: Unit): number {
-  return FULL_STEPS + size * FULL_STEPS_PER_NODE;
+  return STEPS + size * STEPS_PER_NODE;
 }
 
-export type Outcome<Result> = { readonly unit: Unit } & (
+export type Outcome<Result> = { readonly unit: Unit; readonly spent: number } & (
   { readonly result: Result; readonly ok: boolean } | { readonly overrun: Overrun<Location> }
 );
 
-/** `attempt` checks one unit. It may take so many steps. */
+/** `attempt` checks one unit within so many steps. `effort` multiplies all budgets. */
 export async function bestOutcome<Result>(
   project: ProjectGraph,
   seed: Seed,
+  effort: number,
   attempt: (unit: Unit, steps: number) => Promise<Outcome<Result>>,
 ): Promise<Outcome<Result>> {
-  const first = wholeAtOnce(project, seed);
-  const whole = first && (await attempt(first, fullBudget(first)));
-  if (whole && ("result" in whole || whole.overrun.limit === "time")) return whole;
-  let best: Outcome<Result> | undefined;
-  for (const extent of [...EXTENTS, WHOLE]) {
-    const unit = unitOf(project, seed, extent);
-    if (first && unit.isComplete) break;
-    if ((extent === WHOLE && !unit.isComplete) || (best && isSame(best.unit, unit))) continue;
-    const outcome = await attempt(
-      unit,
-      best === undefined || (unit.isComplete && unit.size <= SMALL) ? fullBudget(unit) : FURTHER_STEPS,
-    );
-    if ("overrun" in outcome) return best ?? outcome;
-    best = outcome;
-    if (outcome.ok || unit.isComplete) break;
+  const core = unitOf(project, seed, CORE);
+  let left = fullBudget(core) * effort;
+  const tried: Outcome<Result>[] = [];
+  const tryOnce = async (unit: Unit, most: number): Promise<Outcome<Result>> => {
+    const steps = Math.min(left, most * effort);
+    const known = tried.find((each) => isSame(each.unit, unit) && ("result" in each || each.spent >= steps));
+    if (known) return known;
+    const outcome = await attempt(unit, steps);
+    left -= outcome.spent;
+    tried.push(outcome);
+    return outcome;
+  };
+
+  const whole = wholeAtOnce(project, seed, core);
+  if (whole) {
+    const outcome = await tryOnce(whole, isSame(whole, core) ? Infinity : STEPS_FOR_A_TRY);
+    if ("result" in outcome || isSame(whole, core)) return outcome;
   }
-  return best ?? whole!;
+  let best = await tryOnce(unitOf(project, seed, FIRST), STEPS_FOR_A_TRY * 1.5);
+  if ("overrun" in best) best = await tryOnce(core, Infinity);
+  for (const extent of [...FURTHER, WHOLE]) {
+    if ("overrun" in best || best.ok || best.unit.isComplete || left <= 0) break;
+    const unit = unitOf(project, seed, extent);
+    if (extent === WHOLE && !unit.isComplete) break;
+    const outcome = await tryOnce(unit, unit.isComplete ? Infinity : STEPS_FOR_A_TRY);
+    if ("overrun" in outcome) break;
+    best = outcome;
+  }
+  return best;
 }
 
 /** The complete unit, if it is tiny, or if it is small and its helpers assert things that a proof should run through. */
-function wholeAtOnce(project: ProjectGraph, seed: Seed): Unit | undefined {
-  const core = unitOf(project, seed, EXTENTS[0]!);
+function wholeAtOnce(project: ProjectGraph, seed: Seed, core: Unit): Unit | undefined {
   if (core.isComplete) return core;
-  const whole = unitOf(project, seed, { size: core.size + SMALL, entersOtherUnits: true });
+  const whole = unitOf(project, seed, { growth: SMALL, follows: "everything" });
   const asserts = (part: Part): boolean =>
     !core.parts.has(part) && !project.obligations.seeds.has(statementPart(part)) && project.obligations.assertsIn(part);
   return whole.isComplete && (whole.size <= core.size + TINY || [...whole.parts].some(asserts)) ? whole : undefined;
 }
 
-/** The unit that knows most, short of the largest. */
+/** The unit that knows most, short of the large ones. */
 export function largestUnit(project: ProjectGraph, seed: Seed): Unit {
-  return wholeAtOnce(project, seed) ?? unitOf(project, seed, EXTENTS[1]!);
+  return wholeAtOnce(project, seed, unitOf(project, seed, CORE)) ?? unitOf(project, seed, OWN_CODE);
 }
 
-function isSame(smaller: Unit, larger: Unit): boolean {
-  return smaller.size === larger.size && smaller.selection.effects.length === larger.selection.effects.length;
+function isSame(first: Unit, second: Unit): boolean {
+  const sizesOf = ({ size, selection }: Unit): string => [size, selection.effects.length, selection.opened.size].join();
+  return sizesOf(first) === sizesOf(second);
 }

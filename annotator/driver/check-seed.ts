@@ -4,9 +4,12 @@ import { compilerNotes } from "../frontend/compile-gate.js";
 import { locate } from "../frontend/syntax/nodes.js";
 import { translate } from "../frontend/translate.js";
 import type { Location } from "../ir/location.js";
+import type { Program } from "../ir/program.js";
 import { ts } from "../project/compiler.js";
+import { violationOf } from "../prover/goal.js";
 import type { Solver } from "../smt/solver/solver.js";
 import { Budget, OverBudget } from "../support/budget.js";
+import { CoarseArithmetic } from "../symbolic/values/coarse.js";
 import type { Seed } from "../units/obligations.js";
 import { ProjectGraph } from "../units/project-graph.js";
 import { nameOf } from "../units/project-index.js";
@@ -42,25 +45,23 @@ export async function checkSeed(
     try {
       budget.spend("following its objects", placeOfSeed(seed));
       const notes = compilerNotes(sources, loweredCode(unit));
-      const verification = new Verification(translate(sources, unit.selection), solver, budget, options.onProgress);
-      await verification.run();
-      // The answers that the deadline has cut short are no failures.
-      budget.checkDeadline();
-      if (!verification.ok) slot?.write({ failed: true });
+      const verification = await verify(translate(sources, unit.selection), unit, solver, budget, options.onProgress);
+      const { spent } = budget;
+      if (!verification.ok) slot?.write({ failed: true, spent });
       const result = async (): Promise<UnitReport> => {
         budget.lift();
         const own = await reportOf(verification);
         const warnings = verification.ok ? await unreachableIn(verification, seed.part.node) : [];
         const report = { ...own, notes: [...notes, ...(own.notes ?? []), ...warnings] };
-        slot?.write({ report });
+        slot?.write({ report, spent });
         return report;
       };
-      return { unit, ok: verification.ok, result };
+      return { unit, spent, ok: verification.ok, result };
     } catch (error) {
       if (!(error instanceof OverBudget)) throw error;
       const { limit, phase, costliest } = error as OverBudget<Location>;
-      if (limit === "steps") slot?.write({ overrun: { limit, phase, costliest } });
-      return { unit, overrun: { limit, phase, costliest } };
+      if (limit === "steps") slot?.write({ overrun: { limit, phase, costliest }, spent: steps });
+      return { unit, spent: steps, overrun: { limit, phase, costliest } };
     }
   }
 
@@ -71,16 +72,34 @@ export async function checkSeed(
     return { ...report, diagnostics: [withAnyRun(report.diagnostics[0]!, translate(sources, attempt.unit.selection))] };
   }
 
-  const best = await bestOutcome(project, seed, async (unit, given): Promise<Attempt> => {
-    const steps = given * Math.max(options.effort ?? 1, 1);
+  const best = await bestOutcome(project, seed, Math.max(options.effort ?? 1, 1), async (unit, steps): Promise<Attempt> => {
     const slot = options.store?.slotFor(unit, steps);
     const found = slot?.read();
     if (found === undefined) return verified(unit, steps, slot);
-    if ("overrun" in found) return { unit, overrun: found.overrun };
-    if ("report" in found) return { unit, ok: found.report.ok, result: () => Promise.resolve(found.report) };
-    return { unit, ok: false, result: async () => reportFrom(await verified(unit, steps, slot)) };
+    const { spent } = found;
+    if ("overrun" in found) return { unit, spent, overrun: found.overrun };
+    if ("report" in found) return { unit, spent, ok: found.report.ok, result: () => Promise.resolve(found.report) };
+    return { unit, spent, ok: false, result: async () => reportFrom(await verified(unit, steps, slot)) };
   });
   return { unit: best.unit, report: await reportFrom(best) };
+}
+
+/** First with coarse arithmetic, and again with exact arithmetic if that may be what a failure lacks. */
+async function verify(program: Program, { isComplete }: Unit, solver: Solver, budget: Budget<Location>, onProgress?: Progress): Promise<Verification> {
+  const run = async (coarse?: CoarseArithmetic): Promise<Verification> => {
+    const verification = new Verification(program, solver, budget, { onProgress, coarse });
+    await verification.run();
+    // The answers that the deadline has cut short are no failures.
+    budget.checkDeadline();
+    return verification;
+  };
+  const coarse = new CoarseArithmetic();
+  const first = await run(coarse);
+  const failed = [...first.prover.failures.keys()];
+  // A unit that leaves code out has likelier reasons to fail, so there only the claim itself counts.
+  const suspects = isComplete ? [...failed, ...first.prover.refutations].map(violationOf) : failed.map(({ claim }) => claim);
+  if (first.ok || !suspects.some((term) => coarse.occursIn(term))) return first;
+  return run().catch((error: unknown) => (error instanceof OverBudget ? first : Promise.reject(error as Error)));
 }
 
 function placeOfSeed({ part, obligations }: Seed): Location {

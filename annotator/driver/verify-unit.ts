@@ -10,6 +10,7 @@ import { Prover } from "../prover/prover.js";
 import { atomicityObligations } from "../rules/atomicity/index.js";
 import { obligationsOf } from "../rules/index.js";
 import type { Obligation } from "../rules/obligation.js";
+import type { ProgressResult } from "../rules/progress/index.js";
 import { assertionObligation } from "../rules/safety/assertions.js";
 import { type Declarations, declarationsOf } from "../rules/safety/declared.js";
 import { relevantTransitions } from "../rules/safety/relevance.js";
@@ -18,7 +19,7 @@ import type { Solver } from "../smt/solver/solver.js";
 import { Budget } from "../support/budget.js";
 import { execute } from "../symbolic/transition-system.js";
 import type { Assertion, Transition } from "../symbolic/transition.js";
-import type { ProgressResult } from "../rules/progress/index.js";
+import { CoarseArithmetic } from "../symbolic/values/coarse.js";
 import { progressObligation, progressOf } from "./progress.js";
 
 export type Progress = (done: number, total: number) => void;
@@ -36,8 +37,8 @@ export class Verification implements ProofState {
   private readonly raised = new Set<Assertion>();
 
   /** @throws OverBudget, as `run` does. */
-  constructor(program: Program, solver: Solver, budget: Budget<Location>, onProgress?: Progress) {
-    this.context = new Context(execute(program, findEntries(program, budget), budget));
+  constructor(program: Program, solver: Solver, budget: Budget<Location>, { onProgress, coarse }: { onProgress?: Progress; coarse?: CoarseArithmetic } = {}) {
+    this.context = new Context(execute(program, findEntries(program, budget), budget, coarse));
     this.hypothesisIndex = new HypothesisIndex(this.context);
     this.declarations = declarationsOf(this.context);
     const { invariants, preconditions, relies } = this.declarations;

@@ -35,6 +35,8 @@ export interface Situation {
 
 export class Prover {
   readonly failures = new Map<Goal, Failure>();
+  /** The goals at which guesses have been dropped. */
+  readonly refutations: Goal[] = [];
   /** The lemmas that each goal's proof assumes. */
   private readonly proofs = new Map<Goal, readonly CandidateProof[]>();
   private readonly owners = new Map<Goal, CandidateProof>();
@@ -72,13 +74,13 @@ export class Prover {
     const easy = new Set([...this.proofs.keys()].map(({ claim }) => claim));
     for (const { claim } of hard) easy.delete(claim);
     this.isGuessing = true;
-    await this.guess({ easy, hard, ask: (transition, formula, values) => this.ask(transition, formula, { values }) });
+    await this.guess({ easy, hard, ask: (transition, formula, values) => this.ask(transition, formula, { values }, this.metered(transition.entry.at)) });
   }
 
   /** One query, with the declared facts and the lemmas that are proved. */
-  ask(transition: Transition, formula: Term, options: Omit<DecideOptions, "hypotheses"> = {}): Promise<Decision> {
+  ask(transition: Transition, formula: Term, options: Omit<DecideOptions, "hypotheses"> = {}, solver: Solver = this.solver): Promise<Decision> {
     const { hypotheses } = this.hypothesisIndex.offer(transition, tablesIn(formula), (lemma) => lemma.isProved);
-    return decide(this.solver, formula, { ...options, hypotheses });
+    return decide(solver, formula, { ...options, hypotheses });
   }
 
   /** A counterexample to a goal that has failed. It respects the guesses that still stand, proved or not. */
@@ -148,7 +150,9 @@ export class Prover {
       // If the budget runs out in this loop, nobody is left to hear of a solver that has failed.
       attempts.at(-1)!.catch(() => undefined);
     }
-    for (const outcome of (await Promise.all(attempts)).flat()) this.apply(outcome);
+    const outcomes = (await Promise.all(attempts)).flat();
+    if (outcomes[0]) this.budget.spend("proving its obligations", outcomes[0].goal.transition.entry.at);
+    for (const outcome of outcomes) this.apply(outcome);
   }
 
   /** The solver, with each query charged to the budget by its size, and more if it uses up its share of the limit. */
@@ -157,6 +161,8 @@ export class Prover {
     return {
       solve: async (query) => {
         charge(STEPS_PER_QUERY + Math.ceil(query.text.length / CHARACTERS_PER_STEP));
+        // The round is lost already, and its end says so.
+        if (this.budget.isExhausted) return { verdict: "unknown", reason: "the budget ran out" };
         const answer = await this.solver.solve(query);
         if (answer.verdict === "unknown") charge(STEPS_FOR_GIVING_UP * (query.effort ?? 1));
         return answer;
@@ -170,7 +176,7 @@ export class Prover {
     const [lemma, tier] = [this.owners.get(goal), this.tierOf(goal)];
     if (tier < 2 && (lemma === undefined || hasMoreToGuess(lemma, goal.transition)))
       this.tiers.set(goal, (tier + 1) as Tier);
-    else if (lemma) lemma.refutation ??= goal;
+    else if (lemma) this.refutations.push((lemma.refutation ??= goal));
     else this.failures.set(goal, failure);
   }
 }

@@ -28,6 +28,10 @@ export class Budget<Place> {
     private deadline: number = Infinity,
   ) {}
 
+  get isExhausted(): boolean {
+ return this.spent > this.steps;
+ }
+
   /** Counts the steps, and leaves it to the next `spend` to stop. */
   charge(phase: Phase, place: Place, steps: number): void {
     const places = obtain(this.costs, phase, () => new Map<Place, number>());
@@ -38,7 +42,7 @@ export class Budget<Place> {
   /** @throws OverBudget */
   spend(phase: Phase, place: Place, steps: number = 0): void {
     this.charge(phase, place, steps);
-    if (this.spent > this.steps) throw this.overrun("steps");
+    if (this.isExhausted) throw this.overrun("steps");
     this.checkDeadline();
   }
 

@@ -21,19 +21,12 @@ import { originOf, tablesIn } from "./heap/heap.js";
 import { Layout } from "./heap/layout.js";
 import { isGeneral } from "./heap/symbols.js";
 import { keepJournal } from "./journal.js";
+import { ProgressLog } from "./progress-log.js";
 import { ANYTIME, MAIN } from "./tasks/reentry.js";
-import {
-  startCall,
-  startConstructor,
-  startHandler,
-  startImplicit,
-  startModule,
-  startOutsidePost,
-  startSummary,
-} from "./tasks/starts.js";
+import { startCall, startConstructor, startHandler, startImplicit, startModule, startOutsidePost, startSummary } from "./tasks/starts.js";
 import { type Change, findChanges, startChange } from "./tasks/unseen-changes.js";
 import { type Assertion, type Entry, type ImplicitTask, isImplicit, Transition } from "./transition.js";
-import { ProgressLog } from "./progress-log.js";
+import { CoarseArithmetic } from "./values/coarse.js";
 
 export interface TransitionSystem {
   readonly program: Program;
@@ -50,7 +43,7 @@ interface Job {
   last?: Machine;
 }
 
-export function execute(program: Program, entries: Entries, budget: Budget<Location>): TransitionSystem {
+export function execute(program: Program, entries: Entries, budget: Budget<Location>, coarse?: CoarseArithmetic): TransitionSystem {
   const { flow } = entries;
   const formulas = new Map<Clause, ReturnType<typeof formulaOf>>();
   const operations = operationsOf(program);
@@ -62,6 +55,7 @@ export function execute(program: Program, entries: Entries, budget: Budget<Locat
         : undefined,
     flow,
     budget,
+ coarse,
     layout: new Layout(flow),
     checked: checkedCode(program, flow),
     specified: new Set(),

@@ -26,11 +26,12 @@ export interface Unit {
   readonly selection: Selection;
 }
 
+/** How far a unit goes beyond its core, which is its obligations and the writers of what they read. */
 export interface Extent {
-  /** With 0, only the obligations and the writers of what they read are taken. */
-  readonly size: number;
-  /** Whether to follow calls into code that has obligations of its own. */
-  readonly entersOtherUnits: boolean;
+  /** The most syntax nodes to add. */
+  readonly growth: number;
+  /** `own code` adds callers and writers to the `callees`. Only `everything` enters code with obligations of its own. */
+  readonly follows: "callees" | "own code" | "everything";
 }
 
 /** An `entry` can be started from outside, as its modifiers say. A `helper` runs only where the unit calls it. */
@@ -56,7 +57,9 @@ class UnitBuilder {
     this.add(seed.part, "entry");
   }
 
-  grow({ size: limit, entersOtherUnits }: Extent): Unit {
+  grow({ growth, follows }: Extent): Unit {
+ const limit = this.size + growth;
+ const entersOtherUnits = follows === "everything";
     for (;;) {
       const wanted = this.neighbours();
       const before = [this.size, ...this.roles.values()].join();
@@ -64,6 +67,7 @@ class UnitBuilder {
         const statement = statementPart(part);
         const cost = unique([part, statement]).reduce((sum, each) => sum + (this.roles.has(each) ? 0 : each.size), 0);
         const isOtherUnit = !this.roles.has(statement) && this.project.standsAlone(statement);
+        if (follows === "callees" && role === "entry") continue;
         // A writer that is known only by its type is mostly a stranger, and its effect will do.
         if (!entersOtherUnits && hit?.effect && !hit.isDirect && statement !== this.seed.part) continue;
         if ((cost > 0 && this.size + cost > limit) || (isOtherUnit && !entersOtherUnits)) continue;

@@ -10,6 +10,7 @@ import type { Footprint } from "../heap/footprint.js";
 import type { Heap, Table } from "../heap/heap.js";
 import type { Layout } from "../heap/layout.js";
 import type { ImplicitTask } from "../transition.js";
+import { CoarseArithmetic } from "../values/coarse.js";
 import type { Value } from "../values/value.js";
 import type { Arrival, State } from "./state.js";
 
@@ -27,6 +28,8 @@ export interface Shared {
   readonly flow: Flow;
   readonly layout: Layout;
   readonly budget: Budget<Location>;
+  /** Without it, all arithmetic is exact. */
+  readonly coarse?: CoarseArithmetic;
   /** What is asserted in these is proved, whoever calls them. */
   readonly checked: ReadonlySet<Procedure>;
   /** The tables of values that annotations read. */

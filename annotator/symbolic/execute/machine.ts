@@ -4,22 +4,7 @@ import { type Site, ValueSet } from "../../flow/value-set.js";
 import type { Expression, Variable } from "../../ir/expression.js";
 import type { Location } from "../../ir/location.js";
 import type { Block, ClassDefinition, Statement } from "../../ir/program.js";
-import {
-  and,
-  apply,
-  atMost,
-  equal,
-  FALSE,
-  fresh,
-  int,
-  ite,
-  not,
-  or,
-  plus,
-  TRUE,
-  unwrap,
-  wrap,
-} from "../../smt/build.js";
+import { and, apply, atMost, equal, FALSE, fresh, int, ite, not, or, plus, TRUE, unwrap, wrap } from "../../smt/build.js";
 import { Fn, now, type Term } from "../../smt/term.js";
 import { obtain } from "../../support/collections.js";
 import { currentLane, laneOf } from "../ghost/lanes.js";
@@ -30,6 +15,7 @@ import { originOf, type Table, type Version } from "../heap/heap.js";
 import { CREATOR, isEnvironment, type Layout, MADE_IN } from "../heap/layout.js";
 import { newObjectsIn } from "../heap/symbols.js";
 import type { Assertion, Checkpoint, TaskKind, Transition } from "../transition.js";
+import { CoarseArithmetic } from "../values/coarse.js";
 import { binary, truthy, unary } from "../values/operators.js";
 import { choose, constant, isObject, rangedFunction, SITE, siteTerm, UNDEFINED, type Value } from "../values/value.js";
 import type { Frame, Quantifier, Resume, Shared, Thrown } from "./context.js";
@@ -85,6 +71,11 @@ export class Machine {
     return this.execution.layout;
   }
 
+  /** An annotation always means exactly what it says. */
+  private get coarse(): CoarseArithmetic | undefined {
+ return this.isPredicate ? undefined : this.execution.coarse;
+ }
+
   get flow(): Flow {
     return this.execution.flow;
   }
@@ -122,8 +113,10 @@ export class Machine {
         return constant(expression.value);
       case "variable":
         return this.state.locals.get(expression.variable) ?? this.lost(expression.variable);
-      case "unary":
-        return unary(expression.operator, of(expression.operand));
+      case "unary": {
+        const operand = of(expression.operand);
+        return this.coarse?.unary(expression.operator, operand) ?? unary(expression.operator, operand);
+      }
       case "binary": {
         const [left, right] = [of(expression.left), of(expression.right)];
         const isCopy = (value: Value, other: Value): boolean =>
@@ -134,7 +127,7 @@ export class Machine {
             "compare their lengths, sizes or elements instead",
           );
         }
-        return binary(expression.operator, left, right);
+        return this.coarse?.binary(expression.operator, left, right) ?? binary(expression.operator, left, right);
       }
       case "conditional":
         return choose(truthy(of(expression.test)), of(expression.yes), of(expression.no));

@@ -81,6 +81,8 @@ export class Epoch {
   functionOf(table: Table): Fn {
     return obtain(this.functions, table, () => {
       const fn = new Fn(table.name, table.sort);
+      // Each object in a query is asked whether it is constructed. That is no reason to state all the facts about it.
+      fn.ubiquitous = table.kind === "live";
       if (table.conjure) fn.conjure = (entry) => table.conjure!(entry, entry.args, this.heap);
       if (table.valueSet) fn.tags = tagsOfValueSet(table.valueSet);
       if (table.valueSet && !table.open) fn.settledAt = this.serial;
