@@ -72,20 +72,31 @@ export async function checkSeed(
     return { ...report, diagnostics: [withAnyRun(report.diagnostics[0]!, translate(sources, attempt.unit.selection))] };
   }
 
-  const best = await bestOutcome(project, seed, Math.max(options.effort ?? 1, 1), async (unit, steps): Promise<Attempt> => {
-    const slot = options.store?.slotFor(unit, steps);
-    const found = slot?.read();
-    if (found === undefined) return verified(unit, steps, slot);
-    const { spent } = found;
-    if ("overrun" in found) return { unit, spent, overrun: found.overrun };
-    if ("report" in found) return { unit, spent, ok: found.report.ok, result: () => Promise.resolve(found.report) };
-    return { unit, spent, ok: false, result: async () => reportFrom(await verified(unit, steps, slot)) };
-  });
+  const best = await bestOutcome(
+    project,
+    seed,
+    Math.max(options.effort ?? 1, 1),
+    async (unit, steps): Promise<Attempt> => {
+      const slot = options.store?.slotFor(unit, steps);
+      const found = slot?.read();
+      if (found === undefined) return verified(unit, steps, slot);
+      const { spent } = found;
+      if ("overrun" in found) return { unit, spent, overrun: found.overrun };
+      if ("report" in found) return { unit, spent, ok: found.report.ok, result: () => Promise.resolve(found.report) };
+      return { unit, spent, ok: false, result: async () => reportFrom(await verified(unit, steps, slot)) };
+    },
+  );
   return { unit: best.unit, report: await reportFrom(best) };
 }
 
 /** First with coarse arithmetic, and again with exact arithmetic if that may be what a failure lacks. */
-async function verify(program: Program, { isComplete }: Unit, solver: Solver, budget: Budget<Location>, onProgress?: Progress): Promise<Verification> {
+async function verify(
+  program: Program,
+  { isComplete }: Unit,
+  solver: Solver,
+  budget: Budget<Location>,
+  onProgress?: Progress,
+): Promise<Verification> {
   const run = async (coarse?: CoarseArithmetic): Promise<Verification> => {
     const verification = new Verification(program, solver, budget, { onProgress, coarse });
     await verification.run();
@@ -97,7 +108,9 @@ async function verify(program: Program, { isComplete }: Unit, solver: Solver, bu
   const first = await run(coarse);
   const failed = [...first.prover.failures.keys()];
   // A unit that leaves code out has likelier reasons to fail, so there only the claim itself counts.
-  const suspects = isComplete ? [...failed, ...first.prover.refutations].map(violationOf) : failed.map(({ claim }) => claim);
+  const suspects = isComplete
+    ? [...failed, ...first.prover.refutations].map(violationOf)
+    : failed.map(({ claim }) => claim);
   if (first.ok || !suspects.some((term) => coarse.occursIn(term))) return first;
   return run().catch((error: unknown) => (error instanceof OverBudget ? first : Promise.reject(error as Error)));
 }

@@ -14,7 +14,8 @@ import type { UnitReport } from "./unit-report.js";
 
 /** A unit that `failed` was followed by a larger one, so nobody has explained its failures. */
 export type Finding = { readonly spent: number } & (
-  { readonly report: UnitReport } | { readonly failed: true } | { readonly overrun: Overrun<Location> });
+  { readonly report: UnitReport } | { readonly failed: true } | { readonly overrun: Overrun<Location> }
+);
 
 export interface StoredFinding {
   readonly finding: Finding;

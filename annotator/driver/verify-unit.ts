@@ -37,7 +37,12 @@ export class Verification implements ProofState {
   private readonly raised = new Set<Assertion>();
 
   /** @throws OverBudget, as `run` does. */
-  constructor(program: Program, solver: Solver, budget: Budget<Location>, { onProgress, coarse }: { onProgress?: Progress; coarse?: CoarseArithmetic } = {}) {
+  constructor(
+    program: Program,
+    solver: Solver,
+    budget: Budget<Location>,
+    { onProgress, coarse }: { onProgress?: Progress; coarse?: CoarseArithmetic } = {},
+  ) {
     this.context = new Context(execute(program, findEntries(program, budget), budget, coarse));
     this.hypothesisIndex = new HypothesisIndex(this.context);
     this.declarations = declarationsOf(this.context);

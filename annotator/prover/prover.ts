@@ -74,11 +74,21 @@ export class Prover {
     const easy = new Set([...this.proofs.keys()].map(({ claim }) => claim));
     for (const { claim } of hard) easy.delete(claim);
     this.isGuessing = true;
-    await this.guess({ easy, hard, ask: (transition, formula, values) => this.ask(transition, formula, { values }, this.metered(transition.entry.at)) });
+    await this.guess({
+      easy,
+      hard,
+      ask: (transition, formula, values) =>
+        this.ask(transition, formula, { values }, this.metered(transition.entry.at)),
+    });
   }
 
   /** One query, with the declared facts and the lemmas that are proved. */
-  ask(transition: Transition, formula: Term, options: Omit<DecideOptions, "hypotheses"> = {}, solver: Solver = this.solver): Promise<Decision> {
+  ask(
+    transition: Transition,
+    formula: Term,
+    options: Omit<DecideOptions, "hypotheses"> = {},
+    solver: Solver = this.solver,
+  ): Promise<Decision> {
     const { hypotheses } = this.hypothesisIndex.offer(transition, tablesIn(formula), (lemma) => lemma.isProved);
     return decide(solver, formula, { ...options, hypotheses });
   }

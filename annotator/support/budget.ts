@@ -29,8 +29,8 @@ export class Budget<Place> {
   ) {}
 
   get isExhausted(): boolean {
- return this.spent > this.steps;
- }
+    return this.spent > this.steps;
+  }
 
   /** Counts the steps, and leaves it to the next `spend` to stop. */
   charge(phase: Phase, place: Place, steps: number): void {

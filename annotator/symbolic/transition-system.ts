@@ -23,7 +23,15 @@ import { isGeneral } from "./heap/symbols.js";
 import { keepJournal } from "./journal.js";
 import { ProgressLog } from "./progress-log.js";
 import { ANYTIME, MAIN } from "./tasks/reentry.js";
-import { startCall, startConstructor, startHandler, startImplicit, startModule, startOutsidePost, startSummary } from "./tasks/starts.js";
+import {
+  startCall,
+  startConstructor,
+  startHandler,
+  startImplicit,
+  startModule,
+  startOutsidePost,
+  startSummary,
+} from "./tasks/starts.js";
 import { type Change, findChanges, startChange } from "./tasks/unseen-changes.js";
 import { type Assertion, type Entry, type ImplicitTask, isImplicit, Transition } from "./transition.js";
 import { CoarseArithmetic } from "./values/coarse.js";
@@ -43,7 +51,12 @@ interface Job {
   last?: Machine;
 }
 
-export function execute(program: Program, entries: Entries, budget: Budget<Location>, coarse?: CoarseArithmetic): TransitionSystem {
+export function execute(
+  program: Program,
+  entries: Entries,
+  budget: Budget<Location>,
+  coarse?: CoarseArithmetic,
+): TransitionSystem {
   const { flow } = entries;
   const formulas = new Map<Clause, ReturnType<typeof formulaOf>>();
   const operations = operationsOf(program);
@@ -55,7 +68,7 @@ export function execute(program: Program, entries: Entries, budget: Budget<Locat
         : undefined,
     flow,
     budget,
- coarse,
+    coarse,
     layout: new Layout(flow),
     checked: checkedCode(program, flow),
     specified: new Set(),

@@ -58,8 +58,8 @@ class UnitBuilder {
   }
 
   grow({ growth, follows }: Extent): Unit {
- const limit = this.size + growth;
- const entersOtherUnits = follows === "everything";
+    const limit = this.size + growth;
+    const entersOtherUnits = follows === "everything";
     for (;;) {
       const wanted = this.neighbours();
       const before = [this.size, ...this.roles.values()].join();

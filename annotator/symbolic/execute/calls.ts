@@ -1,9 +1,11 @@
 // Finding what a call runs.
 import { isCalledAsForeign, untraced } from "../../flow/exposure.js";
 import { foreignOn, HOOK, kindsWith, propertyOf } from "../../flow/properties.js";
-import { isCallable, PRIMITIVE, type Site } from "../../flow/value-set.js";
+import { isCallable, PRIMITIVE, type Site, ValueSet } from "../../flow/value-set.js";
 import type { ClassDefinition, Foreign, StatementOf } from "../../ir/program.js";
-import { FALSE, int, less, TRUE } from "../../smt/build.js";
+import { and, FALSE, int, less, or, TRUE } from "../../smt/build.js";
+import type { Term } from "../../smt/term.js";
+import { groupBy } from "../../support/collections.js";
 import { identityOf, type Part, partsOf } from "../heap/regions.js";
 import { collectionParts, itemOf, lengthOf } from "../objects/collections.js";
 import { getNamed, initialise, partsFor } from "../objects/objects.js";
@@ -15,6 +17,8 @@ import { choose, hasKind, UNDEFINED, type Value } from "../values/value.js";
 import { callForeign } from "./foreign.js";
 import { type Invocation, invoke } from "./invoke.js";
 import type { Machine } from "./machine.js";
+
+type Option = readonly [test: Term, run: () => Value | void];
 
 export function call(machine: Machine, statement: StatementOf<"call">): Value {
   const { callee } = statement;
@@ -63,8 +67,32 @@ export function callMethod(machine: Machine, name: string, foreign: Foreign, inv
     );
   };
   const primitive = { ...self, valueSet: self.valueSet.filter(able) };
+  // Each foreign call may let every entry point in, so the receivers for which it is the same call share one.
+  const parts = groupBy(partsFor(machine, self, name), (part) => foreignCallOn(machine, part, name, foreign));
+  const together = (kind: "as described" | "untraced"): Option[] => {
+    const own = parts.get(kind) ?? [];
+    const receiver = { ...self, valueSet: ValueSet.union(own.map(({ value }) => value.valueSet)) };
+    const call = (): Value => {
+      for (const part of kind === "untraced" ? own.filter(({ site }) => site.form !== "unknown") : [])
+        machine.throwIf(
+          and(
+            part.test,
+            hasKind(
+              getNamed(machine, part, name, () => foreign.result()),
+              PRIMITIVE,
+            ),
+          ),
+        );
+      return callForeign(machine, kind === "untraced" ? untraced(foreign) : foreign, { ...invocation, self: receiver });
+    };
+    return own.length > 1
+      ? [[or(...own.map(({ test }) => test)), call]]
+      : own.map((part) => [part.test, () => on(part)]);
+  };
   return machine.cases([
-    ...partsFor(machine, self, name).map((part) => [part.test, () => on(part)] as const),
+    ...(parts.get(undefined) ?? []).map((part): Option => [part.test, () => on(part)]),
+    ...together("as described"),
+    ...together("untraced"),
     [hasKind(self, able), () => callForeign(machine, foreign, { ...invocation, self: primitive })],
   ]);
 }
@@ -74,6 +102,22 @@ function settleWith(machine: Machine, settler: Value, { args: [first], spread }:
   const value = first ?? choose(less(int(0), lengthOf(machine, parts)), itemOf(machine, parts, int(0)), UNDEFINED);
   machine.publish(value);
   callSettler(machine, settler, value);
+}
+
+/** Undefined if the method may be checked code, or means something else on this receiver than on others. */
+function foreignCallOn(
+  { flow: { abstractHeap } }: Machine,
+  { site, sites }: Part,
+  name: string,
+  foreign: Foreign,
+): "as described" | "untraced" | undefined {
+  const { kind } = propertyOf(abstractHeap, site, name);
+  if (kind === "volatile")
+    return site.form !== "timer" && foreignOn(site, name, foreign) === foreign ? "as described" : undefined;
+  if (kind !== "field") return undefined;
+  const callee = ValueSet.union(sites.map((each) => abstractHeap.member(each, name)));
+  const isForeign = callee.sites.size > 0 && [...callee.sites].every(isCalledAsForeign(abstractHeap, callee));
+  return site.form === "unknown" || isForeign ? "untraced" : undefined;
 }
 
 export function callValue(machine: Machine, callee: Value, foreign: Foreign, invocation: Invocation): Value {

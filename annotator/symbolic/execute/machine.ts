@@ -4,7 +4,22 @@ import { type Site, ValueSet } from "../../flow/value-set.js";
 import type { Expression, Variable } from "../../ir/expression.js";
 import type { Location } from "../../ir/location.js";
 import type { Block, ClassDefinition, Statement } from "../../ir/program.js";
-import { and, apply, atMost, equal, FALSE, fresh, int, ite, not, or, plus, TRUE, unwrap, wrap } from "../../smt/build.js";
+import {
+  and,
+  apply,
+  atMost,
+  equal,
+  FALSE,
+  fresh,
+  int,
+  ite,
+  not,
+  or,
+  plus,
+  TRUE,
+  unwrap,
+  wrap,
+} from "../../smt/build.js";
 import { Fn, now, type Term } from "../../smt/term.js";
 import { obtain } from "../../support/collections.js";
 import { currentLane, laneOf } from "../ghost/lanes.js";
@@ -73,8 +88,8 @@ export class Machine {
 
   /** An annotation always means exactly what it says. */
   private get coarse(): CoarseArithmetic | undefined {
- return this.isPredicate ? undefined : this.execution.coarse;
- }
+    return this.isPredicate ? undefined : this.execution.coarse;
+  }
 
   get flow(): Flow {
     return this.execution.flow;

@@ -15,8 +15,16 @@ import { obtain, overlaps } from "../../support/collections.js";
 import { constantOf } from "./cases.js";
 import { rangedFunction, type Value } from "./value.js";
 
-
-const COSTLY_ON_FRACTIONS: ReadonlySet<BinaryOperator | UnaryOperator> = new Set(["*", "/", "%", "**", "floor", "ceil", "round", "trunc"] as const);
+const COSTLY_ON_FRACTIONS: ReadonlySet<BinaryOperator | UnaryOperator> = new Set([
+  "*",
+  "/",
+  "%",
+  "**",
+  "floor",
+  "ceil",
+  "round",
+  "trunc",
+] as const);
 
 export class CoarseArithmetic {
   private readonly functions = new Map<string, (...args: Term[]) => Value>();
@@ -32,7 +40,9 @@ export class CoarseArithmetic {
     const operands = [left, right];
     const isText = operator === "+" && operands.some(({ valueSet }) => valueSet.kinds & STRING);
     const isCostly = (isText || COSTLY_ON_FRACTIONS.has(operator)) && operands.some(mayBeFraction);
-    return isCostly ? this.apply(operator, binaryValueSet(operator, left.valueSet, right.valueSet), operands) : undefined;
+    return isCostly
+      ? this.apply(operator, binaryValueSet(operator, left.valueSet, right.valueSet), operands)
+      : undefined;
   }
 
   occursIn(term: Term): boolean {
@@ -41,8 +51,11 @@ export class CoarseArithmetic {
 
   private apply(operator: string, result: ValueSet, operands: readonly Value[]): Value | undefined {
     // An object may convert itself differently each time, and the exact operator allows for that.
-    if (result.isEmpty || operands.some(({ valueSet }) => valueSet.sites.size > 0) || operands.every(constantOf)) return undefined;
-    const fn = obtain(this.functions, `${operator} ${result.kinds}`, () => rangedFunction(operator, ValueSet.of(result.kinds)));
+    if (result.isEmpty || operands.some(({ valueSet }) => valueSet.sites.size > 0) || operands.every(constantOf))
+      return undefined;
+    const fn = obtain(this.functions, `${operator} ${result.kinds}`, () =>
+      rangedFunction(operator, ValueSet.of(result.kinds)),
+    );
     const value = fn(...operands.map(({ term }) => term));
     this.made.add(value.term.fn);
     return value;
