@@ -10,19 +10,19 @@ import { type ClassDefinition, KEY } from "../../ir/program.js";
 import type { Context } from "../../prover/context.js";
 import { objectsOf, tasksOf } from "../../prover/fact.js";
 import type { Place } from "../../rules/progress/advisor.js";
-import { and, apply, equal, FALSE, fresh, int, is, ite, less, or, TRUE } from "../../smt/build.js";
+import { and, apply, equal, FALSE, fresh, int, ite, less, or, TRUE } from "../../smt/build.js";
 import { substitute } from "../../smt/rewrite.js";
 import type { Term } from "../../smt/term.js";
-import { unique } from "../../support/collections.js";
+import { groupBy, unique } from "../../support/collections.js";
 import type { ExecutionContext } from "../../symbolic/execute/machine.js";
 import { variableOf } from "../../symbolic/execute/predicates.js";
+import { openTable } from "../../symbolic/ghost/task-counts.js";
 import type { Heap, Table } from "../../symbolic/heap/heap.js";
 import { regionOf } from "../../symbolic/heap/layout.js";
 import { identityOf, type Part, partsOf, selectTerm, selectValue } from "../../symbolic/heap/regions.js";
 import { within } from "../../symbolic/objects/collections.js";
 import { PROMISE_OF } from "../../symbolic/tasks/promises.js";
 import type { Value } from "../../symbolic/values/value.js";
-import { openTable } from "../../symbolic/ghost/task-counts.js";
 
 /** How many objects deep a resolver is looked for. */
 const MAX_DEPTH = 4;
@@ -223,7 +223,15 @@ export function placesOf({ execution, system }: Context, site: Site): FoundPlace
     }));
     const locals = slots.filter(({ name }) => name !== "this");
     const wayTo = (text: string): Way => ({ keys: [], isPresent: TRUE, isOccupied: TRUE, text, path: [] });
-    const names = locals.filter((local) => resolvers.hasResolver(local)).map(({ name }) => name);
+    const holders = locals.filter((local) => resolvers.hasResolver(local));
+    const together = (group: typeof locals): FoundPlace[] =>
+      placeAt(kind, wayTo(unique(group.map(({ name }) => name || "a local")).join(" and ")), group);
+    // A call may serve one request while it has made another, so its locals are taken apart: each pair of
+    // `resolve` and `reject`, and each object. A timer is for one request.
+    const isResolver = ({ valueSet }: Value): boolean => [...valueSet.sites].some(({ form }) => form === "settler");
+    const turnOf = (local: (typeof locals)[number]): unknown =>
+      isResolver(local) ? holders.filter(({ name }) => name === local.name).indexOf(local) : local;
+    const groups = [...groupBy(holders, turnOf).values()];
     const self = slots.findLast(({ name }) => name === "this");
     const maps =
       self && kind.trigger === "timer"
@@ -243,7 +251,7 @@ export function placesOf({ execution, system }: Context, site: Site): FoundPlace
         });
     });
     return [
-      ...placeAt(kind, wayTo(unique(names).join(" and ") || "a local"), locals),
+      ...(groups.length > 1 && kind.trigger === "timer" ? together(holders) : groups.flatMap(together)),
       ...locals.flatMap((local) => below(kind, wayTo(local.name || "a local"), local)),
       ...byKey,
     ];
