@@ -18,6 +18,7 @@ import type { Unit } from "../units/unit.js";
 import { fullBudget, largestUnit } from "./attempts.js";
 import { seedsOf } from "./seeds.js";
 import { Verification } from "./verify-unit.js";
+import { withProgress } from "./progress.js";
 
 export async function explain(sources: Sources, solver: Solver, name: string): Promise<readonly Explanation[]> {
   const project = new ProjectGraph(sources);
@@ -33,9 +34,10 @@ export async function explain(sources: Sources, solver: Solver, name: string): P
     const unit = largestUnit(project, seed);
     unit.seeds.forEach((each) => covered.add(each));
     try {
-      const verification = (): Verification =>
-        new Verification(translate(sources, unit.selection), solver, new Budget(fullBudget(unit)));
-      const own = await withTerms(() => explanationsOf(verification(), name));
+      const own = await withTerms(async () => {
+        const verification = new Verification(translate(sources, unit.selection), solver, new Budget(fullBudget(unit)));
+        return withProgress(verification, await explanationsOf(verification, name));
+      });
       found.push(...own.map((each) => ({ ...each, sections: [...each.sections, ...whyJoined(unit)] })));
     } catch (error) {
       if (!(error instanceof InputError || error instanceof OverBudget)) throw error;

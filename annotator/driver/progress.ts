@@ -2,7 +2,7 @@
 import type { ProofState } from "../diagnosis/proof-state.js";
 import { Printer } from "../diagnosis/show.js";
 import { ProgressGuesses } from "../inference/progress/index.js";
-import type { Assumption } from "../report/report.js";
+import type { Assumption, Explanation } from "../report/report.js";
 import type { Obligation } from "../rules/obligation.js";
 import { FAIRNESS } from "../rules/progress/fairness.js";
 import { type ProgressResult, proveProgress } from "../rules/progress/index.js";
@@ -44,4 +44,19 @@ export function progressObligation({
 export function fairnessOf(results: readonly ProgressResult[]): Assumption[] {
   const proved = results.find(({ obstacle }) => !obstacle);
   return proved ? [{ ...proved.at, kind: "fairness", text: FAIRNESS, reason: "proofs of progress rest on this" }] : [];
+}
+
+/** Adds a section for each claim of the method, and for each `@eventually` of its class. */
+export async function withProgress(proof: ProofState, explanations: readonly Explanation[]): Promise<Explanation[]> {
+  const results = await progressOf(proof);
+  return explanations.map((explanation) => {
+    const own = results.filter(
+      ({ target }) => explanation.name === target || explanation.name.startsWith(`${target}.`),
+    );
+    const sections = own.map(({ annotation, obstacle, lines }) => ({
+      title: annotation,
+      lines: obstacle ? [`not proved: ${obstacle.reason}`] : lines.length > 0 ? lines : ["proved"],
+    }));
+    return { ...explanation, sections: [...explanation.sections, ...sections] };
+  });
 }

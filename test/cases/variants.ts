@@ -6,7 +6,7 @@
 // `// proof: optional` need not be proved.
 import { readdirSync, readFileSync } from "node:fs";
 
-export const FOLDERS = ["core", "language", "async", "progress"] as const;
+export const FOLDERS = ["core", "language", "async", "progress", "settles"] as const;
 /** The programs in "inference", "promises" have no driver, and some "traps" fail only in a real run, so they are for the checker alone. */
 export type Folder = (typeof FOLDERS)[number] | "inference" | "promises" | "traps";
 
