@@ -93,7 +93,7 @@ export class Survey {
   /** Whether it is an argument whose declared type allows any value. */
   isUntyped(term: Term): boolean {
     const { inputs, entry } = this.goal.transition;
-    return entry.procedure.parameterTypes()[inputs.findIndex((input) => input.term === term) - 1]?.unknown ?? false;
+    return entry.procedure.parameterTypes[inputs.findIndex((input) => input.term === term) - 1]?.unknown ?? false;
   }
 
   /** Whether the entry is of an object that has it, and not of a `null` or of an object from another place. */

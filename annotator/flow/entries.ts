@@ -90,7 +90,7 @@ export function findEntries(program: Program, budget: Budget<Location>): Entries
 
 export function outsideCall({ abstractHeap }: Flow, procedure: Procedure, self: ValueSet): Call {
   const spread = procedure.rest && abstractHeap.outside(procedure.rest.type.member(ITEM));
-  const args = procedure.parameterTypes().map((type) => abstractHeap.outside(type));
+  const args = procedure.parameterTypes.map((type) => abstractHeap.outside(type));
   abstractHeap.share(ValueSet.union(spread ? [...args, spread] : args));
   return { self, args, spread };
 }

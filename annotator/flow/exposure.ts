@@ -90,6 +90,6 @@ export function untraced(foreign: Foreign): Foreign {
     throws: true,
     domain: undefined,
     fresh: false,
-    result: () => foreign.result(),
+    result: foreign.result,
   };
 }

@@ -51,13 +51,13 @@ export class AccessFlow {
     if (condition) this.thrown = this.thrown.or(this.flow.abstractHeap.anything);
   }
 
-  get(object: ValueSet, key: ValueSet, type: () => OutsideType): ValueSet {
+  get(object: ValueSet, key: ValueSet, type: OutsideType): ValueSet {
     const { abstractHeap } = this.flow;
     const names = namesIn(key);
     this.throwIf(object.kinds & NULLISH);
     const valueSets = [...receiversOf(abstractHeap, object, names).sites].map((site) => {
       if (names !== undefined) return ValueSet.union(names.map((name) => this.getNamed(site, name, type)));
-      if (site.form === "opaque") return abstractHeap.outside(type());
+      if (site.form === "opaque") return abstractHeap.outside(type);
       const item = site.form === "array" || site.form === "unknown" ? abstractHeap.member(site, ITEM) : ValueSet.EMPTY;
       const named = key.isOnly(NUMBER)
         ? knownNames(abstractHeap, site).filter((name) => String(Number(name)) === name)
@@ -77,7 +77,7 @@ export class AccessFlow {
     return ValueSet.union(valueSets);
   }
 
-  getNamed(site: Site, name: string, type: () => OutsideType): ValueSet {
+  getNamed(site: Site, name: string, type: OutsideType): ValueSet {
     const { abstractHeap } = this.flow;
     const property = propertyOf(abstractHeap, site, name);
     const self = ValueSet.objects([site]);
@@ -176,11 +176,7 @@ export class AccessFlow {
       if (property.kind === "volatile") return this.callForeign(foreignOn(site, name, foreign), own);
       if (property.kind === "method" && !property.replaceable) return this.call(property.procedure, own);
       if (site.form === "unknown") return this.callForeign(untraced(foreign), own);
-      return this.callValue(
-        this.getNamed(site, name, () => foreign.result()),
-        foreign,
-        own,
-      );
+      return this.callValue(this.getNamed(site, name, foreign.result), foreign, own);
     });
     if (receiver.kinds & able) results.push(this.callForeign(foreign, { ...call, self: receiver.filter(able) }));
     return ValueSet.union(results);
@@ -225,10 +221,10 @@ export class AccessFlow {
     abstractHeap.store(site, REPLACEMENT, result);
   }
 
-  private noteUnseenChange(site: Site, name: string, type: () => OutsideType): void {
+  private noteUnseenChange(site: Site, name: string, type: OutsideType): void {
     const { abstractHeap } = this.flow;
     const { at } = this.statement;
-    const how = site.anonymous ? type().changes : site.outside ? site.type?.changes?.(name) : undefined;
+    const how = site.anonymous ? type.changes : site.outside ? site.type?.changes?.(name) : undefined;
     if (how) abstractHeap.noteChanging(site, name, how, at);
     const isOurs = site.class !== undefined || !site.outside;
     if (!isOurs || !abstractHeap.is("shared", site) || !site.type?.isCallbackField?.(name)) return;
@@ -250,8 +246,8 @@ export function settle(flow: Flow, settler: Site, value: ValueSet): void {
 }
 
 /** The object's own type is asked first, since the type at the access may come from a cast. */
-export function volatileValueSet({ abstractHeap }: Flow, site: Site, name: string, type: () => OutsideType): ValueSet {
-  const declared = site.form === "opaque" && site.type ? site.type.member(name) : type();
+export function volatileValueSet({ abstractHeap }: Flow, site: Site, name: string, type: OutsideType): ValueSet {
+  const declared = site.form === "opaque" && site.type ? site.type.member(name) : type;
   const valueSet = abstractHeap.outside(declared).or(abstractHeap.storedIn(site, name));
   if (abstractHeap.is("holdsCallbacks", site)) abstractHeap.share(valueSet);
   return valueSet;

@@ -232,7 +232,7 @@ export class EffectFlow {
     const args = statement.args.map(of);
     if (when.kind === "listener") {
       flow.callbacks.noteListener(of(when.emitter), of(when.event));
-      const types = procedure.parameterTypes().slice(args.length);
+      const types = procedure.parameterTypes.slice(args.length);
       args.push(...types.map((type, index) => flow.abstractHeap.outside(type).or(flow.payload(of(when.event), index))));
     }
     const { returned, thrown } = flow.call(procedure, statement, { self: MISSING, args });

@@ -270,7 +270,7 @@ export class Flow {
   post(handler: Procedure, self: ValueSet, args: readonly ValueSet[]): void {
     const valueSets = obtain(this.tasks, handler, () => new Map<number, ValueSet>());
     const wasPosted = valueSets.size > 0;
-    const types = handler.parameterTypes();
+    const types = handler.parameterTypes;
     this.abstractHeap.widen(valueSets, 0, self);
     for (let index = 0; index < Math.max(args.length, types.length, valueSets.size - 1); index++) {
       const given = args[index] ?? ValueSet.of(UNDEFINED);
@@ -291,7 +291,7 @@ export class Flow {
       if (!(foreign.emits && foreign.library === "node"))
         abstractHeap.escape(receiver.filter(0, (site) => site.class?.extendsForeign === true));
       for (const site of given.sites) abstractHeap.mark("externallyMutable", site);
-      foreign.passedAs?.().forEach((type, index) => abstractHeap.addExternalView(args[index] ?? ValueSet.EMPTY, type));
+      foreign.passedAs?.forEach((type, index) => abstractHeap.addExternalView(args[index] ?? ValueSet.EMPTY, type));
     }
     if (foreign.emits) {
       const [event = ValueSet.EMPTY, ...payload] = args;
@@ -302,7 +302,7 @@ export class Flow {
         payload.forEach((valueSet, index) => abstractHeap.widen(valueSets, index, valueSet));
       }
     }
-    const returned = abstractHeap.outside(foreign.result(), foreign.fresh);
+    const returned = abstractHeap.outside(foreign.result, foreign.fresh);
     this.callbacks.noteCall(foreign, receiver, args, returned);
     const refusals = refusedArguments(abstractHeap, foreign, listed, spread);
     const throws = refusals === true || refusals.some(({ isEmpty }) => !isEmpty);

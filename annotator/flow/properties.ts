@@ -118,7 +118,7 @@ export const HOOK = {
   effect: "harmless",
   throws: true,
   fresh: false,
-  result: () => UNKNOWN_TYPE,
+  result: UNKNOWN_TYPE,
 } as const;
 
 export function isThenable(abstractHeap: AbstractHeap, site: Site): boolean {
@@ -163,12 +163,7 @@ export function kindsWith(name: string): number {
 }
 
 /** What `primitive[key]` can give. */
-export function primitiveMember(
-  abstractHeap: AbstractHeap,
-  kinds: number,
-  key: ValueSet,
-  type: () => OutsideType,
-): ValueSet {
+export function primitiveMember(abstractHeap: AbstractHeap, kinds: number, key: ValueSet, type: OutsideType): ValueSet {
   const [names, missing] = [namesIn(key), ValueSet.of(UNDEFINED)];
   if (names?.length === 1 && names[0] === "length")
     return ValueSet.of((kinds & STRING ? NATURAL : 0) | (kinds & ~STRING ? UNDEFINED : 0));
@@ -176,7 +171,7 @@ export function primitiveMember(
   const isCharacter = kinds & STRING && (names?.some(isIndex) ?? true);
   return ValueSet.union([
     missing,
-    isNamed ? abstractHeap.outside(type()) : missing,
+    isNamed ? abstractHeap.outside(type) : missing,
     isCharacter ? ValueSet.of(STRING) : missing,
   ]);
 }

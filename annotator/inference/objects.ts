@@ -44,7 +44,7 @@ function argumentGuesses(execution: ExecutionContext, handler: Procedure): Candi
   const subject = tasksOf(execution, handler);
   const [self, ...args] = subject.inputs;
   const candidates = args.flatMap((arg, index) => [
-    ...refinementsOf(arg, () => handler.parameterTypes()[index]),
+    ...refinementsOf(arg, () => handler.parameterTypes[index]),
     ...ownershipOf(execution, arg, self!),
   ]);
   return candidates.map((candidate) => ({ subject, ...candidate }));

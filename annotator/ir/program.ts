@@ -71,7 +71,7 @@ export interface Procedure {
   readonly inert?: boolean;
   readonly contract: Contract;
   /** The declared types, one for each of `parameters`. An optional one includes `undefined`. */
-  parameterTypes(): readonly OutsideType[];
+  readonly parameterTypes: readonly OutsideType[];
 }
 
 export type Contract = Readonly<Record<"pre" | "ensures" | "rely" | "guarantee", readonly Clause[]>>;

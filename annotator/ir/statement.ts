@@ -64,7 +64,7 @@ type Data =
   | { readonly kind: "load"; readonly target: Variable; readonly global: Global }
   | { readonly kind: "store"; readonly global: Global; readonly value: Expression }
   /** `object[key]`: a field, getter, bound handler, index, `length` or `size`. `type` is what foreign code gives. */
-  | (Access & { readonly kind: "get"; readonly target: Variable; readonly type: () => OutsideType })
+  | (Access & { readonly kind: "get"; readonly target: Variable; readonly type: OutsideType })
   /** With `define`, as in a field initialiser, no setter runs. */
   | (Access & { readonly kind: "set"; readonly value: Expression; readonly define?: boolean })
   | (Access & { readonly kind: "delete" })
@@ -220,8 +220,8 @@ export interface Foreign {
   /** True for `emit`: the first argument names an event, and listeners get the others. */
   readonly emits?: boolean;
   /** The type under which it gets each argument. It may write into an object whatever that type allows. */
-  passedAs?(): readonly OutsideType[];
-  result(): OutsideType;
+  readonly passedAs?: readonly OutsideType[];
+  readonly result: OutsideType;
 }
 
 type Scheduling =

@@ -1,18 +1,18 @@
 // Collects the statements of one procedure, and spells structured control flow with blocks and breaks.
 import type { Expression, Variable } from "../../ir/expression.js";
+import type { Location } from "../../ir/location.js";
 import type {
   Accepted,
   Arguments,
-  Conversion,
   Block,
   Callee,
+  Conversion,
   Label,
   ObjectType,
   OutsideType,
   Statement,
   StatementOf,
 } from "../../ir/program.js";
-import type { Location } from "../../ir/location.js";
 import type { ts } from "../../project/compiler.js";
 import { UNKNOWN } from "../semantics/outside.js";
 import { locate, textOf } from "../syntax/nodes.js";
@@ -112,7 +112,7 @@ export class Builder {
     return read(target);
   }
 
-  get(object: Expression, key: Expression | string, type = (): OutsideType => UNKNOWN, name?: string): Expression {
+  get(object: Expression, key: Expression | string, type: OutsideType = UNKNOWN, name?: string): Expression {
     const holder = object.kind === "variable" ? object.variable.name : "";
     const shown = name ?? (typeof key === "string" && holder ? `${holder}.${key}` : undefined);
     return this.produce({ kind: "get", object, key: keyOf(key), type }, shown);

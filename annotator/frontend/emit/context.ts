@@ -1,15 +1,14 @@
 // What the whole translation shares: the program's meaning, and the IR's declarations.
 import type { Variable } from "../../ir/expression.js";
-import type { Contract, Global, Member, Module, ObjectType, Procedure } from "../../ir/program.js";
+import type { Contract, Global, Member, Module, ObjectType, OutsideType, Procedure } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Settings, Sources } from "../../project/sources.js";
 import { obtain } from "../../support/collections.js";
 import { isLeftOut, type Selection } from "../selection.js";
 import { ImportGraph } from "../semantics/imports.js";
 import { Initialisation } from "../semantics/initialisation.js";
-import { lazy } from "../semantics/lazy.js";
 import { Origins } from "../semantics/origins.js";
-import { madeUp, UNKNOWN } from "../semantics/outside.js";
+import { madeUp } from "../semantics/outside.js";
 import { type Prototype, prototypeOf } from "../semantics/prototypes.js";
 import { References } from "../semantics/references.js";
 import { asksAboutStores } from "../semantics/stores.js";
@@ -117,17 +116,20 @@ export class Context {
       async: false,
       handler: false,
       contract: NO_CONTRACT,
-      parameterTypes: () => procedure.parameters.map(() => UNKNOWN),
+      parameterTypes: [],
     };
     return procedure;
   }
 
   draftFunction(name: string, node: FunctionNode): Draft<Procedure> {
     const procedure = this.draft(name, declaredName(node) ?? node.getFirstToken() ?? node);
-    const declared = parametersOf(node).filter((parameter) => !parameter.dotDotDotToken);
     procedure.async = isAsync(node);
-    procedure.parameterTypes = lazy(() => declared.map((parameter) => this.types.parameter(parameter)));
+    procedure.parameterTypes = this.parameterTypesOf(node);
     return procedure;
+  }
+
+  private parameterTypesOf(node: FunctionNode): OutsideType[] {
+    return parametersOf(node).flatMap((each) => (each.dotDotDotToken ? [] : [this.types.parameter(each)]));
   }
 
   /** Of a module's function or a class's member. */
@@ -169,9 +171,7 @@ export class Context {
     if (known) return known;
     const name = classNameOf(node);
     const written = constructorOf(node);
-    const initialiser = written
-      ? this.draftFunction(`${name}.constructor`, written)
-      : this.draft(`${name}.constructor`, node.name ?? node);
+    const initialiser = this.draft(`${name}.constructor`, written?.getFirstToken() ?? node.name ?? node);
     const type = (): ObjectType => this.types.object(this.checker.getTypeAtLocation(node));
     const definition = {
       name,
@@ -191,6 +191,8 @@ export class Context {
     };
     initialiser.owner = definition;
     this.classes.set(node, definition);
+    // Only now, since a parameter may be of this very class.
+    if (written) initialiser.parameterTypes = this.parameterTypesOf(written);
     return definition;
   }
 

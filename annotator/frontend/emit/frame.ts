@@ -41,7 +41,7 @@ const EARLY_READ: Foreign = {
   effect: "pure",
   throws: true,
   fresh: false,
-  result: () => NOTHING,
+  result: NOTHING,
 };
 
 export class Frame extends Builder {
@@ -219,6 +219,8 @@ export class Frame extends Builder {
   /** Fills in the procedure's body. */
   define(build: () => unknown): void {
     this.procedure.body = this.block(() => this.returning(this.procedure.result, build));
+    const { parameters, parameterTypes } = this.procedure;
+    this.procedure.parameterTypes = parameters.map((_, position) => parameterTypes[position] ?? UNKNOWN);
   }
 
   returning(result: Variable, build: () => unknown): void {
@@ -261,7 +263,7 @@ export class Frame extends Builder {
     const { procedure, captured } = this.synthesise(signature, build);
     const { captures, parameterTypes } = procedure;
     procedure.parameters = [...captures, ...procedure.parameters];
-    procedure.parameterTypes = () => [...captures.map(() => UNKNOWN), ...parameterTypes()];
+    procedure.parameterTypes = [...captures.map(() => UNKNOWN), ...parameterTypes];
     procedure.captures = [];
     return { procedure, args: captured };
   }
@@ -284,7 +286,7 @@ export class Frame extends Builder {
     const procedure = this.context.draft(name, at ?? this.node);
     procedure.async = async;
     procedure.parameters = types.map(() => temporary("an argument"));
-    procedure.parameterTypes = () => types;
+    procedure.parameterTypes = types;
     if (rest) procedure.rest = { variable: temporary("the other arguments"), type: ANY_ARRAY };
     const frame = this.nested(procedure, this.node);
     const given = { args: procedure.parameters.map(read), spread: procedure.rest && read(procedure.rest.variable) };

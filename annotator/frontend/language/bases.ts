@@ -1,5 +1,5 @@
 // Base classes. One that is known only when the program runs, as in `extends withRetries(Client)`, is outside code.
-import { type Arguments, type ClassDefinition } from "../../ir/program.js";
+import type { Arguments, ClassDefinition } from "../../ir/program.js";
 import type { Foreign } from "../../ir/statement.js";
 import { ts } from "../../project/compiler.js";
 import type { Context } from "../emit/context.js";
@@ -22,7 +22,7 @@ export function constructBase(
   if (!written) return;
   const reference = frame.context.references.of(written);
   const origin = reference?.kind === "foreign" ? reference.origin : undefined;
-  const described = { ...describeForeign(textOf(written), origin, () => NOTHING), fresh: false };
+  const described = { ...describeForeign(textOf(written), origin, NOTHING), fresh: false };
   const foreign: Foreign = origin ? described : { ...described, effect: "reentrant" };
   // Any other base class may keep the object, and call its methods.
   const args = isHarmless(foreign) ? given.args : [frame.self(), ...given.args];

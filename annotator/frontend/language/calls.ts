@@ -107,7 +107,7 @@ function loadModule(frame: Frame, node: ts.CallExpression): Expression {
     frame,
     textOf(node.expression),
     args,
-    isImport ? resultOf(frame, { node, args: node.arguments })() : UNKNOWN,
+    isImport ? resultOf(frame, { node, args: node.arguments }) : UNKNOWN,
   );
 }
 
@@ -126,7 +126,7 @@ export function applyForeign(frame: Frame, { origin, symbol }: ForeignReference,
     return frame.unsupported(`\`${origin.member}\` is passed as a callback`, "call it from an arrow function", true);
   }
   const [signature, overload] = checker.getTypeOfSymbol(symbol).getCallSignatures();
-  const foreign = describeForeign(origin.key, origin, () => types.returned(overload ? undefined : signature));
+  const foreign = describeForeign(origin.key, origin, types.returned(overload ? undefined : signature));
   const { looks, callsFrom = Infinity } = behaviourOf(origin);
   if (looks) for (const value of given.args) frame.convert(value, "anything", { looks });
   const isGivenCallback = given.spread !== undefined && callsFrom !== Infinity;
@@ -151,12 +151,7 @@ function methodCall(frame: Frame, node: ts.CallExpression, access: AccessNode): 
   const mayBeMissing = (node.questionDotToken !== undefined || asserted !== access) && !isAlwaysThere;
   if (name === undefined || mayBeMissing || (!origin && mayBeReplaced(frame, name, call))) {
     const receiver = frame.objectOf(access);
-    const value = frame.get(
-      receiver,
-      keyOf(frame, access),
-      () => union([objectOf(SOME_FUNCTION), NOTHING]),
-      textOf(access),
-    );
+    const value = frame.get(receiver, keyOf(frame, access), union([objectOf(SOME_FUNCTION), NOTHING]), textOf(access));
     if (ts.isNonNullExpression(asserted)) checkPresent(frame, asserted, value);
     frame.stopChain(node, value);
     return frame.call(

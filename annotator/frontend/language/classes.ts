@@ -27,9 +27,9 @@ import { applyForeignDecorators } from "./foreign-decorators.js";
 import { defineFunction, runBody } from "./functions.js";
 import { declareClass, decoratorsOf, foreignDecoratorsOf, parameterProperties } from "./members.js";
 import { receiveParameters } from "./parameters.js";
+import { progressFault } from "./progress.js";
 import { addPreconditions } from "./requires.js";
 import { hoistVars } from "./scopes.js";
-import { progressFault } from "./progress.js";
 
 export function defineClass(context: Context, grammar: Grammar, node: ts.ClassLikeDeclaration): void {
   const definition = context.classOf(node);
@@ -115,7 +115,7 @@ function inheritParameters(frame: Frame, node: ts.ClassLikeDeclaration): Argumen
   const parameters = written ? parametersOf(written) : [];
   const rest = parameters.find((each) => each.dotDotDotToken);
   procedure.parameters = parameters.filter((each) => each !== rest).map(({ name }) => temporary(name.getText()));
-  if (written) procedure.parameterTypes = () => context.classOf(root).initialiser.parameterTypes();
+  if (written) procedure.parameterTypes = context.classOf(root).initialiser.parameterTypes;
   if (rest || (!written && context.references.baseOf(root))) {
     procedure.rest = {
       variable: temporary("the arguments"),

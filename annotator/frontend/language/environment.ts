@@ -9,7 +9,6 @@ import { defineOutermost, Frame, type Grammar } from "../emit/frame.js";
 import { read, temporary, UNDEFINED } from "../emit/terms.js";
 import { giveAway, someFunction } from "../models/model.js";
 import type { EnvironmentEffect } from "../selection.js";
-import { lazy } from "../semantics/lazy.js";
 import { ANY_ARRAY, NOTHING, primitive, union, withAnyPrimitive } from "../semantics/outside.js";
 import {
   classNameOf,
@@ -22,7 +21,7 @@ import {
 } from "../syntax/nodes.js";
 
 /** Project code that is not lowered may do whatever outside code may, and may call the unit at once. */
-function environmentCall(name: string, result: () => OutsideType): Foreign {
+function environmentCall(name: string, result: OutsideType): Foreign {
   return { ...someFunction(name), effect: "reentrant", inProject: true, result };
 }
 
@@ -36,11 +35,8 @@ export function defineStub(frame: Frame, node: FunctionNode): void {
   // The foreign call gives the promise, if there is one.
   procedure.async = false;
   const given = [...(isStatic(node) ? [] : [frame.self()]), ...procedure.parameters.map(read)];
-  const result = (): OutsideType => {
-    const type = context.types.returned(context.checker.getSignatureFromDeclaration(node));
-    return isAsync(node) ? type : withAnyPrimitive(type);
-  };
-  const foreign = environmentCall(procedure.name, lazy(result));
+  const type = context.types.returned(context.checker.getSignatureFromDeclaration(node));
+  const foreign = environmentCall(procedure.name, isAsync(node) ? type : withAnyPrimitive(type));
   const call = { args: given, spread: procedure.rest && read(procedure.rest.variable) };
   frame.at(node.name ?? node, () => frame.return(frame.call({ kind: "foreign", foreign }, call)));
 }

@@ -77,7 +77,7 @@ export function defineFactory(frame: Frame, node: FunctionNode, define: Define):
   Object.assign(initialiser, {
     captures: [],
     parameters: [...captures, ...parameters],
-    parameterTypes: () => [...captures.map(() => UNKNOWN), ...(takesParameters ? procedure.parameterTypes() : [])],
+    parameterTypes: [...captures.map(() => UNKNOWN), ...(takesParameters ? procedure.parameterTypes : [])],
   });
   const args = [...inner.captured, ...(takesParameters ? procedure.parameters.map(read) : [])];
   const made = frame.produce({
@@ -185,7 +185,7 @@ function functionValue(frame: Frame, scope: Scope, declaration: ts.Declaration):
   const signature = {
     name: procedure.name,
     at: ts.getNameOfDeclaration(declaration),
-    types: procedure.parameterTypes(),
+    types: procedure.parameterTypes,
     rest: procedure.rest !== undefined,
   };
   return frame.closure(signature, (inner, given) => {

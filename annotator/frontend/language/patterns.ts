@@ -5,7 +5,6 @@ import type { Frame } from "../emit/frame.js";
 import type { Item } from "../emit/locals.js";
 import { binary, constant, equals, isNullish, read } from "../emit/terms.js";
 import { materialise, partOf, toArray } from "../models/iteration.js";
-import { lazy } from "../semantics/lazy.js";
 import { ANY_ARRAY, ANY_RECORD, UNKNOWN } from "../semantics/outside.js";
 import { isOperation, isVar, textOf, unwrap } from "../syntax/nodes.js";
 import { keyOfName, placeOf } from "./places.js";
@@ -157,9 +156,8 @@ function bindObject(
       const store = prepare(frame, target);
       if (key) {
         taken.push(key);
-        const type = lazy(() =>
-          given && key.kind === "constant" ? frame.context.types.foreignMember(given, String(key.value)) : UNKNOWN,
-        );
+        const type =
+          given && key.kind === "constant" ? frame.context.types.foreignMember(given, String(key.value)) : UNKNOWN;
         return store(withDefault(frame, frame.get(object, key, type, textOf(target)), fallback));
       }
       const others = frame.record([], ANY_RECORD);

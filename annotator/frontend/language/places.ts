@@ -7,7 +7,6 @@ import { constant, isNullish, not, TRUE, UNDEFINED } from "../emit/terms.js";
 import { assignForeign, foreignValue } from "../models/foreign-values.js";
 import { callHarmless, giveAway } from "../models/model.js";
 import { isOnlyInspected } from "../semantics/inspection.js";
-import { lazy } from "../semantics/lazy.js";
 import { isBuiltIn } from "../semantics/origins.js";
 import { UNKNOWN } from "../semantics/outside.js";
 import type { Reference } from "../semantics/references.js";
@@ -255,12 +254,12 @@ function propertyPlace(frame: Frame, access: AccessNode): Place {
   const object = frame.objectOf(access);
   const key = keyOf(frame, access);
   if (name?.startsWith("#") && holder.kind !== ts.SyntaxKind.ThisKeyword) requireBrand(frame, access, object, name);
-  const type = lazy(() => types.foreignMember(access.expression, name));
+  const type = types.foreignMember(access.expression, name);
   // An ajv validator is modelled as a checked function, but ajv writes its properties.
   const isAjvs =
     name === "errors" && origins.ofSymbol(types.hint(core(access.expression)).getProperty(name))?.module === "ajv";
   return {
-    read: () => frame.at(access, () => (isAjvs ? frame.havoc(type()) : frame.get(object, key, type, textOf(access)))),
+    read: () => frame.at(access, () => (isAjvs ? frame.havoc(type) : frame.get(object, key, type, textOf(access)))),
     write: (value) => {
       frame.set(object, key, value);
       if (name !== undefined) mayWriteStaticField(frame, object, name, value);

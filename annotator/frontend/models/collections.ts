@@ -12,9 +12,9 @@ import { NO_STAGES, sourceOf, viewOf } from "./lists.js";
 import {
   giveAway,
   hasSpread,
-  type MethodCall,
   type LibraryModel,
   type LibraryModels,
+  type MethodCall,
   onReceiver,
   receiverOf,
 } from "./model.js";
@@ -64,7 +64,7 @@ export const MAP_METHODS: LibraryModels<MethodCall> = {
 /** An iterator that no loop takes at once is foreign code that knows the elements, but can't change the collection. */
 export const iteratorOf: LibraryModel<MethodCall> = (frame, call) => {
   const source = viewOf(frame, call.node);
-  return source && giveAway(frame, textOf(call.access), [toArray(frame, source, ANY_ARRAY)], resultOf(frame, call)());
+  return source && giveAway(frame, textOf(call.access), [toArray(frame, source, ANY_ARRAY)], resultOf(frame, call));
 };
 
 /** `map.keys().next()` and its like. */

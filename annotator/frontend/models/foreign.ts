@@ -5,7 +5,6 @@ import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { and, any, conditional, hasType, UNDEFINED } from "../emit/terms.js";
 import { addsListener, behaviourOf, isHarmless, libraryOf } from "../semantics/effects.js";
-import { lazy } from "../semantics/lazy.js";
 import type { Origin } from "../semantics/origins.js";
 import { madeUp, NOTHING, objectOf, primitive, union, UNKNOWN, withAnyPrimitive } from "../semantics/outside.js";
 import { contains, core, isAccess, isFunction, textOf, unwrap } from "../syntax/nodes.js";
@@ -18,7 +17,7 @@ import { underSocketContract } from "./sockets.js";
 export function describeForeign(
   name: string,
   origin: Origin | undefined,
-  result: () => OutsideType,
+  result: OutsideType,
   behaviour = behaviourOf(origin),
 ): Foreign {
   const { effect, domain, fresh, announces } = behaviour;
@@ -28,9 +27,7 @@ export function describeForeign(
     effect,
     throws,
     fresh,
-    result: lazy(() =>
-      origin?.inProject ? withAnyPrimitive(result()) : ((origin && refinedResult(origin)) ?? result()),
-    ),
+    result: origin?.inProject ? withAnyPrimitive(result) : ((origin && refinedResult(origin)) ?? result),
     ...(origin?.inProject && { inProject: true }),
     ...(throws && domain && { domain }),
     ...(origin && !behaviour.keepsFrom && { library: libraryOf(origin) }),
@@ -41,21 +38,19 @@ export function describeForeign(
 }
 
 /** The declared result, unless only a cast says what is called. */
-export function resultOf({ context: { types, checker } }: Frame, { node }: Call): () => OutsideType {
-  return lazy(() => {
-    const callee = core(node.expression);
-    const parts = isAccess(callee) ? [node.expression, callee.expression] : [node.expression];
-    const isCast = parts.some(
-      (part) =>
-        checker.getNonNullableType(checker.getTypeAtLocation(core(part))) !==
-        checker.getNonNullableType(checker.getTypeAtLocation(part)),
-    );
-    return isCast ? UNKNOWN : types.returned(checker.getResolvedSignature(node));
-  });
+export function resultOf({ context: { types, checker } }: Frame, { node }: Call): OutsideType {
+  const callee = core(node.expression);
+  const parts = isAccess(callee) ? [node.expression, callee.expression] : [node.expression];
+  const isCast = parts.some(
+    (part) =>
+      checker.getNonNullableType(checker.getTypeAtLocation(core(part))) !==
+      checker.getNonNullableType(checker.getTypeAtLocation(part)),
+  );
+  return isCast ? UNKNOWN : types.returned(checker.getResolvedSignature(node));
 }
 
 export function passedAs({ context: { types } }: Frame, { node }: Call): Foreign["passedAs"] {
-  return lazy(() => types.passedAs(node));
+  return types.passedAs(node);
 }
 
 /** `split` also gives what each group of its pattern has matched, or undefined. */
@@ -90,7 +85,7 @@ export function callForeign(frame: Frame, call: Call, { origin, receiver, method
     ...describeForeign(name, origin, resultOf(frame, call), behaviour),
     passedAs: passedAs(frame, call),
     ...(isInert && { inert: true }),
-    ...(origin?.key === "String.split" && mayHaveGroups(frame.context, call) && { result: () => PARTS_AND_GROUPS }),
+    ...(origin?.key === "String.split" && mayHaveGroups(frame.context, call) && { result: PARTS_AND_GROUPS }),
   };
   const invoke = (changes: Partial<Foreign> = {}): Expression => {
     const foreign = { ...described, ...(ts.isNewExpression(call.node) && { fresh: true }), ...changes };

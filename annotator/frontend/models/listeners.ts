@@ -6,7 +6,7 @@ import { isNullish, UNDEFINED } from "../emit/terms.js";
 import { ANY_RECORD, NOTHING, UNKNOWN } from "../semantics/outside.js";
 import { literalProperties, unwrap } from "../syntax/nodes.js";
 import { callbackOf, deferred, requireCallable, valueCallback } from "./callbacks.js";
-import { hasSpread, type MethodCall, type LibraryModel, type LibraryModels, someFunction } from "./model.js";
+import { hasSpread, type LibraryModel, type LibraryModels, type MethodCall, someFunction } from "./model.js";
 
 /** A function may look at more arguments than its type shows. */
 const MIN_ARGUMENTS = 4;
@@ -19,7 +19,7 @@ function emitterOf(frame: Frame, { access }: MethodCall): Expression {
 
 /** Runs the listeners that the emitter may have for one of its own events. */
 function announce(frame: Frame, emitter: Expression, event: string): void {
-  const foreign = { ...someFunction(`the listeners of "${event}"`), throws: false, result: () => NOTHING };
+  const foreign = { ...someFunction(`the listeners of "${event}"`), throws: false, result: NOTHING };
   frame.call(
     { kind: "foreign", foreign: { ...foreign, effect: "harmless", announces: [event] } },
     { args: [] },

@@ -4,9 +4,9 @@ import type { Foreign, OutsideType } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { isNullish } from "../emit/terms.js";
-import { isInert } from "../semantics/purity.js";
 import { NOTHING, UNKNOWN } from "../semantics/outside.js";
-import { type AccessNode } from "../syntax/nodes.js";
+import { isInert } from "../semantics/purity.js";
+import type { AccessNode } from "../syntax/nodes.js";
 
 export interface Call {
   readonly node: ts.CallExpression | ts.NewExpression;
@@ -50,7 +50,7 @@ export function receiverOf(frame: Frame, { access, args }: MethodCall): Expressi
 
 /** A function value that turns out not to be checked code. */
 export function someFunction(name: string): Foreign {
-  return { name, effect: "unknown", throws: true, fresh: false, result: () => UNKNOWN };
+  return { name, effect: "unknown", throws: true, fresh: false, result: UNKNOWN };
 }
 
 export function callValue(
@@ -71,7 +71,7 @@ export function callHarmless(
   result: OutsideType,
   more: Partial<Foreign> = {},
 ): Expression {
-  const foreign: Foreign = { name, effect: "harmless", throws: false, fresh: false, result: () => result, ...more };
+  const foreign: Foreign = { name, effect: "harmless", throws: false, fresh: false, result, ...more };
   return frame.call({ kind: "foreign", foreign }, { args });
 }
 

@@ -95,7 +95,7 @@ const running: LibraryModel = (frame, call) => {
       : deferred(frame, callbackOf(frame, main), { name: `the function given to ${textOf(call.node.expression)}` });
   frame.values(rest);
   frame.produce({ kind: "defer", ...task, when: { kind: "main" } });
-  const result = resultOf(frame, call)();
+  const result = resultOf(frame, call);
   return callHarmless(frame, textOf(call.node.expression), [], result.unknown ? objectOf(madeUp("promise")) : result, {
     fresh: true,
   });

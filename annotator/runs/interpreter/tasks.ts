@@ -107,6 +107,6 @@ export function abort(world: World, signal: HeapObject, reason: Value, at: Locat
 }
 
 /** The parameters of a listener's procedure that get what is emitted. */
-export function emittedTypes({ procedure, args }: Listener): ReturnType<Procedure["parameterTypes"]> {
-  return procedure.parameterTypes().slice(args.length);
+export function emittedTypes({ procedure, args }: Listener): Procedure["parameterTypes"] {
+  return procedure.parameterTypes.slice(args.length);
 }

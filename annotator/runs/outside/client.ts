@@ -236,9 +236,9 @@ export class Client implements Stock {
 
   private argumentsFor(procedure: Procedure, depth: number): Value[] {
     const { parameters, rest, at } = procedure;
-    const args = procedure
-      .parameterTypes()
-      .map((type, index) => this.argument(type, parameters[index]?.name ?? "", at, depth));
+    const args = procedure.parameterTypes.map((type, index) =>
+      this.argument(type, parameters[index]?.name ?? "", at, depth),
+    );
     const hasMore = rest && this.world.choices.pick("rest", NONE_OR_ONE) !== NONE_OR_ONE[0];
     if (hasMore) args.push(this.argument(rest.type.member(ITEM), "item", at, depth));
     return args.slice(0, args.findLastIndex((each) => each !== undefined) + 1);

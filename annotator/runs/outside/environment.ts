@@ -122,7 +122,7 @@ export class Environment implements Outside {
 
   /** A guess at the result of a function that a test leaves as it is, such as `new Date()` or project code that the unit leaves out. */
   private realResult({ foreign, at }: CallSite): Value {
-    const type = foreign.result();
+    const type = foreign.result;
     const [object] = type.objects;
     if (object === undefined || (type.primitives.length > 0 && !foreign.inProject)) return this.anyValue(type, at);
     const made = object.form === "promise" ? new PromiseObject() : new RealObject(object);
@@ -151,7 +151,7 @@ export class Environment implements Outside {
   private emit(site: CallSite, emitter: Value, [event, ...args]: readonly Value[]): Value {
     if (emitter instanceof HeapObject && this.client.sources.has(emitter) && typeof event === "string") {
       const own = obtain(this.listeners, emitter, () => new Map<string, Stub>());
-      const foreign = { ...site.foreign, name: `a listener of "${event}"`, result: () => NOTHING };
+      const foreign = { ...site.foreign, name: `a listener of "${event}"`, result: NOTHING };
       this.answer(
         obtain(own, event, () => new Stub("listener")),
         { ...site, foreign },
@@ -192,7 +192,7 @@ export class Environment implements Outside {
         this.reenter(stub);
       }
       const need = { name: "result", at, depth: 0, reuses: !foreign.fresh, isResult: true };
-      return { threw: false, value: client.supply.value(foreign.result(), need) };
+      return { threw: false, value: client.supply.value(foreign.result, need) };
     });
     this.observer?.answered(answer);
     if (answer.outcome.threw) throw new Thrown(answer.outcome.value, at, true);

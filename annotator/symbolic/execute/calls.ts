@@ -59,12 +59,7 @@ export function callMethod(machine: Machine, name: string, foreign: Foreign, inv
     if (property.kind === "volatile") return callForeign(machine, foreignOn(part.site, name, foreign), own);
     if (property.kind === "method" && !property.replaceable) return invoke(machine, property.procedure, own);
     if (part.site.form === "unknown") return callForeign(machine, untraced(foreign), own);
-    return callValue(
-      machine,
-      getNamed(machine, part, name, () => foreign.result()),
-      foreign,
-      own,
-    );
+    return callValue(machine, getNamed(machine, part, name, foreign.result), foreign, own);
   };
   const primitive = { ...self, valueSet: self.valueSet.filter(able) };
   // Each foreign call may let every entry point in, so the receivers for which it is the same call share one.
@@ -74,15 +69,7 @@ export function callMethod(machine: Machine, name: string, foreign: Foreign, inv
     const receiver = { ...self, valueSet: ValueSet.union(own.map(({ value }) => value.valueSet)) };
     const call = (): Value => {
       for (const part of kind === "untraced" ? own.filter(({ site }) => site.form !== "unknown") : [])
-        machine.throwIf(
-          and(
-            part.test,
-            hasKind(
-              getNamed(machine, part, name, () => foreign.result()),
-              PRIMITIVE,
-            ),
-          ),
-        );
+        machine.throwIf(and(part.test, hasKind(getNamed(machine, part, name, foreign.result), PRIMITIVE)));
       return callForeign(machine, kind === "untraced" ? untraced(foreign) : foreign, { ...invocation, self: receiver });
     };
     return own.length > 1

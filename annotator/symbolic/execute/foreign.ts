@@ -30,7 +30,7 @@ export function callForeign(machine: Machine, foreign: Foreign, invocation: Invo
 function runForeign(machine: Machine, foreign: Foreign, { self, args: listed, spread }: Invocation): Value {
   const { flow } = machine;
   const args = spread ? [...listed, spread] : listed;
-  const valueSet = flow.abstractHeap.outside(foreign.result(), foreign.fresh);
+  const valueSet = flow.abstractHeap.outside(foreign.result, foreign.fresh);
   if (machine.isPredicate && foreign.effect !== "pure") {
     machine.refuse(
       `an annotation must give the same answer each time and change nothing, and ${foreign.name} may not`,

@@ -75,7 +75,7 @@ export function byName(key: Value, names: readonly string[], run: (name: string)
   return names.map((name) => [equal(text.term, constant(name).term), () => run(name)]);
 }
 
-export function get(machine: Machine, object: Value, key: Value, type: () => OutsideType): Value {
+export function get(machine: Machine, object: Value, key: Value, type: OutsideType): Value {
   const { abstractHeap } = machine.flow;
   machine.throwIf(hasKind(object, kinds.NULLISH));
   const names = namesIn(key.valueSet);
@@ -97,7 +97,7 @@ export function get(machine: Machine, object: Value, key: Value, type: () => Out
 }
 
 /** A primitive never changes, so each of its properties is a function of it. */
-function getOfPrimitive(machine: Machine, object: Value, key: Value, type: () => OutsideType): Value {
+function getOfPrimitive(machine: Machine, object: Value, key: Value, type: OutsideType): Value {
   const isString = hasKind(object, kinds.STRING);
   const length = (): Term => stringLength(object);
   if (namesIn(key.valueSet)?.join() === "length") {
@@ -157,7 +157,7 @@ function readPosition(machine: Machine, part: Part, index: number): Value {
   return { ...item, valueSet };
 }
 
-export function getNamed(machine: Machine, part: Part, name: string, type: () => OutsideType): Value {
+export function getNamed(machine: Machine, part: Part, name: string, type: OutsideType): Value {
   const { site, value } = part;
   const property = propertyOf(machine.flow.abstractHeap, site, name);
   runAccessor(machine, part, name);
@@ -206,7 +206,7 @@ export function getNamed(machine: Machine, part: Part, name: string, type: () =>
 export function runAccessor(machine: Machine, { site, value: self }: Part, name: string, value?: Value): void {
   const foreign = accessorCall(machine.flow.abstractHeap, site, name, value ? "write" : "read");
   if (!foreign || machine.isPredicate) return;
-  callForeign(machine, { ...foreign, result: () => NOTHING }, { self, args: value ? [value] : [] });
+  callForeign(machine, { ...foreign, result: NOTHING }, { self, args: value ? [value] : [] });
 }
 
 const NOTHING: OutsideType = { unknown: false, primitives: [], constants: [undefined], objects: [] };
@@ -239,10 +239,10 @@ export function propertyKey(key: Value): Term {
     : choose(hasKind(key, kinds.SYMBOL), key, unary("toString", key)).term;
 }
 
-function getComputed(machine: Machine, part: Part, key: Value, type: () => OutsideType): Value {
+function getComputed(machine: Machine, part: Part, key: Value, type: OutsideType): Value {
   const { flow, layout } = machine;
   const { site, value } = part;
-  if (site.form === "opaque") return fromOutside(machine, "a property", flow.abstractHeap.outside(type()));
+  if (site.form === "opaque") return fromOutside(machine, "a property", flow.abstractHeap.outside(type));
   const options = byName(key, namesFor(machine, site, key), (name) => getNamed(machine, part, name, type));
   if (site.form === "array" || site.form === "unknown") {
     options.unshift([hasKind(key, INDEX), () => readItem(machine, part, integerIn(key))]);

@@ -73,7 +73,7 @@ export function hasProperty(machine: Machine, object: Value, key: Value): Term {
     const { kind } = propertyOf(abstractHeap, site, name);
     if (kind !== "field") return kind === "item" || kind === "volatile" ? either : TRUE;
     if (!site.outside && !abstractHeap.isStored(site, name) && !abstractHeap.isMutable(site, name)) return FALSE;
-    return or(not(is("undefined", getNamed(machine, part, name, () => HOOK.result()).term)), either);
+    return or(not(is("undefined", getNamed(machine, part, name, HOOK.result).term)), either);
   });
 }
 
@@ -108,13 +108,7 @@ function copyFrom(machine: Machine, object: Value, part: Part): void {
   for (const name of new Set([...hidden, ...abstractHeap.namesOf(site)])) {
     const isAccessor = abstractHeap.accessorOf(site, name) !== undefined;
     if (isAccessor) {
-      const copy = (): void =>
-        set(
-          machine,
-          object,
-          constant(name),
-          getNamed(machine, part, name, () => HOOK.result()),
-        );
+      const copy = (): void => set(machine, object, constant(name), getNamed(machine, part, name, HOOK.result));
       machine.cases([
         [fresh("is enumerable", "Bool"), copy],
         [TRUE, () => undefined],
@@ -123,7 +117,7 @@ function copyFrom(machine: Machine, object: Value, part: Part): void {
     }
     const isOwn = site.form === "opaque" || propertyOf(abstractHeap, site, name).kind === "field";
     if (!isOwn || (name.startsWith("#") && site.class)) continue;
-    const value = getNamed(machine, part, name, () => HOOK.result());
+    const value = getNamed(machine, part, name, HOOK.result);
     const isPresent = or(
       site.form === "opaque" || abstractHeap.is("frozen", site) || (site.outside && site.type?.isHidden(name))
         ? FALSE

@@ -162,7 +162,7 @@ describe("translate", () => {
 
   it("does not believe a cast about what a call returns", () => {
     const [cast, plain] = ofKind(`export function f(x: any, s: string) { (x as string).trim(); s.trim(); }`, "call");
-    expect([cast, plain].map(({ callee }) => callee.foreign.result().unknown)).to.deep.equal([true, false]);
+    expect([cast, plain].map(({ callee }) => callee.foreign.result.unknown)).to.deep.equal([true, false]);
   });
 
   it("makes timers and listeners hidden tasks", () => {
