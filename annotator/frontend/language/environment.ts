@@ -44,7 +44,7 @@ export function defineStub(frame: Frame, node: FunctionNode): void {
 /** A top-level statement that is left out, between two that are not. It may call the unit, or let other tasks run. */
 export function skipStatement(frame: Frame, node: ts.Statement): void {
   frame.at(node, () => {
-    const foreign = environmentCall(textOf(node, 30), () => NOTHING);
+    const foreign = environmentCall(textOf(node, 30), NOTHING);
     frame.call({ kind: "foreign", foreign }, { args: [] });
     if (!runsOnLoad(node, (each) => ts.isAwaitExpression(each) || each.kind === ts.SyntaxKind.AwaitKeyword)) return;
     frame.procedure.async = true;
