@@ -10,6 +10,7 @@ import {
   type ImplicitTask,
   isImplicit,
   type LoopCutPoint,
+  type Midpoint,
   type Resumption,
   type TaskKind,
   type Transition,
@@ -18,7 +19,7 @@ import { startCount, startFacts } from "./by-construction.js";
 import type { Context } from "./context.js";
 import { type Fact, pendingTable } from "./fact.js";
 import { CandidateProof, type Hypothesis } from "./goal.js";
-import { afterCalls, beforeCalls, isAboutHead, loopGoals, precedes, throughLoop } from "./lemmas.js";
+import { afterCalls, beforeCalls, goalAt, isAboutHead, loopGoals, precedes, throughLoop } from "./lemmas.js";
 
 /** A place in the middle of a transition at which facts may be assumed anew. */
 interface AssumptionPoint {
@@ -184,6 +185,7 @@ export class HypothesisIndex {
     return obtain(this.assumptionPoints, transition, () => {
       const assumptionPoints = [
         ...transition.resumptions.map((resumption) => this.afterCall(resumption)),
+        ...transition.midpoints.map((midpoint) => this.midway(transition, midpoint)),
         ...transition.cutPoints.map((cut) => this.loopHead(transition, cut)),
       ];
       return new Map(assumptionPoints.map((assumptionPoint) => [assumptionPoint.marker.fn!, assumptionPoint]));
@@ -197,6 +199,18 @@ export class HypothesisIndex {
       return !!this.guessAtLoop && this.memo(procedure, fact, () => afterCalls(this.context, procedure, fact));
     };
     return { marker, heap, changed, waiting, support, own: () => [] };
+  }
+
+  private midway(transition: Transition, midpoint: Midpoint): AssumptionPoint {
+    const { marker, point, changed } = midpoint;
+    const lemmaFor = (fact: Fact): CandidateProof => new CandidateProof(() => [goalAt(transition, point, fact)]);
+    return {
+      marker,
+      heap: point.heap,
+      changed,
+      support: (fact) => !!this.guessAtLoop && !fact.lemma && this.memo(midpoint, fact, () => lemmaFor(fact)),
+      own: () => [],
+    };
   }
 
   private loopHead(transition: Transition, cut: LoopCutPoint): AssumptionPoint {

@@ -169,6 +169,14 @@ export interface Resumption {
   readonly inferredOnly?: boolean;
 }
 
+/** A place in a long run of branches at which the facts may be true again, as a stepping stone for the solver. */
+export interface Midpoint {
+  /** Part of every guard after it, and not of its own. */
+  readonly marker: Term;
+  readonly point: Point;
+  readonly changed: ReadonlySet<Table>;
+}
+
 /** Something that the code tests or needs. These are where guesses at invariants come from. */
 export interface Condition {
   readonly term: Term;
@@ -211,6 +219,7 @@ export class Transition {
   readonly together: (readonly [TaskKind, TaskKind])[] = [];
   readonly cutPoints: LoopCutPoint[] = [];
   readonly resumptions: Resumption[] = [];
+  readonly midpoints: Midpoint[] = [];
   readonly conditions: Condition[] = [];
   readonly assumptions: (Assumption & { readonly test: Term; readonly guard: Term })[] = [];
   /** The procedures that it runs, and those that it calls without inlining them. */

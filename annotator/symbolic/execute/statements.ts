@@ -27,10 +27,13 @@ import type { Machine } from "./machine.js";
 import { hintOf } from "./predicates.js";
 import type { Arrival } from "./state.js";
 
+const BRANCHES_PER_MIDPOINT = 10;
+
 export function runBlock(machine: Machine, block: Block, resume?: Resume): void {
   const first = resume
     ? block.findIndex((statement) => statement === resume.statement || resume.enclosing.has(statement))
     : 0;
+  let branches = 0;
   block.slice(first).forEach((statement, index) => {
     if (machine.state.isDead) return;
     machine.at = statement.at;
@@ -46,7 +49,15 @@ export function runBlock(machine: Machine, block: Block, resume?: Resume): void 
     // What the statements inside it have spent is theirs.
     budget.spend("executing its code", statement.at, Math.max(1, termsMade() - made - (budget.spent - spent)));
     if (value && "target" in statement) machine.state.locals.set(statement.target, value);
+    if (statement.kind === "if" && ++branches % BRANCHES_PER_MIDPOINT === 0) addMidpoint(machine);
   });
+}
+
+/** The solver tries the ways through a run of branches one by one, so a hundred in a row are proved a few at a time. */
+function addMidpoint(machine: Machine): void {
+  const { state, transition, guard } = machine;
+  if (machine.isPredicate || state.isDead || ![...state.dirty].some(({ role }) => role === "data")) return;
+  transition.midpoints.push({ point: { guard, heap: state.heap }, changed: state.dirty, marker: machine.mark() });
 }
 
 function control(machine: Machine, statement: Statement, resume: Resume | undefined): Value | void {
