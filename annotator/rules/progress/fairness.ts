@@ -3,7 +3,8 @@
 //
 //   - Node runs no timer while microtasks keep coming, as in `while (!this.ready) await null`.
 //   - The loop runs no task while one of a more urgent priority keeps coming.
-//   - A call of the project's own code that is not followed may never return. It is not outside code.
+//   - A call of the project's own code that is not followed may never return. It is not outside code, and
+//     nor is a generator of its own.
 import { FALSE } from "../../smt/build.js";
 import { resolverSitesOf } from "../../symbolic/ghost/task-counts.js";
 import { isImplicit, type TaskKind, type Transition } from "../../symbolic/transition.js";
@@ -12,6 +13,7 @@ import type { Source } from "./sources.js";
 import { isCalledBack } from "./task-graph.js";
 import { endlessCycle, type Termination } from "./termination.js";
 import type { Unit } from "./unit.js";
+import { allProcedures } from "../../ir/walk.js";
 
 export const FAIRNESS =
   "a task that stays runnable runs, timers fire, outside calls return, outside iterators end, and outside promises settle";
@@ -44,6 +46,11 @@ export async function unfairness(
         help: "take it as a parameter, so that it is the caller's to answer for, or move it into this file",
       };
     }
+  }
+  const generator = [...allProcedures(context.system.program)].find((procedure) => procedure.generator);
+  if (generator) {
+    const reason = `${generator.name} is a generator, and is not known to yield or to end`;
+    return { reason, labels: [label(generator.at, "not followed")], help: "return an array instead" };
   }
   const [spin] = termination.cycles((transition) => isMicrotask(unit, transition));
   if (spin) {

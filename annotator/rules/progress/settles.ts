@@ -286,7 +286,11 @@ export class Settlement {
 
   /** Why one of the values, which the code at `at` waits for, is not known to settle. */
   private blocks(sources: readonly Source[], at: Location): Obstacle | undefined {
-    return firstOf(sources, ({ site, call, isNew }): Obstacle | undefined => {
+    return firstOf(sources, ({ site, call, isNew, isThenable }): Obstacle | undefined => {
+      if (isThenable) {
+        const reason = `it may wait on line ${at.line} for an object with a \`then\` method of its own`;
+        return { reason, labels: [label(at, "waits here")], help: "wait for a real promise" };
+      }
       if (call && /(^|\.)(once|on)$/.test(call.foreign.name)) {
         const reason = `it waits on line ${at.line} for an event, which nobody is obliged to emit`;
         return { reason, labels: [label(call.at, "may never come")], help: "give the wait a time limit" };

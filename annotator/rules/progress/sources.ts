@@ -13,11 +13,14 @@ import { originOf, type Table } from "../../symbolic/heap/heap.js";
 import type { OutsideCall } from "../../symbolic/progress-log.js";
 import type { ImplicitTask, Transition } from "../../symbolic/transition.js";
 import type { Value } from "../../symbolic/values/value.js";
+import { isThenable } from "../../flow/properties.js";
 
 export interface Source {
   /** The site of one of the unit's own promises, or none for a value that is not one. */
   readonly site?: Site;
   readonly call?: OutsideCall;
+  /** It is an object of the unit's with a `then` method, which need not ever call back. */
+  readonly isThenable?: boolean;
   /** The step that has the value has just made it, or just been given it. */
   readonly isNew: boolean;
 }
@@ -43,11 +46,15 @@ export class Sources {
   followedBy(site: Site): Source[] {
     const { execution, transitions } = this.context;
     const valueSet = execution.flow.abstractHeap.storedIn(site, FOLLOWED);
-    if (valueSet.isEmpty) return [];
     return transitions.flatMap((transition) =>
       transition
         .progress!.resolutions.filter(({ sites }) => sites.has(site))
-        .flatMap(({ value }) => this.of(transition, { ...value, valueSet })),
+        .flatMap(({ value }) =>
+          this.of(transition, {
+            ...value,
+            valueSet: valueSet.or(value.valueSet.filter(0, ({ form }) => form !== "promise")),
+          }),
+        ),
     );
   }
 
@@ -72,6 +79,9 @@ export class Sources {
   private of(transition: Transition, { term, valueSet }: Value, seen: Set<Table> = new Set()): Source[] {
     const { execution } = this.context;
     const own = [...valueSet.sites].filter(({ form, outside }) => form === "promise" && !outside);
+    const { abstractHeap } = execution.flow;
+    if ([...valueSet.sites].some((site) => !site.outside && site.form !== "promise" && isThenable(abstractHeap, site)))
+      return [{ isThenable: true, isNew: false }];
     const anyOwn = [{ isNew: false }, ...own.map((site) => ({ site, isNew: false }))];
     const isCalled = transition.entry.start === "anytime" && !transition.entry.task;
     return armsOf(term).flatMap((arm): Source[] => {
@@ -79,9 +89,7 @@ export class Sources {
       const identity = unwrap("object", arm);
       const isIt = (value: Value): boolean => armsOf(value.term).includes(arm);
       const call = transition.progress!.outsideCalls.find(({ result }) => isIt(result));
-      // What outside code makes of the unit's promise, such as the same with a time limit, may wait for that promise.
-      const given = call?.args.flatMap((arg) => this.of(transition, arg, seen)).filter(({ site }) => site) ?? [];
-      if (call) return [{ call, isNew: true }, ...given];
+      if (call) return [{ call, isNew: true }, ...call.args.flatMap((arg) => this.behind(transition, arg, seen))];
       if (isCalled && transition.inputs.some(isIt)) return [{ isNew: false }];
       const made = identity.fn && execution.births.get(identity.fn);
       if (made) return [{ site: own.includes(made) ? made : undefined, isNew: true }];
@@ -89,6 +97,23 @@ export class Sources {
       const stored = table && !table.open ? this.storedIn(table, valueSet, seen) : undefined;
       return stored?.map((source) => ({ ...source, isNew: false })) ?? anyOwn;
     });
+  }
+
+  /** What outside code makes of the unit's promise or callback, such as the same with a time limit, may wait for that. */
+  private behind(transition: Transition, argument: Value, seen: Set<Table>): Source[] {
+    const { flow } = this.context.execution;
+    const callbacks = [...argument.valueSet.sites].flatMap(({ procedure }) => procedure ?? []);
+    // A callback that outside code has supplied is its own to answer for.
+    const isSupplied =
+      transition.entry.start === "anytime" && transition.inputs.some(({ term }) => term === argument.term);
+    const results = (isSupplied ? [] : callbacks).flatMap((procedure) =>
+      procedure.async ? [flow.abstractHeap.promiseSite(procedure)] : [...flow.resultOf(procedure, "returned").sites],
+    );
+    const own = results.filter(({ form, outside }) => form === "promise" && !outside);
+    return [
+      ...this.of(transition, argument, seen).filter(({ site }) => site),
+      ...own.map((site) => ({ site, isNew: false })),
+    ];
   }
 
   /** Undefined if something is written that is not known. */

@@ -49,6 +49,15 @@ const WRONG: Record<string, [members: string, reason: RegExp]> = {
      touch() { this.timer?.refresh(); }`,
     /restart/,
   ],
+  "a thenable that never calls back": [`@settles() async wait() { await { then() {} }; }`, /then/],
+  "a generator that never ends": [
+    `@settles() async wait() { for await (const _ of this.ticks()); } private async *ticks() { await ${NEVER}; yield 1; }`,
+    /generator/,
+  ],
+  "a callback that never settles, run by outside code": [
+    `@settles() async wait(retry: (work: () => Promise<void>) => Promise<void>) { await retry(async () => { await ${NEVER}; }); }`,
+    /without calling its resolver/,
+  ],
   "a race with no operand": [`@settles() async wait(all: string[]) { await Promise.race(all); }`, /no operand/],
   "an endless loop in another method": [
     `@settles() async wait() { await sleep(1); } spin(n: number) { while (n !== 0) n -= 2; }`,
