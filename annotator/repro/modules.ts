@@ -72,7 +72,10 @@ export class Modules {
       stubs: this.stubs,
       nonNull: (value, text) => {
         if (value !== undefined && value !== null) return value;
-        const error = new assert.AssertionError({ message: `${text} is ${value === null ? "null" : "undefined"}` });
+        const error = new assert.AssertionError({
+          message: `${text} is ${value === null ? "null" : "undefined"}`,
+          stackStartFn: hooks.nonNull,
+        });
         this.onFailedAssertion(error);
         throw error;
       },
@@ -97,27 +100,24 @@ export class Modules {
   }
 
   private watched<T extends object>(asserting: T): T {
-    return new Proxy(asserting, {
-      get: (target, key) => {
-        const member: unknown = Reflect.get(target, key);
-        return typeof member === "function" &&
-          /^[a-z]/.test(String(key)) &&
-          key in assert &&
-          !(key in Function.prototype)
-          ? this.watched(member)
-          : member;
-      },
-      apply: (target, self, args) => {
-        try {
-          return Reflect.apply(target as () => unknown, self, args) as unknown;
-        } catch (error) {
-          this.onFailedAssertion(
-            error instanceof assert.AssertionError ? error : new assert.AssertionError({ message: String(error) }),
-          );
-          throw error;
-        }
-      },
-    });
+    const get = (target: T, key: string | symbol): unknown => {
+      const member: unknown = Reflect.get(target, key);
+      const isAssertion = typeof member === "function" && /^[a-z]/.test(String(key)) && !(key in Function.prototype);
+      return isAssertion ? this.watched(member) : member;
+    };
+    const apply = (target: T, self: unknown, args: unknown[]): unknown => {
+      try {
+        return Reflect.apply(target as () => unknown, self, args);
+      } catch (error) {
+        // Node would quote and blame the line above. And `assert(ok, new RangeError())` throws no AssertionError.
+        const isQuoted = error instanceof assert.AssertionError && error.generatedMessage && error.expected === true;
+        const message = isQuoted ? "its condition is false" : error instanceof Error ? error.message : String(error);
+        const failure = new assert.AssertionError({ message, stackStartFn: apply });
+        this.onFailedAssertion(failure);
+        throw error instanceof assert.AssertionError ? failure : error;
+      }
+    };
+    return new Proxy(asserting, { get, apply });
   }
 }
 

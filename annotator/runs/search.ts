@@ -34,8 +34,8 @@ const MAX_STATEMENTS = 600_000;
 /** What an execution and each of its steps cost beside their statements. */
 const OVERHEAD = 10;
 const MAX_LENGTH = 20;
-/** Once all that is sought has a run, so many more executions look for shorter ones, and more still for plainer ones. */
-const AFTERWARDS = 150;
+/** Once all that is sought has a run, so many more statements go into shorter ones, and more still into plainer ones. */
+const AFTERWARDS = 15_000;
 /** How many leads are drawn, of which the cheapest and least followed is taken. */
 const TOURNAMENT = 5;
 const ODDITIES: readonly Oddity[] = ["value", "throw", "reentry", "hasty"];
@@ -93,7 +93,7 @@ class Search implements Findings {
   run(): Findings {
     const isWanted = (): boolean =>
       this.scripts.size < this.sought.length ||
-      this.executions < this.lastNews + AFTERWARDS * ([...this.scripts.values()].every(isPlain) ? 1 : 4);
+      this.spent < this.lastNews + AFTERWARDS * ([...this.scripts.values()].every(isPlain) ? 1 : 4);
     for (; this.spent < MAX_STATEMENTS && isWanted(); this.executions += 1) {
       const choices = this.nextChoices();
       const execution = new Execution(this.surface, choices, {
@@ -122,7 +122,7 @@ class Search implements Findings {
       const replay = new Execution(this.surface, new ReplayedChoices(script), { atRest: this.atRest }).run();
       return this.brokenBy(replay).has(broken) ? replay.choices.script : undefined;
     });
-    if (best === undefined) this.lastNews = this.executions;
+    if (best === undefined) this.lastNews = this.spent;
     if (best === undefined || costOf(shrunk) < costOf(best)) this.scripts.set(broken, shrunk);
   }
 

@@ -73,7 +73,7 @@ describe("check --repro and --confirm", () => {
     expect(failing.status).to.equal(1);
     expect(failing.stdout)
       .to.match(/An assertion failed/)
-      .and.match(/saver\.ts:15/);
+      .and.match(/thrown at .*saver\.ts:16/);
     expect(["loaded", "saved"].filter((name) => existsSync(folder.path(name)))).to.deep.equal([]);
 
     folder.write({ "saver.ts": SAVER.replace("// the guard", 'if (this.saving) throw new Error("busy");') });
