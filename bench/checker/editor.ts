@@ -1,6 +1,6 @@
 // How long ESLint waits for relyloop/eslint after an edit: npx tsx bench/checker/editor.ts [FILE]
 // The file must be part of a project with relyloop installed. The edits stay in memory.
-import { ESLint } from "eslint";
+import { ESLint, type Linter } from "eslint";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
@@ -14,10 +14,12 @@ const text = readFileSync(filePath, "utf8");
 const cache = (process.env.RELYLOOP_CACHE_DIR = mkdtempSync(join(tmpdir(), "relyloop-bench-")));
 process.on("exit", () => rmSync(cache, { recursive: true, force: true }));
 
+// A wait that is cut short would pass for a quick answer.
+const patient: Linter.Config = { rules: { "relyloop/check": ["error", { timeoutSeconds: Number.MAX_SAFE_INTEGER }] } };
 const eslint = new ESLint({
   cwd: dirname(filePath),
   overrideConfigFile: true,
-  overrideConfig: [tseslint.configs.base, relyloop.configs.recommended],
+  overrideConfig: [tseslint.configs.base, relyloop.configs.recommended, patient],
 });
 
 async function time(code: string): Promise<{ wall: number; processor: number; messages: number }> {

@@ -41,7 +41,7 @@ export function invariant<C extends { readonly prototype: unknown }>(
   holds: (self: C["prototype"]) => boolean,
 ): (target: C, context?: { readonly kind: "class" }) => void {
   checkPredicate("@invariant", holds);
-  return (...use) => decorateClass("invariant", use, (original) => declareInvariant(original, holds as Predicate));
+  return (...use) => decorateClass("invariant", use, (original) => declareInvariant(original, holds));
 }
 
 function declareInvariant(original: Constructor, holds: Predicate): Constructor {

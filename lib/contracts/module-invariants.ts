@@ -19,7 +19,6 @@ export function keepIfOfModule(holds: Predicate, callee: (...args: never[]) => u
 }
 
 function callerOf(callee: (...args: never[]) => unknown): NodeJS.CallSite | undefined {
-  // eslint-disable-next-line @typescript-eslint/unbound-method -- it is only put back
   const { prepareStackTrace, stackTraceLimit } = Error;
   const trace: { stack?: NodeJS.CallSite[] } = {};
   // Unlike an assignment, `Reflect.set` doesn't throw under --frozen-intrinsics.
