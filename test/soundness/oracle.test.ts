@@ -12,6 +12,7 @@ const ruleBrokenBy = async (source: string) => (await refute(source, 50))?.rule;
 
 describe("the oracle", () => {
   const FAILURES = {
+    "what follows an exception from unchecked code": 'assert(!this.flag);\nthis.flag = true;\nJSON.parse("");',
     "an assertion that the program catches": "try {\nassert(this.flag);\n} catch {}",
     "a non-null assertion whose value is not used": "const item = this.cur!;",
     "an argument that is NaN": "assert(x === x);",
@@ -28,7 +29,6 @@ describe("the oracle", () => {
 
   const NO_FAILURES = {
     "an uncaught error": "setTimeout(() => {\nthrow new Error();\n});",
-    "what follows an exception from unchecked code": 'assert(!this.flag);\nthis.flag = true;\nJSON.parse("");',
     "an endless loop": "try {\nwhile (true) {\n}\n} finally {\nassert(false);\n}",
   };
   for (const [name, body] of Object.entries(NO_FAILURES)) {

@@ -95,9 +95,9 @@ export const REWRITES: Record<string, (source: string, random: Random) => Projec
       ? [after(node.expression, "?.")]
       : [],
   ),
-  "moves it to another file, and names only one that imports it": (source) => ({
+  "moves it to another file, and names only that": (source) => ({
     files: { "moved.ts": source, "case.ts": `import "relyloop"; export * from "./moved.js";` },
-    focus: ["case.ts"],
+    focus: ["moved.ts"],
   }),
   "adds unrelated code": (source) => {
     const unrelated = Array.from(

@@ -3,7 +3,21 @@ import type { Expression } from "../../ir/expression.js";
 import type { StatementOf } from "../../ir/program.js";
 import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
-import { and, binary, conditional, constant, FALSE, not, TRUE, unary, UNDEFINED, ZERO } from "../emit/terms.js";
+import {
+  and,
+  between,
+  binary,
+  conditional,
+  constant,
+  equals,
+  FALSE,
+  hasType,
+  not,
+  TRUE,
+  unary,
+  UNDEFINED,
+  ZERO,
+} from "../emit/terms.js";
 import { ANY_ARRAY, madeUp, NOTHING, objectOf, primitive, union } from "../semantics/outside.js";
 import { literalProperties, textOf, unwrap } from "../syntax/nodes.js";
 import { callbackOf, deferred } from "./callbacks.js";
@@ -48,6 +62,23 @@ function checkDelay(frame: Frame, delay: Expression): void {
   );
 }
 
+const LAST_PRIORITY = 9;
+
+/** So does a bad option. `names` are those of the options, if they are written in the call. */
+function checkOptions(frame: Frame, options: Expression, names: readonly string[] | undefined): void {
+  if (!names) return frame.mayFailIf(TRUE);
+  for (const name of names.filter((each) => each !== "when")) {
+    const value = frame.get(options, name);
+    const isValid =
+      name === "after"
+        ? and(unary("isFinite", value), binary(ZERO, "<=", value))
+        : name === "priority"
+          ? and(unary("isInteger", value), between(ZERO, value, constant(LAST_PRIORITY)))
+          : and(constant(/^(persistent|keepAlive|keepContext)$/.test(name)), hasType(value, "boolean"));
+    frame.mayFailIf(and(not(equals(value, undefined)), not(isValid)));
+  }
+}
+
 /** The loop calls the methods of a trigger, which may be the user's own. */
 function watch(frame: Frame, written: ts.Expression | undefined, trigger: () => Expression): void {
   const node = written && unwrap(written);
@@ -70,6 +101,8 @@ function posting(prepare: (frame: Frame, first: Expression, written: ts.Expressi
 const delayed = (persistent: Expression): LibraryModel =>
   posting((frame, delay) => {
     checkDelay(frame, delay);
+    // A period must be above 0.
+    if (persistent === TRUE) frame.mayFailIf(equals(delay, 0));
     return { persistent, waits: "delay" };
   });
 
@@ -114,7 +147,7 @@ export const TASKS: LibraryModels = {
   }),
   "relyloop:postWith": posting((frame, options, written) => {
     const listed = literalProperties(unwrap(written));
-    checkDelay(frame, options);
+    checkOptions(frame, options, listed && [...listed.keys()]);
     if (!listed || listed.has("when")) watch(frame, listed?.get("when"), () => frame.get(options, "when"));
     const mayHave = (name: string): boolean => !listed || listed.has(name);
     return {

@@ -23,7 +23,7 @@ async function throwing(statements: readonly string[]): Promise<string[]> {
   );
   const { entries } = await check(`${PRELUDE}
     @invariant((self) => !self.busy)
-    export class S { private busy = false; private readonly bus = new EventEmitter(); ${methods.join("\n")} }`);
+    export class S { private busy = false; private readonly bus = new EventEmitter(); @handler private tick() {} ${methods.join("\n")} }`);
   const resultOf = (index: number) => entries.find(({ name }) => name === `S.m${index}`)!;
   return statements.filter((_, index) => resultOf(index).rules.some(({ failed }) => failed > 0));
 }
@@ -60,6 +60,7 @@ const THROWING = [
     "list.forEach(maybe as never)",
   ],
   ...["new Map([value as never])", "Object.keys(value as object)", "socket.write(value as string)"],
+  ...["postEvery(0, this.tick)", "postWith({ priority: n }, this.tick)"],
 ];
 
 const parsing = (head: string, body = "JSON.parse(text)") => `
