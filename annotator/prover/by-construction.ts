@@ -1,4 +1,5 @@
 // What is true when a transition starts because of how tasks are scheduled and counted, and so needs no proof.
+import { statementsOf } from "../ir/walk.js";
 import {
   allEqual,
   and,
@@ -17,11 +18,12 @@ import {
   unwrap,
 } from "../smt/build.js";
 import type { Term } from "../smt/term.js";
-import { rowIn } from "../symbolic/ghost/counts.js";
+import { rowIn, settledCounts } from "../symbolic/ghost/counts.js";
 import type { Table } from "../symbolic/heap/heap.js";
 import { identityOf } from "../symbolic/heap/regions.js";
 import { inputsOf, promiseSlot } from "../symbolic/tasks/implicit.js";
 import { isUnresolved } from "../symbolic/tasks/promises.js";
+import { runsAfter } from "../symbolic/transition-system.js";
 import { type ImplicitTask, isImplicit, type TaskKind, type Transition } from "../symbolic/transition.js";
 import type { Context } from "./context.js";
 import { tasksOf } from "./fact.js";
@@ -44,6 +46,27 @@ export function startCount(context: Context, { entry, running }: Transition, kin
   const row = table.keys.map((sort) => fresh("key", sort));
   const isRunning = entry.task === kind ? allEqual(row, rowIn(table, running[0]!)) : FALSE;
   return [forall(row, equal(context.execution.layout.start.heap.read(table, ...row), ite(isRunning, int(1), int(0))))];
+}
+
+/** No promise of a module's code has settled before its top level has begun. */
+export function settledBeforeModule(
+  { execution: { flow, layout } }: Context,
+  { entry }: Transition,
+  table: Table,
+): Term[] {
+  if (entry.start !== "module") return [];
+  const makers = [...flow.procedures]
+    .filter(({ module }) => runsAfter(module, entry.procedure.module))
+    .flatMap((procedure) => [
+      ...(procedure.async ? [procedure] : []),
+      ...statementsOf(procedure.body).filter(({ kind }) => kind === "promise"),
+    ]);
+  const counts = makers.flatMap((maker) =>
+    [false, true].map((rejected) => settledCounts(layout, flow.abstractHeap.promiseSite(maker), rejected)),
+  );
+  if (!counts.some(({ total, byLane }) => table === total || table === byLane)) return [];
+  const row = table.keys.map((sort) => fresh("key", sort));
+  return [forall(row, equal(layout.start.heap.read(table, ...row), int(0)))];
 }
 
 /** The promise of a suspended call has not settled, and is not that of the call that is about to resume. */

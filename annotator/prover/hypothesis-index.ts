@@ -15,7 +15,7 @@ import {
   type TaskKind,
   type Transition,
 } from "../symbolic/transition.js";
-import { startCount, startFacts } from "./by-construction.js";
+import { settledBeforeModule, startCount, startFacts } from "./by-construction.js";
 import type { Context } from "./context.js";
 import { type Fact, pendingTable } from "./fact.js";
 import { CandidateProof, type Hypothesis } from "./goal.js";
@@ -160,10 +160,14 @@ export class HypothesisIndex {
       subject.kind === transition.entry.task ||
       context.siblings.mayBePending(subject.kind, transition.entry);
     const given = kind ? this.memo(transition, kind, () => startFacts(context, transition, kind)) : [];
-    const countedKind = this.guessAtLoop && this.counted.get(table);
-    const counts = countedKind
-      ? this.memo(transition, table, () => startCount(context, transition, countedKind, table))
-      : [];
+    const countedKind = this.counted.get(table);
+    const counts = !this.guessAtLoop
+      ? []
+      : this.memo(transition, table, () =>
+          countedKind
+            ? startCount(context, transition, countedKind, table)
+            : settledBeforeModule(context, transition, table),
+        );
     const held = facts
       .filter((fact) => isThere(fact) && !precedes(context, transition, fact))
       .map((fact) => ({ term: fact.holdsIn(heap), lemma: fact.lemma }));

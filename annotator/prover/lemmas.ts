@@ -1,8 +1,9 @@
 // What it takes to prove a guess, by where it is guessed to hold.
-import type { Global, Procedure } from "../ir/program.js";
+import type { Module, Procedure } from "../ir/program.js";
 import { and, FALSE, implies, int, not, TRUE } from "../smt/build.js";
 import { functionsIn } from "../smt/rewrite.js";
 import type { Term } from "../smt/term.js";
+import { topLevelTable } from "../symbolic/ghost/owners.js";
 import { originOf } from "../symbolic/heap/heap.js";
 import { unknownsIn } from "../symbolic/heap/symbols.js";
 import { runsAfter } from "../symbolic/transition-system.js";
@@ -32,8 +33,12 @@ export function everywhere(context: Context, fact: Fact, tier?: Tier): Candidate
   return new CandidateProof(() => [...atOutset(context, fact), ...goals()], tier);
 }
 
-function globalsIn({ execution: { flow, layout } }: Context, { reads }: Fact): Global[] {
-  return [...flow.globals.keys()].filter((global) => reads.has(layout.global(global)));
+/** The modules whose variables a fact reads. */
+function modulesIn({ execution: { flow, layout }, system }: Context, { reads }: Fact): Module[] {
+  return [
+    ...[...flow.globals.keys()].filter((global) => reads.has(layout.global(global))).map(({ module }) => module),
+    ...system.program.modules.filter((module) => reads.has(topLevelTable(layout, module))),
+  ];
 }
 
 /**
@@ -41,7 +46,7 @@ function globalsIn({ execution: { flow, layout } }: Context, { reads }: Fact): G
  * empty heap, or if it reads a module's variables, by that module's top level, which may not assume it.
  */
 function atOutset(context: Context, fact: Fact): Goal[] {
-  if (fact.subject !== WHOLE_PROGRAM || globalsIn(context, fact).length > 0) return [];
+  if (fact.subject !== WHOLE_PROGRAM || modulesIn(context, fact).length > 0) return [];
   const { start } = context.execution.layout;
   const empty = [...fact.reads]
     .filter(({ sort }) => sort !== "Value")
@@ -54,10 +59,10 @@ function atOutset(context: Context, fact: Fact): Goal[] {
 /** Whether the transition is the top level that has to make the guess true in the first place. */
 export function precedes(context: Context, { entry }: Transition, fact: Fact): boolean {
   if (entry.start !== "module" || fact.subject !== WHOLE_PROGRAM || !fact.lemma) return false;
-  const globals = globalsIn(context, fact);
+  const modules = modulesIn(context, fact);
   return (
     !context.transitions.some((each) => each.entry === entry) ||
-    globals.some(({ module }) => runsAfter(module, entry.procedure.module))
+    modules.some((module) => runsAfter(module, entry.procedure.module))
   );
 }
 

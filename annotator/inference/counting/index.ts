@@ -7,7 +7,7 @@
 // A mutex, a chain of promises, a single flight and a depth of nested callbacks are all such sums.
 import { Context } from "../../prover/context.js";
 import { objectsOf, WHOLE_PROGRAM } from "../../prover/fact.js";
-import { and, atMost, equal, forall, fresh, int, TRUE } from "../../smt/build.js";
+import { and, atMost, equal, forall, fresh, implies, int, less, TRUE } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
 import { groupBy, overlaps } from "../../support/collections.js";
 import type { ExecutionContext } from "../../symbolic/execute/machine.js";
@@ -15,7 +15,7 @@ import { NO_OWNER, ownerOf, partTable } from "../../symbolic/ghost/owners.js";
 import type { Candidate } from "../candidate.js";
 import { laneGuesses } from "./lanes.js";
 import { ownerGuesses } from "./owners.js";
-import { amountIn, type Balance, type Place, placesIn, placesOf } from "./places.js";
+import { amountIn, type Balance, isNumeric, type Place, placesIn, placesOf } from "./places.js";
 import { type Ask, conservedSums, weighted } from "./sampling.js";
 
 export async function balancesOf(context: Context, ask: Ask): Promise<Balance[]> {
@@ -79,6 +79,9 @@ function claimsOf(execution: ExecutionContext, { terms, region, isKeyed }: Balan
       : [place.region === region ? self! : heap.read(partTable(layout, place.region), owner)];
     return amountIn(place, heap.read(place.table, ...row, ...lane));
   });
+  const hasRun = terms.flatMap(([{ role, table, region: own }]) =>
+    role === "one" && !own ? [equal(heap.read(table), int(1))] : [],
+  );
   const side = (sign: bigint): Term =>
     weighted(
       terms.map(([, weight]) => (weight * sign > 0n ? weight * sign : 0n)),
@@ -86,8 +89,14 @@ function claimsOf(execution: ExecutionContext, { terms, region, isKeyed }: Balan
     );
   const [left, right] = [side(1n), side(-1n)];
   const isOnlyPart = region ? equal(heap.read(partTable(layout, region), owner), self!) : TRUE;
-  return [atMost(left, right), atMost(right, left)].map((claim) => ({
-    subject,
-    claim: and(isOnlyPart, forall(lane, claim)),
-  }));
+  const [last] = terms.at(-1)!;
+  // A flag that is set twice counts once, and still tells that something has happened.
+  const isFlag =
+    last.role === "variable" && !isNumeric(last.table) && terms.slice(0, -1).every(([, weight]) => weight < 0n);
+  const sums = [
+    atMost(left, right),
+    atMost(right, left),
+    ...(isFlag ? [implies(less(int(0), right), less(int(0), left))] : []),
+  ];
+  return sums.map((sum) => ({ subject, claim: and(isOnlyPart, ...hasRun, forall(lane, sum)) }));
 }

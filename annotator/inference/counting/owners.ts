@@ -30,6 +30,8 @@ export function ownerGuesses(context: Context, balances: readonly Balance[]): Ca
   const leading = sitesLeadingTo(execution, [...promises, ...[...regions].flatMap((region) => layout.sitesOf(region))]);
   const heirs = heirTable(layout);
   const ofValue = (value: Value, owner: Term): Term[] => {
+    // What comes from outside may be one of ours, but has no reason to be.
+    if ([...value.valueSet.sites].some(({ outside, form }) => outside && form !== "promise")) return [];
     const isOurs = isFrom(value, (site) => leading.has(site));
     return isOurs === FALSE ? [] : [implies(isOurs, equal(ownerOf(identityOf(value)), owner))];
   };
@@ -78,7 +80,7 @@ export function ownerGuesses(context: Context, balances: readonly Balance[]): Ca
       claim,
     })),
   );
-  const hasGlobals = places.some(({ role, region }) => role === "variable" && !region);
+  const hasGlobals = places.some(({ byLane, region }) => !byLane && !region);
   const ofTasks = implicit.flatMap((kind) => {
     const subject = tasksOf(execution, kind);
     const [task] = subject.variables as [Term];

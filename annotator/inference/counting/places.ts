@@ -1,11 +1,12 @@
 // The quantities that a counting invariant can add up. The word is from Petri nets.
 import { BOOLEAN, FALSE, INTEGER, NULLISH, type Site, STRING, TRUE, ValueSet } from "../../flow/value-set.js";
+import { KEY } from "../../ir/program.js";
 import { Context } from "../../prover/context.js";
 import { bool, int, is, ite, or, unwrap } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
 import { unique } from "../../support/collections.js";
 import { type Count, settledCounts, waitingCounts } from "../../symbolic/ghost/counts.js";
-import { partTable } from "../../symbolic/ghost/owners.js";
+import { partTable, topLevelTable } from "../../symbolic/ghost/owners.js";
 import type { Table } from "../../symbolic/heap/heap.js";
 import { type Region, regionOf } from "../../symbolic/heap/layout.js";
 import { isMutable } from "../../symbolic/heap/regions.js";
@@ -43,7 +44,7 @@ export function placesIn(balances: readonly Balance[]): Place[] {
   return unique(balances.flatMap(({ terms }) => terms.map(([place]) => place)));
 }
 
-export function placesOf({ execution, transitions }: Context): Place[] {
+export function placesOf({ execution, transitions, system }: Context): Place[] {
   const { layout, flow, implicit } = execution;
   const moved = new Set(transitions.flatMap(({ moves }) => moves.map(({ table }) => table)));
   const regions = unique(flow.abstractHeap.sites.map(regionOf)).filter((each) => moved.has(partTable(layout, each)));
@@ -68,8 +69,11 @@ export function placesOf({ execution, transitions }: Context): Place[] {
     ...regions
       .filter((region) => !collections.includes(region as Site))
       .map((region) => ({ role: "one" as const, table: partTable(layout, region), region })),
+    ...system.program.modules.map((module) => ({ role: "one" as const, table: topLevelTable(layout, module) })),
     ...fields,
-    ...collections.map((region) => ({ role: "member" as const, table: layout.keys(region).has, region })),
+    ...collections
+      .filter((site) => flow.abstractHeap.member(site, KEY).kinds !== 0)
+      .map((region) => ({ role: "member" as const, table: layout.keys(region).has, region })),
   ].filter(({ table }) => moved.has(table));
   const hasTasks = places.some(({ role }) => role === "waiting");
   return hasTasks && places.length <= MAX_PLACES

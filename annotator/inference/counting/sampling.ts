@@ -3,11 +3,28 @@
 // there is no such step. Each write is taken at its word, so `busy = true` adds 1. The prover has the last word.
 import { Context } from "../../prover/context.js";
 import type { Situation } from "../../prover/prover.js";
-import { and, equal, FALSE, implies, int, integerOf, ite, minus, not, or, plus, times, TRUE } from "../../smt/build.js";
+import {
+  and,
+  equal,
+  FALSE,
+  implies,
+  int,
+  integerOf,
+  ite,
+  minus,
+  not,
+  or,
+  plus,
+  times,
+  TRUE,
+  unwrap,
+} from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
 import { unique } from "../../support/collections.js";
 import { isOnceFlag } from "../../symbolic/ghost/counter-shares.js";
 import { originOf } from "../../symbolic/heap/heap.js";
+import { awaitedSlot } from "../../symbolic/tasks/implicit.js";
+import { FOLLOWING } from "../../symbolic/tasks/promises.js";
 import { isImplicit, type Move, Transition } from "../../symbolic/transition.js";
 import { conjunctsOf } from "../terms.js";
 import { orthogonalTo, unitVectors, type Vector } from "./null-space.js";
@@ -41,16 +58,23 @@ export async function conservedSums(context: Context, places: readonly Place[], 
   return [...always, ...usually.filter((sum) => !isMended(sum))];
 }
 
-/** What is likely to be so at the start: locals that were given one object hold one, and a `released` flag is not yet set. */
+/** What is likely to be so at the start: locals that were given one object hold one, the promise follows no other, and a `released` flag is not yet set. */
 function expectedIn(context: Context, { entry: { task }, running, moves }: Transition, places: readonly Place[]): Term {
   const { execution } = context;
   const aliases = task && isImplicit(task) ? aliasesOf(context, task, running[0]!) : [];
+  const awaited = task && isImplicit(task) ? awaitedSlot(execution, task) : undefined;
+  const { start, promiseState } = execution.layout;
+  const state = awaited && start.heap.read(promiseState, unwrap("object", start.heap.read(awaited, running[0]!)));
   const flags = moves.filter(({ table, from }) => {
     const region = execution.layout.homes.get(table)?.region;
     return originOf(from?.fn) && region && "form" in region && isOnceFlag(execution, region);
   });
   const isPerCall = ({ table }: Move): boolean => places.every((place) => place.table !== table);
-  return and(...aliases, ...flags.filter(isPerCall).map(({ from, to }) => not(equal(from!, to))));
+  return and(
+    state ? not(equal(state, FOLLOWING)) : TRUE,
+    ...aliases,
+    ...flags.filter(isPerCall).map(({ from, to }) => not(equal(from!, to))),
+  );
 }
 
 function runsOf(

@@ -24,6 +24,7 @@ import {
   or,
   plus,
   TRUE,
+  wrap,
 } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
 import { obtain } from "../../support/collections.js";
@@ -32,7 +33,7 @@ import { Heap, originOf, type Table } from "../heap/heap.js";
 import { Layout, NONE } from "../heap/layout.js";
 import { Memo, PairMemo } from "../heap/memo.js";
 import { identityOf, isMutable, type Part } from "../heap/regions.js";
-import type { ImplicitTask } from "../transition.js";
+import type { ImplicitTask, Write } from "../transition.js";
 import { UNDEFINED } from "../values/value.js";
 import { laneOf } from "./lanes.js";
 import { ownerOf } from "./owners.js";
@@ -160,12 +161,17 @@ export function claim(machine: Machine, kind: ImplicitTask, task: Term, promises
 }
 
 function staysInField({ transition, stack, layout, execution }: Machine, promise: Term): boolean {
-  const isStored = transition.writes.some(
-    ({ table, entry }) => table.role === "data" && entry === promise && isMutable(execution, table),
-  );
-  if (isStored) return true;
   const arms = new Set([promise]);
-  for (const { operator, args } of arms) if (operator === "ite") arms.add(args[1]!).add(args[2]!);
+  for (const { operator, args } of arms) {
+    const choice = operator === "wrap" ? args[0] : undefined;
+    if (operator === "ite") arms.add(args[1]!).add(args[2]!);
+    else if (choice?.operator === "ite") choice.args.slice(1).forEach((arm) => arms.add(wrap("object", arm)));
+  }
+  const isKept = ({ table, entry }: Write): boolean =>
+    table.role === "data" && arms.has(entry!) && isMutable(execution, table);
+  // In one step, a call may store its promise and the next call take it out again.
+  const last = new Map(transition.writes.map((write) => [write.table, write]));
+  if ([...last.values()].some(isKept)) return true;
   const sources = [...arms].flatMap(({ fn }) => originOf(fn)?.table ?? []).filter(({ role }) => role === "data");
   const replaced = new Set(stack.flatMap(({ procedure }) => membersGivenObjects(procedure)));
   return sources.some((table) => !replaced.has(layout.homes.get(table)?.member ?? table.name));

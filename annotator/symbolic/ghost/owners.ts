@@ -3,7 +3,7 @@
 // are counted by owner. The choice exists only in the proof, so any choice is sound.
 import type { Site } from "../../flow/value-set.js";
 import type { Variable } from "../../ir/expression.js";
-import type { Procedure } from "../../ir/program.js";
+import type { Module, Procedure } from "../../ir/program.js";
 import { lineage, statementsOf } from "../../ir/walk.js";
 import { apply, atMost, int } from "../../smt/build.js";
 import { Fn, type Term } from "../../smt/term.js";
@@ -17,6 +17,7 @@ import { isImplicit } from "../transition.js";
 import type { Value } from "../values/value.js";
 
 const soleTables = new Memo<Region, Table>();
+const topLevelTables = new Memo<Module, Table>();
 const factories = new Memo<Procedure, boolean>();
 const ownersOfFactoryCalls = new WeakMap<Frame, Term>();
 
@@ -41,6 +42,23 @@ export function partTable(layout: Layout, region: Region): Table {
     sort: "Int",
     show: ([owner]) => `partOf(${owner})`,
   }));
+}
+
+/** 1 once the module's top level has begun. A sum that reads it is made true by that, like one of the module's variables. */
+export function topLevelTable(layout: Layout, module: Module): Table {
+  return topLevelTables.get(layout, module, () => ({
+    name: "loaded",
+    role: "ghost",
+    keys: [],
+    sort: "Int",
+    show: () => `${module.file} is loaded`,
+  }));
+}
+
+export function beginTopLevel(machine: Machine, module: Module): void {
+  const table = topLevelTable(machine.layout, module);
+  machine.write(table, [], int(1));
+  machine.noteMove(table, int(0), int(1));
 }
 
 /** A call in progress, with the locals that it still has. */
@@ -82,7 +100,8 @@ export function ownerOfChain(machine: Machine, calls: readonly Call[]): Term {
 function isFactory({ layout }: Machine, procedure: Procedure): boolean {
   return factories.get(layout, procedure, () => {
     const isPlain = !procedure.async && !procedure.self && procedure.captures.length === 0;
-    return isPlain && statementsOf(procedure.body).some(({ kind }) => kind === "closure");
+    const kinds = new Set(statementsOf(procedure.body).map(({ kind }) => kind));
+    return isPlain && kinds.has("closure") && kinds.has("allocate");
   });
 }
 

@@ -23,7 +23,7 @@ import type { Machine } from "../execute/machine.js";
 import { summaryInputs } from "../execute/summaries.js";
 import { countTask } from "../ghost/counts.js";
 import { laneOf } from "../ghost/lanes.js";
-import { ownerOf } from "../ghost/owners.js";
+import { beginTopLevel, ownerOf } from "../ghost/owners.js";
 import { identityOf, stored } from "../heap/regions.js";
 import { setMember } from "../objects/collections.js";
 import type { ImplicitTask } from "../transition.js";
@@ -139,6 +139,7 @@ export function startModule(
     state.heap = state.heap.with(has, () => FALSE).with(size, () => int(0));
   }
   state.origin = state.heap;
+  beginTopLevel(machine, module);
   finish(machine, runEntry(machine, module.topLevel, { self: UNDEFINED, args: [] }));
 }
 

@@ -2,6 +2,7 @@
 import { ASYNC_PROTOCOLS } from "./async-protocols.js";
 import { expand } from "./expand.js";
 import { type Lines, linesOf, textOf } from "./outline.js";
+import { PROMISE_PROTOCOLS } from "./promise-protocols.js";
 import { PROTOCOLS } from "./protocols.js";
 import { Random } from "./random.js";
 import { FEATURES, FIELDS, GLOBALS, MEMBERS, wordsOf } from "./vocabulary.js";
@@ -25,6 +26,7 @@ const PRELUDE: Record<string, string> = {
   Writable: 'import { Writable } from "node:stream";',
   Load: "type Load = () => Promise<number>;",
   choose: 'import { choose } from "relyloop/testing";',
+  Mutex: 'import { Mutex } from "relyloop";',
   EventEmitter: 'import { EventEmitter } from "node:events";',
   Item: `export class Item {
     open = true;
@@ -91,7 +93,7 @@ const KINDS: Record<string, (features: string[], random: Random) => string[]> = 
     return classOf(["@invariant<claim>", ...names.flatMap((name) => publicMethod(name, features, random))]);
   },
   protocol(features, random) {
-    const members = linesOf(random.oneOf(Object.values({ ...PROTOCOLS, ...ASYNC_PROTOCOLS })));
+    const members = linesOf(random.oneOf(Object.values({ ...PROTOCOLS, ...ASYNC_PROTOCOLS, ...PROMISE_PROTOCOLS })));
     return classOf([...members, ...(random.chance(0.4) ? publicMethod("first", features, random) : [])]);
   },
   /** Only its own `main` starts tasks, so a proof can rest on which tasks are never pending together. */

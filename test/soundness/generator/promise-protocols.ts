@@ -1,0 +1,89 @@
+// Classes that are correct because of what a promise hands on: stored promises, resolvers, chains and signals.
+
+const SECTION = `
+      assert(!this.busy);
+      this.busy = true;
+      <noise>
+      await sleep(1);
+      this.busy = false;`;
+
+export const PROMISE_PROTOCOLS: Record<string, string> = {
+  "a slot that a resolver hands on": `
+    async enter(): Promise<void> {
+      if (this.flag) await new Promise<void>((resolve) => this.waiters.push(resolve));
+      this.flag = true;
+      ${SECTION}
+      const next = this.waiters.shift();
+      if (next) next();
+      if (!next) this.flag = false;
+    }`,
+  "a chain of promises": `
+    append(): void {
+      const turn = this.tail.then(() => this.section());
+      <noise>
+      this.tail = turn.catch(() => {});
+    }
+    protected async section(): Promise<void> {
+      ${SECTION}
+      if (choose(true, false)) throw new Error("failed");
+    }`,
+  "a chain of resolvers": `
+    async enter(): Promise<void> {
+      const before = this.tail;
+      let release = (): void => {};
+      this.tail = new Promise<void>((resolve) => (release = resolve));
+      await before;
+      ${SECTION}
+      release();
+    }`,
+  "a flight for each key": `
+    share(key: string): void {
+      if (this.tails.has(key)) return;
+      this.tails.set(key, this.section(key).finally(() => this.tails.delete(key)));
+      <noise>
+    }
+    protected async section(key: string): Promise<void> {
+      assert(!this.counts.has(key));
+      this.counts.set(key, 1);
+      await sleep(1);
+      <noise>
+      this.counts.delete(key);
+    }`,
+  "a gate that opens once": `
+    async pass(): Promise<void> {
+      if (!this.flag) await new Promise<void>((resolve) => this.waiters.push(resolve));
+      assert(this.flag);
+      <noise>
+    }
+    unbar(): void {
+      this.flag = true;
+      for (const resolve of this.waiters.splice(0)) resolve();
+      <noise>
+    }`,
+  "a loop whose promise is awaited": `
+    begin(): void {
+      this.loading ??= this.section();
+      <noise>
+    }
+    protected async section(): Promise<void> {
+      await sleep(1);
+      ${SECTION}
+    }
+    async end(): Promise<void> {
+      if (!this.loading) return;
+      await this.loading;
+      assert(!this.busy);
+    }`,
+  "a mutex whose wait a signal ends": `
+    async enter(): Promise<void> {
+      const permit = await this.mutex.acquire({ signal: this.aborter.signal }).catch(() => undefined);
+      if (!permit) return;
+      ${SECTION}
+      permit.release();
+    }
+    cancel(): void {
+      this.aborter.abort();
+      this.aborter = new AbortController();
+      <noise>
+    }`,
+};
