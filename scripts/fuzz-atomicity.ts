@@ -1,4 +1,4 @@
-// Holds the proofs of atomicity against checkLinearizable on random classes. See docs/soundness.md.
+// Holds the proofs of atomicity against checkLinearizable on random classes. See docs/proving-atomicity.md.
 //   npx tsx scripts/fuzz-atomicity.ts [--programs 300] [--seed 1] [--verbose]
 import { parseArgs } from "node:util";
 import { agreementOn, randomClass } from "../test/soundness/atomicity.js";

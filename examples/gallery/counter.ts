@@ -1,9 +1,12 @@
 // A counter that retries a compare-and-set. Some increment always wins, but any one of them can lose for ever.
+import { atomic, invariant } from "relyloop";
 import { Store } from "relyloop/testing";
 
+@invariant((self) => self.store.peek("count") !== undefined)
 export class Counter {
   protected readonly store = new Store<number>({ initial: { count: 0 } });
 
+  @atomic
   async increment(): Promise<void> {
     for (;;) {
       const count = await this.read();
@@ -11,6 +14,7 @@ export class Counter {
     }
   }
 
+  @atomic
   async read(): Promise<number> {
     return (await this.store.get("count"))!;
   }

@@ -1,14 +1,18 @@
 // Reading two cells as one: read x, read y, and see that x has not been written since. Whether the read of y was the
 // linearization point depends on that later check.
+import { atomic, invariant } from "relyloop";
 import { Store } from "relyloop/testing";
 
+@invariant((self) => self.cells.peek("x") !== undefined && self.cells.peek("y") !== undefined)
 export class PairSnapshot {
   protected readonly cells = new Store<number>({ initial: { x: 0, y: 0 } });
 
+  @atomic
   write(cell: "x" | "y", value: number): Promise<void> {
     return this.cells.set(cell, value);
   }
 
+  @atomic
   async readPair(): Promise<[number, number]> {
     for (;;) {
       const x = await this.cells.read("x");

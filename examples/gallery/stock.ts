@@ -1,13 +1,17 @@
 // Reserving from a stock: the check and the decrement must be one step, or the last item is sold twice.
+import { atomic, invariant } from "relyloop";
 import { Store } from "relyloop/testing";
 
+@invariant((self) => self.store.peek("left") !== undefined)
 export class Stock {
   protected readonly store = new Store<number>({ initial: { left: 1 } });
 
+  @atomic
   reserve(): Promise<boolean> {
     return this.change(-1);
   }
 
+  @atomic
   async restock(): Promise<void> {
     await this.change(+1);
   }

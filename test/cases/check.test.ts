@@ -5,7 +5,7 @@ import { runsUnreachable, unreachableOf } from "../soundness/oracle/coverage.js"
 import { newSolver, sourcesOf } from "../support/checker.js";
 import { variantsIn } from "./variants.js";
 
-for (const folder of ["core", "language", "async", "inference", "traps"] as const) {
+for (const folder of ["core", "language", "async", "inference", "promises", "traps"] as const) {
   describe(`the checker on the ${folder} cases`, () => {
     for (const { name, source, broken, rules, proofOptional } of variantsIn(folder)) {
       const check = () => verify(sourcesOf(source), newSolver());

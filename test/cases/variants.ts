@@ -8,7 +8,7 @@ import { readdirSync, readFileSync } from "node:fs";
 
 export const FOLDERS = ["core", "language", "async", "progress", "settles"] as const;
 /** The programs in "inference", "promises" have no driver, and some "traps" fail only in a real run, so they are for the checker alone. */
-export type Folder = (typeof FOLDERS)[number] | "inference" | "promises" | "traps";
+export type Folder = (typeof FOLDERS)[number] | "atomic" | "inference" | "promises" | "traps";
 
 export interface Variant {
   /** "core/race" for the file as written, "core/race.id-zero" for a twin. */

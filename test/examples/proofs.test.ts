@@ -10,9 +10,9 @@ import { ROOT } from "../support/project.js";
 import { applyTwin, twinsOf } from "./twins.js";
 
 const EXAMPLES = join(ROOT, "examples");
-// The gallery is for the bounded checks, and has no annotations.
+// The gallery has its twins beside it, and the quota rests on a trusted adapter. atomicity.test.ts has both.
 const names = readdirSync(EXAMPLES).filter(
-  (name) => disk.kind(join(EXAMPLES, name)) === "directory" && name !== "gallery",
+  (name) => disk.kind(join(EXAMPLES, name)) === "directory" && !["gallery", "quota"].includes(name),
 );
 
 for (const name of names) {

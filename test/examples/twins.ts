@@ -29,6 +29,14 @@ export const TWINS: readonly Twin[] = [
   twin("race.releases-early", "server.ts", "else this.owner = 0;", "this.owner = 0;", "parent"),
   twin("race.id-zero", "server.ts", "this.lastId, socket);", "this.lastId - 1, socket);", "parent"),
 
+  twin(
+    "quota.writes-blindly",
+    "quota.ts",
+    "if (await this.counters.swap(user, used, used + 1)) return true;",
+    "await this.counters.set(user, used + 1);\n      return true;",
+    "atomic",
+  ),
+
   twin("cache.stale-timer", "store.ts", "del(this.expire, key);\n    return", "\n    return", "sibling|invariant"),
   twin(
     "cache.flush-keeps-timers",

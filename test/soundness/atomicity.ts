@@ -130,7 +130,7 @@ export function load(source: string) {
 
 export type Agreement = "proved" | "caught by both" | "not proved, and no failure found" | "FALSE PROOF";
 
-export async function agreementOn(source: string, maxSchedules = 1500): Promise<Agreement> {
+export async function agreementOn(source: string, maxSchedules = 1500, seconds = 60): Promise<Agreement> {
   const { Subject: create, Plain: model } = load(source);
   const calls = [["m0"], ["m1"], ["m2"]] as never;
   const failure = await testing
@@ -143,6 +143,6 @@ export async function agreementOn(source: string, maxSchedules = 1500): Promise<
       },
     );
   const fails = failure?.rule === "linearizability";
-  const { ok } = await verify(sourcesOf(source), newSolver());
+  const { ok } = await verify(sourcesOf(source), newSolver(), { deadline: performance.now() + seconds * 1000 });
   return ok ? (fails ? "FALSE PROOF" : "proved") : fails ? "caught by both" : "not proved, and no failure found";
 }

@@ -66,7 +66,7 @@ export class Segment {
   /** What is known when its code starts. */
   assumed = TRUE;
   start: Heap;
-  private readonly heads = new Map<Statement, Event>();
+  private readonly heads = new Map<Statement, Event | undefined>();
   private hasBegun = false;
   private isChoosing = 0;
   private consulted: Machine["consulted"] = new Map();
@@ -277,6 +277,7 @@ export class Segment {
   private arrive(machine: Machine, loop: Statement & { kind: "loop" }): void {
     const { shared, transition } = this;
     const events = journalOf(transition);
+    this.heads.set(loop, undefined);
     if (events.some((event) => shared.isEffect(event) && and(event.guard, machine.guard) !== FALSE)) return;
     // The shared data is as it was at a schedule point. The checker's own tables are not, and nothing is assumed of them.
     const origin = this.interfere(machine, machine.state.origin);

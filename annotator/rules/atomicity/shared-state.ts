@@ -38,8 +38,10 @@ export class SharedState {
         this.interference.set(table, bornAfter === undefined ? "all" : (this.interference.get(table) ?? new Set()));
       }
       if (transition.entry.start === "module") continue;
+      // What stands in for the project's other code makes its changes as outside code does.
+      const isProject = context.system.program.effects.includes(transition.entry.procedure);
       for (const event of journalOf(transition))
-        if (event.kind === "write" && !event.isBirth && !event.isForeign) this.mutable.add(event.table);
+        if (event.kind === "write" && !event.isBirth && (isProject || !event.isForeign)) this.mutable.add(event.table);
     }
     const { sites } = flow.abstractHeap;
     // A function that outside code keeps can be called during any later call, and so can what the loop is given.

@@ -13,7 +13,7 @@ class Lock {
 
   release(): void {
     const next = this.waiters.shift();
-    if (next) next(); // mutant frees-and-wakes atomic: if (next) { this.held = false; next(); }
+    if (next) next(); // mutant weak-frees-and-wakes atomic: if (next) { this.held = false; next(); }
     else this.held = false;
   }
 }
