@@ -4,7 +4,6 @@ import { InputError, NothingToCheck } from "../support/input-error.js";
 import { readText } from "../support/text.js";
 import { describeErrors, isError } from "./compile-errors.js";
 import { ts } from "./compiler.js";
-import { DeferredModules } from "./deferred-modules.js";
 import type { Project } from "./discover.js";
 import { lacksGlobal } from "./globals.js";
 import { compilerHost, type ParsedFiles } from "./host.js";
@@ -45,19 +44,17 @@ export function compile(project: Project, files: FileSystem, parsed: ParsedFiles
     !isInstalled(relative(project.folder, file.fileName)) &&
     !configuration.excludes(file.fileName);
 
-  function build(rootNames: readonly string[], lib?: string[], deferred?: DeferredModules): Sources {
+  function build(rootNames: readonly string[], lib?: string[]): Sources {
     const merged = { ...EARLIER_DEFAULTS, ...options, ...(lib && { lib }), ...OVERRIDES };
-    const host = compilerHost(files, project.folder, merged, parsed, deferred);
+    const host = compilerHost(files, project.folder, merged, parsed);
     const program = ts.createProgram({ rootNames, options: merged, projectReferences: project.references, host });
-    if (deferred?.canServe(program) === false) return build(rootNames, lib);
-    deferred?.serve(program);
     return { program, checked: program.getSourceFiles().filter(isChecked), settings };
   }
 
   // Excluded files and the packages that they import take time to load, and rarely declare what the rest needs.
   const needed = rootNames.filter((name) => /\.d\.[cm]?ts$/.test(name) || !configuration.excludes(name));
   const lib = libraryWithoutBrowser(options);
-  let sources = build(needed, lib, new DeferredModules());
+  let sources = build(needed, lib);
   if (project.isMember && !sources.program.getSourceFiles().some(mentionsRelyloop)) {
     throw new NothingToCheck("Nothing to check: none of the projects imports relyloop.");
   }

@@ -2,7 +2,6 @@ import { basename, dirname } from "node:path";
 import type { FileSystem } from "../support/file-system.js";
 import { readText } from "../support/text.js";
 import { ts } from "./compiler.js";
-import type { DeferredModules } from "./deferred-modules.js";
 import { CASE_SENSITIVE, findFiles } from "./patterns.js";
 import { libraryText } from "./standard-library.js";
 
@@ -31,12 +30,11 @@ export function compilerHost(
   folder: string,
   options: ts.CompilerOptions,
   parsed: ParsedFiles,
-  deferred?: DeferredModules,
 ): ts.CompilerHost {
   // Binding writes into a tree, and how depends on some of the options.
   const settings = ts.createDocumentRegistry().getKeyForCompilationSettings(options);
   function parse(path: string, text: string, parsing: ts.CreateSourceFileOptions): ts.SourceFile {
-    const key = [path, text === "", parsing.impliedNodeFormat, settings].join("\0");
+    const key = [path, parsing.impliedNodeFormat, settings].join("\0");
     let file = parsed.get(key);
     if (file?.text !== text) {
       const jsDocParsingMode = ts.JSDocParsingMode[WITHOUT_CONTRACTS.test(path) ? "ParseNone" : "ParseAll"];
@@ -52,8 +50,7 @@ export function compilerHost(
       const text = dirname(path) === LIBRARY ? libraryText(basename(path)) : readText(files, path);
       if (text === undefined) return undefined;
       const parsing = typeof how === "object" ? how : { languageVersion: how };
-      const isDeferred = deferred?.defer({ path, text, parse: (path, text) => parse(path, text, parsing) });
-      return parse(path, isDeferred ? "" : text, parsing);
+      return parse(path, text, parsing);
     },
     getDefaultLibLocation: () => LIBRARY,
     getDefaultLibFileName: () => `${LIBRARY}/${ts.getDefaultLibFileName(options)}`,

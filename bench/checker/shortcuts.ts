@@ -45,13 +45,6 @@ const SHORTCUTS: Record<string, Shortcut> = {
     },
     path: join(ROOT, "examples/race"),
   },
-  "deferred-modules": {
-    without: {
-      "project/deferred-modules.js": () =>
-        `export class DeferredModules { defer() { return false; } canServe() { return true; } serve() {} }`,
-    },
-    path: join(ROOT, "examples/race"),
-  },
   "partial-errors": {
     without: { "frontend/compile-gate.js": (code) => code.replace(/diagnose\(file, [^;]*?wanted\)/, "diagnose(file)") },
     path: largeFile(),

@@ -221,6 +221,8 @@ export class Types {
     if (this.isStore(type))
       return obtain(this.objects, type, () => storeType(this.outside(typeArgumentsOf(this.checker, type)[0])));
     const form = this.formOf(type);
+    // Finding the form declares a class, whose constructor may take this very type.
+    if (this.objects.has(type)) return this.object(type);
     const members = new Map<string, OutsideType>();
     const callbackFields = new Map<string, boolean>();
     const kinships = new Map<ObjectType, Kinship>();
