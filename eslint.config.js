@@ -51,6 +51,8 @@ export default defineConfig(
       "@typescript-eslint/unbound-method": "off",
     },
   },
+  // The interpreter throws many thousands of times a second, and an Error would take a stack trace each time.
+  { files: ["annotator/runs/**"], rules: { "@typescript-eslint/only-throw-error": "off" } },
   { files: ["lib/**"], rules: forbid(["**/annotator/**", "ts-morph", "z3-solver"], "The runtime stays light.") },
   ...Object.entries(LAYERS).map(([layer, allowed]) => {
     const others = Object.keys(LAYERS).filter((other) => other !== layer && !allowed.includes(other));

@@ -1,10 +1,20 @@
 // One call of a procedure, from its start through its awaits to its end.
 import type { Variable } from "../../ir/expression.js";
+import type { Location } from "../../ir/location.js";
 import { demand } from "./annotations.js";
 import { snapshotOf } from "./objects.js";
-import { promiseOf, resolve, whenSettled } from "./promises.js";
+import { promiseOf, resolve, settleLater, whenSettled } from "./promises.js";
 import { Body, type Running } from "./statements.js";
-import { Abandoned, ArrayObject, type Closure, type Outcome, PromiseObject, Thrown, type Value } from "./values.js";
+import {
+  Abandoned,
+  ArrayObject,
+  type Closure,
+  Collection,
+  type Outcome,
+  PromiseObject,
+  Thrown,
+  type Value,
+} from "./values.js";
 import type { Activation, World } from "./world.js";
 
 export function invoke(world: World, { procedure, captures }: Closure, self: Value, args: readonly Value[]): Value {
@@ -55,7 +65,7 @@ class Call {
         const { value, at } = step.value;
         activation.waitsAt = at;
         world.observer?.suspended(activation);
-        return whenSettled(world, promiseOf(world, value), ({ threw, value: given }) => {
+        return whenSettled(world, this.awaited(value, at), ({ threw, value: given }) => {
           this.wake();
           this.proceed(promise, () => (threw ? this.running.throw(new Thrown(given, at)) : this.running.next(given)));
         });
@@ -69,6 +79,17 @@ class Call {
     }
     world.observer?.finished(activation, outcome);
     resolve(world, promise, outcome);
+  }
+
+  /** The IR spells an operation of a `Store` as `await undefined` and then its step, but a real one takes a task. */
+  private awaited(value: Value, at: Location): PromiseObject {
+    const { procedure, args } = this.activation;
+    const isOfStore =
+      value === undefined && !procedure.self && args.some((each) => each instanceof Collection && each.isStore);
+    if (!isOfStore) return promiseOf(this.world, value);
+    const promise = new PromiseObject();
+    settleLater(this.world, promise, { threw: false, value }, "sleep", at);
+    return promise;
   }
 
   private wake(): void {

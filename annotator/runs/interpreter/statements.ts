@@ -4,9 +4,10 @@ import type { Expression } from "../../ir/expression.js";
 import type { Location } from "../../ir/location.js";
 import type { Arguments, Block, Label, Statement, StatementOf } from "../../ir/program.js";
 import { callValue, construct } from "./calls.js";
-import { arrayAt, entriesOf, getProperty, hasProperty, isOf, ownKeys, setProperty, wroteContents } from "./objects.js";
+import { nameOf, onCollection, onObjectOrTask, type Operands } from "./effects.js";
+import { arrayAt, entriesOf, getProperty, hasProperty, isOf, setProperty } from "./objects.js";
 import { resolverOf } from "./promises.js";
-import { countInFlight, disarm, findTask, listen, post, rearm, startTimer, tasksOf, unlisten } from "./tasks.js";
+import { tasksOf } from "./tasks.js";
 import {
   Abandoned,
   ArrayObject,
@@ -25,9 +26,7 @@ import { type Activation, Broken, type World } from "./world.js";
 /** It yields what it awaits, and returns the label that it breaks to. */
 export type Running = Generator<{ readonly value: Value; readonly at: Location }, Label | undefined, Value>;
 
-const nameOf = (expression: Expression): string => (expression.kind === "variable" ? expression.variable.name : "");
-
-export class Body {
+export class Body implements Operands {
   /** For each `each` that is running, what it has collected. */
   private readonly collected: Value[][] = [];
   private at: Location;
@@ -89,7 +88,7 @@ export class Body {
     return undefined;
   }
 
-  private value(expression: Expression): Value {
+  value(expression: Expression): Value {
     switch (expression.kind) {
       case "constant":
         return expression.value;
@@ -117,7 +116,7 @@ export class Body {
     }
   }
 
-  private values(expressions: readonly Expression[]): Value[] {
+  values(expressions: readonly Expression[]): Value[] {
     return expressions.map((each) => this.value(each));
   }
 
@@ -266,123 +265,7 @@ export class Body {
         if (statement.always && !world.isLoading) throw new Abandoned(statement.message);
         return undefined;
       default:
-        return "subject" in statement ? this.onCollection(statement) : this.onObjectOrTask(statement);
-    }
-  }
-
-  private onCollection(statement: Extract<Statement, { subject: Expression }>): Value {
-    const { world } = this;
-    const { at } = statement;
-    const subject = this.value(statement.subject);
-    switch (statement.kind) {
-      case "has":
-        return entriesOf(world, subject, at).has(this.value(statement.key));
-      case "lookup":
-        return entriesOf(world, subject, at).get(this.value(statement.key));
-      case "slice": {
-        const [start, count] = this.values([statement.start, statement.count]) as [number, number];
-        return new ArrayObject(arrayAt(world, subject, at).items.slice(start, start + count));
-      }
-      case "splice": {
-        const [start, count] = this.values([statement.start, statement.count]) as [number, number];
-        const { items } = arrayAt(world, subject, at);
-        if (count === 0 && statement.items.length === 0) return undefined;
-        items.splice(start, count, ...this.values(statement.items));
-        break;
-      }
-      case "permute":
-        // The IR does not say in which order.
-        if (arrayAt(world, subject, at).items.length > 1) throw new Abandoned("an array is reordered");
-        return undefined;
-      case "insert":
-        entriesOf(world, subject, at).set(this.value(statement.key), this.value(statement.value ?? statement.key));
-        break;
-      case "erase":
-        entriesOf(world, subject, at).delete(this.value(statement.key));
-        break;
-      case "clear":
-        entriesOf(world, subject, at).clear();
-        break;
-      default:
-        throw new Abandoned(`a statement of the kind ${statement.kind}`);
-    }
-    return void wroteContents(world, subject as ArrayObject | Collection, nameOf(statement.subject), at);
-  }
-
-  private onObjectOrTask(statement: Statement): Value {
-    const { world } = this;
-    const { at } = statement;
-    switch (statement.kind) {
-      case "allocate": {
-        const { form, fields, items } = statement;
-        if (form === "array") return new ArrayObject(this.values(items));
-        const object = form === "map" || form === "set" ? new Collection(form) : new HeapObject();
-        if (form === "cell") object.variable = statement.target.name;
-        for (const [name, value] of fields) object.fields.set(name, this.value(value));
-        return object;
-      }
-      case "accessor": {
-        const object = this.value(statement.object);
-        if (!(object instanceof HeapObject)) throw typeError(at);
-        object.fields.delete(statement.name);
-        return void (object.accessors ??= new Map()).set(statement.name, statement);
-      }
-      case "in":
-        return hasProperty(this.value(statement.object), keyOf(this.value(statement.key)), at);
-      case "delete": {
-        const [object, key] = [this.value(statement.object), keyOf(this.value(statement.key))];
-        if (!(object instanceof HeapObject) || object.isFrozen) throw typeError(at);
-        object.fields.delete(key);
-        return void world.wrote(object, key, nameOf(statement.object), undefined, at);
-      }
-      case "copy": {
-        const [object, source] = [this.value(statement.object), this.value(statement.source)];
-        const place = { at, name: nameOf(statement.object) };
-        world.outside.reveal(source);
-        for (const key of ownKeys(source)) setProperty(world, object, key, getProperty(world, source, key, at), place);
-        return undefined;
-      }
-      case "freeze": {
-        const object = this.value(statement.value);
-        if (object instanceof HeapObject) object.isFrozen = true;
-        return undefined;
-      }
-      case "post": {
-        const { handler, args, persistent } = statement;
-        return void post(world, this.value(handler), this.values(args), !!this.value(persistent), at);
-      }
-      case "del":
-      case "pending":
-      case "posted": {
-        const task = findTask(world, this.value(statement.handler), this.values(statement.args), at);
-        if (task === undefined) return false;
-        return statement.kind === "del" ? world.cancel(task) : statement.kind === "pending" || world.posted.has(task);
-      }
-      case "count": {
-        const handler = this.value(statement.handler);
-        return statement.of === "inFlight"
-          ? countInFlight(world, handler, at)
-          : tasksOf(world, handler, statement.of).length;
-      }
-      case "defer": {
-        const { procedure, when } = statement;
-        const args = this.values(statement.args);
-        if (when.kind !== "listener") return startTimer(world, statement, args);
-        const [emitter, event, listener] = this.values([when.emitter, when.event, when.listener]);
-        const added = { id: world.nextId("listener"), emitter, event, listener, once: when.once, procedure, args };
-        return void listen(world, added, when.distinct);
-      }
-      case "disarm":
-        return void disarm(world, this.value(statement.handle), statement.family);
-      case "rearm":
-        return void rearm(world, this.value(statement.handle));
-      case "unlisten": {
-        const wanted = [statement.event, statement.listener].filter((each) => each !== undefined);
-        return void unlisten(world, this.value(statement.emitter), this.values(wanted));
-      }
-      default:
-        // `halt`, and any statement that is new to the IR. A run is only advice, so giving up on one is safe.
-        throw new Abandoned(`a statement of the kind ${statement.kind}`);
+        return "subject" in statement ? onCollection(world, this, statement) : onObjectOrTask(world, this, statement);
     }
   }
 }

@@ -31,6 +31,8 @@ export class ArrayObject extends HeapObject {
 /** A `Map` or a `Set`. */
 export class Collection extends HeapObject {
   readonly entries = new Map<Value, Value>();
+  /** The IR has a `Store` of relyloop/testing as a map. */
+  isStore = false;
 
   constructor(readonly form: "map" | "set") {
     super();

@@ -1,7 +1,7 @@
 // The functions of JavaScript and Node that run as they are in a test, and so must give their real results in a run.
 import { ownKeys } from "../interpreter/objects.js";
 import { abort, listenersOf } from "../interpreter/tasks.js";
-import { ArrayObject, HeapObject, newError, Thrown, typeError, type Value } from "../interpreter/values.js";
+import { ArrayObject, HeapObject, keyOf, newError, Thrown, typeError, type Value } from "../interpreter/values.js";
 import type { CallSite, World } from "../interpreter/world.js";
 
 /** None of them has an effect, and each is given only primitives. */
@@ -59,7 +59,7 @@ function callMethod(
   args: readonly Value[],
 ): { value: Value } | undefined {
   if (method === "listenerCount") return { value: listenersOf(world, receiver, args[0]).length };
-  if (method === "hasOwnProperty") return { value: ownKeys(receiver).includes(String(args[0] as string)) };
+  if (method === "hasOwnProperty") return { value: ownKeys(receiver).includes(keyOf(args[0]) as string) };
   if (receiver.madeBy === "AbortController" && method === "abort") {
     abort(world, receiver.fields.get("signal") as HeapObject, args[0] ?? newError("DOMException"), at);
     return { value: undefined };

@@ -101,10 +101,10 @@ export class OutsideCollection extends Collection {
   constructor(
     readonly name: string,
     form: "map" | "set",
-    /** The IR has a `Store` of relyloop/testing as a map. */
-    readonly isStore: boolean,
+    isStore: boolean,
   ) {
     super(form);
+    this.isStore = isStore;
   }
 }
 
