@@ -31,6 +31,17 @@ export class Attempts {
     return doubtful.filter((_, index) => !lemmas[index]!.isProved);
   }
 
+  /** As `failing`, but a goal that says "there is a place" gets a deeper search for one before it is given up. */
+  async failingInDepth<G extends Goal>(goals: readonly G[]): Promise<G[]> {
+    const failed: G[] = [];
+    for (const goal of await this.failing(goals)) {
+      const isDeep = goal.claim.level > 0 && failed.length === 0;
+      const decision = isDeep && (await this.prover.ask(goal.transition, violationOf(goal), { thorough: true }));
+      if (!decision || decision.verdict !== "unsat") failed.push(goal);
+    }
+    return failed;
+  }
+
   async proves(...goals: readonly Goal[]): Promise<boolean> {
     return (await this.failing(goals)).length === 0;
   }

@@ -14,7 +14,7 @@ import type { Site } from "../../flow/value-set.js";
 import type { ClassDefinition } from "../../ir/program.js";
 import { objectsOf, type Subject, tasksOf } from "../../prover/fact.js";
 import { violationOf } from "../../prover/goal.js";
-import { allEqual, and, exists, FALSE, fresh, implies, int, ite, not, or, TRUE } from "../../smt/build.js";
+import { allEqual, and, exists, FALSE, fresh, implies, int, ite, not, or, TRUE, unwrap } from "../../smt/build.js";
 import { substitute } from "../../smt/rewrite.js";
 import type { Term } from "../../smt/term.js";
 import { groupBy, obtain, unique } from "../../support/collections.js";
@@ -175,7 +175,7 @@ export class Custody {
         goals.push({ ...segment.goal(was, or(stays, this.movedTo(places, segment))), place });
       }
     }
-    const failed = groupBy(await unit.attempts.failing(goals), ({ place }) => place);
+    const failed = groupBy(await unit.attempts.failingInDepth(goals), ({ place }) => place);
     for (const [place, own] of failed) losses.set(place, { goal: own[0]! });
     return failed.size === 0
       ? [...places]
@@ -192,7 +192,7 @@ export class Custody {
       const isBorn = and(not(unit.in(before, this.isOpen)), unit.in(end.heap, this.isOpen));
       return segment.goal(isBorn, this.movedTo(places, segment));
     });
-    return (await unit.attempts.failing(goals))[0];
+    return (await unit.attempts.failingInDepth(goals))[0];
   }
 
   /** The segments of the transitions that make a promise of the site, themselves or in a call that is not inlined. */
@@ -219,13 +219,40 @@ export class Custody {
   }
 
   /** A place that the segment leaves alone can't have been given the resolvers, and only makes the goal larger. */
-  private movedTo(places: readonly Place[], { before, end }: Segment): Term {
+  private movedTo(places: readonly Place[], { before, end, transition }: Segment): Term {
     const { unit } = this;
     const isChanged = (place: Place): boolean => {
       const has = and(this.subjectOf(place).premise, place.holds(unit.promise));
       return unit.in(before, has) !== unit.in(end.heap, has);
     };
-    return unit.in(end.heap, this.anyOf(places.filter(isChanged)));
+    const changed = places.filter(isChanged);
+    // The solver is told the likeliest element, which is one that the step has written in its own object.
+    const written = unique(
+      transition.writes.flatMap(({ table, keys: [, key] }) => (table.role === "data" && key) || []),
+    );
+    const likely = changed.flatMap((place) => {
+      const [{ variables, premise }, [self]] = [this.subjectOf(place), transition.inputs];
+      if (
+        isTask(place.keeper) ||
+        place.keys.length !== 1 ||
+        place.keys[0]!.sort !== "Int" ||
+        !self?.valueSet.sites.size
+      )
+        return [];
+      const has = unit.in(end.heap, and(premise, place.holds(unit.promise)));
+      return written
+        .filter(({ sort }) => sort === "Int")
+        .map((key) =>
+          substitute(
+            has,
+            new Map([
+              [variables[0]!, unwrap("object", self.term)],
+              [place.keys[0]!, key],
+            ]),
+          ),
+        );
+    });
+    return or(...likely, unit.in(end.heap, this.anyOf(changed)));
   }
 
   private demandsFor({ keeper, isOccupied, text }: Place): Demand[] {
