@@ -4,10 +4,11 @@ import { ValueSet } from "../flow/value-set.js";
 import type { Location } from "../ir/location.js";
 import type { Procedure } from "../ir/program.js";
 import { and, forall, fresh, implies, TRUE, wrap } from "../smt/build.js";
-import { subterms } from "../smt/rewrite.js";
+import { functionsIn, subterms } from "../smt/rewrite.js";
 import type { Term } from "../smt/term.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";
 import { variableOf } from "../symbolic/execute/predicates.js";
+import { OWNER } from "../symbolic/ghost/owners.js";
 import { type Heap, type Table, tablesIn } from "../symbolic/heap/heap.js";
 import type { Region } from "../symbolic/heap/layout.js";
 import { Memo } from "../symbolic/heap/memo.js";
@@ -91,7 +92,8 @@ export class Fact {
     this.reads = tablesIn(claim);
     this.tables = new Set([...tablesIn(subject.premise), ...this.reads]);
     const isHandle = subject.kind && isImplicit(subject.kind) && namesTask(claim, subject.variables[0]!);
-    const isOptional = subject.kind && isImplicit(subject.kind) && !isHandle;
+    // What it says of its owner may show that it is the only task there, whatever the query is about.
+    const isOptional = subject.kind && isImplicit(subject.kind) && !isHandle && !functionsIn(claim).has(OWNER);
     this.needs = isOptional ? [...this.reads].filter((table) => isMutable(execution, table)) : [];
   }
 

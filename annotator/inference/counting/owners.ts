@@ -90,15 +90,19 @@ export function ownerGuesses(context: Context, balances: readonly Balance[]): Ca
     const later = successorsOf(context, kind);
     const ahead = balances.filter(({ terms }) => terms.some(([place]) => place.kind && later.has(place.kind)));
     // It also leads the prover from a task to the sums that count it.
-    const hasPart = (region: Region): Term => {
+    const hasPart = (region: Region): Term[] => {
       const part = heap.read(partTable(layout, region), ownerOf(task));
       const { premise, variables } = objectsOf(execution, region);
-      return and(substitute(premise, new Map([[variables[0]!, part]])), equal(ownerOf(part), ownerOf(task)));
+      const fields = placesIn(counting).filter((place) => place.role === "variable" && place.region === region);
+      return [
+        and(substitute(premise, new Map([[variables[0]!, part]])), equal(ownerOf(part), ownerOf(task))),
+        ...fields.map((place) => atMost(int(0), amountIn(place, heap.read(place.table, part)))),
+      ];
     };
     return [
       ...[...kind.slots.values()].flatMap((table) => ofValue(valueIn(table), ownerOf(task))),
       ...(awaited ? hasHeir(valueIn(awaited), isHeirKind(kind) ? task : NONE) : []),
-      ...unique(ahead.flatMap(({ region }) => region ?? [])).map(hasPart),
+      ...unique(ahead.flatMap(({ region }) => region ?? [])).flatMap(hasPart),
       ...(counting.length > 0 ? [less(int(0), heap.read(waitingCount(layout, kind), ownerOf(task)))] : []),
       ...(awaited ? aliasesOf(context, kind, task) : []),
       ...(hasGlobals ? [equal(ownerOf(task), NO_OWNER)] : []),
