@@ -68,7 +68,7 @@ function stub(...answers: AnyFunction[]): ReturnType<Toolkit["stub"]> {
 function microtasks(simulation: Simulation): Promise<void> {
   return new Promise((goOn) => {
     const join = async (): Promise<void> => {
-      for (let turns = simulation.choose(MAX_TURNS); turns > 0; turns -= 1) await undefined;
+      for (let turns = simulation.choose(MAX_TURNS); turns > 0; turns -= 1) await Promise.resolve();
       goOn();
     };
     const offer = (): void => {
