@@ -1,6 +1,6 @@
 // The checker beside Frama-C WP and Dafny, and beside itself: medians of alternating rounds, in wall time and in the
 // processor time of all threads, which it reads from Linux's /proc. Run `npm run build` first.
-//   npx tsx bench/checker/speed.ts [race] [classes] [one-class] [examples] [watch]
+//   npx tsx bench/checker/speed.ts [race] [classes] [one-class] [unrelated] [listeners] [examples] [watch]
 // "race" needs Debian's frama-c-base, why3, z3 and dafny, and `why3 config detect`.
 import { spawn } from "node:child_process";
 import { cpSync, readFileSync } from "node:fs";
@@ -9,7 +9,7 @@ import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { variantsOf } from "../../test/cases/variants.js";
 import { CLI, Folder, project, ROOT } from "../../test/support/project.js";
-import { type Layout, program } from "./programs.js";
+import { type Layout, listeningClasses, program, unrelatedFiles } from "./programs.js";
 
 const ROUNDS = Number(process.env.ROUNDS ?? 5);
 
@@ -74,12 +74,32 @@ function race(): void {
 }
 
 function scale(layout: Layout): void {
-  const [small, large] = [30, 300].map((handlers) => project({ "devices.ts": program(handlers, layout) }));
+  const [one, small, large] = [3, 30, 300].map((handlers) => project({ "devices.ts": program(handlers, layout) }));
   let edit = 1;
   compare(`Handlers, ${layout}`, {
-    "300, --no-cache": () => check(large!, "--no-cache"),
+    "3, --no-cache": () => check(one!, "--no-cache"),
     "30, --no-cache": () => check(small!, "--no-cache"),
+    "300, --no-cache": () => check(large!, "--no-cache"),
     "300, one edited": () => check(large!.write({ "devices.ts": program(300, layout, (edit += 1)) })),
+  });
+}
+
+function unrelated(): void {
+  const device = { "device.ts": program(3, "spread over classes") };
+  const [alone, large] = [project(device), project({ ...device, ...unrelatedFiles(100_000) })];
+  const tsc = join(ROOT, "node_modules/typescript/bin/tsc");
+  compare("100,000 unrelated lines", {
+    "tsc --noEmit": () => prove(large, /^$/, process.execPath, tsc, "--noEmit"),
+    "the class alone": () => check(alone, "--no-cache"),
+    "the class among them": () => check(large, "--no-cache"),
+  });
+}
+
+function listeners(): void {
+  const [few, many] = [5, 50].map((count) => project({ "sessions.ts": listeningClasses(count) }));
+  compare("A listener and a timer each", {
+    "5 classes": () => check(few!, "--no-cache"),
+    "50 classes": () => check(many!, "--no-cache"),
   });
 }
 
@@ -125,6 +145,8 @@ const PARTS = {
   race,
   classes: () => scale("spread over classes"),
   "one-class": () => scale("all in one class"),
+  unrelated,
+  listeners,
   examples,
   watch,
 };
