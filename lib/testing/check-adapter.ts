@@ -64,7 +64,7 @@ export async function checkAdapter<T extends object>(options: AdapterOptions<T>)
   // Calls with no answer fit any model, so a server that is down would pass.
   if (errors.length > 0) throw errors[0];
   const outcome = checkHistory(recorder.history, { model: specification.model });
-  if (outcome.verdict === "not linearizable") throw outcome.failure;
+  if (outcome.failure) throw outcome.failure;
   if (outcome.verdict === "undecided") throw new Error(`${outcome.message} Give fewer rounds.`);
   return { calls: recorder.history.calls.length };
 }

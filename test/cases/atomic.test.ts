@@ -11,7 +11,7 @@ import { variantsIn } from "./variants.js";
 const variants = variantsIn("atomic");
 const named = (name) => load(variants.find((each) => each.name === `atomic/${name}`).source);
 /** A proof that one call keeps others out takes seconds, and its failure longer. Set ALL_CASES to check these too. */
-const SLOW = /busy-keys|waiter-queue|flag-lock\.(waits|plain)|two-servers\./;
+const SLOW = /busy-keys|waiter-queue|flag-lock\.(waits|plain)/;
 
 describe("the checker on the atomic cases", () => {
   for (const { name, source, broken, rules, proofOptional } of variants) {

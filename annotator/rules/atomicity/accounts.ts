@@ -41,7 +41,7 @@ export async function staleAccount(
     const row = keys.map((key, index) => key ?? fresh("key", table.keys[index]!));
     return and(guard, not(sameTerm(heap.read(table, ...row), now.read(table, ...row))));
   };
-  const stale = await probe(reads.toReversed().map((each) => [hasChanged(each.read), each] as const));
+  const stale = await probe(reads.map((each) => [hasChanged(each.read), each] as const));
   const end = write ? shown(position, call, write).at : call.method.at;
   if (stale === undefined) {
     const message = `${method} can do what it would not have done alone`;

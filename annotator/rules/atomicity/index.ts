@@ -96,7 +96,9 @@ class AtomicMethods {
     const blamed = hopeful.filter(({ method }) => failed.some(({ target }) => target === method.name));
     if (blamed.length === 0) return first;
     const second = this.obligationsOf(
-      await Promise.all(plans.map((plan) => (blamed.includes(plan) ? this.plan(plan.method, false) : plan))),
+      await Promise.all(
+        plans.map((plan) => (blamed.includes(plan) ? this.plan(plan.method, false) : Promise.resolve(plan))),
+      ),
     );
     const failedAgain = await this.failuresAmong(second);
     return failedAgain.some(({ refused }) => refused) ? first : second;
@@ -120,7 +122,13 @@ class AtomicMethods {
     const whole = WholeCall.of(shared, method, shared.context.execution.flow.valueSetOf(method.self!));
     const isPossible = async (formula: Term): Promise<boolean> =>
       formula !== FALSE && (await this.prover.ask(whole.transition, formula)).verdict !== "unsat";
-    if (afterUse.size === 0 || (trustsLocks && queues)) {
+    // Another server may have the same database, so a lock in this one's memory is not worth trying.
+    const isElsewhere = ({ table }: Pick<Access, "table">): boolean => {
+      const region = shared.context.execution.layout.homes.get(table)?.region;
+      return region !== undefined && "form" in region && region.outside;
+    };
+    const isLocal = ![...afterUse].some((kind) => futures.of(kind).some(isElsewhere));
+    if (afterUse.size === 0 || (trustsLocks && queues && isLocal)) {
       const queued = queuedCall(shared, futures, whole);
       return queued && !(await isPossible(queued.faults)) ? { ...atFirstUse, queued } : atFirstUse;
     }

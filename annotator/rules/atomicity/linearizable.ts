@@ -22,13 +22,7 @@ import type { Term } from "../../smt/term.js";
 import { obtain, overlaps } from "../../support/collections.js";
 import { identityOf } from "../../symbolic/heap/regions.js";
 import { type Event, journalOf } from "../../symbolic/journal.js";
-import {
-  type AtomicSegment,
-  type Checkpoint,
-  type ImplicitTask,
-  isImplicit,
-  type Transition,
-} from "../../symbolic/transition.js";
+import { type AtomicSegment, type Checkpoint, isImplicit, type Transition } from "../../symbolic/transition.js";
 import type { Account, Obligation } from "../obligation.js";
 import { staleAccount } from "./accounts.js";
 import { coverage, environmentOf } from "./coverage.js";
@@ -66,16 +60,14 @@ export function linearizableObligations(
     call.endings.flatMap((ending) => ending.background.map(({ kind }) => kind)),
   );
   const isPart = (procedure: Procedure): boolean => execution.operations.get(procedure)?.has(definition) === true;
-  const others = environmentOf(shared, isPart, background.filter(isImplicit) as ImplicitTask[]).flatMap(
-    (transition) => {
-      const isOutside = (event: Event): boolean => !event.within.some(isPart);
-      const written = journalOf(transition).flatMap((event) =>
-        event.kind === "write" && !event.isBirth && isOutside(event) ? [event.table] : [],
-      );
-      const points = overlaps(written, model.reads) ? transition.checkpoints : [];
-      return points.flatMap((point) => keepsOthers(shared, model, transition, TRUE, point));
-    },
-  );
+  const others = environmentOf(shared, isPart, background.filter(isImplicit)).flatMap((transition) => {
+    const isOutside = (event: Event): boolean => !event.within.some(isPart);
+    const written = journalOf(transition).flatMap((event) =>
+      event.kind === "write" && !event.isBirth && isOutside(event) ? [event.table] : [],
+    );
+    const points = overlaps(written, model.reads) ? transition.checkpoints : [];
+    return points.flatMap((point) => keepsOthers(shared, model, transition, TRUE, point));
+  });
   return [...model.obligations(), ...calls.flatMap((each) => each.obligations()), ...others];
 }
 

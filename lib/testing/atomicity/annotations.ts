@@ -74,7 +74,7 @@ function standIn(simulation: Simulation, database: object, method: string, given
         if (result !== BLOCKED) return reply(returned(result), () => resolve(result));
         simulation.failWith(unusable(`The model of a trusted adapter can't wait, but ${describe()} returned BLOCKED.`));
       } catch (error) {
-        reply(threw(error), () => reject(error as Error));
+        reply(threw(error), () => reject(error instanceof Error ? error : new Error(String(error))));
       }
     };
     simulation.schedule({ name: method, silent: true, touches: [{ resource: database, writes: true }], describe, run });

@@ -1,4 +1,5 @@
 // A set of keys that are in use is a lock for each.
+// proof: optional
 import { atomic, sleep } from "relyloop";
 
 export class Counters {
