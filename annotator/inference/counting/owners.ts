@@ -18,7 +18,7 @@ import type { ImplicitTask, TaskKind } from "../../symbolic/transition.js";
 import { isFrom, type Value } from "../../symbolic/values/value.js";
 import type { Candidate } from "../candidate.js";
 import { elementsOf } from "../ownership.js";
-import { amountIn, type Balance, isNumeric, placesIn } from "./places.js";
+import { amountIn, type Balance, isNumeric, type Place, placesIn } from "./places.js";
 
 export function ownerGuesses(context: Context, balances: readonly Balance[]): Candidate[] {
   const places = placesIn(balances);
@@ -88,12 +88,14 @@ export function ownerGuesses(context: Context, balances: readonly Balance[]): Ca
     const awaited = awaitedSlot(execution, kind);
     const counting = balances.filter(({ terms }) => terms.some(([place]) => place.kind === kind));
     const later = successorsOf(context, kind);
-    const ahead = balances.filter(({ terms }) => terms.some(([place]) => place.kind && later.has(place.kind)));
-    // It also leads the prover from a task to the sums that count it.
+    const concerns = ({ kind: other, site }: Place): boolean =>
+      other ? later.has(other) : !!site && !!awaited?.valueSet!.sites.has(site);
+    const ahead = balances.filter(({ terms }) => terms.some(([place]) => concerns(place)));
+    // A sum is stated where one of its fields is read, so these also lead the prover from a task to the sums that count it.
     const hasPart = (region: Region): Term[] => {
       const part = heap.read(partTable(layout, region), ownerOf(task));
       const { premise, variables } = objectsOf(execution, region);
-      const fields = placesIn(counting).filter((place) => place.role === "variable" && place.region === region);
+      const fields = placesIn(ahead).filter((place) => place.role === "variable" && place.region === region);
       return [
         and(substitute(premise, new Map([[variables[0]!, part]])), equal(ownerOf(part), ownerOf(task))),
         ...fields.map((place) => atMost(int(0), amountIn(place, heap.read(place.table, part)))),
