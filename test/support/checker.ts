@@ -5,6 +5,7 @@ import { disk, type FileSystem, listingOf } from "#annotator/support/file-system
 import { Z3Solver } from "#annotator/smt/solver/z3-solver";
 import { Z3Pool } from "#annotator/smt/solver/z3/pool";
 import { compile, discover } from "#annotator/project/index";
+import { checkLimits } from "#annotator/frontend/syntax/limits";
 import { translate } from "#annotator/frontend/translate";
 
 /** Inside this package, so that `relyloop` and `@types/node` resolve. It is never on the disk. */
@@ -40,6 +41,7 @@ export function sourcesOf(program: string | Record<string, string>) {
 
 /** The IR of all the code in a project, as if it were one unit. */
 export function translateWhole(sources) {
+  sources.checked.forEach(checkLimits);
   const [statements, none] = [new Set(sources.checked.flatMap((file) => file.statements)), new Set()];
   const selection = {
     statements,

@@ -90,7 +90,10 @@ function add(
   names: readonly string[] | undefined,
   values: readonly Expression[],
 ): Expression {
-  if (names?.length !== 0 && (!definition.extendsForeign || names?.some((name) => findMember(definition, name)))) {
+  if (
+    names?.length !== 0 &&
+    (!definition.extendsForeign || names?.some((name) => findMember(definition, name) || name in Object.prototype))
+  ) {
     return frame.unsupported(
       `\`${textOf(frame.node, 40)}\` changes the members of ${definition.name}`,
       "use a subclass",
