@@ -264,7 +264,12 @@ export class Machine {
         "move this into the method, and let the annotation only read",
       );
     }
-    const isField = entry && table.role === "data" && table.sort !== "Int" && table.keys[1] !== "Int";
+    const isField =
+      entry &&
+      row.length === table.keys.length &&
+      table.role === "data" &&
+      table.sort !== "Int" &&
+      table.keys[1] !== "Int";
     const before = isField ? this.read(table, ...row) : undefined;
     const { heap } = this.state;
     this.state.heap = heap.update(table, row, entries);
