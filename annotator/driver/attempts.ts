@@ -25,6 +25,8 @@ const WHOLE: Extent = { growth: 30_000, follows: "everything" };
 const STEPS = 1_400_000;
 const STEPS_PER_NODE = 100;
 const STEPS_FOR_A_TRY = 450_000;
+/** A small unit that leaves nothing out can't be cut down by its author either, so it gets much longer. */
+const STEPS_FOR_A_WHOLE = 7_000_000;
 
 export function fullBudget({ size }: Unit): number {
   return STEPS + size * STEPS_PER_NODE;
@@ -44,8 +46,7 @@ export async function bestOutcome<Result>(
   const core = unitOf(project, seed, CORE);
   let left = fullBudget(core) * effort;
   const tried: Outcome<Result>[] = [];
-  const tryOnce = async (unit: Unit, most: number): Promise<Outcome<Result>> => {
-    const steps = Math.min(left, most * effort);
+  const tryWith = async (unit: Unit, steps: number): Promise<Outcome<Result>> => {
     const known = tried.find((each) => isSame(each.unit, unit) && ("result" in each || each.spent >= steps));
     if (known) return known;
     const outcome = await attempt(unit, steps);
@@ -53,11 +54,13 @@ export async function bestOutcome<Result>(
     tried.push(outcome);
     return outcome;
   };
+  const tryOnce = (unit: Unit, most: number): Promise<Outcome<Result>> => tryWith(unit, Math.min(left, most * effort));
 
   const whole = wholeAtOnce(project, seed, core);
+  if (whole && isSame(whole, core)) return tryWith(whole, STEPS_FOR_A_WHOLE * effort);
   if (whole) {
-    const outcome = await tryOnce(whole, isSame(whole, core) ? Infinity : STEPS_FOR_A_TRY);
-    if ("result" in outcome || isSame(whole, core)) return outcome;
+    const outcome = await tryOnce(whole, STEPS_FOR_A_TRY);
+    if ("result" in outcome) return outcome;
   }
   let best = await tryOnce(unitOf(project, seed, FIRST), STEPS_FOR_A_TRY * 1.5);
   if ("overrun" in best) best = await tryOnce(core, Infinity);
@@ -69,7 +72,9 @@ export async function bestOutcome<Result>(
     if ("overrun" in outcome) break;
     best = outcome;
   }
-  return best;
+  if (!whole || ("ok" in best && best.ok)) return best;
+  const last = await tryWith(whole, STEPS_FOR_A_WHOLE * effort);
+  return "result" in last ? last : best;
 }
 
 /** The complete unit, if it is tiny, or if it is small and its helpers assert things that a proof should run through. */
