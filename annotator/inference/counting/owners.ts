@@ -90,7 +90,8 @@ export function ownerGuesses(context: Context, balances: readonly Balance[]): Ca
     const later = successorsOf(context, kind);
     const concerns = ({ kind: other, site }: Place): boolean =>
       other ? later.has(other) : !!site && !!awaited?.valueSet!.sites.has(site);
-    const ahead = balances.filter(({ terms }) => terms.some(([place]) => concerns(place)));
+    const near = new Set(placesIn(balances.filter(({ terms }) => terms.some(([place]) => concerns(place)))));
+    const ahead = balances.filter(({ terms }) => terms.some(([place]) => place.byLane && near.has(place)));
     // A sum is stated where one of its fields is read, so these also lead the prover from a task to the sums that count it.
     const hasPart = (region: Region): Term[] => {
       const part = heap.read(partTable(layout, region), ownerOf(task));
