@@ -26,7 +26,7 @@ const STEPS = 1_400_000;
 const STEPS_PER_NODE = 100;
 const STEPS_FOR_A_TRY = 450_000;
 /** A small unit that leaves nothing out can't be cut down by its author either, so it gets much longer. */
-const STEPS_FOR_A_WHOLE = 7_000_000;
+const STEPS_FOR_A_WHOLE = 5_000_000;
 
 export function fullBudget({ size }: Unit): number {
   return STEPS + size * STEPS_PER_NODE;

@@ -115,6 +115,8 @@ export const OBJECT_FUNCTIONS: LibraryModels = {
       (frame, call) => model(frame, call) ?? reflective(frame, call),
     ]),
   ),
+  // An async hook runs inside every `setTimeout`, `new Promise` and `await`.
+  "async_hooks.createHook": refusing("use AsyncLocalStorage, or install the hook in a file that is excluded"),
   // The code that it makes can name only globals, so it is outside code.
   Function: outsideFunction,
   "Object.assign": (frame, { args: [target, ...sources] }) => {
