@@ -9,7 +9,7 @@ import type { Context } from "../../prover/context.js";
 import { Fact, objectsOf } from "../../prover/fact.js";
 import type { HypothesisIndex } from "../../prover/hypothesis-index.js";
 import { everywhere } from "../../prover/lemmas.js";
-import type { Advisor, Demand } from "../../rules/progress/advisor.js";
+import type { Advisor, Demand } from "../../prover/advisor.js";
 import { equal, FALSE, implies, int, is, ite, not, TRUE, unwrap } from "../../smt/build.js";
 import { rewriter, subterms } from "../../smt/rewrite.js";
 import type { Term } from "../../smt/term.js";

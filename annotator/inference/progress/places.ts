@@ -9,7 +9,7 @@ import { type Site, ValueSet } from "../../flow/value-set.js";
 import { type ClassDefinition, KEY } from "../../ir/program.js";
 import type { Context } from "../../prover/context.js";
 import { objectsOf, tasksOf } from "../../prover/fact.js";
-import type { Place } from "../../rules/progress/advisor.js";
+import type { Place } from "../../prover/advisor.js";
 import { and, apply, equal, FALSE, fresh, int, ite, less, or, TRUE } from "../../smt/build.js";
 import { substitute } from "../../smt/rewrite.js";
 import type { Term } from "../../smt/term.js";

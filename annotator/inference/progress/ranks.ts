@@ -5,9 +5,7 @@
 //   while (this.locked) await this.nextRelease();             1 if the task has been woken, or else 0
 import type { Variable } from "../../ir/expression.js";
 import { tasksOf } from "../../prover/fact.js";
-import type { Simplify, TaskRank } from "../../rules/progress/advisor.js";
-import type { Rank } from "../../rules/progress/ranks.js";
-import type { Edge } from "../../rules/progress/task-graph.js";
+import type { Edge, Rank, Simplify, TaskRank } from "../../prover/advisor.js";
 import { FALSE, int, ite, minus, not, or, TRUE, unwrap } from "../../smt/build.js";
 import { substitute, subterms } from "../../smt/rewrite.js";
 import type { Term } from "../../smt/term.js";

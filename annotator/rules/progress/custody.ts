@@ -19,7 +19,7 @@ import { substitute } from "../../smt/rewrite.js";
 import type { Term } from "../../smt/term.js";
 import { groupBy, obtain, unique } from "../../support/collections.js";
 import type { ImplicitTask, Transition } from "../../symbolic/transition.js";
-import type { Demand, Place } from "./advisor.js";
+import type { Demand, Place } from "../../prover/advisor.js";
 import { type Breach, Demands } from "./demand.js";
 import { helpersOf } from "./helpful.js";
 import { label, type Obstacle, stepText, taskText } from "./obstacle.js";

@@ -12,7 +12,7 @@ import { objectsOf } from "../../prover/fact.js";
 import { and, atMost, FALSE, implies, int, less, minus, not } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
 import type { Heap } from "../../symbolic/heap/heap.js";
-import type { Demand } from "./advisor.js";
+import type { Demand } from "../../prover/advisor.js";
 import type { Inside, Segment, SegmentGoal } from "./segments.js";
 import type { Unit } from "./unit.js";
 import { acts, countOf, type Worker } from "./workers.js";

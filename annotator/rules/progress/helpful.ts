@@ -15,7 +15,7 @@ import { and, bool, FALSE, int, ite, less, or, TRUE } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
 import { isGeneral } from "../../symbolic/heap/symbols.js";
 import { isImplicit } from "../../symbolic/transition.js";
-import type { Demand } from "./advisor.js";
+import type { Demand } from "../../prover/advisor.js";
 import { Demands } from "./demand.js";
 import { label, type Obstacle, stepText } from "./obstacle.js";
 import type { Segment, SegmentGoal } from "./segments.js";

@@ -18,7 +18,7 @@ import type { HypothesisIndex } from "../../prover/hypothesis-index.js";
 import type { Prover } from "../../prover/prover.js";
 import { obtain, unique } from "../../support/collections.js";
 import { isImplicit, type Transition } from "../../symbolic/transition.js";
-import type { Advisor } from "./advisor.js";
+import type { Advisor } from "../../prover/advisor.js";
 import { Attempts } from "./attempts.js";
 import { proveEventuality } from "./eventually.js";
 import { unfairness } from "./fairness.js";

@@ -2,8 +2,9 @@
 import { and, atMost, FALSE, int, is, ite, less, or, unwrap } from "../../smt/build.js";
 import { rewriter } from "../../smt/rewrite.js";
 import type { Term } from "../../smt/term.js";
+import type { Rank } from "../../prover/advisor.js";
 
-export type Rank = readonly Term[];
+export type { Rank };
 
 /**
  * What a value of the wrong type wraps is arbitrary, and may differ from one query to the next. A rank must be one

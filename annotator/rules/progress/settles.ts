@@ -21,7 +21,6 @@ import { identityOf } from "../../symbolic/heap/regions.js";
 import { promiseSlot } from "../../symbolic/tasks/implicit.js";
 import { type ImplicitTask, isImplicit, type TaskKind } from "../../symbolic/transition.js";
 import { siteTest } from "../../symbolic/values/value.js";
-import type { Place } from "./advisor.js";
 import { Custody, type Help, isInTimer } from "./custody.js";
 import { Demands } from "./demand.js";
 import { waitsForEvent } from "./fairness.js";

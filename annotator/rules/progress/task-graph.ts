@@ -1,7 +1,7 @@
 // Which step can cause which: a node for each transition, and an edge for each task that it posts. Every step of a run
 // has a chain of such causes that goes back to a call by outside code, or to a module's top level.
-import type { Location } from "../../ir/location.js";
 import type { Procedure } from "../../ir/program.js";
+import type { Edge } from "../../prover/advisor.js";
 import type { Context } from "../../prover/context.js";
 import { pendingTable } from "../../prover/fact.js";
 import { allEqual, and, or, TRUE } from "../../smt/build.js";
@@ -9,18 +9,10 @@ import { functionsIn } from "../../smt/rewrite.js";
 import type { Term } from "../../smt/term.js";
 import { groupBy, obtain } from "../../support/collections.js";
 import type { Table } from "../../symbolic/heap/heap.js";
-import { isImplicit, type Post, type TaskKind, type Transition } from "../../symbolic/transition.js";
+import { isImplicit, type TaskKind, type Transition } from "../../symbolic/transition.js";
 import { endsOf } from "./segments.js";
 
-export interface Edge {
-  readonly from: Transition;
-  readonly to: Transition;
-  readonly at: Location;
-  /** True on the runs of `from` that take it. */
-  readonly guard: Term;
-  /** Set if one step takes it at most once, and it is known which task that posts. */
-  readonly post?: Post;
-}
+export type { Edge };
 
 /** Whether the code at `guard` may be in a round of a loop that changes the table and goes round again. */
 export function isRepeated({ cutPoints }: Transition, guard: Term, table: Table): boolean {

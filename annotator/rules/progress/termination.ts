@@ -25,7 +25,7 @@ import { groupBy, pairsOf, unique } from "../../support/collections.js";
 import type { Heap } from "../../symbolic/heap/heap.js";
 import { isGeneral } from "../../symbolic/heap/symbols.js";
 import type { Transition } from "../../symbolic/transition.js";
-import type { TaskRank } from "./advisor.js";
+import type { TaskRank } from "../../prover/advisor.js";
 import { suppliesOf } from "./consumption.js";
 import { label, type Obstacle, stepText } from "./obstacle.js";
 import { isLower, isNoHigher, type Rank, total } from "./ranks.js";

@@ -13,7 +13,7 @@ import type { Heap } from "../../symbolic/heap/heap.js";
 import type { Transition } from "../../symbolic/transition.js";
 import { siteTest } from "../../symbolic/values/value.js";
 import { scenarioFor } from "../scenario.js";
-import type { Advisor } from "./advisor.js";
+import type { Advisor } from "../../prover/advisor.js";
 import type { Attempts } from "./attempts.js";
 import { Calm } from "./calm.js";
 import { type Segment, segmentsOf } from "./segments.js";

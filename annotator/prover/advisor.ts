@@ -1,11 +1,24 @@
 // What the rules for progress ask of the inference. Nothing that it answers is trusted: a rule checks each guess.
-import type { Site } from "../../flow/value-set.js";
-import type { ClassDefinition } from "../../ir/program.js";
-import type { Term } from "../../smt/term.js";
-import type { Table } from "../../symbolic/heap/heap.js";
-import type { ImplicitTask, LoopCutPoint, Transition } from "../../symbolic/transition.js";
-import type { Rank } from "./ranks.js";
-import type { Edge } from "./task-graph.js";
+import type { Site } from "../flow/value-set.js";
+import type { Location } from "../ir/location.js";
+import type { ClassDefinition } from "../ir/program.js";
+import type { Term } from "../smt/term.js";
+import type { Table } from "../symbolic/heap/heap.js";
+import type { ImplicitTask, LoopCutPoint, Post, Transition } from "../symbolic/transition.js";
+
+/** A tuple of integers, compared from the left. */
+export type Rank = readonly Term[];
+
+/** One step can cause another. */
+export interface Edge {
+  readonly from: Transition;
+  readonly to: Transition;
+  readonly at: Location;
+  /** True on the runs of `from` that take it. */
+  readonly guard: Term;
+  /** Set if one step takes it at most once, and it is known which task that posts. */
+  readonly post?: Post;
+}
 
 /** Somewhere that the resolvers of a promise can be kept: in an object, or in the locals of a pending task. */
 export interface Place {
