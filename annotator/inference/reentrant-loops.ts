@@ -25,7 +25,7 @@ export function reentrantLoopGuesses(
     ({ kind, keys }) =>
       isImplicit(kind) &&
       kind.trigger === "callback" &&
-      cut.writes.some((write) => write.table === kind.pending && write.keys[0] === keys[0]),
+      cut.writes.some((write) => write.table === kind.pending && write.entry && write.keys[0] === keys[0]),
   );
   return callbacks.slice(0, MAX_CALLBACKS).flatMap(({ kind: posted, keys: [task], slots, heap: atPost }) => {
     const kind = posted as ImplicitTask;
@@ -33,7 +33,7 @@ export function reentrantLoopGuesses(
     let heap = cut.epoch.heap.update(kind.token, [task!], () => token).update(layout.tokenHolder, [token], () => task!);
     for (const [variable, table] of kind.slots) heap = heap.update(table, [task!], () => slots.get(variable)!.term);
     for (const table of [total, byLane]) {
-      const row = cut.writes.find((write) => write.table === table)!.keys as Term[];
+      const row = cut.writes.find((write) => write.table === table && write.entry)!.keys as Term[];
       const count = plus(heap.read(table, ...row), int(1));
       heap = heap.update(table, row, () => count);
     }
