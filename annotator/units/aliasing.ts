@@ -87,6 +87,21 @@ export class Aliasing {
     return first.some((one) => second.some((other) => this.areKin(one, other)));
   }
 
+  /** Whether a receiver may be one of the objects. The compiler lets an instance pass for any class of its shape. */
+  mayBe(receiver: ts.Node, holders: readonly Holder[]): boolean {
+    const theirs = this.holdersOf(receiver);
+    const passesFor = (one: Holder, other: Holder): boolean =>
+      one.form === "instance" &&
+      other.form === "instance" &&
+      hasAll(one, other) &&
+      this.checker.isTypeAssignableTo(one.type, other.type);
+    if (this.mayAlias(holders, theirs)) return true;
+    return (
+      receiver.kind !== ts.SyntaxKind.ThisKeyword &&
+      holders.some((one) => theirs.some((other) => passesFor(one, other)))
+    );
+  }
+
   /** Stricter than `mayAlias` for two records, of which one must have all the properties that the other requires. */
   areAlike(first: readonly Holder[], second: readonly Holder[]): boolean {
     const isAlike = (one: Holder, other: Holder): boolean =>
@@ -137,10 +152,11 @@ export class Aliasing {
   }
 
   private lineageOf(declaration: ts.ClassLikeDeclaration, seen: ts.Node[] = []): ts.Node[] {
-    const written = seen.includes(declaration) ? undefined : this.index.references.baseOf(declaration);
+    if (seen.includes(declaration)) return seen;
     seen.push(declaration);
-    const base = written && this.checker.getTypeAtLocation(written);
-    for (const holder of base ? this.ofType(base) : [])
+    // A class can also stand in for one that it only `implements`.
+    const bases = (declaration.heritageClauses ?? []).flatMap(({ types }) => types);
+    for (const holder of bases.flatMap((base) => this.ofType(this.checker.getTypeAtLocation(base))))
       if (holder.form === "instance") this.lineageOf(holder.declaration, seen);
     return seen;
   }
@@ -177,7 +193,8 @@ export class Aliasing {
   /** Whether it is a variable or a field that only ever holds objects made for it, and never lets one go. */
   isConfined(written: ts.Node): boolean {
     const node = ts.isExpression(written) ? core(written) : written;
-    if (!ts.isIdentifier(node) && !ts.isPropertyAccessExpression(node)) return ts.isExpression(node) && isFresh(node);
+    if (!ts.isIdentifier(node) && !ts.isPropertyAccessExpression(node))
+      return ts.isExpression(node) && isFresh(node, this.index);
     if (!ts.isIdentifier(node) && node.expression.kind !== ts.SyntaxKind.ThisKeyword) return false;
     const [declaration] = this.index.declarationsOf(node);
     return declaration !== undefined && obtain(this.confined, declaration, () => this.confines(declaration));
@@ -187,13 +204,13 @@ export class Aliasing {
     const isVariable = ts.isVariableDeclaration(declaration) && ts.isVariableStatement(declaration.parent.parent);
     if (!isVariable && !ts.isPropertyDeclaration(declaration)) return false;
     if (!this.index.origins.isChecked(declaration)) return false;
-    if (declaration.initializer && !isFresh(declaration.initializer)) return false;
+    if (declaration.initializer && !isFresh(declaration.initializer, this.index)) return false;
     const mentions = this.index.mentionsOf(declaration);
     const home = ts.findAncestor(declaration, ts.isFunctionLike);
     // What a function returns as its last act, it can't change afterwards.
     const isAtHome = home !== undefined && mentions.every((each) => ts.findAncestor(each, ts.isFunctionLike) === home);
     const isReturned = (each: ts.Node): boolean => isAtHome && ts.isReturnStatement(wrapped(each).parent);
-    return mentions.every((each) => keepsToItself(each) || isReturned(each));
+    return mentions.every((each) => keepsToItself(each, this.index) || isReturned(each));
   }
 }
 

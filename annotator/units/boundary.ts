@@ -9,6 +9,7 @@ import {
   contains,
   hasModifier,
   isAccess,
+  isAssignment,
   isFunction,
   isModuleScope,
   isOperation,
@@ -20,6 +21,7 @@ import {
 import { ts } from "../project/compiler.js";
 import { obtain, unique } from "../support/collections.js";
 import { Aliasing, type Holder, isCollection, isLoose } from "./aliasing.js";
+import { Indirections } from "./indirections.js";
 import { Mutations } from "./mutations.js";
 import { Obligations, statementPart } from "./obligations.js";
 import { type Access, declaredBy, type Part, ProjectIndex } from "./project-index.js";
@@ -42,6 +44,7 @@ type Unplaced = Omit<Hit, "part" | "read"> & { readonly at: ts.Node };
 export class Boundary {
   private readonly hits = new Map<Part, readonly Hit[]>();
   private readonly mutations: Mutations;
+  private readonly indirections: Indirections;
 
   constructor(
     private readonly index: ProjectIndex,
@@ -49,6 +52,7 @@ export class Boundary {
     private readonly obligations: Obligations,
   ) {
     this.mutations = new Mutations(index, aliasing);
+    this.indirections = new Indirections(index, aliasing);
   }
 
   hitsOn(part: Part): readonly Hit[] {
@@ -60,6 +64,10 @@ export class Boundary {
         ...classesIn(part).map((node) => [node, this.onClass(node)] as const),
       ];
       const closers = this.usesSockets(part) ? this.obligations.socketCalls.filter(({ closes }) => closes) : [];
+      const callers = this.isGuarded(part.node)
+        ? this.indirections.callersIn(part, (node) => this.isGuarded(node))
+        : [];
+      reads.push([part.node, callers.map((at) => ({ at }))]);
       reads.push([part.node, closers.map(({ node }) => ({ at: node }))]);
       return reads.flatMap(([read, found]) =>
         found.map(({ at, ...hit }) => ({ ...hit, read, part: this.index.partOf(at)! })),
@@ -80,6 +88,16 @@ export class Boundary {
     return [
       ...this.onMember(holders, name, { isRead, values }),
       ...(isRead ? this.onComputed(holders, name, node) : []),
+      ...(isRead ? this.indirections.gettersOf(holders, name) : []).map((at) => ({
+        at,
+        effect: {
+          kind: "write" as const,
+          at,
+          holder: holders.map(({ type }) => type),
+          name,
+          type: this.aliasing.declaredType(node),
+        },
+      })),
     ];
   }
 
@@ -105,7 +123,7 @@ export class Boundary {
       const use = useOf(node);
       if (use === "shallow" || !(use === "write" ? isRead : values.length > 0)) return [];
       const theirs = aliasing.holdersOf(receiver);
-      if (!aliasing.mayAlias(holders, theirs)) return [];
+      if (!aliasing.mayBe(receiver, holders)) return [];
       // Of a value of type `any`, only what is plainly done to the member counts.
       if (
         theirs.every(isLoose) &&
@@ -197,7 +215,16 @@ export class Boundary {
   private onVariable(declaration: ts.Declaration): Unplaced[] {
     const mentions = this.index.mentionsOf(declaration);
     const isCode = ["function", "class", "constant", "foreign", "namespace"].includes(this.kindOf(declaration));
-    return mentions.flatMap((node): Unplaced[] => {
+    const unnamed = this.indirections.writersOfStatic(declaration).map((at) => ({
+      at,
+      effect: {
+        kind: "write" as const,
+        at,
+        holder: declaration,
+        type: this.index.checker.getTypeAtLocation(declaration),
+      },
+    }));
+    const named = mentions.flatMap((node): Unplaced[] => {
       if (isCode) return useOf(node) === "write" ? [{ at: node }] : [];
       const kind = this.effectOf(node, useOf(node), this.aliasing.holdersOf(node));
       return kind
@@ -210,6 +237,7 @@ export class Boundary {
           ]
         : [];
     });
+    return [...named, ...unnamed];
   }
 
   private kindOf(declaration: ts.Declaration): string {
@@ -218,7 +246,8 @@ export class Boundary {
   }
 
   /** The expressions whose entries it may look at, unless no other code can have them. */
-  private objectsReadIn({ names, accesses }: Part): ts.Node[] {
+  private objectsReadIn(part: Part): ts.Node[] {
+    const { names, accesses } = part;
     const isLookedInto = (node: ts.Node): boolean => {
       const { parent } = wrapped(node);
       const isTakenApart = ts.isVariableDeclaration(parent) && !ts.isIdentifier(parent.name);
@@ -226,7 +255,9 @@ export class Boundary {
     };
     const receivers = accesses.map(({ receiver }) => receiver);
     const all = unique(
-      [...names, ...accesses.map(({ node }) => node)].filter(isLookedInto).concat(receivers as never[]),
+      [...names, ...accesses.map(({ node }) => node)]
+        .filter(isLookedInto)
+        .concat(receivers as never[], takenApartIn(part) as never[]),
     );
     return all.filter((node) => !this.aliasing.isConfined(node));
   }
@@ -239,8 +270,16 @@ export class Boundary {
       holder.form !== "record" ||
       (!isCode(holder) && !isBuiltIn(this.index.origins.ofSymbol(holder.type.getSymbol()))) ||
       isTable(holder);
+    // `o.n = 1` matters to whoever reads `o[key]` or all of `o`. To a reader of `o.n` it is a hit by its name.
+    const isReadByName = ts.isPropertyAccessExpression(wrapped(node).parent) || ts.isObjectBindingPattern(node);
+    const writers = (holder: Holder): readonly Pick<Unplaced, "at" | "helpers">[] => [
+      ...this.mutations.of(holder),
+      ...(isReadByName ? [] : this.indirections.namedWritesTo(holder))
+        .filter(({ receiver }) => !this.isUnseen(receiver))
+        .map(({ node: at }) => ({ at })),
+    ];
     return holders.filter(isOwn).flatMap((holder) =>
-      this.mutations.of(holder).map(({ at, helpers }) => ({
+      writers(holder).map(({ at, helpers }) => ({
         at,
         helpers,
         effect: { kind: "mutate" as const, at, holder: [holder.type], type: holder.type },
@@ -252,7 +291,7 @@ export class Boundary {
   private onClass(node: ts.ClassLikeDeclaration): Unplaced[] {
     const { index, aliasing } = this;
     const instances = aliasing.ofType(index.checker.getTypeAtLocation(node)).filter(({ form }) => form === "instance");
-    const found: Unplaced[] = [];
+    const found: Unplaced[] = this.indirections.mixinsOf(instances).map((at) => ({ at }));
     for (const member of [
       ...node.members,
       ...node.members.filter(ts.isConstructorDeclaration).flatMap((each) => each.parameters),
@@ -265,9 +304,7 @@ export class Boundary {
       if (!isFunction(member) || ts.isAccessor(member))
         found.push(...this.onMember(instances, name, { isRead: false, values: aliasing.holdersOf(member.name!) }));
       if (!isFunction(member)) continue;
-      const uses = index
-        .accessesOf(name)
-        .filter(({ receiver }) => aliasing.mayAlias(instances, aliasing.holdersOf(receiver)));
+      const uses = index.accessesOf(name).filter(({ receiver }) => aliasing.mayBe(receiver, instances));
       const isReplaced = ({ node: use }: Access): boolean => ts.isMethodDeclaration(member) && useOf(use) === "write";
       found.push(...uses.filter((use) => this.isGuarded(member) || isReplaced(use)).map((use) => ({ at: use.node })));
     }
@@ -300,6 +337,24 @@ function classesIn({ node, owner }: Part): ts.ClassLikeDeclaration[] {
   if (!owner && ts.isClassDeclaration(node)) return [node];
   const found: ts.ClassLikeDeclaration[] = [];
   contains(node, (each) => ts.isClassLike(each) && found.push(each) < 0);
+  return found;
+}
+
+/** What is iterated, spread or assigned to a pattern, whatever kind of expression it is. */
+function takenApartIn({ node, members }: Part): ts.Node[] {
+  const found: ts.Node[] = [];
+  const visit = (each: ts.Node): void => {
+    if (members.some((member) => member.node === each)) return;
+    if (ts.isForOfStatement(each) || ts.isSpreadElement(each) || ts.isSpreadAssignment(each))
+      found.push(each.expression);
+    else if (ts.isArrayBindingPattern(each) && !(each.parent as ts.VariableDeclaration).initializer) found.push(each);
+    else if (ts.isVariableDeclaration(each) && ts.isArrayBindingPattern(each.name) && each.initializer)
+      found.push(each.initializer);
+    else if (isAssignment(each) && (ts.isObjectLiteralExpression(each.left) || ts.isArrayLiteralExpression(each.left)))
+      found.push(each.right);
+    ts.forEachChild(each, visit);
+  };
+  visit(node);
   return found;
 }
 

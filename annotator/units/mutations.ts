@@ -5,11 +5,14 @@
 //   function setAll<T>(xs: T[], key: keyof T, value: T[keyof T]) { for (const x of xs) x[key] = value; }
 //
 // the function is a generic writer, and each call of it is taken to change what its arguments contain.
+import { suits } from "../frontend/semantics/kinship.js";
 import { isBuiltIn } from "../frontend/semantics/origins.js";
 import {
   accessedName,
   core,
   isAccess,
+  isAssignment,
+  isFunction,
   isModuleScope,
   parametersOf,
   scopeOf,
@@ -18,22 +21,27 @@ import {
 import { ts } from "../project/compiler.js";
 import { obtain, unique } from "../support/collections.js";
 import { Aliasing, type Holder, isCollection } from "./aliasing.js";
+import { givenTo, isIndirect } from "./calls.js";
 import { declaredBy, type Part, ProjectIndex } from "./project-index.js";
 import { isFresh, isWriteTarget, useOf } from "./uses.js";
+
+/** A method such as `push` changes only collections, unknown code any plain data, and a computed key any object. */
+type Changes = "collections" | "data" | "objects";
 
 export interface Mutation {
   readonly at: ts.Node;
   readonly holders: readonly Holder[];
+  readonly changes: Changes;
   /** The generic writers that it goes through. */
   readonly helpers: readonly Part[];
 }
 
 /** What a generic writer does to one of its arguments, or to any if the `position` is not known. */
 interface GenericWrite {
-  readonly part: Part;
+  /** The function, or else the part that it is in. */
+  readonly code: ts.Node;
   readonly position: number | undefined;
-  /** A method such as `push` changes only collections, and a computed key any object. */
-  readonly changes: "collections" | "objects";
+  readonly changes: Changes;
   /** Whether it changes what the argument contains, and not only the argument. */
   readonly isDeep: boolean;
   readonly helpers: readonly Part[];
@@ -41,11 +49,13 @@ interface GenericWrite {
 
 type Write = Pick<GenericWrite, "changes" | "isDeep" | "helpers">;
 
+const COLLECTIONS = ["array", "map", "set"] as const;
 const TAKES_CALLBACK = /^(forEach|map|filter|find|some|every|reduce|flatMap|then)$/;
 
 export class Mutations {
   private found: Mutation[] | undefined;
   private readonly genericWrites = new Map<string, GenericWrite>();
+  private readonly followed = new Set<string>();
   private readonly byHolder = new Map<Holder, readonly Mutation[]>();
 
   constructor(
@@ -55,12 +65,16 @@ export class Mutations {
 
   of(holder: Holder): readonly Mutation[] {
     const { aliasing, index } = this;
-    // An instance passes for a record only if it fits, and the calls of generic writers are too many to ask that of.
-    const mayChange = (other: Holder, { helpers }: Mutation): boolean =>
+    const mayChange = (other: Holder, { changes }: Mutation): boolean =>
+      (changes === "objects" ||
+        isCollection(holder) ||
+        (changes === "data" && holder.form === "record") ||
+        holder.form === "timer") &&
       aliasing.mayOverlap(other, holder) &&
+      // An instance passes for a record only if it fits.
       (holder.form !== "instance" ||
         other.form === "instance" ||
-        (helpers.length === 0 && index.checker.isTypeAssignableTo(holder.type, other.type)));
+        index.checker.isTypeAssignableTo(holder.type, other.type));
     return obtain(this.byHolder, holder, () =>
       this.all()
         .map((mutation) => ({ ...mutation, holders: mutation.holders.filter((other) => mayChange(other, mutation)) }))
@@ -76,7 +90,7 @@ export class Mutations {
       const isMethodCall = isAccess(parent) && !isWriteTarget(wrapped(parent));
       this.note(node, { changes: isMethodCall ? "collections" : "objects", isDeep: false, helpers: [] });
     }
-    for (const node of this.givenToPackages()) this.note(node, { changes: "collections", isDeep: false, helpers: [] });
+    for (const node of this.givenAway()) this.note(node, { changes: "data", isDeep: false, helpers: [] });
     // A map's iterator also visits what is added meanwhile.
     for (const write of this.genericWrites.values()) {
       for (const { given, isItems } of this.argumentsFor(write)) {
@@ -96,25 +110,65 @@ export class Mutations {
         form === "record" &&
         (type.getSymbol()?.flags ?? 0) & ts.SymbolFlags.Interface &&
         isBuiltIn(this.index.origins.ofSymbol(type.symbol));
-      return !isBuiltInObject && (changes === "objects" || (form !== "instance" && form !== "record"));
+      if (isBuiltInObject || form === "instance") return !isBuiltInObject && changes === "objects";
+      // A `{ pop(): T }` may be an array.
+      return form !== "record" || changes !== "collections" || COLLECTIONS.some((each) => suits(type, each));
     };
     const holders = (isDeep ? aliasing.contents(own) : own).filter(canBeChanged);
     // A generic collection that a call returns has no parameter behind it to ask about.
     const isKnown = (holder: Holder): boolean =>
       !aliasing.isGeneric(holder) || (isCollection(holder) && ts.isCallExpression(at));
-    if (holders.some(isKnown)) this.found!.push({ at, holders: holders.filter(isKnown), helpers });
-    const source = holders.some((holder) => aliasing.isGeneric(holder)) ? this.sourceOf(at) : undefined;
-    if (source === undefined) return;
-    const part = this.index.partOf(at)!;
-    const write = {
-      part,
-      position: source.position,
-      changes,
-      isDeep: isDeep || source.isInside,
-      helpers: unique([part, ...helpers]),
+    if (holders.some(isKnown)) this.found!.push({ at, holders: holders.filter(isKnown), changes, helpers });
+    const generic = holders.filter((holder) => aliasing.isGeneric(holder));
+    if (generic.length === 0) return;
+    const write = { changes, isDeep, helpers: unique([this.index.partOf(at)!, ...helpers]) };
+    const source = this.sourceOf(at);
+    if (source)
+      this.addWriter(this.index.partOf(at)!.node, source.position, { ...write, isDeep: isDeep || source.isInside });
+    if (generic.some(({ type }) => !(type.flags & ts.TypeFlags.Any))) this.followBack(at, write);
+  }
+
+  private addWriter(code: ts.Node, position: number | undefined, write: Write): void {
+    obtain(this.genericWrites, keyOf(code, write, position), () => ({ ...write, code, position }));
+  }
+
+  /** From a generic object to where it had a type: what is assigned to its variable or field, or passed for it. */
+  private followBack(at: ts.Expression, write: Write): void {
+    const key = keyOf(at, write, at.end);
+    if (this.followed.has(key)) return;
+    this.followed.add(key);
+    const isField = isAccess(at) && at.expression.kind === ts.SyntaxKind.ThisKeyword;
+    if (!isField && !ts.isIdentifier(at)) {
+      const outer = ts.isCallExpression(at) ? core(at.expression) : at;
+      if (isAccess(outer)) this.followBack(core(outer.expression), { ...write, isDeep: true });
+      return;
+    }
+    for (const declaration of this.index.declarationsOf(at).filter((each) => this.index.origins.isInProject(each))) {
+      const loop = declaration.parent.parent as ts.Node | undefined;
+      if (loop && ts.isForOfStatement(loop)) this.note(core(loop.expression), { ...write, isDeep: true });
+      if (ts.isParameter(declaration)) {
+        const position = declaration.dotDotDotToken ? undefined : parametersOf(declaration.parent).indexOf(declaration);
+        this.addWriter(declaration.parent, position, write);
+      }
+      for (const value of this.valuesOf(declaration, write.isDeep)) {
+        if (this.followed.has(keyOf(value, write))) continue;
+        this.followed.add(keyOf(value, write));
+        if (write.isDeep || !isFresh(value, this.index)) this.note(value, write);
+      }
+    }
+  }
+
+  /** What is assigned to a variable or a field, and if `isDeep`, what is put into it. */
+  private valuesOf(declaration: ts.Declaration, isDeep: boolean): ts.Expression[] {
+    const assigned = (target: ts.Node): ts.Expression[] =>
+      isAssignment(target.parent) && target.parent.left === target ? [target.parent.right] : [];
+    const stored = (mention: ts.Node): readonly ts.Expression[] => {
+      const { parent } = wrapped(mention);
+      if (!isDeep || !isAccess(parent) || useOf(mention) !== "mutate") return assigned(wrapped(mention));
+      return ts.isCallExpression(parent.parent) ? parent.parent.arguments : assigned(parent);
     };
-    const key = [part.node.getSourceFile().fileName, part.node.pos, write.position, changes, write.isDeep].join();
-    if (!this.genericWrites.has(key)) this.genericWrites.set(key, write);
+    const { initializer } = declaration as ts.VariableDeclaration;
+    return [...(initializer ? [initializer] : []), ...this.index.mentionsOf(declaration).flatMap(stored)].map(core);
   }
 
   /** The argument of its part that an object may come from. A field's own name says which object that is. */
@@ -124,14 +178,16 @@ export class Mutations {
     if (root.kind === ts.SyntaxKind.ThisKeyword) return undefined;
     const [declaration] = ts.isIdentifier(root) ? this.index.declarationsOf(root) : [];
     if (declaration === undefined)
-      return isFresh(root) && root === node ? undefined : { position: undefined, isInside: true };
+      return isFresh(root, this.index) && root === node ? undefined : { position: undefined, isInside: true };
     const isReassigned = (): boolean => this.index.mentionsOf(declaration).some((each) => useOf(each) === "write");
     if (isModuleScope(scopeOf(declaration))) return undefined;
     const isOutermost = ts.findAncestor(declaration.parent.parent, ts.isFunctionLike) === undefined;
     if (ts.isParameter(declaration) && isOutermost && !declaration.dotDotDotToken && !isReassigned())
       return { position: parametersOf(declaration.parent).indexOf(declaration), isInside: root !== node };
     const isMadeHere =
-      ts.isVariableDeclaration(declaration) && !!declaration.initializer && isFresh(declaration.initializer);
+      ts.isVariableDeclaration(declaration) &&
+      !!declaration.initializer &&
+      isFresh(declaration.initializer, this.index);
     return isMadeHere && root === node && !isReassigned() ? undefined : { position: undefined, isInside: true };
   }
 
@@ -144,49 +200,66 @@ export class Mutations {
     });
     const isNamed = (node: ts.Node): boolean => {
       const { parent } = wrapped(node);
-      return (
-        ts.isElementAccessExpression(parent) &&
-        this.index.references.nameOfAccess(parent)?.match(/^\D/) != null &&
-        isWriteTarget(wrapped(parent))
-      );
+      const name = ts.isElementAccessExpression(parent) ? this.index.references.nameOfAccess(parent) : undefined;
+      return name !== undefined && /^(?!length$)\D/.test(name) && isWriteTarget(wrapped(parent));
     };
     return candidates
       .map(core)
       .filter((node) => useOf(node) === "mutate" && !isNamed(node) && !this.aliasing.isConfined(node));
   }
 
-  /** The arguments of a package's functions, such as `pull(list, item)`. Node's own change no collections. */
-  private givenToPackages(): ts.Expression[] {
-    const { index } = this;
-    const callOf = (name: ts.Identifier): ts.CallExpression[] => {
-      const callee = isAccess(name.parent) && name.parent.expression === name ? name.parent : name;
-      const call = callee.parent;
-      if (!ts.isCallExpression(call) || call.expression !== callee) return [];
-      return index.declarationsOf(name).some((each) => index.origins.of(each)?.kind === "package") ? [call] : [];
-    };
-    const given = index.parts.flatMap(({ names }) => names.flatMap(callOf)).flatMap((call) => call.arguments.map(core));
-    return given.filter((node) => !isFresh(node) && this.aliasing.holdersOf(node).some(isCollection));
+  /** The arguments of code that is not known, such as `pull(list, item)` or a callback. Node's own changes no plain data. */
+  private givenAway(): ts.Expression[] {
+    const { aliasing, index } = this;
+    const isData = (holder: Holder): boolean =>
+      isCollection(holder) || (holder.form === "record" && holder.type.getCallSignatures().length === 0);
+    return index.calls
+      .filter((call) => givenTo(call).length > 0 && isIndirect(call, index))
+      .flatMap(givenTo)
+      .filter((node) => !isFresh(node, index) && aliasing.holdersOf(node).some(isData));
   }
 
-  private argumentsFor({ part, position }: GenericWrite): { given: ts.Expression; isItems: boolean }[] {
-    const declarations = part.owner ? [part.node as ts.Declaration] : declaredBy(part);
-    return declarations
-      .flatMap((each) => this.index.mentionsOf(each))
-      .flatMap((mention) => {
-        const { parent } = wrapped(mention);
-        if (!ts.isCallExpression(parent) && !ts.isNewExpression(parent)) return [];
-        const args: readonly ts.Expression[] = parent.arguments ?? [];
-        const callee = core(parent.expression);
-        // In `clients.forEach(reset)` the items are what gets written.
-        if (callee !== mention)
-          return isAccess(callee) && TAKES_CALLBACK.test(accessedName(callee) ?? "")
-            ? [{ given: core(callee.expression), isItems: true }]
-            : [];
-        const isPlaced = position !== undefined && !args.some(ts.isSpreadElement);
-        return (isPlaced ? args.slice(position, position + 1) : args).map((each) => ({
-          given: core(ts.isSpreadElement(each) ? each.expression : each),
-          isItems: ts.isSpreadElement(each),
-        }));
-      });
+  /** Where a function or a part is named. A method also runs where the one that it overrides is called. */
+  private mentionsOf(code: ts.Node): ts.Node[] {
+    const { aliasing, index } = this;
+    if (ts.isMethodDeclaration(code) && ts.isClassLike(code.parent)) {
+      const instances = aliasing.holdersOf(code.parent);
+      const overridden = index
+        .accessesOf(index.references.memberName(code.name) ?? "")
+        .filter(
+          ({ node, receiver }) =>
+            index.declarationsOf(node).length > 0 && aliasing.mayAlias(instances, aliasing.holdersOf(receiver)),
+        );
+      return unique([...index.mentionsOf(code), ...overridden.map(({ node }) => node)]);
+    }
+    const part = index.partOf(code)!;
+    if (part.node === code && !part.owner) return declaredBy(part).flatMap((each) => index.mentionsOf(each));
+    const named = ts.isConstructorDeclaration(code) ? code.parent : ts.isExpression(code) ? wrapped(code).parent : code;
+    const isDeclared =
+      ts.isVariableDeclaration(named) || ts.isClassDeclaration(named) || (named === code && isFunction(code));
+    return isDeclared ? index.mentionsOf(named as ts.Declaration) : [];
   }
+
+  private argumentsFor({ code, position }: GenericWrite): { given: ts.Expression; isItems: boolean }[] {
+    return this.mentionsOf(code).flatMap((mention) => {
+      const { parent } = wrapped(mention);
+      if (!ts.isCallExpression(parent) && !ts.isNewExpression(parent)) return [];
+      const args: readonly ts.Expression[] = parent.arguments ?? [];
+      const callee = core(parent.expression);
+      // In `clients.forEach(reset)` the items are what gets written.
+      if (callee !== mention)
+        return isAccess(callee) && TAKES_CALLBACK.test(accessedName(callee) ?? "")
+          ? [{ given: core(callee.expression), isItems: true }]
+          : [];
+      const isPlaced = position !== undefined && !args.some(ts.isSpreadElement);
+      return (isPlaced ? args.slice(position, position + 1) : args).map((each) => ({
+        given: core(ts.isSpreadElement(each) ? each.expression : each),
+        isItems: ts.isSpreadElement(each),
+      }));
+    });
+  }
+}
+
+function keyOf(node: ts.Node, { changes, isDeep }: Write, detail?: number): string {
+  return [node.getSourceFile().fileName, node.pos, node.kind, detail, changes, isDeep].join();
 }

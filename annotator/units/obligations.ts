@@ -16,6 +16,8 @@ const MARKER = /^\/\/\s*@relyloop\b/;
 const RELYLOOP = /^relyloop($|\/)/;
 /** relyloop's functions that state something or change the set of tasks. Decorators are found by themselves. */
 const STATING = /^relyloop:(always|requires|decreases|loopInvariant|post\w*|del)$/;
+/** A file that has not opted in can still reach these through a namespace that exports them again. */
+const MAY_STATE = /\b(always|requires|decreases|loopInvariant|post\w*|del)\(/;
 const STARTING = /^relyloop:(run|explore)$/;
 const TRUSTING = /^relyloop:(assume|trusted)$/;
 const ASSERTING = /^(assert(\/strict)?|strict)(\.\w+)?$/;
@@ -76,7 +78,7 @@ export class Obligations {
   private findIn(statement: ts.Node): ts.Node[] {
     const { references } = this.index;
     const file = statement.getSourceFile();
-    if (!this.optedIn.has(file) && !file.text.includes("assert") && !file.text.includes("@")) return [];
+    if (!this.optedIn.has(file) && !MAY_STATE.test(statement.getText()) && !/assert|@/.test(file.text)) return [];
     const found: ts.Node[] = [];
     const nonNull: ts.Node[] = [];
     let isCheckedCode = false;

@@ -45,17 +45,22 @@ export interface Access {
   readonly name: string | undefined;
 }
 
+export type Call = ts.CallExpression | ts.NewExpression;
+
 export class ProjectIndex {
   readonly checker: ts.TypeChecker;
   readonly origins: Origins;
   readonly references: References;
   readonly parts: Part[] = [];
   readonly accesses: Access[] = [];
+  readonly calls: Call[] = [];
+  readonly getters: ts.GetAccessorDeclaration[] = [];
+  /** What each class extends. */
+  readonly heritage: ts.ExpressionWithTypeArguments[] = [];
   private readonly byNode = new Map<ts.Node, Part>();
   private readonly namesByText = new Map<string, ts.Identifier[]>();
   private readonly accessesByName = new Map<string | undefined, Access[]>();
   private readonly renamings: ts.Identifier[] = [];
-  private readonly heritage: ts.ExpressionWithTypeArguments[] = [];
   private readonly declared = new Map<ts.Node, readonly ts.Declaration[]>();
   private aliases: ReadonlyMap<ts.Node | undefined, readonly ts.Identifier[]> | undefined;
 
@@ -169,6 +174,8 @@ export class ProjectIndex {
     const part = isMember && !ts.isConstructorDeclaration(node) ? this.addPart(node, outer) : outer;
     part.size += 1;
     if (isBase(node)) this.heritage.push(node);
+    if (ts.isCallExpression(node) || ts.isNewExpression(node)) this.calls.push(node);
+    if (ts.isGetAccessorDeclaration(node)) this.getters.push(node);
     this.noteRenaming(node);
     if (ts.isIdentifier(node) && isReference(node)) {
       part.names.push(node);

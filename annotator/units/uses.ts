@@ -1,4 +1,5 @@
 // What an expression's place in the code lets it do to the value that it names. It goes by syntax alone.
+import { isBuiltIn } from "../frontend/semantics/origins.js";
 import {
   accessedName,
   type AccessNode,
@@ -10,6 +11,7 @@ import {
   wrapped,
 } from "../frontend/syntax/nodes.js";
 import { ts } from "../project/compiler.js";
+import type { ProjectIndex } from "./project-index.js";
 
 /**
  * `write`: it is assigned or deleted. `mutate`: its entries are changed, as by `x.push(1)` or `x[k] = 1`. `shallow`:
@@ -19,7 +21,9 @@ import { ts } from "../project/compiler.js";
 export type Use = "write" | "mutate" | "shallow" | "inside" | "converted" | "leak";
 
 const words = (text: string): ReadonlySet<string> => new Set(text.split(" "));
-const MUTATORS = words("push pop shift unshift splice sort reverse fill copyWithin set add delete clear refresh");
+export const MUTATORS = words(
+  "push pop shift unshift splice sort reverse fill copyWithin set add delete clear refresh",
+);
 const RETURN_RECEIVER = words("sort reverse fill copyWithin set add refresh");
 const SHALLOW = words("length size has includes indexOf lastIndexOf");
 const COMPARISONS = words("=== !== == != instanceof in");
@@ -50,7 +54,15 @@ function useAsReceiver(access: AccessNode): Use {
   const name = accessedName(access);
   if (isWriteTarget(wrapped(access))) return name === undefined || name === "length" ? "mutate" : "inside";
   if (name !== undefined && MUTATORS.has(name)) return "mutate";
+  if (givesItselfToCallback(access)) return "leak";
   return name !== undefined && SHALLOW.has(name) ? "shallow" : "inside";
+}
+
+/** As in `xs.forEach((x, i, all) => ...)`. */
+function givesItselfToCallback({ parent }: AccessNode): boolean {
+  const [callback] = ts.isCallExpression(parent) ? parent.arguments : [];
+  const position = ts.isCallExpression(parent) && /\.reduce(Right)?$/.test(parent.expression.getText()) ? 3 : 2;
+  return !!callback && ts.isFunctionLike(callback) && callback.parameters.length > position;
 }
 
 function isReflectiveWrite({ expression }: ts.CallExpression): boolean {
@@ -89,26 +101,31 @@ export function isWriteTarget(node: ts.Node): boolean {
 }
 
 /** Whether no other name can come to hold the value by way of this use. */
-export function keepsToItself(node: ts.Node): boolean {
+export function keepsToItself(node: ts.Node, index: ProjectIndex): boolean {
   const use = useOf(node);
   const { parent } = wrapped(node);
   if (use === "write")
-    return isOperation(parent, ts.SyntaxKind.EqualsToken) && isFreshlyAssigned(parent as ts.BinaryExpression);
+    return isOperation(parent, ts.SyntaxKind.EqualsToken) && isFreshlyAssigned(parent as ts.BinaryExpression, index);
   if (use !== "mutate") return use !== "leak";
   // `xs.sort()` and `Object.assign(x, y)` give the object itself.
   const givesItself = !isAccess(parent) || RETURN_RECEIVER.has(accessedName(parent) ?? "");
   return !givesItself || ts.isExpressionStatement((isAccess(parent) ? parent.parent : parent).parent);
 }
 
-function isFreshlyAssigned({ right, parent }: ts.BinaryExpression): boolean {
-  return ts.isExpressionStatement(parent) && isFresh(right);
+function isFreshlyAssigned({ right, parent }: ts.BinaryExpression, index: ProjectIndex): boolean {
+  return ts.isExpressionStatement(parent) && isFresh(right, index);
 }
 
 /** Whether the expression makes a new array, collection or record. */
-export function isFresh(written: ts.Expression): boolean {
+export function isFresh(written: ts.Expression, index: ProjectIndex): boolean {
   const node = core(written);
   if (ts.isArrayLiteralExpression(node) || ts.isObjectLiteralExpression(node)) return true;
-  if (ts.isConditionalExpression(node)) return isFresh(node.whenTrue) && isFresh(node.whenFalse);
+  if (ts.isConditionalExpression(node)) return isFresh(node.whenTrue, index) && isFresh(node.whenFalse, index);
   if (ts.isNewExpression(node)) return /^(Array|(Weak)?(Map|Set))$/.test(node.expression.getText());
-  return ts.isCallExpression(node) && isAccess(node.expression) && MAKES_NEW.has(accessedName(node.expression) ?? "");
+  if (!ts.isCallExpression(node) || !isAccess(node.expression)) return false;
+  // Somebody's own `pool.create()` may well give an object that others have.
+  const isJavaScripts = (each: ts.Declaration): boolean => isBuiltIn(index.origins.of(each));
+  return (
+    MAKES_NEW.has(accessedName(node.expression) ?? "") && index.declarationsOf(node.expression).every(isJavaScripts)
+  );
 }

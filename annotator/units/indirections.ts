@@ -1,0 +1,112 @@
+// The ways to reach a unit's state or code without the name by which the unit knows it.
+import { declaredName } from "../frontend/emit/context.js";
+import { isBuiltIn } from "../frontend/semantics/origins.js";
+import { contains, hasModifier, isFunction, isStatic, wrapped } from "../frontend/syntax/nodes.js";
+import { ts } from "../project/compiler.js";
+import { obtain } from "../support/collections.js";
+import { Aliasing, type Holder } from "./aliasing.js";
+import { calleeOf, isIndirect } from "./calls.js";
+import { type Access, type Call, type Part, ProjectIndex } from "./project-index.js";
+import { useOf } from "./uses.js";
+
+export class Indirections {
+  private namedWrites: readonly Access[] | undefined;
+  private indirectCalls: readonly Call[] | undefined;
+  private readonly writesByHolder = new Map<Holder, readonly Access[]>();
+
+  constructor(
+    private readonly index: ProjectIndex,
+    private readonly aliasing: Aliasing,
+  ) {}
+
+  /** Each `o.name = ...` in which `o` may be this record. */
+  namedWritesTo(holder: Holder): readonly Access[] {
+    if (holder.form !== "record") return [];
+    const { aliasing, index } = this;
+    const writes = (this.namedWrites ??= index.accesses.filter(
+      ({ name, node }) => name !== undefined && useOf(node) === "write",
+    ));
+    const isIt = (other: Holder): boolean => other.form === "record" && aliasing.mayOverlap(other, holder);
+    return obtain(this.writesByHolder, holder, () =>
+      writes.filter(({ receiver }) => aliasing.holdersOf(receiver).some(isIt)),
+    );
+  }
+
+  /** The getters that may be behind what looks like a field of a record. */
+  gettersOf(holders: readonly Holder[], name: string): ts.Node[] {
+    const { aliasing, index } = this;
+    const records = holders.filter(({ form }) => form === "record");
+    return index.getters.filter(
+      (getter) =>
+        records.length > 0 &&
+        index.references.memberName(getter.name) === name &&
+        aliasing.areAlike(records, aliasing.holdersOf(getter.parent)),
+    );
+  }
+
+  /** Where the class of a static field is itself handed over, as in `Object.assign(Limits, options)`. */
+  writersOfStatic(field: ts.Declaration): ts.Node[] {
+    if (!ts.isPropertyDeclaration(field) || !isStatic(field) || ts.isPrivateIdentifier(field.name)) return [];
+    if (hasModifier(field, ts.ModifierFlags.Readonly)) return [];
+    const { index } = this;
+    const isHandedOver = (mention: ts.Node): boolean => {
+      const { parent } = wrapped(mention);
+      if (!ts.isCallExpression(parent) || parent.expression === wrapped(mention)) return false;
+      return !index.declarationsOf(calleeOf(parent)).some((each) => isBuiltIn(index.origins.of(each)));
+    };
+    return index.mentionsOf(field.parent).filter((each) => useOf(each) === "mutate" || isHandedOver(each));
+  }
+
+  /** The classes that extend a value, such as a mixin's parameter, which may be the class of these instances. */
+  mixinsOf(instances: readonly Holder[]): ts.Node[] {
+    const { aliasing, index } = this;
+    return index.heritage.filter((base) => {
+      if (!ts.isHeritageClause(base.parent) || index.declarationsOf(base.expression).some(ts.isClassLike)) return false;
+      const signatures = index.checker
+        .getApparentType(index.checker.getTypeAtLocation(base.expression))
+        .getConstructSignatures();
+      const made = signatures.flatMap((each) => aliasing.ofType(each.getReturnType()));
+      return aliasing.mayAlias(
+        instances,
+        made.filter(({ form }) => form !== "loose"),
+      );
+    });
+  }
+
+  /** The calls that may run a guarded function of this part as a value: `api.take(0)`, `alias(0)`, `server[command](0)`. */
+  callersIn(part: Part, isGuarded: (code: ts.Node) => boolean): ts.Node[] {
+    const { checker } = this.index;
+    const guarded = new Set<ts.Node | undefined>();
+    contains(part.node, (node) => isFunction(node) && isGuarded(node) && !guarded.add(node));
+    // Those of a class's methods are found by the type of their receiver.
+    const byName = [...guarded].flatMap((code) => {
+      const name =
+        ts.isClassLike(code!.parent) || ts.isSourceFile(code!.parent)
+          ? undefined
+          : declaredName(code as ts.FunctionExpression);
+      return name ? this.index.accessesOf(name.getText()).filter(({ node }) => this.mayBeOwn(node)) : [];
+    });
+    const runsOne = (call: Call): boolean => {
+      const type = checker.getTypeAtLocation(calleeOf(call));
+      const alternatives = type.isUnion() ? type.types : [type];
+      return (
+        alternatives.some((each) => each.getCallSignatures().some(({ declaration }) => guarded.has(declaration))) ||
+        this.mayPick(call, guarded)
+      );
+    };
+    this.indirectCalls ??= this.index.calls.filter((call) => isIndirect(call, this.index));
+    return [...byName.map(({ node }) => node), ...this.indirectCalls.filter(runsOne)];
+  }
+
+  private mayBeOwn(member: ts.Node): boolean {
+    return this.index.declarationsOf(member).some((each) => this.index.origins.isInProject(each));
+  }
+
+  /** Whether it calls a computed member of an object that has one of the functions. */
+  private mayPick(call: Call, functions: ReadonlySet<ts.Node | undefined>): boolean {
+    const callee = calleeOf(call);
+    if (!ts.isElementAccessExpression(callee)) return false;
+    const members = this.aliasing.holdersOf(callee.expression).flatMap(({ type }) => type.getProperties());
+    return members.some(({ valueDeclaration }) => valueDeclaration && functions.has(valueDeclaration));
+  }
+}
