@@ -22,7 +22,7 @@ const LAYERS = {
   symbolic: [...DATA, "smt", "flow"],
   prover: EXECUTION,
   rules: [...EXECUTION, "prover"],
-  inference: [...EXECUTION, "prover"],
+  inference: [...EXECUTION, "prover", "rules"],
   runs: DATA,
   repro: [...DATA, "project"],
   diagnosis: [...PROOF, "runs"],
@@ -58,7 +58,7 @@ export default defineConfig(
     const others = Object.keys(LAYERS).filter((other) => other !== layer && !allowed.includes(other));
     const patterns = [
       {
-        regex: `^(\.\./)+(${others.join("|")})/`,
+        regex: `^([.][.]/)+(${others.join("|")})/`,
         message: `annotator/${layer} may import only ${allowed.join(", ") || "itself"}.`,
       },
       ...(layer === "project"

@@ -29,14 +29,14 @@ export interface Request extends Setting {
   readonly paths: readonly string[];
   readonly parsed: ParsedFiles;
   readonly solverFor: (project: Project) => Solver;
-  readonly findingsFor: (project: Project) => Findings | undefined;
+  readonly findingsFor?: (project: Project) => Findings | undefined;
   readonly deadline?: number;
 }
 
 export async function verifyProjects(request: Request, onProgress?: Progress): Promise<CheckResult> {
   const { results, skipped } = await inEachProject(request, async (sources, solver, { focus }, project) => {
     const { folder, notes, configuration } = project;
-    const findings = request.findingsFor(project);
+    const findings = request.findingsFor?.(project);
     const report = await verify(sources, solver, {
       focus,
       onProgress,

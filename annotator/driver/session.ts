@@ -129,7 +129,7 @@ export class Session {
       this.#solvers.push(solver);
       return solver;
     };
-    const findingsFor: Request["findingsFor"] = ({ name }) => {
+    const findingsFor: NonNullable<Request["findingsFor"]> = ({ name }) => {
       if (dumpSmt !== undefined) return undefined;
       const map = obtain(
         this.#findings,

@@ -95,7 +95,7 @@ function typeErrorsIn(
 ): ts.DiagnosticWithLocation[] {
   const imports = file.statements.filter((each) => RELYLOOP.test(specifierOf(each)?.text ?? ""));
   const wanted = [...new Set([...imports, ...nodes])];
-  const diagnose = program.getSemanticDiagnostics.bind(program) as DiagnosticsOfNodes;
+  const diagnose: DiagnosticsOfNodes = program.getSemanticDiagnostics.bind(program);
   return diagnose(file, undefined, nodes.includes(file) ? undefined : wanted)
     .filter((error): error is ts.DiagnosticWithLocation => isError(error) && error.file === file)
     .filter(({ start }) => wanted.some(({ pos, end }) => pos <= start && start < end))

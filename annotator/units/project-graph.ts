@@ -125,7 +125,7 @@ export class ProjectGraph {
     return this.isOpen(part) ? [] : this.usersOf(part);
   }
 
-  /** The callers that must meet its precondition. Those of a method are hits of the boundary check. */
+  /** The callers that can't be left out, as when they must meet its precondition. Those of a method are hits of the boundary check. */
   guardedCallersOf(part: Part): readonly Part[] {
     const { node, owner } = part;
     const code = !owner && ts.isClassDeclaration(node) ? constructorOf(node) : node;
@@ -134,7 +134,22 @@ export class ProjectGraph {
     return [
       ...(code && isFunction && this.boundary.isGuarded(code) ? this.usersOf(part) : []),
       ...evaluators.map((each) => this.index.partOf(each)!),
+      ...this.factoriesOf(part),
     ];
+  }
+
+  /** Outside code can't call a private constructor, so nothing stands in for `static create() { return new this(); }`. */
+  private factoriesOf(part: Part): Part[] {
+    const written = ts.isClassDeclaration(part.node) ? constructorOf(part.node) : undefined;
+    if (!written || isPublic(written)) return [];
+    const members = [part, ...this.index.subclassesOf(part)].flatMap((each) => each.members);
+    const constructs = (member: Part): boolean =>
+      contains(
+        member.node,
+        (node) =>
+          ts.isNewExpression(node) && (!ts.isIdentifier(node.expression) || this.usersOf(part).includes(member)),
+      );
+    return members.filter(constructs);
   }
 
   /** Base classes and subclasses, constants and other names, and the statements that add to a function or export it. */

@@ -92,7 +92,7 @@ rejectsEach("entry points", {
       }`,
   },
   "a public iterator writes a field": {
-    rule: "unsupported",
+    rule: "invariant",
     program: `
       @invariant((s) => s.n >= 0)
       export class S {
@@ -104,7 +104,7 @@ rejectsEach("entry points", {
       }`,
   },
   "a public async generator writes a field": {
-    rule: "unsupported",
+    rule: "invariant",
     program: `
       @invariant((s) => s.n >= 0)
       export class S {
@@ -116,10 +116,10 @@ rejectsEach("entry points", {
       }`,
   },
   "a public generator asserts after a yield": {
-    rule: "unsupported",
+    rule: "assert",
     program: `
       export class S {
-        xs: number[] = [];
+        xs: number[] = [1];
         @handler f(): void {
           this.xs = [];
         }

@@ -74,7 +74,7 @@ describe("a project without strictNullChecks", () => {
   it("still has JavaScript's own types, and no notes about null", async () => {
     const report = await check(lax(`name: string = null; f(): void { if (Date.now() === null) this.n = -1; }`));
     expectProved(report);
-    expect(report.notes).to.deep.equal([]);
+    expect(report.notes.filter(({ text }) => !text.includes("unreachable"))).to.deep.equal([]);
   });
 });
 

@@ -41,6 +41,7 @@ describe("members keyed by symbols", () => {
     `@invariant((self) => self.uses >= 0)
     export class Voucher {
       private constructor(private uses: number) {}
+      static readonly sample = new Voucher(0);
       static issue(): Voucher { return new Voucher(«1¦-1»); }
     }`,
   );
