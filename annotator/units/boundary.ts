@@ -9,7 +9,6 @@ import {
   contains,
   hasModifier,
   isAccess,
-  isAssignment,
   isFunction,
   isModuleScope,
   isOperation,
@@ -25,6 +24,7 @@ import { Indirections } from "./indirections.js";
 import { Mutations } from "./mutations.js";
 import { Obligations, statementPart } from "./obligations.js";
 import { type Access, declaredBy, type Part, ProjectIndex } from "./project-index.js";
+import { objectsReadIn } from "./reads.js";
 import { isWriteTarget, type Use, useOf } from "./uses.js";
 
 export interface Hit {
@@ -40,6 +40,8 @@ export interface Hit {
 }
 
 type Unplaced = Omit<Hit, "part" | "read"> & { readonly at: ts.Node };
+
+const LISTS_VALUES = /^(Object\.(values|entries|assign)|Reflect\.get)$/;
 
 export class Boundary {
   private readonly hits = new Map<Part, readonly Hit[]>();
@@ -60,7 +62,7 @@ export class Boundary {
       const reads: (readonly [ts.Node, readonly Unplaced[]])[] = [
         ...part.accesses.map((access) => [access.node, this.onAccess(access)] as const),
         ...declaredBy(part).map((declaration) => [declaration, this.onVariable(declaration)] as const),
-        ...this.objectsReadIn(part).map((node) => [node, this.onContents(node)] as const),
+        ...objectsReadIn(part).map((node) => [node, this.onContents(node)] as const),
         ...classesIn(part).map((node) => [node, this.onClass(node)] as const),
       ];
       const closers = this.usesSockets(part) ? this.obligations.socketCalls.filter(({ closes }) => closes) : [];
@@ -73,6 +75,16 @@ export class Boundary {
         found.map(({ at, ...hit }) => ({ ...hit, read, part: this.index.partOf(at)! })),
       );
     });
+  }
+
+  /** The parts that name one of its variables, if that can change. */
+  sharersOf(part: Part): Part[] {
+    const isState = (declaration: ts.Declaration): boolean =>
+      this.hitsOn(part).some(({ read, effect }) => read === declaration && effect && effect.kind !== "expose");
+    const mentions = declaredBy(part)
+      .filter(isState)
+      .flatMap((each) => this.index.mentionsOf(each));
+    return unique(mentions.map((each) => this.index.partOf(each)!));
   }
 
   private usesSockets(part: Part): boolean {
@@ -245,23 +257,6 @@ export class Boundary {
     return (name && this.index.references.ofSymbol(this.index.checker.getSymbolAtLocation(name))?.kind) ?? "";
   }
 
-  /** The expressions whose entries it may look at, unless no other code can have them. */
-  private objectsReadIn(part: Part): ts.Node[] {
-    const { names, accesses } = part;
-    const isLookedInto = (node: ts.Node): boolean => {
-      const { parent } = wrapped(node);
-      const isTakenApart = ts.isVariableDeclaration(parent) && !ts.isIdentifier(parent.name);
-      return ["mutate", "inside", "shallow"].includes(useOf(node)) || isTakenApart || ts.isCallExpression(parent);
-    };
-    const receivers = accesses.map(({ receiver }) => receiver);
-    const all = unique(
-      [...names, ...accesses.map(({ node }) => node)]
-        .filter(isLookedInto)
-        .concat(receivers as never[], takenApartIn(part) as never[]),
-    );
-    return all.filter((node) => !this.aliasing.isConfined(node));
-  }
-
   private onContents(node: ts.Node): Unplaced[] {
     const holders = this.aliasing.holdersOf(node).filter((each) => !isLoose(each) && each.form !== "instance");
     const isCode = ({ type }: Holder): boolean =>
@@ -272,10 +267,14 @@ export class Boundary {
       isTable(holder);
     // `o.n = 1` matters to whoever reads `o[key]` or all of `o`. To a reader of `o.n` it is a hit by its name.
     const isReadByName = ts.isPropertyAccessExpression(wrapped(node).parent) || ts.isObjectBindingPattern(node);
+    // What no other code can have is changed only under its own name.
+    const isConfined = this.aliasing.isConfined(node);
+    const isIt = (receiver: ts.Node): boolean =>
+      !isConfined || this.index.declarationsOf(receiver).some((each) => this.index.declarationsOf(node).includes(each));
     const writers = (holder: Holder): readonly Pick<Unplaced, "at" | "helpers">[] => [
-      ...this.mutations.of(holder),
+      ...(isConfined ? [] : this.mutations.of(holder)),
       ...(isReadByName ? [] : this.indirections.namedWritesTo(holder))
-        .filter(({ receiver }) => !this.isUnseen(receiver))
+        .filter(({ receiver }) => isIt(receiver) && !this.isUnseen(receiver))
         .map(({ node: at }) => ({ at })),
     ];
     return holders.filter(isOwn).flatMap((holder) =>
@@ -291,7 +290,9 @@ export class Boundary {
   private onClass(node: ts.ClassLikeDeclaration): Unplaced[] {
     const { index, aliasing } = this;
     const instances = aliasing.ofType(index.checker.getTypeAtLocation(node)).filter(({ form }) => form === "instance");
-    const found: Unplaced[] = this.indirections.mixinsOf(instances).map((at) => ({ at }));
+    const found: Unplaced[] = [...this.indirections.mixinsOf(instances), ...this.indirections.amendmentsOf(node)].map(
+      (at) => ({ at }),
+    );
     for (const member of [
       ...node.members,
       ...node.members.filter(ts.isConstructorDeclaration).flatMap((each) => each.parameters),
@@ -314,7 +315,10 @@ export class Boundary {
       const isComputed = ts.isElementAccessExpression(parent) && index.references.nameOfAccess(parent) === undefined;
       const isOpened =
         each.kind === ts.SyntaxKind.ThisKeyword &&
-        (isComputed || ts.isSpreadAssignment(parent) || (ts.isCallExpression(parent) && useOf(each) === "mutate"));
+        (isComputed ||
+          ts.isSpreadAssignment(parent) ||
+          (ts.isCallExpression(parent) &&
+            (useOf(each) === "mutate" || LISTS_VALUES.test(parent.expression.getText()))));
       if (isOpened) found.push({ at: each });
       return false;
     });
@@ -337,24 +341,6 @@ function classesIn({ node, owner }: Part): ts.ClassLikeDeclaration[] {
   if (!owner && ts.isClassDeclaration(node)) return [node];
   const found: ts.ClassLikeDeclaration[] = [];
   contains(node, (each) => ts.isClassLike(each) && found.push(each) < 0);
-  return found;
-}
-
-/** What is iterated, spread or assigned to a pattern, whatever kind of expression it is. */
-function takenApartIn({ node, members }: Part): ts.Node[] {
-  const found: ts.Node[] = [];
-  const visit = (each: ts.Node): void => {
-    if (members.some((member) => member.node === each)) return;
-    if (ts.isForOfStatement(each) || ts.isSpreadElement(each) || ts.isSpreadAssignment(each))
-      found.push(each.expression);
-    else if (ts.isArrayBindingPattern(each) && !(each.parent as ts.VariableDeclaration).initializer) found.push(each);
-    else if (ts.isVariableDeclaration(each) && ts.isArrayBindingPattern(each.name) && each.initializer)
-      found.push(each.initializer);
-    else if (isAssignment(each) && (ts.isObjectLiteralExpression(each.left) || ts.isArrayLiteralExpression(each.left)))
-      found.push(each.right);
-    ts.forEachChild(each, visit);
-  };
-  visit(node);
   return found;
 }
 

@@ -71,8 +71,21 @@ export class Dependencies {
     // A namespace can hand on what any other file exports.
     return [
       statement,
+      ...this.renamingsBehind(node),
       ...targets.flatMap((each) => (ts.isSourceFile(each) ? this.everything() : [topLevelStatementOf(each)!])),
     ];
+  }
+
+  /** The `export { a as b }` and the like that decide what an imported name means. */
+  private renamingsBehind(name: ts.Node): ts.Statement[] {
+    const { checker } = this.index;
+    const chain = new Set([checker.getSymbolAtLocation(name)]);
+    for (const symbol of chain)
+      if (symbol && symbol.flags & ts.SymbolFlags.Alias) chain.add(checker.getImmediateAliasedSymbol(symbol));
+    return [...chain]
+      .flatMap((symbol) => (symbol && symbol.flags & ts.SymbolFlags.Alias ? (symbol.declarations ?? []) : []))
+      .filter((each) => this.files.has(each.getSourceFile()))
+      .flatMap((each) => topLevelStatementOf(each) ?? []);
   }
 
   private everything(): ts.Statement[] {

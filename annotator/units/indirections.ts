@@ -73,6 +73,15 @@ export class Indirections {
     });
   }
 
+  /** As in `Object.assign(Server.prototype, methods)`, wherever that stands. */
+  amendmentsOf(owner: ts.ClassLikeDeclaration): ts.Node[] {
+    const { index } = this;
+    return index
+      .accessesOf("prototype")
+      .filter(({ node, receiver }) => useOf(node) === "mutate" && index.declarationsOf(receiver).includes(owner))
+      .map(({ node }) => node);
+  }
+
   /** The calls that may run a guarded function of this part as a value: `api.take(0)`, `alias(0)`, `server[command](0)`. */
   callersIn(part: Part, isGuarded: (code: ts.Node) => boolean): ts.Node[] {
     const { checker } = this.index;

@@ -127,9 +127,9 @@ class UnitBuilder {
     if (this.needsAllMembers) for (const part of [...this.roles.keys()]) this.addMembers(part);
   }
 
-  /** A method that only reads can see a call half done, or clear a timer, so atomicity and progress leave none out. */
-  private addMembers({ members }: Part): void {
-    for (const member of members) this.add(member, "entry");
+  /** Code that only reads can see a call half done, or clear a timer, so atomicity and progress leave none out. */
+  private addMembers(part: Part): void {
+    for (const other of [...part.members, ...this.project.boundary.sharersOf(part)]) this.add(other, "entry");
   }
 
   /** Takes in the helpers that a specification calls, and the writers of what they read. */

@@ -36,7 +36,7 @@ export function handOverBase(frame: Frame, node: ts.ClassLikeDeclaration): void 
   if (!base || kind === "foreign" || (kind === "class" && isModuleClass(node))) return;
   frame.at(base, () => {
     if (mayBeAnnotated(frame.context, base.expression)) {
-      const message = `\`${textOf(base)}\` may be a class with annotations, and this subclass can't be checked against them`;
+      const message = `\`${textOf(base)}\` may be a class with annotations or assertions, and this subclass can't be checked against them`;
       frame.unsupported(message, "extend it by its name, at the top level of a module", true);
     }
     giveAway(frame, "a subclass", [frame.value(base)]);
@@ -47,13 +47,13 @@ export function handOverBase(frame: Frame, node: ts.ClassLikeDeclaration): void 
 function mayBeAnnotated(context: Context, base: ts.Expression): boolean {
   const { references, checker, classes } = context;
   const isAnnotated = (node: ts.Node | undefined): boolean =>
-    !!node && isModuleClass(node) && classes.get(node)?.annotated === true;
+    !!node && isModuleClass(node) && classes.get(node)?.checked === true;
   const names = (node: ts.Node): boolean => {
     const reference = ts.isIdentifier(node) ? references.of(node) : undefined;
-    return constructedBy(context, reference)?.annotated === true;
+    return constructedBy(context, reference)?.checked === true;
   };
   const members = checker
-    .getTypeAtLocation(base)
+    .getApparentType(checker.getTypeAtLocation(base))
     .getConstructSignatures()
     .flatMap((each) => each.getReturnType().getProperties());
   return (

@@ -58,12 +58,23 @@ export function prototypeCall(frame: Frame, node: ts.CallExpression): Expression
   if (key === "Object.setPrototypeOf" && keepsPrototype(frame, target, others[0])) return frame.value(target);
   const definition = /^Object\.(assign|definePropert(y|ies))$/.test(key) ? classOfPrototype(frame, target) : undefined;
   if (!definition) return undefined;
-  const [first, second] = others.map((each) => literalProperties(unwrap(each)));
-  if (key !== "Object.defineProperty")
-    return add(frame, definition, first && others.length === 1 ? [...first.keys()] : undefined, frame.values(others));
+  const second = others[1] && literalProperties(unwrap(others[1]));
+  if (key !== "Object.defineProperty") return add(frame, definition, namesIn(frame, others), frame.values(others));
   const name = references.nameOfKey(others[0]);
   const isOnlyFlags = second && [...second.keys()].every((flag) => flag === "enumerable" || flag === "configurable");
   return add(frame, definition, isOnlyFlags ? [] : name === undefined ? undefined : [name], frame.values(others));
+}
+
+/** Those of the members of object literals, methods included. Undefined if there may be others. */
+function namesIn({ context }: Frame, sources: readonly ts.Expression[]): string[] | undefined {
+  const names = sources
+    .map(unwrap)
+    .flatMap((each) =>
+      ts.isObjectLiteralExpression(each)
+        ? each.properties.map(({ name }) => name && context.references.memberName(name))
+        : [undefined],
+    );
+  return names.every((name) => name !== undefined) ? names : undefined;
 }
 
 /** A null prototype only takes away what is unknown anyway, and subclasses of Error set the one that they have. */

@@ -50,6 +50,20 @@ guards("a table", keeps("o: Record<string, number>, k: string", "o[k] === 1"), "
   "by a named write": `export function far(o: Record<string, number>) { o.n = 2; }`,
 });
 
+guards("a private record", `const o: { n?: number } = {}; ${keeps("", `!("n" in o)`)}`, "", {
+  "by a new name": "export function far() { o.n = 1; }",
+});
+
+guards("a method", "export class Base { one() { return 1; } check() { assert(this.one() === 1); } }", "", {
+  "by a mixin":
+    "export const far = <T extends new (...all: any[]) => Base>(B: T) => class extends B { one() { return 2; } };",
+  "through its prototype": "export function far() { Object.assign(Base.prototype, { one() { return 2; } }); }",
+});
+
+const WAITS = `let timer: NodeJS.Timeout | undefined;
+  export class Pause { @settles() wait() { return new Promise<void>((resolve) => { timer = setTimeout(resolve, 2); }); } }`;
+guards("a promise's timer", WAITS, "", { "to be cleared": "export function far() { clearTimeout(timer); }" });
+
 guards("a record", keeps("o: { n: number }", "o.n === 1"), "export const far = (o: { n: number }) => o.n;", {
   "by a getter": `let calls = 0; export const far = () => use({ get n() { return ++calls; } });`,
 });
@@ -82,6 +96,20 @@ guards(
 );
 guards("a class's method with a precondition", `export class Api { take${TAKE} skip(n: number) {} }`, "", {
   "by a computed name": `export const far = (api: Api, name: "take" | "skip") => api[name](0);`,
+});
+
+describe("a stored proof", () => {
+  it("is redone when another file swaps the names that it exports", async () => {
+    const stored = { findings: new Map(), surroundings: "" };
+    const project = (names: string) => ({
+      "values.ts": "export const a = 1; export const b = 2;",
+      "index.ts": `export { ${names} } from "./values.js";`,
+      "case.ts": withImports(`import { a, b } from "./values.js"; import { low, high } from "./index.js";
+        export function f() { assert(a < b && low < high); }`),
+    });
+    const isOk = async (names: string) => (await verify(sourcesOf(project(names)), newSolver(), { stored })).ok;
+    expect([await isOk("a as low, b as high"), await isOk("b as low, a as high")]).to.deep.equal([true, false]);
+  });
 });
 
 describe("an annotation that comes through a namespace of the project", () => {
