@@ -24,7 +24,10 @@ export async function diagnose(
   run?: Run,
 ): Promise<Diagnostic> {
   const found = await fromProof(proof, obligation, failure, inDepth, run);
-  const remedy = run ? remedyInRun(run) : found.verdict === "can-break" ? remedyFor(proof, obligation) : undefined;
+  const fitsProof = run
+    ? run.ending.kind === "throw" && obligation.point?.kind === "throw"
+    : found.verdict === "can-break";
+  const remedy = (run && remedyInRun(run)) ?? (fitsProof ? remedyFor(proof, obligation) : undefined);
   const diagnostic = remedy ? { ...found, help: found.help ? `${found.help}. ${remedy}` : remedy } : found;
   if (run === undefined) return diagnostic;
   const { steps, cause, when = diagnostic.when, reproduction } = run;

@@ -11,11 +11,19 @@ import { inSourceOrder, obligationOf, placeOf } from "./summary.js";
 /** Failures past this many are reported without a counterexample or advice, which take further queries. */
 const MAX_IN_DEPTH = 20;
 
-export async function diagnosticsOf(proof: ProofState, failed: readonly Obligation[]): Promise<Diagnostic[]> {
+/** A `brief` diagnostic says what fails and where, with no run, counterexample or advice. */
+export async function diagnosticsOf(
+  proof: ProofState,
+  failed: readonly Obligation[],
+  brief: boolean,
+): Promise<Diagnostic[]> {
   // A construct or an annotation that is refused is so once, whichever entry points reach it.
   const keyOf = (obligation: Obligation): string =>
     obligation.refused ? placeOf(obligation.at) + obligation.what : obligationOf(obligation);
-  const failures = [...groupBy(failed, keyOf).values()].map((own) => ({ own, sought: soughtFor(own[0]!) }));
+  const failures = [...groupBy(failed, keyOf).values()].map((own) => ({
+    own,
+    sought: brief ? undefined : soughtFor(own[0]!),
+  }));
   const { program, entries } = proof.context.system;
   const { runs, searched } = findRuns(
     program,
@@ -34,7 +42,7 @@ export async function diagnosticsOf(proof: ProofState, failed: readonly Obligati
     const obligation = likeliest(own, run);
     const { rule, what, clause } = obligation;
     const failure = proof.prover.failures.get(obligation) ?? proof.prover.failures.get(own[0]!)!;
-    const found = await diagnose(proof, obligation, failure, diagnostics.length < MAX_IN_DEPTH, run).catch(
+    const found = await diagnose(proof, obligation, failure, !brief && diagnostics.length < MAX_IN_DEPTH, run).catch(
       (error: unknown) => {
         if (!(error instanceof OverBudget)) throw error;
         return diagnose(proof, obligation, failure, false, run);

@@ -27,6 +27,8 @@ export interface SeedOptions {
   /** The configured `resourceLimit` over the default one. Budgets grow with it. */
   readonly effort?: number;
   readonly store?: UnitStore;
+  /** Don't explain failures, which is most of the time that a small wrong program takes. */
+  readonly brief?: boolean;
 }
 
 /** Explaining a failure takes further queries, so it is put off until no larger unit has done better. */
@@ -50,7 +52,7 @@ export async function checkSeed(
       if (!verification.ok) slot?.write({ failed: true, spent });
       const result = async (): Promise<UnitReport> => {
         budget.lift();
-        const own = await reportOf(verification);
+        const own = await reportOf(verification, options.brief ?? false);
         const warnings = verification.ok ? await unreachableIn(verification, seed.part.node) : [];
         const report = { ...own, notes: [...notes, ...(own.notes ?? []), ...warnings] };
         slot?.write({ report, spent });

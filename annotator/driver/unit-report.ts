@@ -14,11 +14,12 @@ export interface UnitReport extends Report {
   readonly examined: readonly Location[];
 }
 
-export async function reportOf(verification: Verification): Promise<UnitReport> {
+export async function reportOf(verification: Verification, brief: boolean): Promise<UnitReport> {
   const { context, prover, obligations, relevant } = verification;
   const diagnostics = await diagnosticsOf(
     verification,
     obligations.filter((each) => prover.failures.has(each)),
+    brief,
   );
   const procedures = new Set([...relevant].flatMap((transition) => [...transition.procedures]));
   const checks = [...procedures]

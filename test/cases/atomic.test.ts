@@ -5,7 +5,7 @@ import { verify } from "#annotator/driver/pipeline";
 import { expectProved, expectRejected } from "../annotator/verify/support.js";
 import { rejectionOf } from "../lib/testing/support.js";
 import { load } from "../soundness/atomicity.js";
-import { newSolver, sourcesOf } from "../support/checker.js";
+import { BRIEF, newSolver, sourcesOf } from "../support/checker.js";
 import { variantsIn } from "./variants.js";
 
 const variants = variantsIn("atomic");
@@ -16,7 +16,7 @@ const SLOW = /busy-keys|waiter-queue|flag-lock\.(waits|plain)/;
 describe("the checker on the atomic cases", () => {
   for (const { name, source, broken, rules, proofOptional } of variants) {
     if (SLOW.test(name) && !process.env.ALL_CASES) continue;
-    const check = () => verify(sourcesOf(source), newSolver());
+    const check = () => verify(sourcesOf(source), newSolver(), BRIEF);
     if (broken) it(`rejects ${name}`, async () => expectRejected(await check(), rules));
     else if (!proofOptional) it(`proves ${name}`, async () => expectProved(await check()));
   }

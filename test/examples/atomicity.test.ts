@@ -7,7 +7,7 @@ import { disk } from "#annotator/support/file-system";
 import { RedisCounters } from "#examples/quota/counters";
 import { Quota } from "#examples/quota/quota";
 import { expectProved, expectRejected } from "../annotator/verify/support.js";
-import { newSolver, sourcesAt, sourcesOf } from "../support/checker.js";
+import { BRIEF, newSolver, sourcesAt, sourcesOf } from "../support/checker.js";
 import { ROOT } from "../support/project.js";
 import { applyTwin, twinsOf } from "./twins.js";
 
@@ -15,7 +15,7 @@ describe("the quota example", () => {
   const folder = join(ROOT, "examples", "quota");
 
   it("is proved, with only its adapter taken on trust", async () => {
-    const report = await verify(sourcesAt(folder), newSolver());
+    const report = await verify(sourcesAt(folder), newSolver(), BRIEF);
     expectProved(report);
     expect(report.assumptions.map(({ text }) => text)).to.deep.equal(["RedisCounters acts like PlainCounters"]);
   });
@@ -42,10 +42,11 @@ describe("the checker on the gallery", () => {
   const withoutTwin = (source) => source.slice(0, source.lastIndexOf("\n/**"));
 
   for (const name of ["counter", "stock", "pair-snapshot"])
-    it(`proves ${name}`, async () => expectProved(await verify(sourcesOf(withoutTwin(sourceOf(name))), newSolver())));
+    it(`proves ${name}`, async () =>
+      expectProved(await verify(sourcesOf(withoutTwin(sourceOf(name))), newSolver(), BRIEF)));
 
   // The counter's twin is atomic, and only hangs.
   for (const name of ["stock", "pair-snapshot"])
     it(`rejects the twin of ${name}`, async () =>
-      expectRejected(await verify(sourcesOf(sourceOf(name)), newSolver()), ["atomic"]));
+      expectRejected(await verify(sourcesOf(sourceOf(name)), newSolver(), BRIEF), ["atomic"]));
 });

@@ -5,7 +5,7 @@ import { disk } from "#annotator/support/file-system";
 import { verify } from "#annotator/driver/pipeline";
 import { expectProved, expectRejected } from "../annotator/verify/support.js";
 import { unreachableOf } from "../soundness/oracle/coverage.js";
-import { newSolver, sourcesAt } from "../support/checker.js";
+import { BRIEF, newSolver, sourcesAt } from "../support/checker.js";
 import { ROOT } from "../support/project.js";
 import { applyTwin, twinsOf } from "./twins.js";
 
@@ -20,7 +20,7 @@ for (const name of names) {
     const folder = join(EXAMPLES, name);
 
     it("proves it, with nothing taken on trust", async () => {
-      const report = await verify(sourcesAt(folder), newSolver());
+      const report = await verify(sourcesAt(folder), newSolver(), BRIEF);
       expectProved(report);
       expect(unreachableOf(report.notes)).to.deep.equal([]);
       expect(report.assumptions).to.deep.equal([]);
@@ -30,7 +30,7 @@ for (const name of names) {
     for (const twin of twinsOf(name)) {
       it(`rejects ${twin.name}`, async () => {
         const read = (path) => (path === join(folder, twin.file) ? Buffer.from(applyTwin(twin)) : disk.read(path));
-        expectRejected(await verify(sourcesAt(folder, { ...disk, read }), newSolver()), twin.rules);
+        expectRejected(await verify(sourcesAt(folder, { ...disk, read }), newSolver(), BRIEF), twin.rules);
       });
     }
   });

@@ -5,7 +5,7 @@ import { Mutex, Semaphore, sleep } from "relyloop";
 import { explore } from "relyloop/testing";
 import { verify } from "#annotator/driver/pipeline";
 import { expectProved, expectRejected } from "../annotator/verify/support.js";
-import { newSolver, sourcesOf } from "../support/checker.js";
+import { BRIEF, newSolver, sourcesOf } from "../support/checker.js";
 import { rejectionOf } from "./testing/support.js";
 
 describe("Semaphore and Mutex", () => {
@@ -82,7 +82,7 @@ describe("Semaphore and Mutex", () => {
           permit.release();
         }
       }`;
-    const check = (text: string) => verify(sourcesOf(text.replaceAll(/^export /gm, "") + client), newSolver());
+    const check = (text: string) => verify(sourcesOf(text.replaceAll(/^export /gm, "") + client), newSolver(), BRIEF);
 
     it("are proved to keep to the limit", async () => expectProved(await check(source)));
 

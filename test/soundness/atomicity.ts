@@ -6,7 +6,7 @@ import * as testing from "relyloop/testing";
 import ts from "typescript";
 import { verify } from "#annotator/driver/pipeline";
 import { Prng } from "#lib/testing/support/prng";
-import { newSolver, sourcesOf } from "../support/checker.js";
+import { BRIEF, newSolver, sourcesOf } from "../support/checker.js";
 
 const PAUSE = "await sleep(1);";
 
@@ -143,6 +143,9 @@ export async function agreementOn(source: string, maxSchedules = 1500, seconds =
       },
     );
   const fails = failure?.rule === "linearizability";
-  const { ok } = await verify(sourcesOf(source), newSolver(), { deadline: performance.now() + seconds * 1000 });
+  const { ok } = await verify(sourcesOf(source), newSolver(), {
+    ...BRIEF,
+    deadline: performance.now() + seconds * 1000,
+  });
   return ok ? (fails ? "FALSE PROOF" : "proved") : fails ? "caught by both" : "not proved, and no failure found";
 }

@@ -6,7 +6,7 @@ import * as testing from "relyloop/testing";
 import ts from "typescript";
 import { verify } from "#annotator/driver/pipeline";
 import { Prng } from "#lib/testing/support/prng";
-import { newSolver, sourcesOf } from "../support/checker.js";
+import { BRIEF, newSolver, sourcesOf } from "../support/checker.js";
 
 type Pick = (...lines: string[]) => string;
 
@@ -88,7 +88,7 @@ export function randomClass(seed: number): string {
 export type Agreement = "proved" | "refuted by both" | "not proved, and not refuted" | "FALSE PROOF";
 
 export async function agreementOn(source: string): Promise<Agreement> {
-  const [{ ok }, isRefuted] = [await verify(sourcesOf(source), newSolver()), await refutes(source)];
+  const [{ ok }, isRefuted] = [await verify(sourcesOf(source), newSolver(), BRIEF), await refutes(source)];
   if (ok) return isRefuted ? "FALSE PROOF" : "proved";
   return isRefuted ? "refuted by both" : "not proved, and not refuted";
 }

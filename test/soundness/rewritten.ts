@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { verify } from "#annotator/driver/pipeline";
 import { type Folder, variantsIn } from "../cases/variants.js";
-import { IN_MEMORY, newSolver, sourcesOf } from "../support/checker.js";
+import { BRIEF, IN_MEMORY, newSolver, sourcesOf } from "../support/checker.js";
 import type { Random } from "./generator/random.js";
 import { type Project, REWRITES } from "./rewrites.js";
 
@@ -20,5 +20,6 @@ export function rewrittenTwins(folders: readonly Folder[], random: Random): Rewr
 }
 
 export async function isProved({ files, focus }: Project): Promise<boolean> {
-  return (await verify(sourcesOf(files), newSolver(), { focus: focus?.map((name) => join(IN_MEMORY, name)) })).ok;
+  return (await verify(sourcesOf(files), newSolver(), { ...BRIEF, focus: focus?.map((name) => join(IN_MEMORY, name)) }))
+    .ok;
 }

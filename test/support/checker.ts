@@ -21,6 +21,9 @@ export const pool = new Z3Pool();
 /** A solver with no stored answers. */
 export const newSolver = (options?) => new Z3Solver(pool, options);
 
+/** For tests that ask only for verdicts and rules. */
+export const BRIEF = { brief: true };
+
 /** The project that holds a file or folder on the disk. */
 export function sourcesAt(path: string, files: FileSystem = disk) {
   const [project] = discover([path], files, process.cwd());

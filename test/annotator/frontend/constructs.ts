@@ -1,6 +1,6 @@
 // Tests a construct by a program that is proved, and by broken twins of it.
 import { verify } from "#annotator/driver/pipeline";
-import { newSolver, sourcesOf } from "../../support/checker.js";
+import { BRIEF, newSolver, sourcesOf } from "../../support/checker.js";
 import { COMPILER_OPTIONS } from "../../support/project.js";
 import { expectProved, expectRejected, withImports } from "../verify/support.js";
 
@@ -16,7 +16,7 @@ export function construct(title: string, program: string | Record<string, string
   const check = (twin?: number) => {
     let place = 0;
     const files = JSON.parse(text.replace(CHOICE, (_, right, wrong) => (place++ === twin ? wrong : right)));
-    return verify(sourcesOf({ "tsconfig.json": tsconfig, ...files }), newSolver());
+    return verify(sourcesOf({ "tsconfig.json": tsconfig, ...files }), newSolver(), BRIEF);
   };
   const twins = [...text.matchAll(CHOICE)];
   if (twins.length === 0) throw new Error(`${title} has no twin`);

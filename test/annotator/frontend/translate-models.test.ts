@@ -1,9 +1,9 @@
 import { expect } from "chai";
 import { verify } from "#annotator/driver/pipeline";
-import { newSolver, sourcesOf } from "../../support/checker.js";
+import { BRIEF, newSolver, sourcesOf } from "../../support/checker.js";
 import { EVERYDAY } from "./everyday.js";
 
-const diagnosticsOf = async (source) => (await verify(sourcesOf(source), newSolver(), {})).diagnostics;
+const diagnosticsOf = async (source) => (await verify(sourcesOf(source), newSolver(), BRIEF)).diagnostics;
 
 describe("a program is proved and its broken twins are not", () => {
   for (const { name, correct, twins } of EVERYDAY) {

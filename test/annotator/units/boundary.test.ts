@@ -1,6 +1,6 @@
 // Code outside a unit that can change what the unit reads.
 import { verify } from "#annotator/driver/pipeline";
-import { newSolver, sourcesOf } from "../../support/checker.js";
+import { BRIEF, newSolver, sourcesOf } from "../../support/checker.js";
 import { expectProved, expectRejected } from "../verify/support.js";
 
 const CORE = {
@@ -28,7 +28,7 @@ const GENERIC = Array.from(
 ).join("\n");
 
 const check = (far: string) =>
-  verify(sourcesOf({ ...CORE, "generic.ts": GENERIC, "far.ts": `${USING} ${far}` }), newSolver());
+  verify(sourcesOf({ ...CORE, "generic.ts": GENERIC, "far.ts": `${USING} ${far}` }), newSolver(), BRIEF);
 
 describe("the boundary check", () => {
   const HARMFUL = {
@@ -86,7 +86,7 @@ describe("a method that is left out of its class's unit", () => {
       safely(): void { this.count += 1; this.take(); }
       large(): unknown { ${BALLAST} ${body} }
     }`;
-  const verdictOn = (body: string) => verify(sourcesOf(withMethod(body)), newSolver());
+  const verdictOn = (body: string) => verify(sourcesOf(withMethod(body)), newSolver(), BRIEF);
 
   it("does no harm if it only reads", async () =>
     expectProved(await verdictOn("return this.step + this.steps.length;")));

@@ -3,7 +3,7 @@ import { explain } from "#annotator/driver/explain-units";
 import { verify } from "#annotator/driver/pipeline";
 import { variantsOf } from "../../cases/variants.js";
 import { agreementOn, randomClass } from "../../soundness/progress.js";
-import { newSolver, sourcesOf } from "../../support/checker.js";
+import { BRIEF, newSolver, sourcesOf } from "../../support/checker.js";
 import { check, expectProved, expectRejected, summaryOf, withImports } from "./support.js";
 
 const NEVER = "new Promise<void>(() => {})";
@@ -107,7 +107,7 @@ describe("progress", () => {
   const QUICK = ["shutdown", "retries", "request-by-id", "then-chain", "polling-close", "with-timeout", "limiter"];
   for (const { name, source, broken, rules } of QUICK.flatMap((each) => variantsOf(`settles/${each}`))) {
     it(`${broken ? "rejects" : "proves"} ${name}`, async () => {
-      const report = await verify(sourcesOf(source), newSolver());
+      const report = await verify(sourcesOf(source), newSolver(), BRIEF);
       if (broken) expectRejected(report, rules);
       else expectProved(report);
     });

@@ -3,7 +3,7 @@ import { expect } from "chai";
 import * as relyloop from "relyloop";
 import type { Diagnostic, Report } from "#annotator/report/report";
 import { verify } from "#annotator/driver/pipeline";
-import { newSolver, sourcesOf } from "../../support/checker.js";
+import { BRIEF, newSolver, sourcesOf } from "../../support/checker.js";
 
 const IMPORTS = `import assert from "node:assert"; import { ${Object.keys(relyloop).join(", ")} } from "relyloop";`;
 const MARKER = / \/\/ fails (\w+)$/;
@@ -11,7 +11,7 @@ const MARKER = / \/\/ fails (\w+)$/;
 /** The program with all of relyloop imported, on the same lines. */
 export const withImports = (program: string) => `${IMPORTS} ${program}`;
 
-export const check = (program: string) => verify(sourcesOf(withImports(program)), newSolver());
+export const check = (program: string, options?) => verify(sourcesOf(withImports(program)), newSolver(), options);
 
 export const summaryOf = ({ diagnostics }: Report) =>
   diagnostics.map(({ line, message, rule }) => `${line}: ${message} [${rule}]`).join("\n");
@@ -51,7 +51,7 @@ export function provedWithTwins(title: string, program: string, twins: Record<st
     for (const [fault, [find, replacement, rule]] of Object.entries(twins)) {
       it(`is rejected ${fault}`, async () => {
         expect(program.split(find), find).to.have.length(2);
-        expectRejected(await check(program.replace(find, replacement)), [rule]);
+        expectRejected(await check(program.replace(find, replacement), BRIEF), [rule]);
       });
     }
   });

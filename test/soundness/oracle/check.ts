@@ -4,7 +4,7 @@ import { forgetTerms } from "#annotator/smt/term";
 import type { Diagnostic, Note } from "#annotator/report/report";
 import type { Solver } from "#annotator/smt/solver/solver";
 import { verify } from "#annotator/driver/pipeline";
-import { newSolver, sourcesOf } from "../../support/checker.js";
+import { BRIEF, newSolver, sourcesOf } from "../../support/checker.js";
 
 // Without a budget, a few hard programs take most of a run's time. It is in characters of SMT-LIB, so that a seed gives
 // the same programs on every machine. Past the first figure the solver answers "unknown", and past the second not at all.
@@ -37,7 +37,7 @@ export function check(source: string): Promise<Verdict> {
 
 async function verdictOf(source: string, solver: Solver, spent: () => number): Promise<Verdict> {
   try {
-    const { ok, diagnostics, notes } = await verify(sourcesOf(source), solver, {});
+    const { ok, diagnostics, notes } = await verify(sourcesOf(source), solver, BRIEF);
     const errors = notes?.filter(({ text }) => /\bTS\d+/.test(text)) ?? [];
     if (errors.length > 0) return { kind: "invalid", lines: errors.map(({ line }) => line), message: errors[0].text };
     const isCostly = spent() > BUDGET.answered && diagnostics.some(({ verdict }) => verdict === "undecided");
