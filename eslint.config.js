@@ -22,7 +22,7 @@ const LAYERS = {
   symbolic: [...DATA, "smt", "flow"],
   prover: EXECUTION,
   rules: [...EXECUTION, "prover"],
-  inference: [...EXECUTION, "prover", "rules"],
+  inference: [...EXECUTION, "prover"],
   runs: DATA,
   repro: [...DATA, "project"],
   diagnosis: [...PROOF, "runs"],

@@ -27,7 +27,7 @@ const OCCASIONS: Readonly<Record<ImplicitTask["trigger"], string>> = {
 };
 
 /** A value that equals itself, a local with no name, and a mark that only serves other facts. */
-const SAYS_NOTHING = /^(.*) === \1$|^ |^its promise === undefined$|bearer\(|its strand/;
+const SAYS_NOTHING = /^(.*) === \1$|^ |^its promise === undefined$|\b(bearer|owner)\(|its strand/;
 
 export async function explanationsOf(proof: ProofState, name: string): Promise<Explanation[]> {
   const procedures = unique(proof.context.transitions.flatMap((transition) => [...transition.procedures]));

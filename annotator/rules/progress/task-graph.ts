@@ -52,7 +52,8 @@ export class TaskGraph {
       const { kind, keys, at } = post;
       const [to, pending] = [this.byTask.get(kind), pendingTable(this.context.execution, kind)];
       const staysPending = kind === from.entry.task && allEqual(keys, from.running) === TRUE;
-      if (to === undefined || (staysPending && isCalledBack(kind))) return [];
+      // The executor never takes the function given to `run` off the pending set, but each call runs it once.
+      if (to === undefined || (staysPending && (isCalledBack(kind) || from.entry.kind === "main"))) return [];
       if (!staysPending && isRepeated(from, post.guard, pending)) return [{ from, to, at, guard: post.guard }];
       // An interval may clear itself.
       const isLeft = or(...endsOf(from).map(({ guard, heap }) => and(guard, heap.read(pending, ...keys))));
