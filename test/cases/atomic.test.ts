@@ -58,3 +58,20 @@ describe("@linearizable at run time", () => {
     expect(await rejectionOf(against(false))).to.include({ rule: "linearizability" });
   });
 });
+
+describe("an atomic method that does its work in a callback of outside code", () => {
+  it("is not proved", async () => {
+    const source = `import { atomic } from "relyloop";
+      import { limit } from "./limit.js";
+      export class Counter {
+        private n = 0;
+        bump(): number { return ++this.n; }
+        @atomic add(): Promise<number> {
+          return limit(async () => { const n = this.n; await limit(async () => 0); return (this.n = n + 1); });
+        }
+      }`;
+    const files = { "case.ts": source, "limit.d.ts": "export function limit<T>(work: () => Promise<T>): Promise<T>;" };
+    const { diagnostics } = await verify(sourcesOf(files), newSolver(), BRIEF);
+    expect(diagnostics.map(({ message }) => message).join()).to.include("is given a callback");
+  });
+});

@@ -2,6 +2,7 @@
 import { expect } from "chai";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { compilerNotes } from "#annotator/frontend/compile-gate";
 import { disk } from "#annotator/support/file-system";
 import { merge } from "#annotator/report/result";
 import { SourceView } from "#annotator/report/source-view";
@@ -67,7 +68,12 @@ export class Reader {
   #compile(text: string) {
     const compilerOptions = { ...COMPILER_OPTIONS, types: ["node", "mocha"], moduleDetection: "force" };
     this.#folder.write({ [EXAMPLE_PROJECT]: { compilerOptions, files: [EXAMPLE] } });
-    return this.#withExample(text, () => sourcesAt(this.#folder.path(EXAMPLE_PROJECT)));
+    return this.#withExample(text, () => {
+      const sources = sourcesAt(this.#folder.path(EXAMPLE_PROJECT));
+      const errors = compilerNotes(sources, sources.checked).map((note) => note.text);
+      if (errors.length > 0) throw new Error(`The block does not compile: ${errors.join("\n")}`);
+      return sources;
+    });
   }
 
   #withExample<T>(text: string, use: () => T) {

@@ -1,8 +1,10 @@
 // What the rules of atomicity take for granted of a call, and which transitions are no part of one.
 import type { Procedure } from "../../ir/program.js";
 import { and, TRUE } from "../../smt/build.js";
+import { reachableFrom } from "../../symbolic/heap/reach.js";
 import { type Event, journalOf } from "../../symbolic/journal.js";
 import { type ImplicitTask, isImplicit, type Transition } from "../../symbolic/transition.js";
+import type { Value } from "../../symbolic/values/value.js";
 import type { Obligation } from "../obligation.js";
 import { notCovered, TEST_INSTEAD } from "./finding.js";
 import { postedIn, type SharedState } from "./shared-state.js";
@@ -23,6 +25,7 @@ export function environmentOf(
 
 /** Each call must be seen whole, and each callback must leave a task that stands for the rest of it. */
 export function unseenIn(
+  shared: SharedState,
   method: Procedure,
   transition: Transition,
   goals: Transition = transition,
@@ -35,7 +38,17 @@ export function unseenIn(
     notCovered(method, goals, and(guard, when), at, why, TEST_INSTEAD);
   const isStore = ({ valueSet }: { valueSet: Transition["inputs"][number]["valueSet"] }): boolean =>
     [...valueSet.sites].some(({ type }) => type?.isStore);
+  // As in `limit(async () => { ... })`: the work is done in the callback, which is taken for no part of the call.
+  const holdsCode = ({ valueSet }: Value): boolean =>
+    [...reachableFrom(shared.context.execution, valueSet.sites, (site) => !site.class && !site.outside)].some(
+      ({ form, outside }) => !outside && (form === "closure" || form === "bound"),
+    );
   return [
+    ...events.flatMap((event) =>
+      event.kind === "outside call" && event.given.some(holdsCode)
+        ? [refuse(`${event.name} is outside code, and is given a callback`, event.at, event.guard)]
+        : [],
+    ),
     ...[...transition.summarised].map(({ name, at }) => refuse(`${name} is recursive or too large to follow`, at)),
     ...(reentries.length > callbacks
       ? reentries.map(({ at, guard: when }) => refuse("other calls may run inside a constructor", at, when))
@@ -72,8 +85,8 @@ export function leftOutOf(
   );
 }
 
-export function coverage(call: WholeCall): Obligation[] {
+export function coverage(shared: SharedState, call: WholeCall): Obligation[] {
   return call.starts.flatMap((position) =>
-    unseenIn(call.method, position.segment.transition, call.transition, conditionOf(position)),
+    unseenIn(shared, call.method, position.segment.transition, call.transition, conditionOf(position)),
   );
 }

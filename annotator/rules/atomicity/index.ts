@@ -304,7 +304,7 @@ class AtomicMethods {
     return [
       counted,
       ...waits,
-      ...unique([...code.roots, ...code.tasks]).flatMap((transition) => unseenIn(method, transition)),
+      ...unique([...code.roots, ...code.tasks]).flatMap((transition) => unseenIn(this.shared, method, transition)),
     ];
   }
 }

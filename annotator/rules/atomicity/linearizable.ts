@@ -123,7 +123,7 @@ class LinearizableCall {
   obligations(): Obligation[] {
     const { call } = this;
     return [
-      ...coverage(call),
+      ...coverage(this.shared, call),
       ...call.starts.flatMap((position) =>
         this.pointsOf(position.segment.transition).flatMap((point) => this.atPoint(position, point)),
       ),

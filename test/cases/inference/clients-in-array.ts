@@ -6,6 +6,7 @@ export class Server {
   private clients: Client[] = [];
   @handler accept(): void { const c = new Client(); this.clients.push(c); post(this.ping, c); }
   @handler @pre((self, c) => c.open && self.clients.includes(c)) ping(c: Client): void { post(this.ping, c); }
+  first(): Client | undefined { return this.clients[0]; }
   shutdown(): void {
     for (const c of this.clients) { del(this.ping, c); c.open = false; } // mutant keep sibling: for (const c of this.clients) { c.open = false; }
     this.clients = [];

@@ -5,9 +5,9 @@ describe("a second copy of the runtime", () => {
   const exploreAfter = (load: string) =>
     runJavaScript(`
       import "relyloop";
-      import { explore } from "relyloop/testing";
+      import { choose, explore } from "relyloop/testing";
       ${load};
-      console.log(await explore(() => {}).then(() => "explored", (error) => error.code + " " + error.message));`);
+      console.log(await explore(() => void choose(1, 2)).then(() => "explored", (error) => error.code + " " + error.message));`);
 
   it("is warned of, and the explorer refuses to run", () => {
     const { stdout, stderr } = exploreAfter(`
