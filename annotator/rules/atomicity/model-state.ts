@@ -111,19 +111,17 @@ export class ModelState {
     const refuse = (why: string, help: string): Obligation =>
       notCovered(definition, transition, TRUE, specification.at, why, help);
     const faults = specification.relation.flatMap((clause) =>
-      system
-        .faultsOf(clause)
-        .map(({ rule, subject, at, help, guard, test }): Obligation => ({
-          transition,
-          rule,
-          what: subject,
-          refused: true,
-          at,
-          help,
-          guard,
-          claim: test,
-          clause,
-        })),
+      system.faultsOf(clause).map(({ rule, subject, at, help, guard, test }): Obligation => ({
+        transition,
+        rule,
+        what: subject,
+        refused: true,
+        at,
+        help,
+        guard,
+        claim: test,
+        clause,
+      })),
     );
     const heirs = system.program.classes.filter(
       (each) =>

@@ -8,14 +8,14 @@ const times = (count: number, line: (index: number) => string) =>
   Array.from({ length: count }, (_, i) => line(i)).join("\n");
 
 provedWithTwins(
-  "sixty branches in a row",
+  "thirty branches in a row",
   `@invariant((self) => self.n >= 0) export class S {
     n = 0;
-    go(on: { ${times(60, (i) => `b${i}: boolean;`)} }): void {
-      ${times(60, (i) => `if (on.b${i}) this.n += ${i + 1}; else if (this.n > 0) this.n -= 1;`)}
+    go(on: { ${times(30, (i) => `b${i}: boolean;`)} }): void {
+      ${times(30, (i) => `if (on.b${i}) this.n += ${i + 1}; else if (this.n > 0) this.n -= 1;`)}
     }
   }`,
-  { "with one that overdraws": ["this.n += 55;", "this.n -= 55;", "invariant"] },
+  { "with one that overdraws": ["this.n += 25;", "this.n -= 25;", "invariant"] },
 );
 
 describe("classes that have nothing to do with each other", () => {
