@@ -26,6 +26,9 @@ export const MUTATORS = words(
 );
 const RETURN_RECEIVER = words("sort reverse fill copyWithin set add refresh");
 const SHALLOW = words("length size has includes indexOf lastIndexOf");
+const TRAVERSALS = words(
+  "forEach map flatMap filter some every find findIndex findLast findLastIndex reduce reduceRight",
+);
 const COMPARISONS = words("=== !== == != instanceof in");
 const CONVERTING = /^([-+*/%^]|\*\*|[&|]|[<>]+)=?$/;
 const CANCELS_TIMER = /^clear(Timeout|Interval|Immediate)$/;
@@ -58,11 +61,14 @@ function useAsReceiver(access: AccessNode): Use {
   return name !== undefined && SHALLOW.has(name) ? "shallow" : "inside";
 }
 
-/** As in `xs.forEach((x, i, all) => ...)`. */
-function givesItselfToCallback({ parent }: AccessNode): boolean {
-  const [callback] = ts.isCallExpression(parent) ? parent.arguments : [];
-  const position = ts.isCallExpression(parent) && /\.reduce(Right)?$/.test(parent.expression.getText()) ? 3 : 2;
-  return !!callback && ts.isFunctionLike(callback) && callback.parameters.length > position;
+/** As in `xs.forEach((x, i, all) => ...)`. A callback that is written elsewhere may have that parameter too. */
+function givesItselfToCallback(access: AccessNode): boolean {
+  const [given] = ts.isCallExpression(access.parent) ? access.parent.arguments : [];
+  if (!given) return false;
+  const [name, callback] = [accessedName(access) ?? "", core(given)];
+  if (!ts.isFunctionLike(callback)) return TRAVERSALS.has(name);
+  const position = name.startsWith("reduce") ? 3 : 2;
+  return callback.parameters.length > position || callback.parameters.some((each) => each.dotDotDotToken);
 }
 
 function isReflectiveWrite({ expression }: ts.CallExpression): boolean {

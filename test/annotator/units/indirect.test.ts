@@ -121,3 +121,11 @@ describe("an annotation that comes through a namespace of the project", () => {
     expect((await verify(sourcesOf(files), newSolver())).ok).to.equal(false);
   });
 });
+
+guards(
+  "a private list",
+  `function drop(_x: number, _i: number, all: number[]) { all.pop(); }
+  @invariant((self) => self.xs.length > 0) export class S { private readonly xs = [1];`,
+  "sum() { let n = 0; this.xs.forEach((x) => (n += x)); return n; } }",
+  { "by a named callback's third parameter": "walk() { this.xs.forEach(drop); } }" },
+);
