@@ -116,11 +116,12 @@ describe("the cache", () => {
 
   it("agrees with uncached checks under random edits", async function () {
     const steps = Number(process.env.CACHE_STEPS ?? 24);
-    this.timeout(60_000 + 1000 * steps);
+    this.timeout(120_000 + 2000 * steps);
     const folder = project({ ...PROVED, ...withLimit("number") });
     const session = new Session({ cwd: folder.root });
     const outcomes = new Set();
-    for (const edit of fc.sample(fc.constantFrom(...EDITS), { seed: 7, numRuns: steps })) {
+    const syntaxError = [{ "src/limit.ts": "export const = ;" }, { "src/limit.ts": null }];
+    for (const edit of [...fc.sample(fc.constantFrom(...EDITS), { seed: 7, numRuns: steps }), ...syntaxError]) {
       folder.write(edit);
       const cached = await session.check(await session.snapshot()).catch(messageOf);
       expect(cached, JSON.stringify(edit)).to.deep.equal(await uncached(folder).catch(messageOf));

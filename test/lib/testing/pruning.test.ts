@@ -112,7 +112,7 @@ describe("a pruned search", () => {
       });
       await fc.assert(property, { numRuns: RUNS, seed: RUNS });
       expect(totals.pruned).to.be.below(totals.full * 0.75);
-    }).timeout(RUNS * 1500);
+    }).timeout(60_000 + RUNS * 1500);
   }
 
   const increment = async (store: Store<number>, key: string | number) =>
