@@ -6,6 +6,7 @@ import { expectProved, expectRejected } from "../annotator/verify/support.js";
 import { rejectionOf } from "../lib/testing/support.js";
 import { load } from "../soundness/atomicity.js";
 import { BRIEF, newSolver, sourcesOf } from "../support/checker.js";
+import { ALL_CASES } from "../support/slow.js";
 import { variantsIn } from "./variants.js";
 
 const variants = variantsIn("atomic");
@@ -15,7 +16,7 @@ const SLOW = /busy-keys|waiter-queue|flag-lock\.(waits|plain)/;
 
 describe("the checker on the atomic cases", () => {
   for (const { name, source, broken, rules, proofOptional } of variants) {
-    if (SLOW.test(name) && !process.env.ALL_CASES) continue;
+    if (SLOW.test(name) && !ALL_CASES) continue;
     const check = () => verify(sourcesOf(source), newSolver(), BRIEF);
     if (broken) it(`rejects ${name}`, async () => expectRejected(await check(), rules));
     else if (!proofOptional) it(`proves ${name}`, async () => expectProved(await check()));

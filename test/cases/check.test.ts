@@ -3,11 +3,15 @@ import { verify } from "#annotator/driver/pipeline";
 import { expectProved, expectRejected } from "../annotator/verify/support.js";
 import { runsUnreachable, unreachableOf } from "../soundness/oracle/coverage.js";
 import { BRIEF, newSolver, sourcesOf } from "../support/checker.js";
+import { ALL_CASES } from "../support/slow.js";
 import { variantsIn } from "./variants.js";
 
 for (const folder of ["core", "language", "async", "inference", "promises", "traps"] as const) {
   describe(`the checker on the ${folder} cases`, () => {
-    for (const { name, source, broken, rules, proofOptional } of variantsIn(folder)) {
+    const variants = variantsIn(folder);
+    const keepsAllTwins = ALL_CASES || folder === "core" || folder === "traps";
+    for (const [index, { name, source, broken, rules, proofOptional }] of variants.entries()) {
+      if (broken && variants[index - 1].broken && !keepsAllTwins) continue;
       const check = () => verify(sourcesOf(source), newSolver(), BRIEF);
       if (broken) it(`rejects ${name}`, async () => expectRejected(await check(), rules));
       else if (!proofOptional) it(`proves ${name}`, async () => {

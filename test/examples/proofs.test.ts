@@ -7,8 +7,10 @@ import { expectProved, expectRejected } from "../annotator/verify/support.js";
 import { unreachableOf } from "../soundness/oracle/coverage.js";
 import { BRIEF, newSolver, sourcesAt } from "../support/checker.js";
 import { ROOT } from "../support/project.js";
+import { ALL_CASES } from "../support/slow.js";
 import { applyTwin, twinsOf } from "./twins.js";
 
+const SLOW = /^cache\.(stale-timer|flush)|^reconnect\.(two-loops|late-close|revives)|^pool\.(ignores|forgets)/;
 const EXAMPLES = join(ROOT, "examples");
 // The gallery has its twins beside it, and the quota rests on a trusted adapter. atomicity.test.ts has both.
 const names = readdirSync(EXAMPLES).filter(
@@ -27,7 +29,7 @@ for (const name of names) {
       expect(twinsOf(name), "its twins").not.to.deep.equal([]);
     });
 
-    for (const twin of twinsOf(name)) {
+    for (const twin of twinsOf(name).filter((each) => ALL_CASES || !SLOW.test(each.name))) {
       it(`rejects ${twin.name}`, async () => {
         const read = (path) => (path === join(folder, twin.file) ? Buffer.from(applyTwin(twin)) : disk.read(path));
         expectRejected(await verify(sourcesAt(folder, { ...disk, read }), newSolver(), BRIEF), twin.rules);
