@@ -18,7 +18,7 @@ const CORE: Extent = { growth: 0, follows: "callees" };
 const FIRST: Extent = { growth: 500, follows: "callees" };
 const OWN_CODE: Extent = { growth: 2000, follows: "own code" };
 const FURTHER: readonly Extent[] = [OWN_CODE, { growth: 7000, follows: "everything" }];
-/** A unit this large is tried only if it leaves nothing out. */
+/** A unit this large is tried only if it leaves nothing out. In a much larger project, finding that out takes too long. */
 const WHOLE: Extent = { growth: 30_000, follows: "everything" };
 
 /** Steps, of which about 70,000 take a second: for all of a seed's attempts, and for one that others can stand in for. */
@@ -64,7 +64,7 @@ export async function bestOutcome<Result>(
   }
   let best = await tryOnce(unitOf(project, seed, FIRST), STEPS_FOR_A_TRY * 1.5);
   if ("overrun" in best) best = await tryOnce(core, Infinity);
-  for (const extent of [...FURTHER, WHOLE]) {
+  for (const extent of sizeOf(project) <= 2 * WHOLE.growth ? [...FURTHER, WHOLE] : FURTHER) {
     if ("overrun" in best || best.ok || best.unit.isComplete || left <= 0) break;
     const unit = unitOf(project, seed, extent);
     if (extent === WHOLE && !unit.isComplete) break;
@@ -89,6 +89,10 @@ function wholeAtOnce(project: ProjectGraph, seed: Seed, core: Unit): Unit | unde
 /** The unit that knows most, short of the large ones. */
 export function largestUnit(project: ProjectGraph, seed: Seed): Unit {
   return wholeAtOnce(project, seed, unitOf(project, seed, CORE)) ?? unitOf(project, seed, OWN_CODE);
+}
+
+function sizeOf({ index }: ProjectGraph): number {
+  return index.parts.reduce((sum, { size }) => sum + size, 0);
 }
 
 function isSame(first: Unit, second: Unit): boolean {
