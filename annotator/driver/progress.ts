@@ -2,12 +2,16 @@
 import type { ProofState } from "../diagnosis/proof-state.js";
 import { Printer } from "../diagnosis/show.js";
 import { ProgressGuesses } from "../inference/progress/index.js";
+import { isRarelyNeeded } from "../inference/progress/rarely-needed.js";
+import type { Context } from "../prover/context.js";
 import type { Assumption, Explanation } from "../report/report.js";
 import type { Obligation } from "../rules/obligation.js";
+import { Attempts } from "../rules/progress/attempts.js";
 import { FAIRNESS } from "../rules/progress/fairness.js";
 import { type ProgressResult, proveProgress } from "../rules/progress/index.js";
-import { label, placeOf } from "../rules/progress/obstacle.js";
+import { examined, label, placeOf } from "../rules/progress/obstacle.js";
 import { scenarioFor } from "../rules/scenario.js";
+import { findRuns } from "../runs/index.js";
 import { bool, TRUE } from "../smt/build.js";
 
 export async function progressOf({ context, prover, hypothesisIndex }: ProofState): Promise<ProgressResult[]> {
@@ -17,7 +21,25 @@ export async function progressOf({ context, prover, hypothesisIndex }: ProofStat
     new Printer(context.execution.layout, names).show(term),
   );
   await prover.startGuessing();
-  return proveProgress(context, claims, prover, hypothesisIndex, guesses);
+  const attempts = new Attempts(prover, hypothesisIndex);
+  const prove = (): Promise<ProgressResult[]> => proveProgress(context, claims, attempts, guesses);
+  const rare = hypothesisIndex.facts.filter(isRarelyNeeded);
+  const dropped = prover.refutations.length;
+  let results = await hypothesisIndex.without(rare, prove);
+  if (rare.length > 0 && results.some(({ obstacle }) => obstacle) && !hasHang(context, results)) {
+    prover.reconsider(dropped);
+    attempts.forgetFailures();
+    results = await prove();
+  }
+  for (const [index, { obstacle }] of results.entries())
+    if (obstacle) results[index] = { ...results[index]!, obstacle: await examined(obstacle) };
+  return results;
+}
+
+/** No further guess can prove a claim that a run breaks. */
+function hasHang({ system }: Context, results: readonly ProgressResult[]): boolean {
+  const sought = results.flatMap(({ obstacle, target }) => (obstacle ? [{ rule: "progress", target } as const] : []));
+  return findRuns(system.program, system.entries, sought).runs.size > 0;
 }
 
 export function progressObligation({

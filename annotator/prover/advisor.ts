@@ -52,6 +52,8 @@ export type Simplify = (transition: Transition, term: Term) => Term;
 export interface Advisor {
   /** Where the site's resolvers may be. It also guesses facts about what is kept there. */
   placesOf(site: Site): readonly Place[];
+  /** Where in the place the transition is likely to put resolvers: lists of a keeper and its keys. */
+  whereabouts(place: Place, transition: Transition, from?: Place): readonly (readonly Term[])[];
   /** For the conditions that these transitions test. */
   demandsOf(owner: ClassDefinition, transitions: readonly Transition[]): readonly Demand[];
   taskRanks(cycle: readonly Edge[], simplify: Simplify): readonly TaskRank[];

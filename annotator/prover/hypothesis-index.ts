@@ -52,6 +52,7 @@ export class HypothesisIndex {
   private readonly addedGuesses = new Map<LoopCutPoint, Map<Term, Hypothesis>>();
   /** Until inference starts there are no guesses, not even that a loop or a helper keeps a declared fact. */
   private guessAtLoop?: (transition: Transition, cut: LoopCutPoint) => readonly Term[];
+  private readonly setAside = new Set<Fact>();
 
   constructor(private readonly context: Context) {
     const { execution, handlers } = context;
@@ -74,6 +75,12 @@ export class HypothesisIndex {
     this.guessAtLoop = guessAtLoop;
   }
 
+  /** Runs `work`, and meanwhile offers these guesses to no query. */
+  async without<T>(guesses: readonly Fact[], work: () => Promise<T>): Promise<T> {
+    for (const guess of guesses) this.setAside.add(guess);
+    return work().finally(() => this.setAside.clear());
+  }
+
   /** One more guess at an invariant of the loop. */
   addLoopGuess(transition: Transition, cut: LoopCutPoint, term: Term): void {
     const added = obtain(this.addedGuesses, cut, () => new Map<Term, Hypothesis>());
@@ -91,7 +98,8 @@ export class HypothesisIndex {
     const isMet = (table: Table): boolean => met.has(table);
     const isUseful = ({ lemma, concerns, needs }: Fact): boolean =>
       !lemma || ((!concerns || overlaps(concerns, interests)) && needs.every(isMet) && !lemma.isDropped);
-    const about = (table: Table, poster?: Transition): Fact[] => this.factsAbout(table, met, poster).filter(isUseful);
+    const about = (table: Table, poster?: Transition): Fact[] =>
+      this.factsAbout(table, met, poster).filter((fact) => !this.setAside.has(fact) && isUseful(fact));
     // What a call knows while it waits for one callback is of no use after another.
     const belongsAt = ({ waiting }: AssumptionPoint, { subject: { kind } }: Fact): boolean =>
       !waiting ||

@@ -69,6 +69,11 @@ export class Prover {
     }
   }
 
+  /** Takes up again the guesses that were dropped after the first `count`, since there is more to prove them from now. */
+  reconsider(count: number): void {
+    for (const goal of this.refutations.splice(count)) this.owners.get(goal)!.refutation = undefined;
+  }
+
   async startGuessing(hard: readonly Goal[] = []): Promise<void> {
     if (this.isGuessing) return;
     const easy = new Set([...this.proofs.keys()].map(({ claim }) => claim));

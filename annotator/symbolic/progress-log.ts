@@ -45,6 +45,8 @@ export class ProgressLog {
   readonly heapsBefore = new Map<Write, Heap>();
   /** The `this` of each call in progress at a checkpoint, outermost first. */
   readonly receivers = new Map<Checkpoint, readonly Value[]>();
+  /** The `this` of each call that has been in progress at a write. */
+  readonly writers = new Set<Value>();
   readonly outsideCalls: OutsideCall[] = [];
   readonly summarisedCalls: SummarisedCall[] = [];
   /** What the promises of these sites are resolved with. */
@@ -70,6 +72,7 @@ export class ProgressLog {
     const { table, keys, entry } = write;
     const [row] = keys;
     this.heapsBefore.set(write, before);
+    for (const { inputs } of machine.stack) if (inputs[0]) this.writers.add(inputs[0]);
     if (row === undefined || entry === undefined) return;
     const made = table === machine.layout.promiseState && write.bornAfter && execution.births.get(row.fn!);
     if (made && entry === PENDING && resolverSitesOf(execution).has(made))

@@ -22,11 +22,13 @@ import type { LoopCutPoint, Transition } from "../../symbolic/transition.js";
 import { binary, truthy } from "../../symbolic/values/operators.js";
 import { constant, type Value } from "../../symbolic/values/value.js";
 import type { Candidate } from "../candidate.js";
+import { counterGuesses } from "../counters.js";
 import { eitherWay, isSmall } from "../terms.js";
 import { presentTense } from "../vocabulary.js";
 import { type FoundPlace, placesOf, Resolvers } from "./places.js";
 import { localRanks, taskRanks } from "./ranks.js";
-import { drainingGuesses, waiterGuesses } from "./waiters.js";
+import { drainingGuesses, ownTimerGuesses, waiterGuesses } from "./waiters.js";
+import { whereabouts } from "./whereabouts.js";
 
 export type Show = (term: Term, names: ReadonlyMap<Term, string>) => string;
 
@@ -44,6 +46,8 @@ export class ProgressGuesses implements Advisor {
     private readonly print: Show,
   ) {
     this.execution = context.execution;
+    // `if (this.running === 0) wake()` is right only if `running` never skips 0.
+    this.guess(counterGuesses(context));
   }
 
   placesOf(site: Site): readonly FoundPlace[] {
@@ -63,6 +67,9 @@ export class ProgressGuesses implements Advisor {
     });
   }
 
+  whereabouts: Advisor["whereabouts"] = (place, transition, from) =>
+    whereabouts(this.execution, place, transition, from);
+
   demandsOf(owner: ClassDefinition, transitions: readonly Transition[]): Demand[] {
     const subject = objectsOf(this.execution, owner);
     const tests = this.testsOf(owner, transitions);
@@ -80,6 +87,7 @@ export class ProgressGuesses implements Advisor {
     const isPositive = (term: Term): Term =>
       truthy(binary("<", constant(0), { term, valueSet: originOf(term.fn)!.table.valueSet! }));
     this.guess(limits.map((limit) => ({ subject, claim: isPositive(limit) })));
+    this.guess(ownTimerGuesses(this.execution, subject, this.fieldsOf(owner)));
     const amounts = counters.map((read) =>
       read.sort === "Int" ? read : ite(is("integer", read), unwrap("integer", read), int(0)),
     );

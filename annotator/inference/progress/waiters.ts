@@ -4,7 +4,7 @@
 //   clearTimeout(request.timer);           that timer is for the same promise, so no other request loses its time-out
 //   this.requests.set(this.nextId++, r);   the key is new, so no request is overwritten
 import { type Site, ValueSet } from "../../flow/value-set.js";
-import { objectsOf, tasksOf } from "../../prover/fact.js";
+import { objectsOf, type Subject, tasksOf } from "../../prover/fact.js";
 import {
   allEqual,
   and,
@@ -34,7 +34,7 @@ import { CREATOR } from "../../symbolic/heap/layout.js";
 import { identityOf, partsOf } from "../../symbolic/heap/regions.js";
 import { isSettled } from "../../symbolic/heap/symbols.js";
 import type { LoopCutPoint } from "../../symbolic/transition.js";
-import type { Value } from "../../symbolic/values/value.js";
+import { siteTest, type Value } from "../../symbolic/values/value.js";
 import type { Candidate } from "../candidate.js";
 import { type FoundPlace, Resolvers } from "./places.js";
 
@@ -116,6 +116,21 @@ export function waiterGuesses(execution: ExecutionContext, site: Site, places: r
         ...counting.map((claim) => ({ subject, claim, concerns })),
       ];
     });
+}
+
+/** For `clearTimeout(this.timer)`: a timer in a field works for the field's object, so no other object loses a task. */
+export function ownTimerGuesses(execution: ExecutionContext, subject: Subject, fields: readonly Value[]): Candidate[] {
+  const { heap } = execution.layout.start;
+  return execution.implicit.flatMap((kind) =>
+    fields
+      .filter(({ valueSet }) => kind.trigger === "timer" && valueSet.sites.has(kind.site))
+      .flatMap((field) =>
+        countsOf(execution, kind).map(({ slot }) => {
+          const isOwn = equal(heap.read(slot, identityOf(field)), subject.inputs[0]!.term);
+          return { subject, claim: implies(siteTest(field.term, [kind.site]), isOwn) };
+        }),
+      ),
+  );
 }
 
 /**

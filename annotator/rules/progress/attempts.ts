@@ -13,6 +13,7 @@ import type { LoopCutPoint, Transition } from "../../symbolic/transition.js";
 
 export class Attempts {
   private readonly lemmas = new Map<Transition, Map<Term, CandidateProof>>();
+  private readonly deep = new Map<CandidateProof, Promise<boolean>>();
   private readonly plain = new Map<Term, Promise<boolean>>();
 
   constructor(
@@ -23,23 +24,23 @@ export class Attempts {
   /** Those of the goals that are not proved. */
   async failing<G extends Goal>(goals: readonly G[]): Promise<G[]> {
     const doubtful = goals.filter((goal) => violationOf(goal) !== FALSE);
-    const lemmas = doubtful.map((goal) => {
-      const known = obtain(this.lemmas, goal.transition, () => new Map<Term, CandidateProof>());
-      return obtain(known, violationOf(goal), () => new CandidateProof(() => [goal]));
-    });
+    const lemmas = doubtful.map((goal) => this.lemmaFor(goal));
     await this.prover.settle([], unique(lemmas));
     return doubtful.filter((_, index) => !lemmas[index]!.isProved);
   }
 
-  /** As `failing`, but a goal that says "there is a place" gets a deeper search for one before it is given up. */
-  async failingInDepth<G extends Goal>(goals: readonly G[]): Promise<G[]> {
-    const failed: G[] = [];
-    for (const goal of await this.failing(goals)) {
-      const isDeep = goal.claim.level > 0 && failed.length === 0;
-      const decision = isDeep && (await this.prover.ask(goal.transition, violationOf(goal), { thorough: true }));
-      if (!decision || decision.verdict !== "unsat") failed.push(goal);
-    }
-    return failed;
+  /** A goal that says "there is a place" gets a deeper search for one before it is given up. */
+  async provesInDepth(goal: Goal): Promise<boolean> {
+    if (await this.proves(goal)) return true;
+    if (goal.claim.level === 0) return false;
+    return obtain(this.deep, this.lemmaFor(goal), async () => {
+      const { verdict } = await this.prover.ask(goal.transition, violationOf(goal), { thorough: true });
+      return verdict === "unsat";
+    });
+  }
+
+  forgetFailures(): void {
+    this.deep.clear();
   }
 
   async proves(...goals: readonly Goal[]): Promise<boolean> {
@@ -67,5 +68,10 @@ export class Attempts {
   /** Offers an invariant for a loop. It must mention nothing that the loop's body chooses. */
   suggest(transition: Transition, cut: LoopCutPoint, term: Term): void {
     if (term !== TRUE && cut.edges[0]!.restate(term) !== term) this.hypothesisIndex.addLoopGuess(transition, cut, term);
+  }
+
+  private lemmaFor(goal: Goal): CandidateProof {
+    const known = obtain(this.lemmas, goal.transition, () => new Map<Term, CandidateProof>());
+    return obtain(known, violationOf(goal), () => new CandidateProof(() => [goal]));
   }
 }

@@ -14,15 +14,15 @@ import type { Site } from "../../flow/value-set.js";
 import type { ClassDefinition } from "../../ir/program.js";
 import { objectsOf, type Subject, tasksOf } from "../../prover/fact.js";
 import { violationOf } from "../../prover/goal.js";
-import { allEqual, and, exists, FALSE, fresh, implies, int, ite, not, or, TRUE, unwrap } from "../../smt/build.js";
+import { allEqual, and, exists, FALSE, fresh, implies, int, ite, not, or, TRUE } from "../../smt/build.js";
 import { substitute } from "../../smt/rewrite.js";
 import type { Term } from "../../smt/term.js";
-import { groupBy, obtain, unique } from "../../support/collections.js";
+import { obtain, unique } from "../../support/collections.js";
 import type { ImplicitTask, Transition } from "../../symbolic/transition.js";
 import type { Demand, Place } from "../../prover/advisor.js";
 import { type Breach, Demands } from "./demand.js";
 import { helpersOf } from "./helpful.js";
-import { label, type Obstacle, stepText, taskText } from "./obstacle.js";
+import { label, type Obstacle, stepText, taskText, unexamined } from "./obstacle.js";
 import { isLower, isNoHigher } from "./ranks.js";
 import type { Segment, SegmentGoal } from "./segments.js";
 import type { Unit } from "./unit.js";
@@ -40,6 +40,11 @@ export type Custodians = readonly string[];
 
 /** Why a place was given up: it is never left, or a segment can move the resolvers out of it to nowhere in R. */
 type Loss = { readonly stuck: Obstacle } | { readonly goal: SegmentGoal };
+
+/** That the resolvers are where they are likeliest to be after a segment. If not, any place will do. */
+interface Handover extends SegmentGoal {
+  readonly general: SegmentGoal;
+}
 
 export class Custody {
   private readonly places: readonly Place[];
@@ -68,13 +73,13 @@ export class Custody {
   async whenQuiet(): Promise<Custodians | Obstacle> {
     // A time-out answers for the promise by itself, and is the quickest to prove.
     const timers = await this.greatest([...this.conditions.keys()].filter(isInTimer), new Map());
-    if (!(await this.lostAtBirth(timers))) return timers.map(describe);
+    if (timers.length > 0 && !(await this.lostAtBirth(timers))) return timers.map(describe);
     const demands = new Map<ClassDefinition, Demands>();
     const lines = new Map<Place, string>();
     for (let kept = [...this.conditions.keys()]; ;) {
       kept = await this.greatest(kept, this.losses);
       const birth = await this.lostAtBirth(kept);
-      if (birth) return this.explain(birth);
+      if (birth) return unexamined(() => this.explain(birth));
       const place = kept.find((each) => !isTask(each.keeper) && !lines.has(each));
       if (place === undefined) return unique(kept.map((each) => lines.get(each) ?? describe(each)));
       const owner = place.keeper as ClassDefinition;
@@ -88,7 +93,7 @@ export class Custody {
           ),
         );
       } else {
-        this.losses.set(place, { stuck: await this.unserved(place, own) });
+        this.losses.set(place, { stuck: unexamined(() => this.unserved(place, own)) });
         kept = kept.filter((each) => each !== place);
       }
     }
@@ -100,7 +105,7 @@ export class Custody {
     for (let known = -1; ;) {
       const birth = await this.lostAtBirth([...lines.keys()]);
       if (!birth) return unique(lines.values());
-      if (known === lines.size) return this.explain(birth);
+      if (known === lines.size) return unexamined(() => this.explain(birth));
       known = lines.size;
       for (const place of places.filter((each) => !lines.has(each)).sort(tasksFirst)) {
         if (lines.size > known && !isTask(place.keeper)) break;
@@ -132,7 +137,12 @@ export class Custody {
         const stays = and(not(runs), unit.in(segment.end.heap, exists(keys, has)));
         return segment.goal(
           unit.in(segment.before, and(this.isOpen, has)),
-          or(stays, not(unit.in(segment.end.heap, this.isOpen)), this.movedTo(lower, segment)),
+          or(
+            stays,
+            not(unit.in(segment.end.heap, this.isOpen)),
+            this.likelyIn(lower, segment, place),
+            this.movedTo(lower, segment),
+          ),
         );
       });
       const [goal] = await unit.attempts.failing(goals);
@@ -160,7 +170,7 @@ export class Custody {
   private async greatest(places: readonly Place[], losses: Map<Place, Loss>): Promise<Place[]> {
     const { unit } = this;
     if (places.length > 0) unit.suggest(implies(this.isOpen, this.anyOf(places)));
-    const goals: (SegmentGoal & { place: Place })[] = [];
+    const goals: (Handover & { place: Place })[] = [];
     for (const place of places) {
       const has = and(
         this.isOpen,
@@ -172,11 +182,15 @@ export class Custody {
         const was = unit.in(segment.before, has);
         const stays = unit.in(segment.end.heap, implies(this.isOpen, has));
         if (was === unit.in(segment.end.heap, has) || (await unit.attempts.isPlain(segment.goal(was, stays)))) continue;
-        goals.push({ ...segment.goal(was, or(stays, this.movedTo(places, segment))), place });
+        goals.push({ ...this.handover(segment, was, stays, places, place), place });
       }
     }
-    const failed = groupBy(await unit.attempts.failingInDepth(goals), ({ place }) => place);
-    for (const [place, own] of failed) losses.set(place, { goal: own[0]! });
+    const failed = new Set<Place>();
+    for (const { place, general } of await unit.attempts.failing(goals)) {
+      if (failed.has(place) || (await unit.attempts.provesInDepth(general))) continue;
+      failed.add(place);
+      losses.set(place, { goal: general });
+    }
     return failed.size === 0
       ? [...places]
       : this.greatest(
@@ -190,9 +204,16 @@ export class Custody {
     const goals = this.births().map((segment) => {
       const { before, end } = segment;
       const isBorn = and(not(unit.in(before, this.isOpen)), unit.in(end.heap, this.isOpen));
-      return segment.goal(isBorn, this.movedTo(places, segment));
+      return this.handover(segment, isBorn, FALSE, places);
     });
-    return (await unit.attempts.failingInDepth(goals))[0];
+    for (const { general } of await unit.attempts.failing(goals))
+      if (!(await unit.attempts.provesInDepth(general))) return general;
+    return undefined;
+  }
+
+  private handover(segment: Segment, given: Term, isDone: Term, places: readonly Place[], from?: Place): Handover {
+    const likely = or(isDone, this.likelyIn(places, segment, from));
+    return { ...segment.goal(given, likely), general: segment.goal(given, or(likely, this.movedTo(places, segment))) };
   }
 
   /** The segments of the transitions that make a promise of the site, themselves or in a call that is not inlined. */
@@ -219,40 +240,33 @@ export class Custody {
   }
 
   /** A place that the segment leaves alone can't have been given the resolvers, and only makes the goal larger. */
-  private movedTo(places: readonly Place[], { before, end, transition }: Segment): Term {
+  private changedBy(places: readonly Place[], { before, end }: Segment): Place[] {
     const { unit } = this;
-    const isChanged = (place: Place): boolean => {
+    return places.filter((place) => {
       const has = and(this.subjectOf(place).premise, place.holds(unit.promise));
       return unit.in(before, has) !== unit.in(end.heap, has);
-    };
-    const changed = places.filter(isChanged);
-    // The solver is told the likeliest element, which is one that the step has written in its own object.
-    const written = unique(
-      transition.writes.flatMap(({ table, keys: [, key] }) => (table.role === "data" && key) || []),
-    );
-    const likely = changed.flatMap((place) => {
-      const [{ variables, premise }, [self]] = [this.subjectOf(place), transition.inputs];
-      if (
-        isTask(place.keeper) ||
-        place.keys.length !== 1 ||
-        place.keys[0]!.sort !== "Int" ||
-        !self?.valueSet.sites.size
-      )
-        return [];
-      const has = unit.in(end.heap, and(premise, place.holds(unit.promise)));
-      return written
-        .filter(({ sort }) => sort === "Int")
-        .map((key) =>
-          substitute(
-            has,
-            new Map([
-              [variables[0]!, unwrap("object", self.term)],
-              [place.keys[0]!, key],
-            ]),
-          ),
-        );
     });
-    return or(...likely, unit.in(end.heap, this.anyOf(changed)));
+  }
+
+  private movedTo(places: readonly Place[], segment: Segment): Term {
+    return this.unit.in(segment.end.heap, this.anyOf(this.changedBy(places, segment)));
+  }
+
+  /** Instances of `movedTo`, which spare the solver its search for the keeper and the element. */
+  private likelyIn(places: readonly Place[], segment: Segment, from?: Place): Term {
+    const { unit } = this;
+    const instances = this.changedBy(places, segment).flatMap((place) => {
+      const { variables, premise } = this.subjectOf(place);
+      const has = unit.in(
+        segment.end.heap,
+        and(premise, this.conditions.get(place) ?? TRUE, place.holds(unit.promise)),
+      );
+      const unknowns = [...variables, ...place.keys];
+      return unit.advisor
+        .whereabouts(place, segment.transition, from)
+        .map((terms) => substitute(has, new Map(unknowns.map((unknown, index) => [unknown, terms[index]!]))));
+    });
+    return or(...instances);
   }
 
   private demandsFor({ keeper, isOccupied, text }: Place): Demand[] {
@@ -267,7 +281,7 @@ export class Custody {
   private async explain(failed: SegmentGoal, from?: Place, seen: readonly Place[] = []): Promise<Obstacle> {
     const { unit } = this;
     const { segment, transition } = failed;
-    const found = (places: readonly Place[]): Term => segment.goal(TRUE, this.movedTo(places, segment)).claim;
+    const found = (places: readonly Place[]): Term => this.handover(segment, TRUE, FALSE, places, from).general.claim;
     const given = [...this.losses].filter(([place]) => !seen.includes(place));
     const isSomewhere = await unit.attempts.proves({
       ...failed,

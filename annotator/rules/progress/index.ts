@@ -14,12 +14,10 @@ import type { Procedure } from "../../ir/program.js";
 import type { Eventuality, ProgressClaims, Settles, SettlesKind } from "../../ir/progress.js";
 import { allProcedures, statementsOf } from "../../ir/walk.js";
 import type { Context } from "../../prover/context.js";
-import type { HypothesisIndex } from "../../prover/hypothesis-index.js";
-import type { Prover } from "../../prover/prover.js";
 import { obtain, unique } from "../../support/collections.js";
 import { isImplicit, type Transition } from "../../symbolic/transition.js";
 import type { Advisor } from "../../prover/advisor.js";
-import { Attempts } from "./attempts.js";
+import type { Attempts } from "./attempts.js";
 import { proveEventuality } from "./eventually.js";
 import { unfairness } from "./fairness.js";
 import type { Obstacle } from "./obstacle.js";
@@ -46,11 +44,10 @@ export interface ProgressResult {
 export async function proveProgress(
   context: Context,
   claims: ProgressClaims,
-  prover: Prover,
-  hypothesisIndex: HypothesisIndex,
+  attempts: Attempts,
   advisor: Advisor,
 ): Promise<ProgressResult[]> {
-  const proof = new ProgressProof(new Unit(context, new Attempts(prover, hypothesisIndex), advisor));
+  const proof = new ProgressProof(new Unit(context, attempts, advisor));
   const results: ProgressResult[] = [];
   for (const claim of claims.settles) results.push(await proof.settles(claim));
   return [...results, ...(await proof.eventualities(claims.eventualities)), ...(await proof.statedRanks())];

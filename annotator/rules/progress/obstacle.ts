@@ -9,6 +9,17 @@ export interface Obstacle {
   /** The main place first. */
   readonly labels: readonly Label[];
   readonly help: string;
+  /** A better account, which takes further queries. Most obstacles are got round, and never need one. */
+  readonly examine?: () => Promise<Obstacle>;
+}
+
+/** An obstacle that is put into words only if it is reported. */
+export function unexamined(examine: () => Promise<Obstacle>): Obstacle {
+  return { reason: "", labels: [], help: "", examine };
+}
+
+export async function examined(obstacle: Obstacle): Promise<Obstacle> {
+  return obstacle.examine ? examined(await obstacle.examine()) : obstacle;
 }
 
 export function placeOf({ file, line, column, endLine, endColumn }: Location): Location {

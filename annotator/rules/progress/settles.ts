@@ -24,7 +24,7 @@ import { siteTest } from "../../symbolic/values/value.js";
 import { Custody, type Help, isInTimer } from "./custody.js";
 import { Demands } from "./demand.js";
 import { waitsForEvent } from "./fairness.js";
-import { label, type Obstacle, taskText } from "./obstacle.js";
+import { examined, label, type Obstacle, taskText, unexamined } from "./obstacle.js";
 import type { Source } from "./sources.js";
 import { endlessCycle, type Termination } from "./termination.js";
 import type { Unit } from "./unit.js";
@@ -84,17 +84,45 @@ export class Settlement {
 
   private async solve(isEnough: () => boolean): Promise<void> {
     while (!isEnough()) {
-      const [proved, wanted] = [this.proved.size, this.wanted.size];
-      // The latest first: what a site waits for is wanted after it.
-      for (const site of this.left().toReversed()) {
-        const obstacle = isEnough() ? undefined : await this.attempt(site, NO_GROUP);
-        if (isEnough()) return;
-        if (obstacle) this.obstacles.set(site, obstacle);
-        else this.proved.add(site);
-      }
-      if (this.proved.size > proved || this.wanted.size > wanted) continue;
-      if (!(await this.together("new")) && !(await this.together("older")) && !(await this.polling())) return;
+      const hasGained =
+        (await this.attemptEach((site) => !this.needsCustody(site))) ||
+        this.foresee() ||
+        (await this.attemptEach((site) => this.needsCustody(site))) ||
+        (await this.together("new")) ||
+        (await this.together("older")) ||
+        (await this.polling());
+      // Those that wait for a custody which has failed take over its obstacle.
+      if (!hasGained) return void (await this.attemptEach((site) => !this.needsCustody(site)));
     }
+  }
+
+  /** True as soon as one is proved, or more are wanted. The latest go first: what a site waits for is wanted after it. */
+  private async attemptEach(isAmong: (site: Site) => boolean): Promise<boolean> {
+    const wanted = this.wanted.size;
+    for (const site of this.left().filter(isAmong).toReversed()) {
+      const obstacle = await this.attempt(site, NO_GROUP);
+      if (obstacle) this.obstacles.set(site, obstacle);
+      else this.proved.add(site);
+      if (!obstacle || this.wanted.size > wanted) return true;
+    }
+    return false;
+  }
+
+  private needsCustody(site: Site): boolean {
+    return resolverSitesOf(this.unit.execution).has(site) && this.unit.sources.racersOf(site).length === 0;
+  }
+
+  /** Wants all that the keepers of resolvers wait for, since a custody that is tried too early fails slowly. */
+  private foresee(): boolean {
+    const { advisor, sources } = this.unit;
+    const wanted = this.wanted.size;
+    for (const site of this.left().filter((each) => this.needsCustody(each))) {
+      for (const { keeper } of advisor.placesOf(site)) {
+        if ("trigger" in keeper) this.want(sources.awaitedBy(keeper));
+        else this.workersOf(keeper);
+      }
+    }
+    return this.wanted.size > wanted;
   }
 
   private left(): Site[] {
@@ -140,8 +168,14 @@ export class Settlement {
     }
     const outcome = await this.custodyOf(site, group);
     if (!("reason" in outcome)) return void this.custodians.set(site, outcome);
-    const reason = `the promise made on line ${at.line} can be left waiting: ${outcome.reason}`;
-    return { ...outcome, reason, labels: [...outcome.labels, label(at, "this promise is left")] };
+    return unexamined(async () => {
+      const { reason, labels, help } = await examined(outcome);
+      return {
+        reason: `the promise made on line ${at.line} can be left waiting: ${reason}`,
+        labels: [...labels, label(at, "this promise is left")],
+        help,
+      };
+    });
   }
 
   private attemptRace(races: readonly Source[][][], at: Location): Obstacle | undefined {
