@@ -1,9 +1,10 @@
 // The flow of values through properties and calls.
+import { type Foreign, ITEM, OTHER, type OutsideType, type Procedure, type Statement } from "../ir/program.js";
 import { obtain } from "../support/collections.js";
-import { ITEM, OTHER, type Foreign, type OutsideType, type Procedure, type Statement } from "../ir/program.js";
+import { PROMISE, REASON, RECEIVER } from "./abstract-heap.js";
 import { canHold, isCalledAsForeign, untraced } from "./exposure.js";
-import { accessorCall, type Hook, REPLACEMENT, UNDER_SYMBOL } from "./hooks.js";
 import type { Call, Flow, Result } from "./flow.js";
+import { accessorCall, type Hook, REPLACEMENT, UNDER_SYMBOL } from "./hooks.js";
 import {
   foreignOn,
   hasForeignMembers,
@@ -17,19 +18,19 @@ import {
   propertyOf,
   receiversOf,
 } from "./properties.js";
+import { ABORTED, isAbortedOutside, isSignal, KEEPS_REASON, signalMethod, signalOf } from "./signals.js";
+import { inheritedSites } from "./sites.js";
 import {
   isCallable,
   NATURAL,
   NULLISH,
   NUMBER,
   PRIMITIVE,
-  SYMBOL,
-  ValueSet,
-  UNDEFINED,
   type Site,
+  SYMBOL,
+  UNDEFINED,
+  ValueSet,
 } from "./value-set.js";
-import { inheritedSites } from "./sites.js";
-import { PROMISE, REASON, RECEIVER } from "./abstract-heap.js";
 
 const MISSING = ValueSet.of(UNDEFINED);
 
@@ -173,6 +174,8 @@ export class AccessFlow {
     const results = [...receiversOf(abstractHeap, receiver, [name]).sites].map((site) => {
       const own = { ...call, self: ValueSet.objects([site]) };
       const property = propertyOf(abstractHeap, site, name);
+      const modelled = signalMethod(abstractHeap, site, name);
+      if (modelled) return modelled === "abort" ? this.abort(site, call) : this.throwIfAborted(site);
       if (property.kind === "volatile") return this.callForeign(foreignOn(site, name, foreign), own);
       if (property.kind === "method" && !property.replaceable) return this.call(property.procedure, own);
       if (site.form === "unknown") return this.callForeign(untraced(foreign), own);
@@ -221,9 +224,25 @@ export class AccessFlow {
     abstractHeap.store(site, REPLACEMENT, result);
   }
 
+  private abort(controller: Site, call: Call): ValueSet {
+    const { abstractHeap } = this.flow;
+    abstractHeap.store(signalOf(abstractHeap, controller)!, ABORTED, ValueSet.constant(true), true);
+    return this.callForeign(KEEPS_REASON, { ...call, self: MISSING });
+  }
+
+  private throwIfAborted(signal: Site): ValueSet {
+    this.getNamed(signal, ABORTED, HOOK.result);
+    this.throwIf(true);
+    return MISSING;
+  }
+
   private noteUnseenChange(site: Site, name: string, type: OutsideType): void {
     const { abstractHeap } = this.flow;
     const { at } = this.statement;
+    if (name === ABORTED && isSignal(site) && isAbortedOutside(abstractHeap, site)) {
+      abstractHeap.store(site, name, ValueSet.constant(true));
+      return abstractHeap.noteChanging(site, name, "certain", at);
+    }
     const how = site.anonymous ? type.changes : site.outside ? site.type?.changes?.(name) : undefined;
     if (how) abstractHeap.noteChanging(site, name, how, at);
     const isOurs = site.class !== undefined || !site.outside;

@@ -11,6 +11,7 @@ import { type Activation, AWAITED, type Flow } from "./flow.js";
 import { hooksIn } from "./hooks.js";
 import { outcomesOf } from "./narrowing.js";
 import { HOOK, knownNames, positionOf, propertyOf, receiversOf } from "./properties.js";
+import { noteSignalListener } from "./signals.js";
 import { allocationSite, arraySite, collectionsIn, isSparse, settlerSite, timerSite } from "./sites.js";
 import { BOOLEAN, MINUS_ZERO, NATURAL, type Site, STRING, UNDEFINED, ValueSet } from "./value-set.js";
 
@@ -232,6 +233,7 @@ export class EffectFlow {
     const args = statement.args.map(of);
     if (when.kind === "listener") {
       flow.callbacks.noteListener(of(when.emitter), of(when.event));
+      noteSignalListener(flow.abstractHeap, statement, [when.emitter, when.event, when.listener].map(of));
       const types = procedure.parameterTypes.slice(args.length);
       args.push(...types.map((type, index) => flow.abstractHeap.outside(type).or(flow.payload(of(when.event), index))));
     }

@@ -22,6 +22,7 @@ import { primitivesOf } from "./declared.js";
 import { givenReceiver, isHarmless, spreadMarks } from "./exposure.js";
 import { KeptCallbacks } from "./kept-callbacks.js";
 import { isThenable } from "./properties.js";
+import { controllerSite } from "./signals.js";
 import { INTEGER, MINUS_ZERO, NUMBER, type Site, STRING, UNDEFINED, ValueSet } from "./value-set.js";
 
 const MAX_CALL_DEPTH = 200;
@@ -302,7 +303,9 @@ export class Flow {
         payload.forEach((valueSet, index) => abstractHeap.widen(valueSets, index, valueSet));
       }
     }
-    const returned = abstractHeap.outside(foreign.result, foreign.fresh);
+    const returned = foreign.makesController
+      ? ValueSet.objects([controllerSite(abstractHeap, foreign)])
+      : abstractHeap.outside(foreign.result, foreign.fresh);
     this.callbacks.noteCall(foreign, receiver, args, returned);
     const refusals = refusedArguments(abstractHeap, foreign, listed, spread);
     const throws = refusals === true || refusals.some(({ isEmpty }) => !isEmpty);

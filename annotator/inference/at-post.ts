@@ -1,24 +1,25 @@
 // Guesses from the moment at which an implicit task is posted: about its locals, and about what its poster wrote.
-import { BOOLEAN, type ValueSet, type Site } from "../flow/value-set.js";
-import { overlaps } from "../support/collections.js";
+import { BOOLEAN, type Site, type ValueSet } from "../flow/value-set.js";
 import { allEqual, and, apply, atMost, equal, int, is, not, unwrap, wrap } from "../smt/build.js";
 import type { Term } from "../smt/term.js";
-import { tablesIn } from "../symbolic/heap/heap.js";
-import { promiseSlot, REGISTRATION } from "../symbolic/tasks/implicit.js";
-import { MADE_IN, NONE } from "../symbolic/heap/layout.js";
+import { overlaps } from "../support/collections.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";
-import { truthy } from "../symbolic/values/operators.js";
+import { tablesIn } from "../symbolic/heap/heap.js";
+import { MADE_IN, NONE } from "../symbolic/heap/layout.js";
 import { identityOf, isMutable } from "../symbolic/heap/regions.js";
+import { promiseSlot, REGISTRATION } from "../symbolic/tasks/implicit.js";
 import type { ImplicitTask, Post } from "../symbolic/transition.js";
+import { truthy } from "../symbolic/values/operators.js";
 import type { Value } from "../symbolic/values/value.js";
+import { loanGuesses } from "./borrowed.js";
 import { startedBy } from "./calls.js";
 import type { CandidateClaim } from "./candidate.js";
-import { loanGuesses } from "./borrowed.js";
-import { ownershipOf } from "./ownership.js";
 import { mutableFootprintOf } from "./mutable-footprint.js";
+import { ownershipOf } from "./ownership.js";
+import { abortListeners } from "./signals.js";
 import { comparisons } from "./terms.js";
 import { refinementsOf } from "./types.js";
-import { isNew, type Entry, type Name, type Vocabulary } from "./vocabulary.js";
+import { type Entry, isNew, type Name, type Vocabulary } from "./vocabulary.js";
 
 /** `aliases` has each of the task's names that is the same value as an earlier one, with that one. */
 export function guessesAtPost(
@@ -38,6 +39,7 @@ export function guessesAtPost(
     ...names.filter(({ read }) => !aliases.has(read.term)).flatMap((name) => ofLocal(execution, vocabulary, name)),
     ...[...aliases].map(([alias, first]) => ({ claim: equal(alias, first) })),
     ...entries.flatMap((entry) => ofEntry(execution, vocabulary, entry)),
+    ...abortListeners(execution, vocabulary).map((claim) => ({ claim })),
     ...(registration ? [{ claim: atMost(start.heap.read(listeners, ...registration), int(1)) }] : []),
   ];
   return { candidates, aliases };

@@ -8,11 +8,15 @@ import type { Term } from "../smt/term.js";
 import { obtain, overlaps, unique } from "../support/collections.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";
 import { originOf, type Table, tablesIn } from "../symbolic/heap/heap.js";
+import { isMutable } from "../symbolic/heap/regions.js";
+import { joinedCalls } from "../symbolic/tasks/joins.js";
 import { type Condition, type ImplicitTask, isImplicit, type Transition, type Write } from "../symbolic/transition.js";
 import { guessesAtPost } from "./at-post.js";
 import { startedCalls } from "./calls.js";
 import type { Candidate, CandidateClaim } from "./candidate.js";
+import { joinedCollections } from "./joins.js";
 import { sharesAtPost, sharesUnderLatches } from "./shares.js";
+import { byListener } from "./signals.js";
 import { conjunctsOf, eitherWay, isOverwritten, isSmall } from "./terms.js";
 import { type Entry, isAbout, type Posting, presentTense, Vocabulary } from "./vocabulary.js";
 
@@ -34,6 +38,7 @@ class TaskCandidates {
   private readonly execution: ExecutionContext;
   private readonly known = new Map<ImplicitTask, Pool>();
   private readonly needed = new Map<ImplicitTask, Pool>();
+  private readonly premises = new Map<ImplicitTask, Pool>();
   private readonly aliases = new Map<ImplicitTask, Map<Term, Term>>();
   /** The kinds of task whose token may have started async calls that go on beside it. */
   private readonly starters = new Set<ImplicitTask>();
@@ -61,18 +66,38 @@ class TaskCandidates {
     const conditional = new Map(
       resumed.map((transition) => [
         kindOf(transition)!,
-        this.conditionals(kindOf(transition)!, this.testsIn(transition)),
+        this.conditionals(kindOf(transition)!, unique([...this.testsIn(transition), ...this.testsAhead(transition)])),
       ]),
     );
     for (const posting of postings.toReversed())
       if (posting.kind.trigger === "callback") this.conditionalsAcross(posting, conditional);
+    const joined = new Set(
+      execution.implicit.flatMap((kind) => {
+        const calls = joinedCalls(execution, kind);
+        return calls.length > 0 ? [kind, ...calls] : [];
+      }),
+    );
     return execution.implicit.flatMap((kind) => {
-      const pools = [this.needed.get(kind), this.known.get(kind), conditional.get(kind)];
+      // Their tokens show that no call is left after the join, which any goal there may turn on.
+      const always = joined.has(kind) ? { concerns: undefined } : {};
+      const pools = [this.needed.get(kind), this.heard(kind), this.known.get(kind), conditional.get(kind)];
       const all = new Map(pools.flatMap((pool) => [...(pool ?? [])]));
       return [...all]
         .slice(0, MAX_GUESSES)
-        .map(([claim, source]) => ({ ...source, subject: tasksOf(execution, kind), claim }));
+        .map(([claim, source]) => ({ ...source, ...always, subject: tasksOf(execution, kind), claim }));
     });
+  }
+
+  /** What the task needs of a signal, said of its listener. */
+  private heard(kind: ImplicitTask): Pool {
+    const [known, needed] = [this.known, this.needed].map((pools) => [...(pools.get(kind) ?? [])]);
+    return new Map(
+      needed!.flatMap(([need, source]) =>
+        known!
+          .flatMap(([claim]) => byListener(this.execution, need, claim) ?? [])
+          .map((each) => [each, source] as const),
+      ),
+    );
   }
 
   private add(pools: Map<ImplicitTask, Pool>, kind: ImplicitTask, terms: readonly Term[], source: Source = {}): void {
@@ -89,18 +114,28 @@ class TaskCandidates {
     );
   }
 
+  /** The parts of a term about the transition that can be said of its task as it waits. */
+  private sayable(transition: Transition, term: Term): Term[] {
+    const given = conjunctsOf(transition.entered?.guard ?? TRUE);
+    return conjunctsOf(term)
+      .filter((part) => !given.includes(part))
+      .map((part) =>
+        this.generalise(transition, transition.reenters && isSmall(part) ? presentTense(this.execution)(part) : part),
+      )
+      .filter((part) => isAbout(this.execution, kindOf(transition)!, part));
+  }
+
   private need(transition: Transition, guard: Term, test: Term, source: Source): void {
     const kind = kindOf(transition)!;
-    const given = conjunctsOf(transition.entered?.guard ?? TRUE);
-    const sayable = (term: Term): Term[] =>
-      conjunctsOf(term)
-        .filter((part) => !given.includes(part))
-        .map((part) =>
-          this.generalise(transition, transition.reenters && isSmall(part) ? presentTense(this.execution)(part) : part),
-        )
-        .filter((part) => isAbout(this.execution, kind, part));
-    const [parts, premise] = [sayable(test), and(...sayable(guard))];
-    this.add(this.needed, kind, [...parts, ...parts.map((part) => implies(premise, part))], source);
+    // The executor assumes these bounds wherever it can. They are no tests of the user's.
+    const isBound = (part: Term): boolean =>
+      [...tablesIn(part)].some((table) => table.kind === "count" || table.kind === "inFlight");
+    const [parts, premises] = [
+      this.sayable(transition, test),
+      this.sayable(transition, guard).filter((part) => !isBound(part)),
+    ];
+    if (parts.length > 0) this.add(this.premises, kind, premises);
+    this.add(this.needed, kind, [...parts, ...parts.map((part) => implies(and(...premises), part))], source);
   }
 
   private noteNeeds(transition: Transition): void {
@@ -109,9 +144,9 @@ class TaskCandidates {
   }
 
   /** What the posted task needs, as terms about the poster's state at the post. */
-  private needsOf({ post, kind }: Posting): (readonly [Term, Source])[] {
+  private needsOf({ post, kind }: Posting, pools: Map<ImplicitTask, Pool> = this.needed): (readonly [Term, Source])[] {
     const identity = new Map([[tasksOf(this.execution, kind).variables[0]!, post.keys[0]!]]);
-    return [...(this.needed.get(kind) ?? [])].map(([claim, source]) => [
+    return [...(pools.get(kind) ?? [])].map(([claim, source]) => [
       substitute(post.heap.instead(this.execution.layout.start, claim), identity),
       source,
     ]);
@@ -121,6 +156,8 @@ class TaskCandidates {
     const { transition, post } = posting;
     for (const [claim, source] of kindOf(transition) ? this.needsOf(posting) : [])
       this.need(transition, post.guard, claim, source);
+    for (const [test] of kindOf(transition) ? this.needsOf(posting, this.premises) : [])
+      this.add(this.premises, kindOf(transition)!, this.sayable(transition, test));
   }
 
   private carryForward(posting: Posting): void {
@@ -153,7 +190,10 @@ class TaskCandidates {
     const isStarter = ({ table, entry }: Write): boolean =>
       table === starter && entry === post.heap.read(execution.layout.token);
     if (transition.writes.some(isStarter) || (parent && this.starters.has(parent))) this.starters.add(kind);
-    const calls = startedCalls(execution, vocabulary, this.starters.has(kind));
+    const calls = [
+      ...startedCalls(execution, vocabulary, this.starters.has(kind)),
+      ...joinedCollections(execution, vocabulary),
+    ];
     for (const { claim, ...source } of [...shares, ...atPost.candidates, ...calls]) know([claim], source);
     obtain(this.aliases, kind, () => atPost.aliases);
     const stillHolds = (term: Term): boolean =>
@@ -184,6 +224,12 @@ class TaskCandidates {
     return testsAmong(transition.conditions)
       .map((test) => this.generalise(transition, test))
       .filter((test) => isAbout(this.execution, kindOf(transition)!, test));
+  }
+
+  /** The tests that a later task makes before it needs something. */
+  private testsAhead(transition: Transition): Term[] {
+    const premises = this.premises.get(kindOf(transition)!)?.keys() ?? [];
+    return [...premises].filter((test) => [...tablesIn(test)].some((table) => isMutable(this.execution, table)));
   }
 
   /** What survives an await survives a callback: its task gets the conditionals of the tests and the tasks that follow it. */

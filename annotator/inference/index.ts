@@ -13,8 +13,10 @@ import type { Candidate } from "./candidate.js";
 import { counterGuesses } from "./counters.js";
 import { balancesOf, countingGuesses } from "./counting/index.js";
 import { implicitGuesses } from "./implicit-tasks.js";
+import { collectedCalls } from "./joins.js";
 import { listenerGuesses } from "./listeners.js";
 import { loopGuesses } from "./loops.js";
+import { markedTables, markGuesses } from "./marks.js";
 import { objectGuesses } from "./objects.js";
 import { naturalGuesses } from "./progress/naturals.js";
 import { reentrantLoopGuesses } from "./reentrant-loops.js";
@@ -23,7 +25,7 @@ import { counterSharesGuesses } from "./shares.js";
 export async function addGuesses(
   context: Context,
   hypothesisIndex: HypothesisIndex,
-  { easy, ask }: Situation,
+  { easy, hard, ask }: Situation,
 ): Promise<void> {
   const { execution } = context;
   const claimed = new Map<Subject, Set<Term>>();
@@ -39,14 +41,20 @@ export async function addGuesses(
   };
   const ledgers = counterSharesGuesses(context, hypothesisIndex.facts);
   for (const guess of [...objectGuesses(context), ...naturalGuesses(context)]) add(guess, 1);
-  const { sums, support } = countingGuesses(context, await balancesOf(context, ask));
+  const marked = markedTables(
+    context,
+    hard.map(({ claim }) => claim),
+  );
+  const { sums, support } = countingGuesses(context, await balancesOf(context, ask), [...marked.values()]);
+  const ofTasks = implicitGuesses(context, easy);
   const companions = support.flatMap((guess) => add(guess, 1));
   const counting = sums.flatMap((guess) => add(guess, 1));
   for (const lemma of counting) lemma.companions = companions;
   for (const lemma of [...counting, ...companions]) lemma.isSelfContained = true;
   for (const guess of [
     ...counterGuesses(context),
-    ...implicitGuesses(context, easy),
+    ...ofTasks,
+    ...markGuesses(context, marked, ofTasks),
     ...listenerGuesses(context),
     ...ledgers,
   ])
@@ -54,6 +62,7 @@ export async function addGuesses(
   hypothesisIndex.startGuessing((transition, cut) =>
     unique([
       ...loopGuesses(transition, cut),
+      ...collectedCalls(execution, cut),
       ...reentrantLoopGuesses(execution, hypothesisIndex.facts, transition, cut),
     ]).filter((term) => term !== TRUE),
   );

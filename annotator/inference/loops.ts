@@ -25,7 +25,7 @@ import {
 } from "../smt/build.js";
 import { substitute, subterms } from "../smt/rewrite.js";
 import type { Term } from "../smt/term.js";
-import { pairsOf, unique } from "../support/collections.js";
+import { overlaps, pairsOf, unique } from "../support/collections.js";
 import { type Table, tablesIn } from "../symbolic/heap/heap.js";
 import type { LoopCutPoint, Transition, Write } from "../symbolic/transition.js";
 import { comparisons, conjunctsOf, eitherWay, isSmall, quantityOf } from "./terms.js";
@@ -89,7 +89,14 @@ class LoopSurvey {
       keys.every(isFixed) ? [epoch.heap.read(table, ...keys)] : [],
     );
     const values = unique([...this.locals, ...entries]);
-    const counts = values.flatMap((value) => quantityOf(value) ?? []).slice(0, MAX_RELATED);
+    // What a callback may change does not keep step with anything.
+    const disturbed = new Set(
+      this.writes.filter(({ keys, bornAfter }) => !keys[0] && !bornAfter).map(({ table }) => table),
+    );
+    const counts = values
+      .filter((value) => !overlaps(tablesIn(value, epoch), disturbed))
+      .flatMap((value) => quantityOf(value) ?? [])
+      .slice(0, MAX_RELATED);
     const related = pairsOf(counts).flatMap(([a, b]) => {
       const [first, second] = [this.stepOf(a), this.stepOf(b)];
       if (first === undefined || second === undefined) return [minus(a, b), plus(a, b)];
@@ -219,9 +226,7 @@ class LoopSurvey {
       ...treated,
       ...untouched,
       ...tests.map((test) => close(about(test))),
-      close(contained),
-      close(this.atEntry(contained)),
-      close(not(contained)),
+      ...(contained === TRUE ? [] : [contained, this.atEntry(contained), not(contained)].map(close)),
     ];
   }
 

@@ -16,7 +16,7 @@ export function mutableFootprintOf(execution: ExecutionContext, valueSet: ValueS
   const tables = new Set<Table>();
   for (const site of reached) {
     for (const table of changingTables(execution, site)) tables.add(table);
-    for (const name of site.form === "opaque" ? [] : membersOf(execution, site)) {
+    for (const name of site.form === "opaque" && site.outside ? [] : membersOf(execution, site)) {
       // A reference to a checked object leads out of what the holder owns, often back to the holder.
       for (const inner of abstractHeap.member(site, name).sites)
         if (!inner.anonymous && !inner.class?.checked) reached.add(inner);

@@ -41,7 +41,12 @@ export function ownershipOf(
     const index = site.procedure!.captures.findIndex(({ name }) => name === "this");
     const table = index < 0 ? undefined : layout.field(site, `$${index}`);
     return table
-      ? [{ claim: implies(test, equal(heap.read(table, identity), owner.term)), concerns: new Set([table]) }]
+      ? [
+          {
+            claim: implies(test, equal(heap.read(table, identity), owner.term)),
+            concerns: new Set([table, layout.listeners]),
+          },
+        ]
       : [];
   });
   const isMade = equal(apply(CREATOR, identity), identityOf(owner));

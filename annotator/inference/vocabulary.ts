@@ -42,7 +42,13 @@ export function isAbout(execution: ExecutionContext, kind: ImplicitTask, term: T
     const ofTasks = implicit.flatMap((each) => [each.pending, each.token, ...localsOf(each)]);
     return new Set<Table>([layout.clock, layout.token, ...ofTasks]);
   });
-  const own = new Set([kind.token, ...kind.slots.values()]);
+  // A task may say that there is some listener with certain variables.
+  const listeners = term.level > 0 ? implicit.filter(({ trigger }) => trigger === "listener") : [];
+  const own = new Set([
+    kind.token,
+    ...kind.slots.values(),
+    ...listeners.flatMap((each) => [each.pending, ...localsOf(each)]),
+  ]);
   const isAllowed = (table: Table): boolean =>
     own.has(table) || (!barred.has(table) && table.kind !== "live" && table.kind !== "posted");
   return (

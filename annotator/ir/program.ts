@@ -198,8 +198,11 @@ export interface ObjectType {
   accessor?(name: string): ForeignAccessor | undefined;
   /** An optional member includes `undefined`, and one that the type does not mention is unknown. */
   member(name: string): OutsideType;
-  /** For an opaque object: a `constant` never changes, and a `stable` one only in a call that is given the object. */
-  stability(name: string): "constant" | "stable" | "volatile";
+  /**
+   * For an opaque object: a `constant` never changes, a `stable` one only in a call that is given the object, and a
+   * `latch` only from false to true.
+   */
+  stability(name: string): "constant" | "stable" | "latch" | "volatile";
   /** How `other` stands to this type. */
   kinship(other: ObjectType): Kinship;
   /** The properties that are not optional. */

@@ -217,6 +217,8 @@ export interface Foreign {
   readonly listens?: boolean;
   /** An object that it returns is new. */
   readonly fresh: boolean;
+  /** True for `new AbortController()`. */
+  readonly makesController?: boolean;
   /** True for `emit`: the first argument names an event, and listeners get the others. */
   readonly emits?: boolean;
   /** The type under which it gets each argument. It may write into an object whatever that type allows. */
@@ -293,6 +295,8 @@ export type Trigger =
       readonly listener: Expression;
       readonly once: boolean;
       readonly distinct: boolean;
+      /** It may have options besides `once`, such as a signal that removes it. */
+      readonly hasOptions?: boolean;
     }
   /** The function given to `run` or `explore`. */
   | { readonly kind: "main" };
@@ -324,6 +328,8 @@ type Proof =
   | {
       readonly kind: "assume";
       readonly test: Expression;
+      /** An array whose items have all settled. */
+      readonly settled?: Expression;
       readonly trust?: {
         readonly kind: "assume" | "trusted";
         readonly text: string;

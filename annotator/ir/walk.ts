@@ -48,9 +48,10 @@ function listedOperands(statement: Statement): readonly (Expression | undefined)
       return [];
     case "if":
     case "check":
-    case "assume":
     case "loopInvariant":
       return [statement.test];
+    case "assume":
+      return [statement.test, statement.settled];
     case "yield":
     case "throw":
     case "assign":

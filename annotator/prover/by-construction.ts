@@ -1,4 +1,5 @@
 // What is true when a transition starts because of how tasks are scheduled and counted, and so needs no proof.
+import { ABORTED } from "../flow/signals.js";
 import { statementsOf } from "../ir/walk.js";
 import {
   allEqual,
@@ -11,6 +12,7 @@ import {
   implies,
   int,
   ite,
+  less,
   not,
   or,
   plus,
@@ -18,13 +20,24 @@ import {
   unwrap,
 } from "../smt/build.js";
 import type { Term } from "../smt/term.js";
-import { rowIn, settledCounts } from "../symbolic/ghost/counts.js";
+import { unique } from "../support/collections.js";
+import { rowIn, settledCounts, waitingCount } from "../symbolic/ghost/counts.js";
+import { ownerOf } from "../symbolic/ghost/owners.js";
 import type { Table } from "../symbolic/heap/heap.js";
 import { identityOf } from "../symbolic/heap/regions.js";
 import { inputsOf, promiseSlot } from "../symbolic/tasks/implicit.js";
+import { joinedCalls } from "../symbolic/tasks/joins.js";
 import { isUnresolved } from "../symbolic/tasks/promises.js";
+import { listenersHaveRun } from "../symbolic/tasks/signals.js";
 import { runsAfter } from "../symbolic/transition-system.js";
-import { type ImplicitTask, isImplicit, type TaskKind, type Transition } from "../symbolic/transition.js";
+import {
+  type Entry,
+  type ImplicitTask,
+  isImplicit,
+  type SuspendedCall,
+  type TaskKind,
+  type Transition,
+} from "../symbolic/transition.js";
 import type { Context } from "./context.js";
 import { tasksOf } from "./fact.js";
 
@@ -46,6 +59,57 @@ export function startCount(context: Context, { entry, running }: Transition, kin
   const row = table.keys.map((sort) => fresh("key", sort));
   const isRunning = entry.task === kind ? allEqual(row, rowIn(table, running[0]!)) : FALSE;
   return [forall(row, equal(context.execution.layout.start.heap.read(table, ...row), ite(isRunning, int(1), int(0))))];
+}
+
+/** A task of the loop never starts inside a call of `abort`. */
+export function outsideAbort({ execution }: Context, { entry }: Transition, table: Table): Term[] {
+  const { listeners, start } = execution.layout;
+  const isAsked = table === listeners || table.name === ABORTED;
+  return isAsked && isTopLevel(entry) ? [listenersHaveRun(execution, start.heap)] : [];
+}
+
+/**
+ * For a task that waits for many calls at once: what a count of such calls counts is pending. So if none can be, the
+ * count is 0. Naming a task breeds instances, which is why it is not said of every count.
+ */
+export function countedCalls({ execution }: Context, { entry, running }: Transition, table: Table): Term[] {
+  const joiner = entry.task;
+  if (!joiner || !isImplicit(joiner) || table !== joiner.pending) return [];
+  const { layout, implicit } = execution;
+  const { heap } = layout.start;
+  const calls = isTopLevel(entry) ? joinedCalls(execution, joiner) : [];
+  const someTask = (kind: ImplicitTask, test: (task: Term) => Term): Term => {
+    const task = fresh("a call", "Int");
+    return and(heap.read(kind.pending, task), test(task));
+  };
+  const owner = ownerOf(running[0]!);
+  const byOwner = calls.map((kind) =>
+    implies(
+      less(int(0), heap.read(waitingCount(layout, kind), owner)),
+      someTask(kind, (task) => equal(ownerOf(task), owner)),
+    ),
+  );
+  const receiverOf = (kind: ImplicitTask, call: SuspendedCall, task: Term): Term =>
+    identityOf(inputsOf(execution, kind, call, heap, task)[0]!);
+  const counted = ({ chain }: ImplicitTask): SuspendedCall[] => chain.filter((call) => call.counted);
+  const methods = unique(calls.flatMap(counted).map(({ procedure }) => procedure));
+  const byReceiver = counted(joiner).flatMap((own) =>
+    methods.map((method) => {
+      const receiver = receiverOf(joiner, own, running[0]!);
+      const places = implicit.flatMap((kind) =>
+        counted(kind)
+          .filter(({ procedure }) => procedure === method)
+          .map((call) => someTask(kind, (task) => equal(receiverOf(kind, call, task), receiver))),
+      );
+      return implies(less(int(0), heap.read(layout.handler(method).inFlight, receiver)), or(...places));
+    }),
+  );
+  return [...byOwner, ...byReceiver];
+}
+
+/** Whether the entry point starts with no other code on the stack. */
+function isTopLevel({ start, kind }: Entry): boolean {
+  return start === "task" && kind !== "main";
 }
 
 /** No promise of a module's code has settled before its top level has begun. */

@@ -54,9 +54,9 @@ export class Context {
 
   /** The checkpoints at which the fact may have stopped being true. At all others, its frame proves it. */
   exposures({ tables, subject: { kind } }: Fact, atBoundaries: boolean = false): Exposure[] {
-    // An object's first owner is set once, and a token is handed on only by its holder, so others can't undo either.
+    // An object's first owner is set once, and a token is handed on only by its holder, so others can't undo what a task knows of either.
     const { firstOwner, tokenHolder } = this.execution.layout;
-    const fragile = [...tables].filter((table) => table !== firstOwner && table !== tokenHolder);
+    const fragile = [...tables].filter((table) => table !== firstOwner && (table !== tokenHolder || !kind));
     const transitions = new Set([...tables].flatMap((table) => [...(this.touching.get(table) ?? [])]));
     const atRisk = (transition: Transition): Iterable<Table> =>
       kind && this.posts(transition, kind) ? tables : fragile;

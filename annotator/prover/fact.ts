@@ -94,7 +94,10 @@ export class Fact {
     const isHandle = subject.kind && isImplicit(subject.kind) && namesTask(claim, subject.variables[0]!);
     // What it says of its owner may show that it is the only task there, whatever the query is about.
     const isOptional = subject.kind && isImplicit(subject.kind) && !isHandle && !functionsIn(claim).has(OWNER);
-    this.needs = isOptional ? [...this.reads].filter((table) => isMutable(execution, table)) : [];
+    // One that speaks of other tasks brings those into the query itself.
+    const isNeeded = (table: Table): boolean =>
+      isMutable(execution, table) && (table.role === "data" || claim.level === 0);
+    this.needs = isOptional ? [...this.reads].filter(isNeeded) : [];
   }
 
   /** The concerns of the facts that may help to prove this one. An implicit task may have to be the only one of its kind. */

@@ -15,7 +15,7 @@ import {
   type TaskKind,
   type Transition,
 } from "../symbolic/transition.js";
-import { settledBeforeModule, startCount, startFacts } from "./by-construction.js";
+import { countedCalls, outsideAbort, settledBeforeModule, startCount, startFacts } from "./by-construction.js";
 import type { Context } from "./context.js";
 import { type Fact, pendingTable } from "./fact.js";
 import { CandidateProof, type Hypothesis } from "./goal.js";
@@ -174,7 +174,7 @@ export class HypothesisIndex {
       : this.memo(transition, table, () =>
           countedKind
             ? startCount(context, transition, countedKind, table)
-            : settledBeforeModule(context, transition, table),
+            : [settledBeforeModule, outsideAbort, countedCalls].flatMap((known) => known(context, transition, table)),
         );
     const held = facts
       .filter((fact) => isThere(fact) && !precedes(context, transition, fact))

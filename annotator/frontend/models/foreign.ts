@@ -32,6 +32,7 @@ export function describeForeign(
     ...(throws && domain && { domain }),
     ...(origin && !behaviour.keepsFrom && { library: libraryOf(origin) }),
     ...(origin?.member === "emit" && { emits: true }),
+    ...(origin?.key === "AbortController" && result.objects.length === 1 && { makesController: true }),
     ...(announces && { announces }),
     ...(addsListener(origin?.member ?? "") && { listens: true }),
   };

@@ -48,12 +48,21 @@ const listening =
     const once = kind === "once" || (!!setting && references.constantOf(setting)?.value === true);
     // Nothing can name an arrow function again, and a capturing listener is a registration of its own.
     const listener = value && settings && !settings.has("capture") ? value : frame.record([], ANY_RECORD);
+    const hasOptions = !settings || settings.size > (once ? 1 : 0);
     const extra = Array.from({ length: isArrow ? 0 : MIN_ARGUMENTS - declared.types.length }, () => UNKNOWN);
     const task = deferred(frame, callback, { types: [...declared.types, ...extra], receiver: emitter });
     frame.produce({
       kind: "defer",
       ...task,
-      when: { kind: "listener", emitter, event, listener, once, distinct: kind === "target" },
+      when: {
+        kind: "listener",
+        emitter,
+        event,
+        listener,
+        once,
+        distinct: kind === "target",
+        ...(hasOptions && { hasOptions }),
+      },
     });
     return kind === "target" ? UNDEFINED : emitter;
   };

@@ -156,9 +156,11 @@ const joining = (name: string, join: Join): LibraryModel =>
       ifFailed(inner, (value) => inner.emit({ kind: "throw", value }));
       const list = arraySource(inner.borrow(frame, operands));
       if (name === "Promise.all") iterate(inner, list, {}, (item) => mayRejectFirst(inner, materialise(inner, item)));
-      return collect(inner, list, ANY_ARRAY, {}, (item) =>
+      const results = collect(inner, list, ANY_ARRAY, {}, (item) =>
         inner.emit({ kind: "yield", value: join(inner, materialise(inner, item)) }),
       );
+      inner.emit({ kind: "assume", test: TRUE, settled: list.subject });
+      return results;
     }),
   );
 

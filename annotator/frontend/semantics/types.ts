@@ -364,6 +364,7 @@ export class Types {
     if (origin?.kind === "relyloop") return name === "closed" ? "stable" : "volatile";
     if (!origin || !isBuiltIn(origin)) return "volatile";
     if (BYTES.test(origin.owner) && (name === "length" || name === "byteLength")) return "constant";
+    if (origin.key === "AbortSignal.aborted") return "latch";
     return origin.key === "AbortController.signal" ? "constant" : "volatile";
   }
 }

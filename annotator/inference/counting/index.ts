@@ -12,6 +12,7 @@ import type { Term } from "../../smt/term.js";
 import { groupBy, overlaps } from "../../support/collections.js";
 import type { ExecutionContext } from "../../symbolic/execute/machine.js";
 import { NO_OWNER, ownerOf, partTable } from "../../symbolic/ghost/owners.js";
+import type { Region } from "../../symbolic/heap/layout.js";
 import type { Candidate } from "../candidate.js";
 import { laneGuesses } from "./lanes.js";
 import { ownerGuesses } from "./owners.js";
@@ -50,17 +51,20 @@ export async function balancesOf(context: Context, ask: Ask): Promise<Balance[]>
   return [...ofFields, ...ofTasks];
 }
 
-/** The sums, and what it takes to prove any of them. */
+/** The sums, and what it takes to prove any of them. The objects of the `marked` regions need their owners known too. */
 export function countingGuesses(
   context: Context,
   balances: readonly Balance[],
+  marked: readonly Region[],
 ): Record<"sums" | "support", Candidate[]> {
   const { execution } = context;
   const keyed = balances.filter(({ isKeyed }) => isKeyed);
   return {
     sums: balances.flatMap((balance) => claimsOf(execution, balance)),
     support:
-      balances.length > 0 ? [...ownerGuesses(context, balances), ...laneGuesses(execution, placesIn(keyed))] : [],
+      balances.length > 0
+        ? [...ownerGuesses(context, balances, marked), ...laneGuesses(execution, placesIn(keyed))]
+        : [],
   };
 }
 

@@ -20,14 +20,17 @@ import type { Candidate } from "../candidate.js";
 import { elementsOf } from "../ownership.js";
 import { amountIn, type Balance, isNumeric, type Place, placesIn } from "./places.js";
 
-export function ownerGuesses(context: Context, balances: readonly Balance[]): Candidate[] {
+export function ownerGuesses(context: Context, balances: readonly Balance[], marked: readonly Region[]): Candidate[] {
   const places = placesIn(balances);
   const { execution } = context;
   const { layout, implicit } = execution;
   const { heap } = layout.start;
   const regions = new Set(places.flatMap(({ region }) => region ?? []));
   const promises = new Set(places.flatMap(({ site }) => site ?? []));
-  const leading = sitesLeadingTo(execution, [...promises, ...[...regions].flatMap((region) => layout.sitesOf(region))]);
+  const leading = sitesLeadingTo(execution, [
+    ...promises,
+    ...[...regions, ...marked].flatMap((region) => layout.sitesOf(region)),
+  ]);
   const heirs = heirTable(layout);
   const ofValue = (value: Value, owner: Term): Term[] => {
     // What comes from outside may be one of ours, but has no reason to be.

@@ -1,6 +1,7 @@
 // Finding what a call runs.
 import { isCalledAsForeign, untraced } from "../../flow/exposure.js";
 import { foreignOn, HOOK, kindsWith, propertyOf } from "../../flow/properties.js";
+import { signalMethod } from "../../flow/signals.js";
 import { isCallable, PRIMITIVE, type Site, ValueSet } from "../../flow/value-set.js";
 import type { ClassDefinition, Foreign, StatementOf } from "../../ir/program.js";
 import { and, FALSE, int, less, or, TRUE } from "../../smt/build.js";
@@ -12,6 +13,7 @@ import { getNamed, initialise, partsFor } from "../objects/objects.js";
 import { capturesOf } from "../tasks/callbacks.js";
 import { suspend } from "../tasks/implicit.js";
 import { callSettler } from "../tasks/promises.js";
+import { abort, newController, throwIfAborted } from "../tasks/signals.js";
 import { receiverOf } from "../tasks/tasks.js";
 import { choose, hasKind, UNDEFINED, type Value } from "../values/value.js";
 import { callForeign } from "./foreign.js";
@@ -33,6 +35,7 @@ export function call(machine: Machine, statement: StatementOf<"call">): Value {
   else if (callee.kind === "method") value = callMethod(machine, callee.name, callee.foreign, invocation);
   else if (callee.kind === "value")
     value = callValue(machine, machine.evaluate(callee.value), callee.foreign, invocation);
+  else if (callee.foreign.makesController) value = newController(machine, callee.foreign);
   else value = callForeign(machine, callee.foreign, invocation);
   // An async callee that was followed has suspended already, and left no runs here.
   if (statement.awaited) wait(machine, statement, value);
@@ -51,11 +54,13 @@ export function callMethod(machine: Machine, name: string, foreign: Foreign, inv
   const { self } = invocation;
   const able = kindsWith(name);
   machine.throwIf(hasKind(self, PRIMITIVE & ~able));
-  const on = (part: Part): Value => {
+  const on = (part: Part): Value | void => {
     const own = { ...invocation, self: part.value };
     const property = propertyOf(machine.flow.abstractHeap, part.site, name);
     if (part.site.form === "timer" && name === "refresh")
       machine.unsupported("this restarts a timer through `any`", "give the handle the type NodeJS.Timeout");
+    const modelled = !machine.isPredicate && signalMethod(machine.flow.abstractHeap, part.site, name);
+    if (modelled) return modelled === "abort" ? abort(machine, part, foreign, own) : throwIfAborted(machine, part);
     if (property.kind === "volatile") return callForeign(machine, foreignOn(part.site, name, foreign), own);
     if (property.kind === "method" && !property.replaceable) return invoke(machine, property.procedure, own);
     if (part.site.form === "unknown") return callForeign(machine, untraced(foreign), own);
@@ -98,6 +103,7 @@ function foreignCallOn(
   name: string,
   foreign: Foreign,
 ): "as described" | "untraced" | undefined {
+  if (signalMethod(abstractHeap, site, name)) return undefined;
   const { kind } = propertyOf(abstractHeap, site, name);
   if (kind === "volatile")
     return site.form !== "timer" && foreignOn(site, name, foreign) === foreign ? "as described" : undefined;

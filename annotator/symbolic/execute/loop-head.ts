@@ -102,7 +102,10 @@ export class LoopHead {
 
   private learn(end: State): void {
     const { footprint, head, machine } = this;
-    for (const table of end.heap.differences(head.heap)) footprint.addTable(table, "all");
+    // A call that runs beside the loop has a token of its own, and then the loop's is put back.
+    const { token } = machine.layout;
+    const isRestored = (table: Table): boolean => table === token && end.heap.read(token) === head.heap.read(token);
+    for (const table of end.heap.differences(head.heap)) if (!isRestored(table)) footprint.addTable(table, "all");
     for (const [variable, { term }] of head.locals)
       if (end.locals.get(variable)?.term !== term) footprint.add(footprint.variables, variable);
     for (const table of end.dirty) if (!this.entry.dirty.has(table)) footprint.add(footprint.dirty, table);

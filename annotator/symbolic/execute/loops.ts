@@ -1,7 +1,7 @@
 // Loops. One that only looks at elements until it finds one is a quantifier; any other is cut at its head.
 import { arraySite } from "../../flow/sites.js";
 import type { Variable } from "../../ir/expression.js";
-import type { Block, StatementOf } from "../../ir/program.js";
+import { type Block, ITEM, type StatementOf } from "../../ir/program.js";
 import { statementsOf } from "../../ir/walk.js";
 import {
   allEqual,
@@ -26,10 +26,11 @@ import {
 import { substitute } from "../../smt/rewrite.js";
 import { Fn, now, type Term } from "../../smt/term.js";
 import { Epoch } from "../heap/heap.js";
-import { identityOf } from "../heap/regions.js";
+import { identityOf, partsOf } from "../heap/regions.js";
 import { isSettled, transient, unknownsIn } from "../heap/symbols.js";
-import { integerIn, setContents, within } from "../objects/collections.js";
+import { integerIn, lengthOf, newArray, setContents, splice, within } from "../objects/collections.js";
 import { runAsIfSkipped, type Sequence, sequenceOf } from "../objects/sequences.js";
+import { isTracked } from "../tasks/promises.js";
 import type { LoopCutPoint } from "../transition.js";
 import { truthy } from "../values/operators.js";
 import { constant, naturalValue, UNDEFINED, type Value } from "../values/value.js";
@@ -278,6 +279,7 @@ function collectUnknown(machine: Machine, statement: Each, count: Term | undefin
 function cut(machine: Machine, statement: Each, sequence: Sequence, hasBegun: boolean): void {
   if (machine.isPredicate) return refuseInPredicate(machine);
   machine.state.locals.delete(YIELDED);
+  const collected = hasBegun ? undefined : arrayOfPromises(machine, statement);
   const head = new LoopHead(machine, statement, [statement.index]);
   const declared = declaredIn(machine, statement.invariants);
   const { heap } = machine.state;
@@ -299,11 +301,31 @@ function cut(machine: Machine, statement: Each, sequence: Sequence, hasBegun: bo
   const finished = machine.split(not(hasMore));
   machine.assume(and(contained, isFixed ? and(not(hasHadTurn(keys)), less(index, sequence.size(heap))) : TRUE));
   iterate(machine, statement, sequence, keys);
-  const alwaysYields = truthy(machine.state.locals.get(YIELDED) ?? UNDEFINED) === TRUE;
+  const yields = truthy(machine.state.locals.get(YIELDED) ?? UNDEFINED);
+  if (collected) append(machine, collected, yields);
   head.close(declared, { keys, contains: (others) => sequence.contains(others, heap), visited: hasHadTurn }, visited);
 
   machine.state = finished;
   if (!sequence.indexed) machine.assume(forall(keys, implies(contained, hasHadTurn(keys))));
   if (isFixed) machine.assume(equal(index, sequence.size(heap)));
-  if (statement.collect) collectUnknown(machine, statement, isFixed ? index : undefined, alwaysYields);
+  if (!statement.collect) return;
+  if (!collected) return collectUnknown(machine, statement, isFixed ? index : undefined, yields === TRUE);
+  const length = lengthOf(machine, partsOf(collected));
+  machine.assume(yields === TRUE ? equal(length, index) : atMost(length, index));
+  machine.state.locals.set(statement.collect.target, collected);
+}
+
+/** The result of `items.map((item) => this.save(item))` is filled as the loop goes, so that an invariant can say what is in it. */
+function arrayOfPromises(machine: Machine, statement: Each): Value | undefined {
+  const site = statement.collect && arraySite(machine.flow, statement);
+  const items = site ? [...machine.flow.abstractHeap.storedIn(site, ITEM).sites] : [];
+  return items.some((item) => isTracked(machine, item)) ? newArray(machine, site!, []) : undefined;
+}
+
+function append(machine: Machine, array: Value, yields: Term): void {
+  const item = machine.state.locals.get(YIELD) ?? UNDEFINED;
+  machine.cases([
+    [yields, () => splice(machine, array, lengthOf(machine, partsOf(array)), int(0), [item])],
+    [not(yields), () => undefined],
+  ]);
 }

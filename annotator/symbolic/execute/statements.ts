@@ -13,6 +13,7 @@ import { get, newRecord } from "../objects/objects.js";
 import { convert, copyProperties, hasProperty, isInstance } from "../objects/reflection.js";
 import { set } from "../objects/writes.js";
 import { closure, defer, setArmed, unlisten } from "../tasks/callbacks.js";
+import { assumeAllSettled } from "../tasks/joins.js";
 import { promiseWithResolvers } from "../tasks/promises.js";
 import { runTaskStatement } from "../tasks/tasks.js";
 import { truthy } from "../values/operators.js";
@@ -209,6 +210,7 @@ function effect(machine: Machine, statement: Effect): Value | void {
         subject: `the loop invariant \`${statement.text}\``,
       });
     case "assume": {
+      if (statement.settled) return assumeAllSettled(machine, of(statement.settled));
       const test = truthy(of(statement.test));
       const { trust } = statement;
       if (trust)

@@ -59,6 +59,7 @@ function newCount({ clock }: Layout, name: string, more?: (table: Table, heap: H
     const perHeap = new Map<Heap, Term>();
     const table: Table = {
       name,
+      kind: "count",
       role: "ghost",
       keys,
       sort: "Int",

@@ -2,8 +2,10 @@
 // that is made here is the task that may undo what the token has done, such as clearing a flag that it set.
 import { KEY, type Procedure } from "../../ir/program.js";
 import { statementsOf } from "../../ir/walk.js";
+import { ite, less } from "../../smt/build.js";
 import { overlaps } from "../../support/collections.js";
 import type { ExecutionContext, Machine } from "../execute/machine.js";
+import { Heap } from "../heap/heap.js";
 import { Memo } from "../heap/memo.js";
 import { type Entry, isImplicit } from "../transition.js";
 
@@ -62,4 +64,15 @@ export function takesToken(machine: Machine, successor: Procedure): boolean {
     ({ table, bornAfter }) => table.role === "data" && bornAfter === undefined,
   );
   return overlaps([...inherited, ...own.map(({ table }) => table.name)], written);
+}
+
+/** To be called after a callback. What it has run began with new tokens, unless that can be a generator, which has an old one. */
+export function keepStarters({ flow, layout, state }: Machine, before: Heap): void {
+  const { starter, clock } = layout;
+  const after = state.heap;
+  if (after.version(starter) === before.version(starter) || [...flow.procedures].some((each) => each.generator)) return;
+  state.heap = after.update(starter, [], (promise) => {
+    const token = after.read(starter, ...promise);
+    return ite(less(token, before.read(clock)), before.read(starter, ...promise), token);
+  });
 }

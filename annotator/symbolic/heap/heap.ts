@@ -7,7 +7,7 @@ import { functionsIn, rewriter } from "../../smt/rewrite.js";
 import { Fn, now, type Sort, type Term } from "../../smt/term.js";
 import { tagsOfValueSet } from "../values/value.js";
 
-export type TableKind = "live" | "posted" | "inFlight" | "latest" | "share" | "registration";
+export type TableKind = "live" | "posted" | "inFlight" | "count" | "latest" | "share" | "registration";
 
 export interface Table {
   /** For people only: a field can have any name. */

@@ -78,7 +78,9 @@ export class Layout {
    * one task.
    */
   readonly token = ghost("strand", [], this.isToken);
-  readonly tokenHolder = ghost("bearer", ["Int"]);
+  readonly tokenHolder: Table = ghost("bearer", ["Int"], (entry, [token], heap) =>
+    or(equal(entry, NONE), less(token!, heap.read(this.clock))),
+  );
   /** The implicit task that was last given an object. */
   readonly borrower = ghost("carrier", ["Int"]);
   /** By the promise of an async call: the token that started the call. */
@@ -134,7 +136,7 @@ export class Layout {
     return implies(is("object", term), and(less(identity, heap.read(this.clock)), ...live));
   }
 
-  private isRow(region: Region, identity: Term, heap: Heap): Term {
+  isRow(region: Region, identity: Term, heap: Heap): Term {
     const sites = this.sitesOf(region);
     const belongs = sites[0]?.anonymous ? TRUE : siteTest(wrap("object", identity), sites);
     return and(belongs, less(identity, heap.read(this.clock)));
@@ -325,7 +327,7 @@ export class Layout {
   }
 }
 
-function strengthen(table: Table, extra: NonNullable<Table["axiom"]>): void {
+export function strengthen(table: Table, extra: NonNullable<Table["axiom"]>): void {
   const before = table.axiom!;
   table.axiom = (entry, keys, heap) => and(before(entry, keys, heap), extra(entry, keys, heap));
 }

@@ -5,7 +5,8 @@ import { timerSite } from "../../flow/sites.js";
 import { type Site, ValueSet } from "../../flow/value-set.js";
 import type { Expression, Variable } from "../../ir/expression.js";
 import type { Procedure, StatementOf } from "../../ir/program.js";
-import { and, bool, equal, fresh, int, ite, less, not, or, plus } from "../../smt/build.js";
+import type { Trigger } from "../../ir/statement.js";
+import { and, bool, equal, FALSE, fresh, implies, int, ite, less, not, or, plus, TRUE } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
 import type { ExecutionContext, Machine } from "../execute/machine.js";
 import { takesToken } from "../ghost/tokens.js";
@@ -15,9 +16,12 @@ import { type ImplicitTask, isImplicit } from "../transition.js";
 import type { Value } from "../values/value.js";
 import { defineKind, isPending, postImplicit, REGISTRATION } from "./implicit.js";
 import { ANYTIME, letOthersRun, MAIN, RELAYING } from "./reentry.js";
+import { ABORT_EVENT, asPrivateSignal } from "./signals.js";
 
 const escapedKinds = new Memo<Procedure, ImplicitTask>();
 const deferredKinds = new Memo<StatementOf<"defer">, ImplicitTask>();
+
+type Listening = Extract<Trigger, { kind: "listener" }>;
 
 export const CLOSURE: Variable = { name: "the callback", temporary: true };
 
@@ -49,7 +53,10 @@ export function defer(machine: Machine, statement: StatementOf<"defer">): Value 
     const [kind, { heap }] = [deferredKind(machine.execution, statement), machine.state];
     machine.fill(kind.pending, [], ([task]) => isPending(machine.execution, kind, heap, task!));
     const count = machine.read(listeners, ...keys);
-    machine.write(listeners, keys, when.distinct ? ite(less(int(0), count), count, int(1)) : plus(count, int(1)));
+    // A signal that is aborted calls a new listener only if it is still going through its list.
+    const { isAborted } = asPrivateSignal(machine, heap, keys[0]!, registration[0]!.valueSet.sites);
+    const isIgnored = or(less(int(0), count), and(isAborted, fresh("the event is over", "Bool")));
+    machine.write(listeners, keys, when.distinct ? ite(isIgnored, count, int(1)) : plus(count, int(1)));
   }
   const holdsToken = when.kind === "timer" && takesToken(machine, procedure);
   const handle = postImplicit(machine, deferredKind(machine.execution, statement), values, holdsToken);
@@ -116,17 +123,31 @@ export function unlisten(machine: Machine, statement: StatementOf<"unlisten">): 
   const given = [statement.emitter, statement.event, statement.listener].flatMap((part) =>
     part ? [machine.evaluate(part)] : [],
   );
-  if (mayBeInsideEmit(machine, given)) return;
   const row = given.map(({ term }) => term);
+  // That a private signal's listener is registered means that it is going to run, so its removal is never passed over.
+  const { isPrivate } = asPrivateSignal(machine, machine.state.heap, row[0]!, given[0]!.valueSet.sites);
+  const isInsideEmit = mayBeInsideEmit(machine, given);
+  if (isInsideEmit && isPrivate === FALSE) return;
   const before = machine.state.heap.version(listeners);
   machine.fill(listeners, row, (rest) => {
     const keys = [...row, ...rest];
     const count = before(keys);
-    return ite(mayStillRun(machine, keys, count), count, rest.length > 0 ? int(0) : oneFewer(count));
+    const stays = and(not(isPrivate), isInsideEmit ? TRUE : mayStillRun(machine, keys, count));
+    return ite(stays, count, rest.length > 0 ? int(0) : oneFewer(count));
   });
 }
 
-export function oneFewer(count: Term): Term {
+/** To be called when a listener starts. A private signal calls each of its own once, and only when it is aborted. */
+export function fireListener(machine: Machine, { emitter, once }: Listening, registration: readonly Term[]): void {
+  const { layout, flow, state } = machine;
+  const { sites } = outcomesOf(emitter, (variable) => flow.valueSetOf(variable)).valueSet;
+  const { isPrivate, isAborted } = asPrivateSignal(machine, state.heap, registration[0]!, sites);
+  machine.assume(implies(isPrivate, and(isAborted, equal(registration[1]!, ABORT_EVENT))));
+  const [count, isLast] = [machine.read(layout.listeners, ...registration), or(bool(once), isPrivate)];
+  if (isLast !== FALSE) machine.write(layout.listeners, registration, ite(isLast, oneFewer(count), count));
+}
+
+function oneFewer(count: Term): Term {
   return ite(less(int(0), count), plus(count, int(-1)), int(0));
 }
 

@@ -11,6 +11,7 @@ import type { Machine } from "../execute/machine.js";
 import { countTask } from "../ghost/counts.js";
 import { currentLane } from "../ghost/lanes.js";
 import { type Call, ownerOfChain, runningCalls } from "../ghost/owners.js";
+import { keepStarters } from "../ghost/tokens.js";
 import type { Rows } from "../heap/footprint.js";
 import { Heap, type Table } from "../heap/heap.js";
 import { PairMemo } from "../heap/memo.js";
@@ -128,7 +129,9 @@ export function callBack(machine: Machine): void {
   const owner = ownerOfChain(machine, calls.slice(Math.max(root, 0)));
   const task = identityOf(postImplicit(machine, kind, values, true, owner));
   machine.state.posts = posts;
+  const before = machine.state.heap;
   letOthersRun(machine, anytime.tables, kind);
+  keepStarters(machine, before);
   machine.write(kind.pending, [task], FALSE);
   countTask(machine, kind, [owner, currentLane(machine)], -1);
 }

@@ -29,7 +29,7 @@ import { setMember } from "../objects/collections.js";
 import type { ImplicitTask } from "../transition.js";
 import { keyOf } from "../values/operators.js";
 import { choose, isFrom, UNDEFINED, type Value } from "../values/value.js";
-import { capturesOf, CLOSURE, oneFewer } from "./callbacks.js";
+import { capturesOf, CLOSURE, fireListener } from "./callbacks.js";
 import { carriedBy, copiedHeap, inputsOf, isPending, promiseSlot, REGISTRATION, slotOf } from "./implicit.js";
 import { hasSettled, wake } from "./promises.js";
 import { assumeInFlight, CAUGHT, RELAYING } from "./reentry.js";
@@ -233,9 +233,9 @@ export function startImplicit(machine: Machine, kind: ImplicitTask, given?: Term
   const when = statement.kind === "defer" ? statement.when : undefined;
   if (kind.trigger === "await" || (when?.kind === "timer" && !when.repeats)) machine.write(kind.pending, [task], FALSE);
   else machine.notePost(kind, [task]);
-  if (when?.kind === "listener" && when.once) {
+  if (when?.kind === "listener") {
     const registration = REGISTRATION.map((slot) => slots.get(slot)!.term);
-    machine.write(layout.listeners, registration, oneFewer(machine.read(layout.listeners, ...registration)));
+    fireListener(machine, when, registration);
   }
   if (when?.kind === "main") machine.state.posts = new Set();
   machine.state.origin = machine.state.heap;

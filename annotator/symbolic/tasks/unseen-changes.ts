@@ -1,13 +1,17 @@
 // What outside code changes while checked code waits: the state of its own live objects, and callback fields.
 import { type Site, ValueSet } from "../../flow/value-set.js";
 import type { Location } from "../../ir/location.js";
-import { allProcedures } from "../../ir/walk.js";
 import type { Program } from "../../ir/program.js";
+import { allProcedures } from "../../ir/walk.js";
+import { apply, ite } from "../../smt/build.js";
+import { Fn } from "../../smt/term.js";
 import type { ExecutionContext, Machine } from "../execute/machine.js";
 import type { Table } from "../heap/heap.js";
 import { regionOf } from "../heap/layout.js";
 import { Memo } from "../heap/memo.js";
 import { identityOf } from "../heap/regions.js";
+import { transient } from "../heap/symbols.js";
+import { constant } from "../values/value.js";
 
 export interface Change {
   readonly site: Site;
@@ -35,16 +39,27 @@ export function findChanges(program: Program, execution: ExecutionContext): read
 }
 
 /** Outside code changes one such property of one object. */
-export function startChange(machine: Machine, { site, table, at }: Change): void {
+export function startChange(machine: Machine, change: Change): void {
+  const { site, table, at } = change;
   const object = machine.unknown("an object", ValueSet.objects([site]));
   machine.at = at;
   machine.transition.inputs = [object];
-  machine.forget(new Map([[table, new Set([identityOf(object)])]]));
+  if (isLatch(change)) machine.write(table, [identityOf(object)], constant(true).term);
+  else machine.forget(new Map([[table, new Set([identityOf(object)])]]));
   machine.checkpoint("return");
 }
 
-/** Foreign code may reach its own objects from any call. */
+function isLatch({ site, name }: Change): boolean {
+  return site.form === "opaque" && site.type?.stability(name) === "latch";
+}
+
+/** Foreign code may reach its own objects from any call, and abort any signal whose controller it has. */
 export function forgetLiveObjects(machine: Machine): void {
-  const live = settled.get(machine.layout, "changes", () => []).filter(({ site }) => site.outside);
+  const changes = settled.get(machine.layout, "changes", () => []);
+  const live = changes.filter((change) => change.site.outside && !isLatch(change));
   if (live.length > 0) machine.forget(new Map(live.map(({ table }) => [table, "all"])));
+  for (const { table } of changes.filter(isLatch)) {
+    const [isSet, before] = [transient(new Fn("is aborted meanwhile", "Bool")), machine.state.heap.version(table)];
+    machine.fill(table, [], (keys) => ite(apply(isSet, ...keys), constant(true).term, before(keys)));
+  }
 }
