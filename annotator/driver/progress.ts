@@ -14,6 +14,9 @@ import { scenarioFor } from "../rules/scenario.js";
 import { findRuns } from "../runs/index.js";
 import { bool, TRUE } from "../smt/build.js";
 
+/** What a second try may take, with the guesses that are rarely needed. */
+const STEPS_FOR_ALL_GUESSES = 400_000;
+
 export async function progressOf({ context, prover, hypothesisIndex }: ProofState): Promise<ProgressResult[]> {
   const claims = context.system.program.progress;
   if (claims === undefined) return [];
@@ -29,7 +32,7 @@ export async function progressOf({ context, prover, hypothesisIndex }: ProofStat
   if (rare.length > 0 && results.some(({ obstacle }) => obstacle) && !hasHang(context, results)) {
     prover.reconsider(dropped);
     attempts.forgetFailures();
-    results = await prove();
+    results = (await context.execution.budget.within(STEPS_FOR_ALL_GUESSES, prove)) ?? results;
   }
   for (const [index, { obstacle }] of results.entries())
     if (obstacle) results[index] = { ...results[index]!, obstacle: await examined(obstacle) };

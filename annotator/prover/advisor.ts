@@ -3,6 +3,7 @@ import type { Site } from "../flow/value-set.js";
 import type { Location } from "../ir/location.js";
 import type { ClassDefinition } from "../ir/program.js";
 import type { Term } from "../smt/term.js";
+import type { Call } from "../symbolic/progress-log.js";
 import type { Table } from "../symbolic/heap/heap.js";
 import type { ImplicitTask, LoopCutPoint, Post, Transition } from "../symbolic/transition.js";
 
@@ -20,9 +21,10 @@ export interface Edge {
   readonly post?: Post;
 }
 
-/** Somewhere that the resolvers of a promise can be kept: in an object, or in the locals of a pending task. */
+/** Somewhere that the resolvers of a promise can be kept: in an object, in the locals of a pending task, or in what is given
+ * to a call that is not inlined. */
 export interface Place {
-  readonly keeper: ClassDefinition | ImplicitTask;
+  readonly keeper: ClassDefinition | ImplicitTask | Call;
   /** Such as "`this.waiters`". */
   readonly text: string;
   /** The indexes and keys that lead from the keeper to one element. */
@@ -31,6 +33,19 @@ export interface Place {
   holds(promise: Term): Term;
   /** About the layout's `start` and the keeper's variable: true whenever the place holds anything. */
   readonly isOccupied: Term;
+}
+
+export function isTask(keeper: Place["keeper"]): keeper is ImplicitTask {
+  return "trigger" in keeper;
+}
+
+/** The call stands for all those of its procedure, and what it is given are their unknowns. */
+export function isCall(keeper: Place["keeper"]): keeper is Call {
+  return "given" in keeper;
+}
+
+export function isClass(keeper: Place["keeper"]): keeper is ClassDefinition {
+  return !isTask(keeper) && !isCall(keeper);
 }
 
 /** A number, about the layout's `start` and an object's variable, that may never exceed the object's running tasks. */

@@ -46,6 +46,20 @@ export class Budget<Place> {
     this.checkDeadline();
   }
 
+  /** For work that can be done without. Undefined if it takes more than so many steps, or than are left. */
+  async within<T>(steps: number, work: () => Promise<T>): Promise<T | undefined> {
+    const limit = this.steps;
+    this.steps = Math.min(limit, this.spent + steps);
+    try {
+      return await work();
+    } catch (error) {
+      if (error instanceof OverBudget && error.limit === "steps") return undefined;
+      throw error;
+    } finally {
+      this.steps = limit;
+    }
+  }
+
   /** For what is left to do once there is a verdict, which has limits of its own. */
   lift(): void {
     this.steps = this.deadline = Infinity;

@@ -1,6 +1,7 @@
 // What the rules for progress need to know of a transition, beyond what those for safety do. A transition has a log only
 // if the program makes a claim of progress.
 import type { Site } from "../flow/value-set.js";
+import type { Variable } from "../ir/expression.js";
 import type { Location } from "../ir/location.js";
 import type { Foreign, Procedure, Statement } from "../ir/program.js";
 import { FALSE, int, integerOf, TRUE } from "../smt/build.js";
@@ -40,7 +41,19 @@ export interface StatedRank {
   readonly parts: readonly Term[];
 }
 
+/** What a call starts with: its `this`, its arguments and what its closure has captured. */
+export interface Call {
+  readonly procedure: Procedure;
+  readonly given: ReadonlyMap<Variable, Value>;
+}
+
+export function receiverIn({ given }: Call): Value | undefined {
+  return [...given].find(([{ name }]) => name === "this")?.[1];
+}
+
 export class ProgressLog {
+  /** By their inputs. An entry point's own is the first of its procedure. */
+  readonly calls = new Map<readonly Value[], Call>();
   /** The heap before each write that checked code makes itself. */
   readonly heapsBefore = new Map<Write, Heap>();
   /** The `this` of each call in progress at a checkpoint, outermost first. */
@@ -59,9 +72,16 @@ export class ProgressLog {
 
   /** To be called after a checkpoint. */
   stopped({ transition, stack }: Machine): void {
-    this.receivers.set(
-      transition.checkpoints.at(-1)!,
-      stack.map(({ inputs }) => inputs[0]!),
+    this.receivers.set(transition.checkpoints.at(-1)!, this.receiversOf(stack));
+  }
+
+  startOf(procedure: Procedure): Call {
+    return [...this.calls.values()].find((call) => call.procedure === procedure)!;
+  }
+
+  private receiversOf(stack: Machine["stack"]): Value[] {
+    return stack.flatMap(
+      ({ inputs }) => (this.calls.has(inputs) ? receiverIn(this.calls.get(inputs)!) : inputs[0]) ?? [],
     );
   }
 
@@ -72,7 +92,7 @@ export class ProgressLog {
     const { table, keys, entry } = write;
     const [row] = keys;
     this.heapsBefore.set(write, before);
-    for (const { inputs } of machine.stack) if (inputs[0]) this.writers.add(inputs[0]);
+    for (const receiver of this.receiversOf(machine.stack)) this.writers.add(receiver);
     if (row === undefined || entry === undefined) return;
     const made = table === machine.layout.promiseState && write.bornAfter && execution.births.get(row.fn!);
     if (made && entry === PENDING && resolverSitesOf(execution).has(made))

@@ -9,7 +9,7 @@ import type { Context } from "../../prover/context.js";
 import { Fact, objectsOf } from "../../prover/fact.js";
 import type { HypothesisIndex } from "../../prover/hypothesis-index.js";
 import { everywhere } from "../../prover/lemmas.js";
-import type { Advisor, Demand } from "../../prover/advisor.js";
+import { type Advisor, type Demand, isClass } from "../../prover/advisor.js";
 import { equal, FALSE, implies, int, is, ite, not, TRUE, unwrap } from "../../smt/build.js";
 import { rewriter, subterms } from "../../smt/rewrite.js";
 import type { Term } from "../../smt/term.js";
@@ -59,7 +59,7 @@ export class ProgressGuesses implements Advisor {
       );
       this.guess(waiterGuesses(execution, site, places));
       for (const { keeper, isOccupied } of places) {
-        if ("trigger" in keeper) continue;
+        if (!isClass(keeper)) continue;
         const subject = objectsOf(execution, keeper);
         this.guess(this.testsOf(keeper, makers).map((test) => ({ subject, claim: implies(isOccupied, test) })));
       }
@@ -92,8 +92,8 @@ export class ProgressGuesses implements Advisor {
       read.sort === "Int" ? read : ite(is("integer", read), unwrap("integer", read), int(0)),
     );
     return [
-      ...amounts.map((amount, index) => ({ amount, text: `\`${this.show(counters[index]!)}\` still counts it` })),
-      ...tests.map((test) => ({ amount: ite(test, int(1), int(0)), text: `\`${this.show(test)}\`` })),
+      ...amounts.map((amount, index) => ({ amount, text: `\`${this.show(counters[index]!)}\` is above 0` })),
+      ...tests.map((test) => ({ amount: ite(test, int(1), int(0)), text: `\`${this.show(test)}\` is true` })),
     ];
   }
 

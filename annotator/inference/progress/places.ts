@@ -39,6 +39,10 @@ export interface FoundPlace extends Place {
 
 type Way = Pick<FoundPlace, "keys" | "isPresent" | "isOccupied" | "text" | "path">;
 
+type Local = Value & { readonly name: string };
+
+const wayToLocal = (text: string): Way => ({ keys: [], isPresent: TRUE, isOccupied: TRUE, text, path: [] });
+
 /** Reads the heap at a schedule point, as far as it can lead to one site's resolvers. */
 export class Resolvers {
   constructor(
@@ -150,7 +154,7 @@ export class Resolvers {
   }
 }
 
-export function placesOf({ execution, system }: Context, site: Site): FoundPlace[] {
+export function placesOf({ execution, system, transitions }: Context, site: Site): FoundPlace[] {
   const resolvers = new Resolvers(execution, site);
   const { heap } = execution.layout.start;
 
@@ -183,6 +187,22 @@ export function placesOf({ execution, system }: Context, site: Site): FoundPlace
         );
       }),
     );
+  };
+
+  /** Code may serve one request while it has made another, so its locals are taken apart, unless it `isForOne`. */
+  const inLocals = (keeper: Place["keeper"], locals: readonly Local[], isForOne: boolean): FoundPlace[] => {
+    const holders = locals.filter((local) => resolvers.hasResolver(local));
+    // Each pair of `resolve` and `reject` is one group, and each object is another.
+    const isResolver = ({ valueSet }: Value): boolean => [...valueSet.sites].some(({ form }) => form === "settler");
+    const turnOf = (local: Local): unknown =>
+      isResolver(local) ? holders.filter(({ name }) => name === local.name).indexOf(local) : local;
+    const groups = isForOne ? [holders] : [...groupBy(holders, turnOf).values()];
+    const textOf = (group: readonly Local[]): string =>
+      unique(group.map(({ name }) => name || "a local")).join(" and ");
+    return [
+      ...groups.flatMap((group) => placeAt(keeper, wayToLocal(textOf(group)), group)),
+      ...locals.flatMap((local) => below(keeper, wayToLocal(textOf([local])), local)),
+    ];
   };
 
   const inObjects = system.program.classes
@@ -222,16 +242,6 @@ export function placesOf({ execution, system }: Context, site: Site): FoundPlace
       valueSet: table.valueSet!,
     }));
     const locals = slots.filter(({ name }) => name !== "this");
-    const wayTo = (text: string): Way => ({ keys: [], isPresent: TRUE, isOccupied: TRUE, text, path: [] });
-    const holders = locals.filter((local) => resolvers.hasResolver(local));
-    const together = (group: typeof locals): FoundPlace[] =>
-      placeAt(kind, wayTo(unique(group.map(({ name }) => name || "a local")).join(" and ")), group);
-    // A call may serve one request while it has made another, so its locals are taken apart: each pair of
-    // `resolve` and `reject`, and each object. A timer is for one request.
-    const isResolver = ({ valueSet }: Value): boolean => [...valueSet.sites].some(({ form }) => form === "settler");
-    const turnOf = (local: (typeof locals)[number]): unknown =>
-      isResolver(local) ? holders.filter(({ name }) => name === local.name).indexOf(local) : local;
-    const groups = [...groupBy(holders, turnOf).values()];
     const self = slots.findLast(({ name }) => name === "this");
     const maps =
       self && kind.trigger === "timer"
@@ -247,16 +257,24 @@ export function placesOf({ execution, system }: Context, site: Site): FoundPlace
             [place.keys[0]!, local.term],
           ]);
           const holds = (promise: Term): Term => substitute(and(premise, place.holds(promise)), actual);
-          return { ...wayTo(`${place.text}.get(${local.name})`), keeper: kind, parts: [], holds };
+          return { ...wayToLocal(`${place.text}.get(${local.name})`), keeper: kind, parts: [], holds };
         });
     });
-    return [
-      ...(groups.length > 1 && kind.trigger === "timer" ? together(holders) : groups.flatMap(together)),
-      ...locals.flatMap((local) => below(kind, wayTo(local.name || "a local"), local)),
-      ...byKey,
-    ];
+    return [...inLocals(kind, locals, kind.trigger === "timer"), ...byKey];
   });
-  return [...inObjects, ...inTasks].map((place) => ({ ...place, text: `\`${place.text}\`` }));
+
+  const inCalls = transitions
+    .filter(({ entry, reenters }) => entry.start === "summary" && reenters)
+    .flatMap(({ entry, progress }) => {
+      const call = progress!.startOf(entry.procedure);
+      const locals = [...call.given].map(([{ name }, value]) => ({ ...value, name }));
+      return inLocals(
+        call,
+        locals.filter(({ name }) => name !== "this"),
+        false,
+      ).filter(({ keys }) => keys.length === 0);
+    });
+  return [...inObjects, ...inTasks, ...inCalls].map((place) => ({ ...place, text: `\`${place.text}\`` }));
 }
 
 function fieldName(name: string): string {

@@ -4,6 +4,7 @@
 //   clearTimeout(request.timer);           that timer is for the same promise, so no other request loses its time-out
 //   this.requests.set(this.nextId++, r);   the key is new, so no request is overwritten
 import { type Site, ValueSet } from "../../flow/value-set.js";
+import { isCall } from "../../prover/advisor.js";
 import { objectsOf, type Subject, tasksOf } from "../../prover/fact.js";
 import {
   allEqual,
@@ -45,6 +46,7 @@ export function waiterGuesses(execution: ExecutionContext, site: Site, places: r
     .filter(({ parts }) => parts.length > 0)
     .flatMap((place) => {
       const { keeper, keys, isPresent, parts } = place;
+      if (isCall(keeper)) return [];
       const subject = "trigger" in keeper ? tasksOf(execution, keeper) : objectsOf(execution, keeper);
       const promise = resolvers.promiseIn(parts);
       const isThere = keys.length > 0 ? isPresent : and(isPresent, place.holds(promise));

@@ -3,7 +3,7 @@
 //   this.waiters.push(resolve);                     in its own object, under a key that it has just written
 //   this.waiters.shift();                           in the same object as before, one index lower
 //   const batch = this.queue; await send(batch);    in a task that it has just posted, at the same index as before
-import type { Place } from "../../prover/advisor.js";
+import { isCall, isTask, type Place } from "../../prover/advisor.js";
 import { objectsOf, tasksOf } from "../../prover/fact.js";
 import { int, minus } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
@@ -32,13 +32,14 @@ export function whereabouts(execution: ExecutionContext, place: Place, transitio
 }
 
 function keepersOf(execution: ExecutionContext, { keeper }: Place, transition: Transition, from?: Place): Term[] {
-  if ("trigger" in keeper) {
+  if (isCall(keeper)) return [];
+  if (isTask(keeper)) {
     const posted = transition.posts.filter(({ kind }) => kind === keeper).map(({ keys }) => keys[0]!);
     return unique([...posted, ...(from?.keeper === keeper ? tasksOf(execution, keeper).variables : [])]);
   }
   const { variables, inputs } = objectsOf(execution, keeper);
   if (from?.keeper === keeper) return [...variables];
   const { sites } = inputs[0]!.valueSet;
-  const receivers = [...transition.inputs.slice(0, 1), ...transition.progress!.writers];
+  const receivers = [...transition.progress!.writers];
   return unique(receivers.filter(({ valueSet }) => overlaps(valueSet.sites, sites)).map(identityOf));
 }

@@ -40,6 +40,10 @@ export function stepText({ entry: { name, task } }: Transition): string {
 export function taskText(kind: TaskKind): string {
   if (!isImplicit(kind)) return `a pending ${kind.name}`;
   const what =
-    kind.trigger === "timer" ? "the timer set" : kind.trigger === "await" ? "the call suspended" : "the call";
+    kind.trigger === "timer"
+      ? "the timer set"
+      : kind.trigger === "await"
+        ? "the call suspended"
+        : "the code that waits for the call";
   return `${what} on line ${kind.at.line}`;
 }

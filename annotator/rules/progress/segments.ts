@@ -7,6 +7,7 @@ import { and, FALSE, TRUE } from "../../smt/build.js";
 import { functionsIn, substitute } from "../../smt/rewrite.js";
 import type { Term } from "../../smt/term.js";
 import type { Heap } from "../../symbolic/heap/heap.js";
+import { type Call, receiverIn } from "../../symbolic/progress-log.js";
 import {
   type Checkpoint,
   isImplicit,
@@ -21,6 +22,7 @@ import type { Value } from "../../symbolic/values/value.js";
 export interface Inside {
   readonly of: LoopCutPoint | Procedure;
   readonly receivers: readonly Value[];
+  readonly call?: Call;
 }
 
 export interface Segment {
@@ -73,8 +75,9 @@ export interface Reentry {
 }
 
 export function segmentsOf({ execution }: Context, transition: Transition): Segment[] {
-  const { entry, checkpoints, cutPoints, running, inputs, entered } = transition;
-  const { receivers, summarisedCalls } = transition.progress!;
+  const { entry, checkpoints, cutPoints, running, entered } = transition;
+  const log = transition.progress!;
+  const { receivers, summarisedCalls } = log;
   const insides = new Map<Checkpoint, Inside>();
   const starts: Start[] = [
     {
@@ -82,13 +85,13 @@ export function segmentsOf({ execution }: Context, transition: Transition): Segm
       way: TRUE,
       before: (entry.start === "module" && entered?.heap) || execution.layout.start.heap,
       task: entry.task && { kind: entry.task, keys: running },
-      from: entry.start === "summary" ? { of: entry.procedure, receivers: inputs.slice(0, 1) } : undefined,
+      from: entry.start === "summary" ? insideOf(log.startOf(entry.procedure)) : undefined,
     },
   ];
   for (const { pause, marker, heap, waiter } of reentriesOf(transition)) {
     starts.push({ marker, way: pause.guard, before: heap, task: waiter });
     const call = summarisedCalls.find((each) => each.heap === pause.heap && each.guard === pause.guard);
-    if (call) insides.set(pause, { of: call.procedure, receivers: call.inputs.slice(0, 1) });
+    if (call) insides.set(pause, insideOf(log.calls.get(call.inputs)!));
   }
   const boundaries = checkpoints.filter(({ kind }) => kind === "boundary");
   // An outer loop comes later in the list, and is entered first.
@@ -126,6 +129,11 @@ export function segmentsOf({ execution }: Context, transition: Transition): Segm
       return [segment];
     });
   });
+}
+
+function insideOf(call: Call): Inside {
+  const receiver = receiverIn(call);
+  return { of: call.procedure, receivers: receiver ? [receiver] : [], call };
 }
 
 /** The conjuncts of a guard, each with the truth value that it has there. */

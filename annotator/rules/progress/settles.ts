@@ -12,6 +12,7 @@
 import type { Site } from "../../flow/value-set.js";
 import type { Location } from "../../ir/location.js";
 import type { ClassDefinition, Procedure } from "../../ir/program.js";
+import { isClass, isTask } from "../../prover/advisor.js";
 import { Fact, objectsOf, tasksOf } from "../../prover/fact.js";
 import { forall, implies, is, less, TRUE, unwrap } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
@@ -118,8 +119,8 @@ export class Settlement {
     const wanted = this.wanted.size;
     for (const site of this.left().filter((each) => this.needsCustody(each))) {
       for (const { keeper } of advisor.placesOf(site)) {
-        if ("trigger" in keeper) this.want(sources.awaitedBy(keeper));
-        else this.workersOf(keeper);
+        if (isTask(keeper)) this.want(sources.awaitedBy(keeper));
+        else if (isClass(keeper)) this.workersOf(keeper);
       }
     }
     return this.wanted.size > wanted;

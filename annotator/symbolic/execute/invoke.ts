@@ -130,7 +130,9 @@ export function bind(
     }
     locals.set(rest.variable, array);
   }
-  return { inputs: [self, ...given], locals };
+  const inputs = [self, ...given];
+  machine.transition.progress?.calls.set(inputs, { procedure, given: new Map(locals) });
+  return { inputs, locals };
 }
 
 /** Begins a call, once its precondition is settled. */
