@@ -127,12 +127,14 @@ class TaskCandidates {
 
   private need(transition: Transition, guard: Term, test: Term, source: Source): void {
     const kind = kindOf(transition)!;
-    // The executor assumes these bounds wherever it can. They are no tests of the user's.
-    const isBound = (part: Term): boolean =>
-      [...tablesIn(part)].some((table) => table.kind === "count" || table.kind === "inFlight");
+    // The executor assumes such things wherever it can. They are no tests of the user's.
+    const isAssumed = (part: Term): boolean =>
+      [...tablesIn(part)].some(
+        (table) => table.kind === "count" || table.kind === "inFlight" || table === this.execution.layout.promiseState,
+      );
     const [parts, premises] = [
       this.sayable(transition, test),
-      this.sayable(transition, guard).filter((part) => !isBound(part)),
+      this.sayable(transition, guard).filter((part) => !isAssumed(part)),
     ];
     if (parts.length > 0) this.add(this.premises, kind, premises);
     this.add(this.needed, kind, [...parts, ...parts.map((part) => implies(and(...premises), part))], source);

@@ -62,7 +62,7 @@ export async function addGuesses(
   hypothesisIndex.startGuessing((transition, cut) =>
     unique([
       ...loopGuesses(transition, cut),
-      ...collectedCalls(execution, cut),
+      ...collectedCalls(execution, transition, cut),
       ...reentrantLoopGuesses(execution, hypothesisIndex.facts, transition, cut),
     ]).filter((term) => term !== TRUE),
   );

@@ -14,7 +14,7 @@ import { identityOf } from "../symbolic/heap/regions.js";
 import { within } from "../symbolic/objects/collections.js";
 import { arraysJoinedBy, isJoin, joinedBy, promisesIn } from "../symbolic/tasks/joins.js";
 import { isUnresolved } from "../symbolic/tasks/promises.js";
-import type { LoopCutPoint } from "../symbolic/transition.js";
+import { type LoopCutPoint, Transition } from "../symbolic/transition.js";
 import { isFrom, type Value } from "../symbolic/values/value.js";
 import type { CandidateClaim } from "./candidate.js";
 import { elementsOf } from "./ownership.js";
@@ -72,25 +72,28 @@ export function joinedCollections(execution: ExecutionContext, vocabulary: Vocab
   );
 }
 
-/** That each call which the loop has started has its promise in the array that the loop fills. */
-export function collectedCalls(execution: ExecutionContext, { writes, epoch, edges }: LoopCutPoint): Term[] {
-  const { starter, homes } = execution.layout;
-  return writes
-    .filter(({ table, entry }) => table === starter && entry)
-    .flatMap(({ keys: [started], entry: token }) =>
-      writes
-        .filter(({ table, entry }) => homes.get(table)?.member === ITEM && entry === wrap("object", started))
-        .map(({ table, keys: [array] }) => {
-          const promise = fresh("promise", "Int");
-          const isStarted = equal(epoch.heap.read(starter, promise), token!);
-          const isKept = isItem(
-            execution,
-            epoch.heap,
-            homes.get(table)!.region as Site,
-            array!,
-            wrap("object", promise),
-          );
-          return forall([promise], implies(isStarted, or(edges[0]!.restate(isStarted), isKept)));
-        }),
-    );
+/** For a loop that starts calls beside it: each has its promise in the array that the loop fills. */
+export function collectedCalls(execution: ExecutionContext, transition: Transition, cut: LoopCutPoint): Term[] {
+  const { layout } = execution;
+  const { starter, homes } = layout;
+  const { writes, epoch, edges } = cut;
+  const starts = writes.filter(({ table, entry }) => table === starter && entry);
+  const collected = starts.flatMap(({ keys: [started], entry: token }) =>
+    writes
+      .filter(({ table, entry }) => homes.get(table)?.member === ITEM && entry === wrap("object", started))
+      .map(({ table, keys: [array] }) => {
+        const promise = fresh("promise", "Int");
+        const isStarted = equal(epoch.heap.read(starter, promise), token!);
+        const isKept = isItem(execution, epoch.heap, homes.get(table)!.region as Site, array!, wrap("object", promise));
+        return forall([promise], implies(isStarted, or(edges[0]!.restate(isStarted), isKept)));
+      }),
+  );
+  if (collected.length === 0) return [];
+  // The calls have tokens of their own, so the loop's is not handed on, and the flags that were set with it still say so.
+  const writers = transition.writes
+    .slice(0, transition.writes.indexOf(writes[0]!))
+    .filter(({ table, keys, entry }) => table.role === "data" && entry?.newest === 0 && !keys.includes(undefined))
+    .map(({ table, keys }) => epoch.heap.read(layout.writer(table), ...(keys as Term[])));
+  const holders = starts.map(({ entry: token }) => epoch.heap.read(layout.tokenHolder, token!));
+  return [...collected, ...[...holders, ...writers].map((term) => equal(term, edges[0]!.restate(term)))];
 }

@@ -8,13 +8,15 @@
 import { BOOLEAN } from "../flow/value-set.js";
 import type { Context } from "../prover/context.js";
 import { objectsOf } from "../prover/fact.js";
-import { allEqual, and, equal, exists, forall, fresh, implies, or, unwrap } from "../smt/build.js";
+import { allEqual, and, equal, forall, fresh, implies, int, less, or, TRUE, unwrap } from "../smt/build.js";
 import { substitute, subterms } from "../smt/rewrite.js";
 import type { Term } from "../smt/term.js";
 import { groupBy } from "../support/collections.js";
+import { isCounted, waitingCount } from "../symbolic/ghost/counts.js";
 import { ownerOf } from "../symbolic/ghost/owners.js";
 import { originOf, type Table } from "../symbolic/heap/heap.js";
 import { hasLifetime, isEnvironment, type Region } from "../symbolic/heap/layout.js";
+import { isImplicit } from "../symbolic/transition.js";
 import type { Candidate } from "./candidate.js";
 
 /** The flags and sets that some annotation or assertion speaks of as a whole, each with the region that it is in. */
@@ -49,8 +51,12 @@ export function markGuesses(
     const keys = table.keys.slice(1).map((sort) => fresh("key", sort));
     const row = [...subject.variables, ...keys];
     const task = heap.read(tokenHolder, heap.read(layout.writer(table), ...row));
+    const isCounting = ({ subject: { kind } }: Candidate): Term =>
+      kind && isImplicit(kind) && isCounted(kind)
+        ? less(int(0), heap.read(waitingCount(layout, kind), ownerOf(row[0]!)))
+        : TRUE;
     const workers = (byTable.get(table) ?? []).map((guess) => {
-      const isAtWork = and(guess.subject.premise, allEqual(entryOf(guess).args, row));
+      const isAtWork = and(guess.subject.premise, allEqual(entryOf(guess).args, row), isCounting(guess));
       return substitute(isAtWork, new Map([[guess.subject.variables[0]!, task]]));
     });
     const hasWorker = and(or(...workers), equal(ownerOf(task), ownerOf(row[0]!)));

@@ -18,7 +18,7 @@ const MAX_CALLBACKS = 2;
 export function reentrantLoopGuesses(
   { layout }: ExecutionContext,
   facts: readonly Fact[],
-  { posts, writes }: Transition,
+  { posts }: Transition,
   cut: LoopCutPoint,
 ): Term[] {
   const callbacks = posts.filter(
@@ -27,16 +27,7 @@ export function reentrantLoopGuesses(
       kind.trigger === "callback" &&
       cut.writes.some((write) => write.table === kind.pending && write.entry && write.keys[0] === keys[0]),
   );
-  // The call that the loop starts may wait for the callback in its place, and then its token stays the loop's own.
-  const flags = writes
-    .slice(0, callbacks.length > 0 ? writes.indexOf(cut.writes[0]!) : 0)
-    .filter(({ table, entry, bornAfter }) => table.role === "data" && entry?.newest === 0 && !bornAfter)
-    .filter(({ table }) => cut.changed.includes(layout.writer(table)) && cut.changed.includes(layout.starter))
-    .map(({ table, keys }) =>
-      cut.epoch.heap.read(layout.writer(table), ...keys.map((key, index) => key ?? fresh("key", table.keys[index]!))),
-    );
-  const unchanged = flags.map((writer) => equal(writer, cut.edges[0]!.restate(writer)));
-  const waiting = callbacks.slice(0, MAX_CALLBACKS).flatMap(({ kind: posted, keys: [task], slots, heap: atPost }) => {
+  return callbacks.slice(0, MAX_CALLBACKS).flatMap(({ kind: posted, keys: [task], slots, heap: atPost }) => {
     const kind = posted as ImplicitTask;
     const [token, { total, byLane }] = [atPost.read(layout.token), waitingCounts(layout, kind)];
     let heap = cut.epoch.heap.update(kind.token, [task!], () => token).update(layout.tokenHolder, [token], () => task!);
@@ -57,5 +48,4 @@ export function reentrantLoopGuesses(
       not(isMine),
     ];
   });
-  return [...waiting, ...unchanged];
 }

@@ -1,15 +1,24 @@
 // Decides several goals of one transition together: it asks whether any can fail, and takes out those that do in the model
 // until none can.
-import { chunks } from "../support/collections.js";
 import { or } from "../smt/build.js";
 import { decide } from "../smt/decide.js";
+import { propagated } from "../smt/propagate.js";
 import type { Solver } from "../smt/solver/solver.js";
+import type { Term } from "../smt/term.js";
+import { chunks, obtain } from "../support/collections.js";
 import { tablesIn } from "../symbolic/heap/heap.js";
-import { violationOf, type Goal, type CandidateProof } from "./goal.js";
+import { type CandidateProof, type Goal, violationOf } from "./goal.js";
 import type { HypothesisIndex } from "./hypothesis-index.js";
 
 /** The share of the resource limit for a query whose failure decides nothing that the user sees. */
 const LIGHT_EFFORT = 0.2;
+
+const failures = new WeakMap<Goal, Term>();
+
+/** The goal's violation, without the branches that its path does not take. */
+function failureOf(goal: Goal): Term {
+  return obtain(failures, goal, () => propagated(violationOf(goal)));
+}
 
 export type Failure = { readonly verdict: "can-break" } | { readonly verdict: "undecided"; readonly reason: string };
 
@@ -28,23 +37,23 @@ export async function proveBatch(
   accepts: (lemma: CandidateProof) => boolean,
   isLastWord: boolean,
 ): Promise<Outcome[]> {
-  const formula = or(...goals.map(violationOf));
+  const formula = or(...goals.map(failureOf));
   const interests = new Set([...tablesIn(formula), ...goals.flatMap(({ concerns = [] }) => [...concerns])]);
   const offer = hypothesisIndex.offer(goals[0]!.transition, interests, accepts);
   let decision = await decide(solver, formula, {
     hypotheses: offer.hypotheses,
     isDoubtful: (term) => offer.lemmas.get(term)?.isProved === false,
-    values: goals.length > 1 ? goals.map(violationOf) : [],
+    values: goals.length > 1 ? goals.map(failureOf) : [],
     effort: isLastWord ? undefined : LIGHT_EFFORT,
     thorough: isLastWord && goals.length === 1,
   });
   let rest = goals;
   while (decision.verdict === "sat" && rest.length > 0) {
     const { model, narrow } = decision;
-    const standing = rest.length === 1 ? [] : rest.filter((goal) => model.get(violationOf(goal)) !== true);
+    const standing = rest.length === 1 ? [] : rest.filter((goal) => model.get(failureOf(goal)) !== true);
     if (standing.length === rest.length) break;
     rest = standing;
-    if (rest.length > 0) decision = await narrow(rest.map(violationOf));
+    if (rest.length > 0) decision = await narrow(rest.map(failureOf));
   }
   if (decision.verdict === "unknown" && goals.length === 1)
     return [{ goal: goals[0]!, lemmas: [], failure: { verdict: "undecided", reason: decision.reason } }];

@@ -93,7 +93,10 @@ export class Fact {
     this.tables = new Set([...tablesIn(subject.premise), ...this.reads]);
     const isHandle = subject.kind && isImplicit(subject.kind) && namesTask(claim, subject.variables[0]!);
     // What it says of its owner may show that it is the only task there, whatever the query is about.
-    const isOptional = subject.kind && isImplicit(subject.kind) && !isHandle && !functionsIn(claim).has(OWNER);
+    // So may what it says of all unfinished calls.
+    const isOfOthers =
+      functionsIn(claim).has(OWNER) || (claim.level > 0 && !concerns && this.reads.has(execution.layout.promiseState));
+    const isOptional = subject.kind && isImplicit(subject.kind) && !isHandle && !isOfOthers;
     // One that speaks of other tasks brings those into the query itself.
     const isNeeded = (table: Table): boolean =>
       isMutable(execution, table) && (table.role === "data" || claim.level === 0);

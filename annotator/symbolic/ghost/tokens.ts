@@ -1,15 +1,18 @@
 // Which implicit task carries on the running token. Any choice is sound, since tokens exist only in the proof. The one
 // that is made here is the task that may undo what the token has done, such as clearing a flag that it set.
+import { Flow } from "../../flow/flow.js";
 import { KEY, type Procedure } from "../../ir/program.js";
 import { statementsOf } from "../../ir/walk.js";
 import { ite, less } from "../../smt/build.js";
+import type { Term } from "../../smt/term.js";
 import { overlaps } from "../../support/collections.js";
 import type { ExecutionContext, Machine } from "../execute/machine.js";
-import { Heap } from "../heap/heap.js";
+import { Heap, type Table } from "../heap/heap.js";
 import { Memo } from "../heap/memo.js";
 import { type Entry, isImplicit } from "../transition.js";
 
 const soleSuccessors = new Memo<Entry, boolean>();
+const hasGenerators = new Memo<Flow, boolean>();
 const writtenNames = new Memo<Procedure, ReadonlySet<string>>();
 
 function namesWrittenIn({ body }: Procedure): string[] {
@@ -66,13 +69,19 @@ export function takesToken(machine: Machine, successor: Procedure): boolean {
   return overlaps([...inherited, ...own.map(({ table }) => table.name)], written);
 }
 
-/** To be called after a callback. What it has run began with new tokens, unless that can be a generator, which has an old one. */
-export function keepStarters({ flow, layout, state }: Machine, before: Heap): void {
-  const { starter, clock } = layout;
+/**
+ * To be called after a callback. What it has run began with new tokens, so the old ones have the same holders and have
+ * started no more calls. Only a generator can be resumed there with an old one.
+ */
+export function keepTokens({ flow, layout, state }: Machine, before: Heap): void {
+  if (hasGenerators.get(layout, flow, () => [...flow.procedures].some(({ generator }) => generator))) return;
   const after = state.heap;
-  if (after.version(starter) === before.version(starter) || [...flow.procedures].some((each) => each.generator)) return;
-  state.heap = after.update(starter, [], (promise) => {
-    const token = after.read(starter, ...promise);
-    return ite(less(token, before.read(clock)), before.read(starter, ...promise), token);
-  });
+  const keep = (table: Table, tokenOf: (key: Term) => Term): void => {
+    if (after.version(table) === before.version(table)) return;
+    state.heap = state.heap.update(table, [], ([key]) =>
+      ite(less(tokenOf(key!), before.read(layout.clock)), before.read(table, key!), after.read(table, key!)),
+    );
+  };
+  keep(layout.tokenHolder, (token) => token);
+  keep(layout.starter, (promise) => after.read(layout.starter, promise));
 }

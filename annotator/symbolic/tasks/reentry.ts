@@ -11,7 +11,7 @@ import type { Machine } from "../execute/machine.js";
 import { countTask } from "../ghost/counts.js";
 import { currentLane } from "../ghost/lanes.js";
 import { type Call, ownerOfChain, runningCalls } from "../ghost/owners.js";
-import { keepStarters } from "../ghost/tokens.js";
+import { keepTokens } from "../ghost/tokens.js";
 import type { Rows } from "../heap/footprint.js";
 import { Heap, type Table } from "../heap/heap.js";
 import { PairMemo } from "../heap/memo.js";
@@ -38,6 +38,7 @@ export function letOthersRun(machine: Machine, changes: ReadonlyMap<Table, Rows>
   const before = machine.state.heap;
   machine.forget(changes);
   keepUnpublished(machine, before, changes);
+  if (waiting) keepTokens(machine, before);
   const { state } = machine;
   const marker = machine.mark();
   marker.fn!.barren = true;
@@ -129,9 +130,7 @@ export function callBack(machine: Machine): void {
   const owner = ownerOfChain(machine, calls.slice(Math.max(root, 0)));
   const task = identityOf(postImplicit(machine, kind, values, true, owner));
   machine.state.posts = posts;
-  const before = machine.state.heap;
   letOthersRun(machine, anytime.tables, kind);
-  keepStarters(machine, before);
   machine.write(kind.pending, [task], FALSE);
   countTask(machine, kind, [owner, currentLane(machine)], -1);
 }
