@@ -2,7 +2,6 @@
 import type { Diagnostic, Label } from "../report/report.js";
 import type { Obligation } from "../rules/obligation.js";
 import { findRuns, type Run, type Sought } from "../runs/index.js";
-import { OverBudget } from "../support/budget.js";
 import { groupBy } from "../support/collections.js";
 import { diagnose } from "./diagnose.js";
 import type { ProofState } from "./proof-state.js";
@@ -10,6 +9,8 @@ import { inSourceOrder, obligationOf, placeOf } from "./summary.js";
 
 /** Failures past this many are reported without a counterexample or advice, which take further queries. */
 const MAX_IN_DEPTH = 20;
+/** Advice is proved before it is given. That may take so many steps, and a quarter of what the failed proof took. */
+const LEAST_FOR_ADVICE = 100_000;
 
 /** A `brief` diagnostic says what fails and where, with no run, counterexample or advice. */
 export async function diagnosticsOf(
@@ -25,11 +26,14 @@ export async function diagnosticsOf(
     sought: brief ? undefined : soughtFor(own[0]!),
   }));
   const { program, entries } = proof.context.system;
+  const { budget } = proof.context.execution;
   const { runs, searched } = findRuns(
     program,
     entries,
     failures.flatMap(({ sought }) => sought ?? []),
+    budget.spent,
   );
+  const lastStep = budget.spent + LEAST_FOR_ADVICE + budget.spent / 4;
   const ranked = failures
     .map(({ own, sought }) => ({ own, sought, run: sought && runs.get(sought) }))
     .sort(
@@ -42,12 +46,10 @@ export async function diagnosticsOf(
     const obligation = likeliest(own, run);
     const { rule, what, clause } = obligation;
     const failure = proof.prover.failures.get(obligation) ?? proof.prover.failures.get(own[0]!)!;
-    const found = await diagnose(proof, obligation, failure, !brief && diagnostics.length < MAX_IN_DEPTH, run).catch(
-      (error: unknown) => {
-        if (!(error instanceof OverBudget)) throw error;
-        return diagnose(proof, obligation, failure, false, run);
-      },
-    );
+    const inDepth = !brief && diagnostics.length < MAX_IN_DEPTH;
+    const found =
+      (await budget.within(lastStep - budget.spent, () => diagnose(proof, obligation, failure, inDepth, run))) ??
+      (await diagnose(proof, obligation, failure, false, run));
     // A method fails in the same way by itself and inside each of its callers.
     const key = [rule, placeOf(found), what, clause && placeOf(clause.at)].join();
     if (seen.has(key)) continue;

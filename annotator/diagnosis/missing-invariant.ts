@@ -67,7 +67,7 @@ export async function isInvariant(
   const lemma = (fact.lemma = everywhere(context, fact, 2));
   hypothesisIndex.add(fact);
   try {
-    await prover.settle([], [lemma]);
+    await context.execution.budget.within(Infinity, () => prover.settle([], [lemma]));
     return lemma.isProved;
   } finally {
     [lemma.isProved, lemma.refutation] = [false, asker];

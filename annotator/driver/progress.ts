@@ -40,9 +40,9 @@ export async function progressOf({ context, prover, hypothesisIndex }: ProofStat
 }
 
 /** No further guess can prove a claim that a run breaks. */
-function hasHang({ system }: Context, results: readonly ProgressResult[]): boolean {
+function hasHang({ system, execution }: Context, results: readonly ProgressResult[]): boolean {
   const sought = results.flatMap(({ obstacle, target }) => (obstacle ? [{ rule: "progress", target } as const] : []));
-  return findRuns(system.program, system.entries, sought).runs.size > 0;
+  return findRuns(system.program, system.entries, sought, execution.budget.spent).runs.size > 0;
 }
 
 export function progressObligation({

@@ -43,7 +43,7 @@ export function formatText(result: CheckResult, view: SourceView, options: TextO
   const paint = painter(options);
   const showsProof = result.ok && !options.quiet && result.entries.length > 0;
   return paragraphs([
-    ...result.diagnostics.map((diagnostic) => describe(diagnostic, view, paint)),
+    ...result.diagnostics.map((diagnostic, index, all) => describe(diagnostic, all.slice(0, index), view, paint)),
     showsProof ? table(result.entries, paint) : [],
     [
       ...result.skipped.map((path) => `${printable(view.path(path))}  ${paint("yellow", SKIPPED)}`),
@@ -72,7 +72,7 @@ export function formatExplanations(
   );
 }
 
-function describe(diagnostic: Diagnostic, view: SourceView, paint: Paint): string[] {
+function describe(diagnostic: Diagnostic, earlier: readonly Diagnostic[], view: SourceView, paint: Paint): string[] {
   const { message, rule, when, cause, help, test } = diagnostic;
   const headed = (heading: string, style: Parameters<Paint>[0], lines: readonly (string | undefined)[]): string[] =>
     lines
@@ -102,11 +102,18 @@ function describe(diagnostic: Diagnostic, view: SourceView, paint: Paint): strin
     `${view.place(diagnostic)}  ${paint("bold", oneLine(message))}  ${paint("red", `[${ruleTag(rule)}]`)}`,
     ...labels.flatMap(quote),
     ...headed("when", "yellow", [when && oneLine(when)]),
-    ...headed("run", "cyan", [...stepsOf(diagnostic.run ?? []), oneLine(standingOf(diagnostic) ?? "")]),
+    ...headed("run", "cyan", [...runOf(diagnostic, earlier, view), oneLine(standingOf(diagnostic) ?? "")]),
     ...headed("cause", "yellow", [cause && oneLine(cause)]),
     ...headed("help", "green", [help && oneLine(help)]),
     ...headed("test", "green", [test && printable(view.path(test.file))]),
   ];
+}
+
+/** A run that breaks two things is listed once. */
+function runOf({ run = [] }: Diagnostic, earlier: readonly Diagnostic[], view: SourceView): string[] {
+  const textOf = (steps: readonly RunStep[] = []): string => steps.map(({ text }) => text).join("\n");
+  const same = run.length > 0 && earlier.find((other) => textOf(other.run) === textOf(run));
+  return same ? [`as for ${view.place(same)}, and then ${oneLine(run.at(-1)!.effects.at(-1)!)}`] : stepsOf(run);
 }
 
 /** The steps in one column, and what each does in another. */

@@ -44,15 +44,29 @@ const MAX_STATE = 5;
 /** A longer clause is named by its line. */
 const MAX_CLAUSE = 40;
 
+/**
+ * A statement takes about a third as long as a step of the checker, and a check takes about two seconds to start. So the
+ * search adds less than half to the time of the check.
+ */
+const LEAST_STATEMENTS = 200_000;
+const MOST_STATEMENTS = 600_000;
+
+/** `spent` is how many steps of its budget the failed proof has taken. */
 export function findRuns(
   program: Program,
   entryPoints: EntryPoints,
   sought: readonly Sought[],
+  spent: number,
 ): { runs: Map<Sought, Run>; searched?: RunFacts["searched"] } {
   if (sought.length === 0) return { runs: new Map() };
   const surface = new Surface(program, entryPoints);
   const atRest = judgeAtRest(surface, sought);
-  const { scripts, executions, longest } = search(surface, sought, atRest);
+  const { scripts, executions, longest } = search(
+    surface,
+    sought,
+    atRest,
+    Math.min(LEAST_STATEMENTS + spent, MOST_STATEMENTS),
+  );
   const runs = new Map<Sought, Run>();
   for (const [each, script] of scripts) {
     const chronicle = new Chronicle();
@@ -66,8 +80,8 @@ export function findRuns(
 }
 
 /** A run that breaks anything at all, through the public methods. */
-export function findAnyRun(program: Program): Run | undefined {
-  return [...findRuns(program, publicEntryPoints(program), [{ rule: "any" }]).runs.values()][0];
+export function findAnyRun(program: Program, spent: number = Infinity): Run | undefined {
+  return [...findRuns(program, publicEntryPoints(program), [{ rule: "any" }], spent).runs.values()][0];
 }
 
 function judgeAtRest(surface: Surface, sought: readonly Sought[]): AtRest | undefined {

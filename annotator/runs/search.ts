@@ -30,12 +30,13 @@ export interface Findings {
   readonly longest: number;
 }
 
-const MAX_STATEMENTS = 600_000;
 /** What an execution and each of its steps cost beside their statements. */
 const OVERHEAD = 10;
 const MAX_LENGTH = 20;
 /** Once all that is sought has a run, so many more statements go into shorter ones, and more still into plainer ones. */
 const AFTERWARDS = 15_000;
+/** What is found at the last moment is shrunk all the same. */
+const FOR_SHRINKING = 40_000;
 /** How many leads are drawn, of which the cheapest and least followed is taken. */
 const TOURNAMENT = 5;
 const ODDITIES: readonly Oddity[] = ["value", "throw", "reentry", "hasty"];
@@ -70,8 +71,13 @@ interface Lead {
   followed: number;
 }
 
-export function search(surface: Surface, sought: readonly Sought[], atRest: AtRest | undefined): Findings {
-  return new Search(surface, sought, atRest).run();
+export function search(
+  surface: Surface,
+  sought: readonly Sought[],
+  atRest: AtRest | undefined,
+  statements: number,
+): Findings {
+  return new Search(surface, sought, atRest, statements).run();
 }
 
 class Search implements Findings {
@@ -88,13 +94,14 @@ class Search implements Findings {
     private readonly surface: Surface,
     private readonly sought: readonly Sought[],
     private readonly atRest: AtRest | undefined,
+    private readonly statements: number,
   ) {}
 
   run(): Findings {
     const isWanted = (): boolean =>
       this.scripts.size < this.sought.length ||
       this.spent < this.lastNews + AFTERWARDS * ([...this.scripts.values()].every(isPlain) ? 1 : 4);
-    for (; this.spent < MAX_STATEMENTS && isWanted(); this.executions += 1) {
+    for (; this.spent < this.statements && isWanted(); this.executions += 1) {
       const choices = this.nextChoices();
       const execution = new Execution(this.surface, choices, {
         atRest: this.atRest,
@@ -118,7 +125,7 @@ class Search implements Findings {
     // Shrinking is dear, and a long run seldom shrinks to less than the best so far.
     if (best && costOf(found) >= 1.5 * costOf(best)) return;
     const shrunk = shrink(found, (script) => {
-      if (this.spent > 2 * MAX_STATEMENTS) return undefined;
+      if (this.spent > this.statements + FOR_SHRINKING) return undefined;
       const replay = new Execution(this.surface, new ReplayedChoices(script), { atRest: this.atRest }).run();
       return this.brokenBy(replay).has(broken) ? replay.choices.script : undefined;
     });

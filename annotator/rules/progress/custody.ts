@@ -22,7 +22,7 @@ import { type Demand, isCall, isClass, isTask, type Place } from "../../prover/a
 import { Demands } from "./demand.js";
 import { helpersOf } from "./helpful.js";
 import { type Handover, Keeping } from "./keeping.js";
-import { type Loss, lossBehind, unserved, whereIs } from "./losses.js";
+import { type Loss, lossBehind, plainestFirst, unserved, whereIs } from "./losses.js";
 import { label, type Obstacle, stepText, taskText, unexamined } from "./obstacle.js";
 import { isLower, isNoHigher } from "./ranks.js";
 import type { Segment, SegmentGoal } from "./segments.js";
@@ -171,7 +171,7 @@ export class Custody {
       }
     }
     const failed = new Set<Place>();
-    for (const goal of await unit.attempts.failing(goals)) {
+    for (const goal of plainestFirst(await unit.attempts.failing(goals))) {
       const { place, general } = goal;
       if (failed.has(place) || (await unit.attempts.provesInDepth(general))) continue;
       failed.add(place);
@@ -192,7 +192,7 @@ export class Custody {
       const isBorn = and(not(unit.in(before, this.isOpen)), unit.in(end.heap, this.isOpen));
       return this.keeping.handover(segment, isBorn, FALSE, places);
     });
-    for (const goal of await unit.attempts.failing(goals))
+    for (const goal of plainestFirst(await unit.attempts.failing(goals)))
       if (!(await unit.attempts.provesInDepth(goal.general))) return goal;
     return undefined;
   }

@@ -12,6 +12,12 @@ import type { Unit } from "./unit.js";
 /** Why a place was given up: it is never left, or a segment can move the resolvers out of it to nowhere that is kept. */
 export type Loss = { readonly stuck: Obstacle } | { readonly goal: SegmentGoal };
 
+/** A reader looks for a way out at a `return`, a `throw` or an `await` sooner than in the middle of a call. */
+export function plainestFirst<G extends SegmentGoal>(goals: readonly G[]): G[] {
+  const isMidway = ({ segment: { end } }: G): number => Number(end.kind === "reentry" || end.kind === "boundary");
+  return goals.toSorted((first, second) => isMidway(first) - isMidway(second));
+}
+
 /** Follows the resolvers from a goal that failed, through the places that were given up, to where they are lost. */
 export async function lossBehind(
   unit: Unit,
@@ -41,9 +47,11 @@ export async function lossBehind(
     }
     return "stuck" in loss ? loss.stuck : lossBehind(unit, keeping, losses, loss.goal, [...seen, place]);
   }
-  const source = from ? `take its resolver from ${whereIs(from)} and ` : "";
+  // A call that waits for outside code is one and the same call to its reader.
+  const isKept = from && !isCall(from.keeper) && !(isTask(from.keeper) && from.keeper.trigger === "callback");
+  const source = isKept ? `take its resolver from ${whereIs(from)} and ` : "";
   return {
-    reason: `${stepText(transition)} can ${source}${wayOut(segment)} without calling ${from ? "it" : "its resolver"} or keeping it where it will be called`,
+    reason: `${stepText(transition)} can ${source}${wayOut(segment)} without calling ${isKept ? "it" : "its resolver"} or keeping it where it will be called`,
     labels: [label(segment.end.at, "the resolver is lost on this way out")],
     help: "on every way out, `catch` and `finally` included, call `resolve` or `reject`, or hand them on",
   };
