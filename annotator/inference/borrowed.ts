@@ -36,7 +36,10 @@ export function loanGuesses(execution: ExecutionContext, vocabulary: Vocabulary,
       return unique(rows).flatMap((row) => {
         const [isOfSite, isThere] = [siteTest(wrap("object", row), [site]), isIn(site, row)];
         const claims = [implies(isOfSite, isThere), implies(isOfSite, not(isThere))];
-        return claims.map((claim) => ({ claim, concerns: new Set([...concerns, size]) }));
+        return claims.map((claim) => ({
+          claim,
+          concerns: new Set([...concerns, site.form === "array" ? layout.item(site) : size]),
+        }));
       });
     });
   if (memberships.length === 0) return [];

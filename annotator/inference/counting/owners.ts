@@ -9,6 +9,7 @@ import type { Term } from "../../smt/term.js";
 import { groupBy, obtain, pairsOf, unique } from "../../support/collections.js";
 import type { ExecutionContext } from "../../symbolic/execute/machine.js";
 import { heirTable, isHeirKind, waitingCount } from "../../symbolic/ghost/counts.js";
+import { laneOf } from "../../symbolic/ghost/lanes.js";
 import { NO_OWNER, ownerOf, partTable } from "../../symbolic/ghost/owners.js";
 import type { Table } from "../../symbolic/heap/heap.js";
 import { hasLifetime, isEnvironment, NONE, type Region, regionOf } from "../../symbolic/heap/layout.js";
@@ -99,10 +100,13 @@ export function ownerGuesses(context: Context, balances: readonly Balance[], mar
     const hasPart = (region: Region): Term[] => {
       const part = heap.read(partTable(layout, region), ownerOf(task));
       const { premise, variables } = objectsOf(execution, region);
-      const fields = placesIn(ahead).filter((place) => place.role === "variable" && place.region === region);
+      const fields = placesIn(ahead).filter(
+        (place) => ["variable", "member"].includes(place.role) && place.region === region,
+      );
+      const rowOf = ({ role }: Place): Term[] => (role === "member" ? [part, laneOf(task)] : [part]);
       return [
         and(substitute(premise, new Map([[variables[0]!, part]])), equal(ownerOf(part), ownerOf(task))),
-        ...fields.map((place) => atMost(int(0), amountIn(place, heap.read(place.table, part)))),
+        ...fields.map((place) => atMost(int(0), amountIn(place, heap.read(place.table, ...rowOf(place))))),
       ];
     };
     return [

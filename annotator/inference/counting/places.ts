@@ -3,11 +3,12 @@ import { BOOLEAN, FALSE, INTEGER, NULLISH, type Site, STRING, TRUE, ValueSet } f
 import { KEY } from "../../ir/program.js";
 import { Context } from "../../prover/context.js";
 import { bool, int, is, ite, or, unwrap } from "../../smt/build.js";
+import { subterms } from "../../smt/rewrite.js";
 import type { Term } from "../../smt/term.js";
 import { unique } from "../../support/collections.js";
 import { type Count, settledCounts, waitingCounts } from "../../symbolic/ghost/counts.js";
 import { partTable, topLevelTable } from "../../symbolic/ghost/owners.js";
-import type { Table } from "../../symbolic/heap/heap.js";
+import { type Table, tablesIn } from "../../symbolic/heap/heap.js";
 import { type Region, regionOf } from "../../symbolic/heap/layout.js";
 import { isMutable } from "../../symbolic/heap/regions.js";
 import { isTracked } from "../../symbolic/tasks/promises.js";
@@ -48,7 +49,17 @@ export function placesOf({ execution, transitions, system }: Context): Place[] {
   const { layout, flow, implicit } = execution;
   const moved = new Set(transitions.flatMap(({ moves }) => moves.map(({ table }) => table)));
   const regions = unique(flow.abstractHeap.sites.map(regionOf)).filter((each) => moved.has(partTable(layout, each)));
+  // `running === inFlight(self.work)` says already what the field counts, and costs far less to prove than a sum.
+  const stated = system.program.classes
+    .flatMap(({ invariants }) => invariants.map((clause) => execution.formula(clause, false).term))
+    .filter((term) =>
+      [...subterms(term)].every(({ operator }) => operator !== "or" && operator !== "<=" && operator !== "<"),
+    )
+    .map((term) => [...tablesIn(term)])
+    .filter((tables) => tables.some(({ kind }) => kind === "inFlight"))
+    .flat();
   const fields = [...moved].flatMap((table): Place[] => {
+    if (stated.includes(table)) return [];
     const region = layout.homes.get(table)?.region;
     if (table.role !== "data" || table.keys.length > 1 || (region && !regions.includes(region))) return [];
     if (isMutable(execution, table))

@@ -10,6 +10,7 @@ import { groupBy } from "../../support/collections.js";
 import type { Footprint } from "../heap/footprint.js";
 import { Epoch, type Table } from "../heap/heap.js";
 import { isSettled } from "../heap/symbols.js";
+import { assumeInFlight } from "../tasks/reentry.js";
 import type { LoopCutPoint, Write } from "../transition.js";
 import { hasValueSet, UNDEFINED, type Value } from "../values/value.js";
 import type { Machine } from "./machine.js";
@@ -61,6 +62,7 @@ export class LoopHead {
     // An unknown token could be that of any other task.
     if (this.changed.includes(layout.token)) machine.beginToken();
     this.marker = machine.mark();
+    if (reenters) assumeInFlight(machine, machine.stack);
     this.head = state.where(TRUE);
     this.before = {
       writes: transition.writes.length,

@@ -202,7 +202,8 @@ export function countTaking(machine: Machine, promise: Part, isRejected: Term, t
     const count = settledCounts(machine.layout, promise.site, rejected);
     const [row, isIt] = [rowIn(count.byLane, identity), and(promise.test, rejected ? isRejected : not(isRejected))];
     assumeCounted(machine, count, row, and(isIt, or(equal(heir, taker), equal(heir, NONE))));
+    if (isMeant === FALSE) continue;
     add(machine, count, row, ite(and(isIt, equal(heir, taker)), int(-1), int(0)));
-    if (isMeant !== FALSE) machine.noteMove(count.total, int(0), int(-1), and(isIt, isMeant));
+    machine.noteMove(count.total, int(0), int(-1), and(isIt, isMeant));
   }
 }
