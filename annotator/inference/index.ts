@@ -6,6 +6,7 @@ import type { HypothesisIndex } from "../prover/hypothesis-index.js";
 import { everywhere } from "../prover/lemmas.js";
 import type { Situation } from "../prover/prover.js";
 import { TRUE } from "../smt/build.js";
+import { subterms } from "../smt/rewrite.js";
 import type { Term } from "../smt/term.js";
 import { obtain, unique } from "../support/collections.js";
 import { isGeneral } from "../symbolic/heap/symbols.js";
@@ -47,7 +48,10 @@ export async function addGuesses(
   );
   const { sums, support } = countingGuesses(context, await balancesOf(context, ask), [...marked.values()]);
   const ofTasks = implicitGuesses(context, easy);
-  const companions = support.flatMap((guess) => add(guess, 1));
+  // Who owns what does not turn on any count, so it is proved apart from the sums, in much smaller queries.
+  const isOfCounts = ({ claim }: Candidate): boolean =>
+    [...subterms(claim)].some(({ operator }) => operator === "<=" && claim.level === 0);
+  const companions = support.flatMap((guess) => add(guess, isOfCounts(guess) ? 1 : 0));
   const counting = sums.flatMap((guess) => add(guess, 1));
   for (const lemma of counting) lemma.companions = companions;
   for (const lemma of [...counting, ...companions]) lemma.isSelfContained = true;

@@ -101,7 +101,8 @@ export function ownerGuesses(context: Context, balances: readonly Balance[], mar
       const part = heap.read(partTable(layout, region), ownerOf(task));
       const { premise, variables } = objectsOf(execution, region);
       const fields = placesIn(ahead).filter(
-        (place) => ["variable", "member"].includes(place.role) && place.region === region,
+        ({ role, region: own }) =>
+          own === region && (role === "variable" || (role === "member" && hasObligation(context, kind))),
       );
       const rowOf = ({ role }: Place): Term[] => (role === "member" ? [part, laneOf(task)] : [part]);
       return [
@@ -138,6 +139,11 @@ export function aliasesOf({ transitions, execution }: Context, kind: ImplicitTas
   const pairs = pairsOf([...kind.slots].filter(([, { valueSet }]) => valueSet!.sites.size > 0));
   const same = pairs.filter(([[a], [b]]) => posts.every(({ slots }) => slots.get(a)?.term === slots.get(b)?.term));
   return same.map(([[, a], [, b]]) => equal(read(a), read(b)));
+}
+
+/** A sum by key breeds many instances, so only a task that asserts something is led to it. */
+function hasObligation({ transitions }: Context, kind: ImplicitTask): boolean {
+  return transitions.some(({ entry, assertions }) => entry.task === kind && assertions.length > 0);
 }
 
 /** The kind, and those in which its tasks may go on. */
