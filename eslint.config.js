@@ -18,6 +18,7 @@ const LAYERS = {
   accepted: [...DATA, "project"],
   frontend: [...DATA, "project"],
   units: [...DATA, "project", "frontend"],
+  slicing: ["support", "ir"],
   flow: ["support", "ir"],
   symbolic: [...DATA, "smt", "flow"],
   prover: EXECUTION,
@@ -26,7 +27,7 @@ const LAYERS = {
   runs: DATA,
   repro: [...DATA, "project"],
   diagnosis: [...PROOF, "runs"],
-  driver: [...PROOF, "diagnosis", "project", "frontend", "units", "accepted"],
+  driver: [...PROOF, "diagnosis", "project", "frontend", "units", "slicing", "accepted"],
   cli: [...DATA, "project", "driver", "repro"],
   plugins: [...DATA, "project", "driver"],
 };

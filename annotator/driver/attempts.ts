@@ -1,101 +1,195 @@
 // Which unit to try for a seed, and which next. A small unit is quick, and a large one knows more.
 //
-// Any of them gives a sound proof, so the first that succeeds is the answer. If none does, the failures of the largest
+// Any of them gives a sound proof, so the first that succeeds is the answer. If none does, the failures of the last one
 // that stayed within its budget are.
 import type { Location } from "../ir/location.js";
+import type { Width } from "../slicing/index.js";
 import type { Overrun } from "../support/budget.js";
 import { type Seed, statementPart } from "../units/obligations.js";
-import { ProjectGraph } from "../units/project-graph.js";
+import type { ProjectGraph } from "../units/project-graph.js";
 import type { Part } from "../units/project-index.js";
 import { type Extent, type Unit, unitOf } from "../units/unit.js";
+import { type SlicedUnit, slicedUnit } from "./slices.js";
 
 /** In syntax nodes, of which a line has about eight. Within the first, nothing is gained by leaving code out. */
 const TINY = 1200;
 const SMALL = 4000;
 
 const CORE: Extent = { growth: 0, follows: "callees" };
+const HELPERS: Extent = { growth: 1000, follows: "helpers" };
+const OWN_CLASSES: Extent = { growth: 1500, follows: "own classes" };
 /** A call of code that is left out lets every entry point in, which costs more than following a small helper. */
-const FIRST: Extent = { growth: 500, follows: "callees" };
+const CALLEES: Extent = { growth: 500, follows: "callees" };
 const OWN_CODE: Extent = { growth: 2000, follows: "own code" };
-const FURTHER: readonly Extent[] = [OWN_CODE, { growth: 7000, follows: "everything" }];
+const FURTHER: Extent = { growth: 7000, follows: "everything" };
 /** A unit this large is tried only if it leaves nothing out. In a much larger project, finding that out takes too long. */
 const WHOLE: Extent = { growth: 30_000, follows: "everything" };
 
-/** Steps, of which about 70,000 take a second: for all of a seed's attempts, and for one that others can stand in for. */
-const STEPS = 1_400_000;
-const STEPS_PER_NODE = 100;
-const STEPS_FOR_A_TRY = 450_000;
-/** A small unit that leaves nothing out can't be cut down by its author either, so it gets much longer. */
-const STEPS_FOR_A_WHOLE = 5_000_000;
+const SLICES: readonly (readonly [Extent, Width])[] = [
+  [CORE, "lean"],
+  [HELPERS, "wide"],
+  [OWN_CLASSES, "lean"],
+];
+/** In syntax nodes. A smaller class is proved as quickly as its slice, and its failures are better explained. */
+const WORTH_SLICING = 450;
+
+/** Steps, of which about 70,000 take a second. */
+const STEPS = {
+  forOneSlice: 350_000,
+  forAllSlices: 600_000,
+  forOneUnit: 450_000,
+  forAllUnits: 1_400_000,
+  /** A slice has failed, so there is an answer already, and most likely the right one. */
+  forSecondOpinions: 300_000,
+  perNode: 100,
+  /** A small unit that leaves nothing out can't be cut down by its author either, so it gets much longer. */
+  forWhole: 5_000_000,
+};
 
 export function fullBudget({ size }: Unit): number {
-  return STEPS + size * STEPS_PER_NODE;
+  return STEPS.forAllUnits + size * STEPS.perNode;
 }
 
-export type Outcome<Result> = { readonly unit: Unit; readonly spent: number } & (
-  { readonly result: Result; readonly ok: boolean } | { readonly overrun: Overrun<Location> }
-);
+export interface Attempt {
+  readonly unit: Unit;
+  readonly slice?: SlicedUnit;
+  readonly steps: number;
+}
 
-/** `attempt` checks one unit within so many steps. `effort` multiplies all budgets. */
-export async function bestOutcome<Result>(
-  project: ProjectGraph,
-  seed: Seed,
-  effort: number,
-  attempt: (unit: Unit, steps: number) => Promise<Outcome<Result>>,
-): Promise<Outcome<Result>> {
-  const core = unitOf(project, seed, CORE);
-  let left = fullBudget(core) * effort;
-  const tried: Outcome<Result>[] = [];
-  const tryWith = async (unit: Unit, steps: number): Promise<Outcome<Result>> => {
-    const known = tried.find((each) => isSame(each.unit, unit) && ("result" in each || each.spent >= steps));
-    if (known) return known;
-    const outcome = await attempt(unit, steps);
-    left -= outcome.spent;
-    tried.push(outcome);
+/** `refused` is for code or an annotation that the checker can't follow, which in a part of a unit may be its own doing. */
+export type Verdict = "proved" | "failed" | "refused";
+
+export interface Result<Report> {
+  readonly verdict: Verdict;
+  report(): Promise<Report>;
+}
+
+export type Outcome<Report> = Attempt & { readonly spent: number } & (
+    Result<Report> | { readonly overrun: Overrun<Location> }
+  );
+
+export class Attempts<Report> {
+  private readonly outcomes: Outcome<Report>[] = [];
+  private core: Unit | undefined;
+
+  constructor(
+    private readonly project: ProjectGraph,
+    private readonly seed: Seed,
+    /** It multiplies all budgets. */
+    private readonly effort: number,
+    private readonly check: (attempt: Attempt) => Promise<Outcome<Report>>,
+    /** Whether a run confirms one of the failures. */
+    private readonly isConfirmed: (report: Report) => boolean,
+  ) {}
+
+  async best(): Promise<Outcome<Report>> {
+    const { project, seed } = this;
+    const size = seed.part.members.reduce((sum, member) => sum + member.size, seed.part.size);
+    const isSmall = size < WORTH_SLICING && project.index.size < SMALL;
+    if (isSmall) await this.tryWhole();
+    await this.trySlices();
+    if (!isSmall && !this.isSettled && !(await this.isShownByRun())) await this.tryWhole();
+    if (!this.isSettled && !(await this.isShownByRun())) await this.tryParts();
+    return (
+      this.lastWith("proved") ??
+      this.lastOfWhole ??
+      this.lastWith("failed") ??
+      this.lastWith("refused") ??
+      this.outcomes.at(-1)!
+    );
+  }
+
+  private lastWith(verdict: Verdict): (Outcome<Report> & Result<Report>) | undefined {
+    return this.outcomes.findLast(
+      (each): each is Outcome<Report> & Result<Report> => "verdict" in each && each.verdict === verdict,
+    );
+  }
+
+  /** No attempt knows more than one that leaves nothing out. */
+  private get lastOfWhole(): Outcome<Report> | undefined {
+    return this.outcomes.findLast((each) => "verdict" in each && each.unit.isComplete && !each.slice);
+  }
+
+  private get isSettled(): boolean {
+    const isOutOfTime = this.outcomes.some((each) => "overrun" in each && each.overrun.limit === "time");
+    return isOutOfTime || !!(this.lastWith("proved") ?? this.lastOfWhole);
+  }
+
+  /** A run through a unit that leaves nothing out is a real one, so no other attempt can succeed. */
+  private async isShownByRun(): Promise<boolean> {
+    const failure = this.lastWith("failed");
+    return !!failure?.unit.isComplete && this.isConfirmed(await failure.report());
+  }
+
+  private async tryOne(attempt: Attempt): Promise<Outcome<Report>> {
+    const outcome = await this.check({ ...attempt, steps: attempt.steps * this.effort });
+    this.outcomes.push(outcome);
     return outcome;
-  };
-  const tryOnce = (unit: Unit, most: number): Promise<Outcome<Result>> => tryWith(unit, Math.min(left, most * effort));
+  }
 
-  const whole = wholeAtOnce(project, seed, core);
-  if (whole && isSame(whole, core)) return tryWith(whole, STEPS_FOR_A_WHOLE * effort);
-  if (whole) {
-    const outcome = await tryOnce(whole, STEPS_FOR_A_TRY);
-    if ("result" in outcome) return outcome;
+  private async trySlices(): Promise<void> {
+    const sizes = new Set<number>();
+    let left = STEPS.forAllSlices;
+    for (const [extent, width] of SLICES) {
+      const slice = left > 0 && !this.isSettled ? slicedUnit(this.project, this.seed, extent, width) : undefined;
+      if (slice === undefined) return;
+      if (sizes.has(slice.kept)) continue;
+      sizes.add(slice.kept);
+      const outcome = await this.tryOne({ unit: slice.unit, slice, steps: Math.min(left, STEPS.forOneSlice) });
+      left -= outcome.spent / this.effort;
+    }
   }
-  let best = await tryOnce(unitOf(project, seed, FIRST), STEPS_FOR_A_TRY * 1.5);
-  if ("overrun" in best) best = await tryOnce(core, Infinity);
-  for (const extent of sizeOf(project) <= 2 * WHOLE.growth ? [...FURTHER, WHOLE] : FURTHER) {
-    if ("overrun" in best || best.ok || best.unit.isComplete || left <= 0) break;
-    const unit = unitOf(project, seed, extent);
-    if (extent === WHOLE && !unit.isComplete) break;
-    const outcome = await tryOnce(unit, unit.isComplete ? Infinity : STEPS_FOR_A_TRY);
-    if ("overrun" in outcome) break;
-    best = outcome;
+
+  private async tryWhole(): Promise<void> {
+    this.core ??= unitOf(this.project, this.seed, CORE);
+    const unit = smallWhole(this.project, this.seed, this.core);
+    if (unit) await this.tryOne({ unit, steps: this.lastWith("failed") ? STEPS.forAllUnits : STEPS.forWhole });
   }
-  if (!whole || ("ok" in best && best.ok)) return best;
-  const last = await tryWith(whole, STEPS_FOR_A_WHOLE * effort);
-  return "result" in last ? last : best;
+
+  /** Ever larger parts of the project, for as long as they stay within their budgets. */
+  private async tryParts(): Promise<void> {
+    const { project, seed } = this;
+    const core = (this.core ??= unitOf(project, seed, CORE));
+    const hasAnswer = this.lastWith("failed") !== undefined;
+    let left = hasAnswer ? STEPS.forSecondOpinions : fullBudget(core);
+    const fits = async (unit: Unit, most: number): Promise<boolean> => {
+      const known = this.outcomes.find((each) => !each.slice && isSame(each.unit, unit));
+      const outcome = known ?? (await this.tryOne({ unit, steps: Math.min(left, most) }));
+      if (!known) left -= outcome.spent / this.effort;
+      return "verdict" in outcome;
+    };
+    const isStarted =
+      (await fits(unitOf(project, seed, CALLEES), STEPS.forOneUnit * 1.5)) ||
+      (left > 0 && (await fits(core, Infinity)));
+    if (!isStarted) return;
+    for (const extent of project.index.size <= 2 * WHOLE.growth ? [OWN_CODE, FURTHER, WHOLE] : [OWN_CODE, FURTHER]) {
+      if (this.isSettled || left <= 0) return;
+      const unit = unitOf(project, seed, extent);
+      if (extent === WHOLE && !unit.isComplete) return;
+      if (!(await fits(unit, unit.isComplete ? Infinity : STEPS.forOneUnit))) return;
+    }
+  }
 }
 
 /** The complete unit, if it is tiny, or if it is small and its helpers assert things that a proof should run through. */
-function wholeAtOnce(project: ProjectGraph, seed: Seed, core: Unit): Unit | undefined {
+function smallWhole(project: ProjectGraph, seed: Seed, core: Unit): Unit | undefined {
   if (core.isComplete) return core;
-  const whole = unitOf(project, seed, { growth: SMALL, follows: "everything" });
+  const { obligations } = project;
+  const growth = obligations.hasUnclaimedAssertions ? SMALL : TINY;
+  const whole = unitOf(project, seed, { growth, follows: "everything" });
   const asserts = (part: Part): boolean =>
-    !core.parts.has(part) && !project.obligations.seeds.has(statementPart(part)) && project.obligations.assertsIn(part);
+    !core.parts.has(part) && !obligations.seeds.has(statementPart(part)) && obligations.assertsIn(part);
   return whole.isComplete && (whole.size <= core.size + TINY || [...whole.parts].some(asserts)) ? whole : undefined;
 }
 
 /** The unit that knows most, short of the large ones. */
 export function largestUnit(project: ProjectGraph, seed: Seed): Unit {
-  return wholeAtOnce(project, seed, unitOf(project, seed, CORE)) ?? unitOf(project, seed, OWN_CODE);
-}
-
-function sizeOf({ index }: ProjectGraph): number {
-  return index.parts.reduce((sum, { size }) => sum + size, 0);
+  return smallWhole(project, seed, unitOf(project, seed, CORE)) ?? unitOf(project, seed, OWN_CODE);
 }
 
 function isSame(first: Unit, second: Unit): boolean {
-  const sizesOf = ({ size, selection }: Unit): string => [size, selection.effects.length, selection.opened.size].join();
-  return sizesOf(first) === sizesOf(second);
+  const entriesOf = ({ selection }: Unit): number => selection.opened.size + selection.closed.size;
+  const haveSameParts =
+    first.parts.size === second.parts.size && [...first.parts].every((each) => second.parts.has(each));
+  return haveSameParts && entriesOf(first) === entriesOf(second);
 }

@@ -14,7 +14,7 @@ import type { Seed } from "../units/obligations.js";
 import { ProjectGraph } from "../units/project-graph.js";
 import { nameOf } from "../units/project-index.js";
 import type { Unit } from "../units/unit.js";
-import { bestOutcome, type Outcome } from "./attempts.js";
+import { type Attempt, Attempts, type Outcome } from "./attempts.js";
 import { reportOf, undecided, type UnitReport } from "./unit-report.js";
 import { type Slot, UnitStore } from "./unit-store.js";
 import { unreachableIn } from "./unreachable.js";
@@ -31,9 +31,6 @@ export interface SeedOptions {
   readonly brief?: boolean;
 }
 
-/** Explaining a failure takes further queries, so it is put off until no larger unit has done better. */
-type Attempt = Outcome<() => Promise<UnitReport>>;
-
 export async function checkSeed(
   project: ProjectGraph,
   seed: Seed,
@@ -42,59 +39,65 @@ export async function checkSeed(
 ): Promise<{ unit: Unit; report: UnitReport }> {
   const { sources } = project.index;
 
-  async function verified(unit: Unit, steps: number, slot: Slot | undefined): Promise<Attempt> {
+  async function verified(attempt: Attempt, slot: Slot | undefined): Promise<Outcome<UnitReport>> {
+    const { unit, slice, steps } = attempt;
     const budget = new Budget<Location>(steps, options.deadline);
     try {
       budget.spend("following its objects", placeOfSeed(seed));
-      const notes = compilerNotes(sources, loweredCode(unit));
-      const verification = await verify(translate(sources, unit.selection), unit, solver, budget, options.onProgress);
-      const { spent } = budget;
-      if (!verification.ok) slot?.write({ failed: true, spent });
-      const result = async (): Promise<UnitReport> => {
+      const program = slice?.program ?? translate(sources, unit.selection);
+      const run = (): Promise<Verification> =>
+        verify(program, unit.isComplete && !slice, solver, budget, options.onProgress);
+      const verification = await (slice ? slice.whileApplied(run) : run());
+      const [{ spent }, { verdict }] = [budget, verification];
+      if (verdict !== "proved") slot?.write({ verdict, spent });
+      // Explaining a failure takes further queries, so it is put off until no other attempt has done better.
+      const report = once(async (): Promise<UnitReport> => {
         budget.lift();
         const own = await reportOf(verification, options.brief ?? false);
         const warnings = verification.ok ? await unreachableIn(verification, seed.part.node) : [];
-        const report = { ...own, notes: [...notes, ...(own.notes ?? []), ...warnings] };
-        slot?.write({ report, spent });
-        return report;
-      };
-      return { unit, spent, ok: verification.ok, result };
+        const notes = [...compilerNotes(sources, loweredCode(unit)), ...(own.notes ?? []), ...warnings];
+        slot?.write({ report: { ...own, notes }, verdict, spent });
+        return { ...own, notes };
+      });
+      return { ...attempt, spent, verdict, report };
     } catch (error) {
       if (!(error instanceof OverBudget)) throw error;
       const { limit, phase, costliest } = error as OverBudget<Location>;
       if (limit === "steps") slot?.write({ overrun: { limit, phase, costliest }, spent: steps });
-      return { unit, spent: steps, overrun: { limit, phase, costliest } };
+      return { ...attempt, spent: steps, overrun: { limit, phase, costliest } };
     }
   }
 
-  async function reportFrom(attempt: Attempt): Promise<UnitReport> {
-    if ("result" in attempt) return attempt.result();
-    const report = undecided(nameOf(seed.part), placeOfSeed(seed), attempt.overrun);
-    if (attempt.overrun.limit === "time") return report;
-    return { ...report, diagnostics: [withAnyRun(report.diagnostics[0]!, translate(sources, attempt.unit.selection))] };
+  async function storedOrVerified(attempt: Attempt): Promise<Outcome<UnitReport>> {
+    const slot = options.store?.slotFor(attempt);
+    const found = slot?.read();
+    if (found === undefined) return verified(attempt, slot);
+    if ("overrun" in found) return { ...attempt, ...found };
+    const report = once(async () => ("report" in found ? found.report : reportFrom(await verified(attempt, slot))));
+    return { ...attempt, ...found, report };
   }
 
-  const best = await bestOutcome(
-    project,
-    seed,
-    Math.max(options.effort ?? 1, 1),
-    async (unit, steps): Promise<Attempt> => {
-      const slot = options.store?.slotFor(unit, steps);
-      const found = slot?.read();
-      if (found === undefined) return verified(unit, steps, slot);
-      const { spent } = found;
-      if ("overrun" in found) return { unit, spent, overrun: found.overrun };
-      if ("report" in found) return { unit, spent, ok: found.report.ok, result: () => Promise.resolve(found.report) };
-      return { unit, spent, ok: false, result: async () => reportFrom(await verified(unit, steps, slot)) };
-    },
-  );
+  async function reportFrom(outcome: Outcome<UnitReport>): Promise<UnitReport> {
+    if ("report" in outcome) return outcome.report();
+    const report = undecided(nameOf(seed.part), placeOfSeed(seed), outcome.overrun);
+    if (outcome.overrun.limit === "time") return report;
+    return { ...report, diagnostics: [withAnyRun(report.diagnostics[0]!, translate(sources, outcome.unit.selection))] };
+  }
+
+  const hasRun = ({ diagnostics }: UnitReport): boolean => diagnostics.some(({ run }) => run);
+  const best = await new Attempts(project, seed, Math.max(options.effort ?? 1, 1), storedOrVerified, hasRun).best();
   return { unit: best.unit, report: await reportFrom(best) };
+}
+
+function once<T>(make: () => T): () => T {
+  let made: T | undefined;
+  return () => (made ??= make());
 }
 
 /** First with coarse arithmetic, and again with exact arithmetic if that may be what a failure lacks. */
 async function verify(
   program: Program,
-  { isComplete }: Unit,
+  isComplete: boolean,
   solver: Solver,
   budget: Budget<Location>,
   onProgress?: Progress,

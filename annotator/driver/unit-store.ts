@@ -10,11 +10,14 @@ import { digest } from "../support/digest.js";
 import { Dependencies } from "../units/dependencies.js";
 import { ProjectGraph } from "../units/project-graph.js";
 import type { Unit } from "../units/unit.js";
+import type { Attempt, Verdict } from "./attempts.js";
 import type { UnitReport } from "./unit-report.js";
 
-/** A unit that `failed` was followed by a larger one, so nobody has explained its failures. */
+/** A unit with only a `verdict` was followed by a larger one, so nobody has explained its failures. */
 export type Finding = { readonly spent: number } & (
-  { readonly report: UnitReport } | { readonly failed: true } | { readonly overrun: Overrun<Location> }
+  | { readonly report: UnitReport; readonly verdict: Verdict }
+  | { readonly verdict: Exclude<Verdict, "proved"> }
+  | { readonly overrun: Overrun<Location> }
 );
 
 export interface StoredFinding {
@@ -50,13 +53,13 @@ export class UnitStore {
     this.hooks = JSON.stringify(processHooksOf(project.index.sources, project.index.references));
   }
 
-  slotFor(unit: Unit, steps: number): Slot {
+  slotFor({ unit, slice, steps }: Attempt): Slot {
     const statements = this.dependencies.of(unit);
     const places = statements.map(locate);
     const key = digest(
       this.surroundings,
       this.hooks,
-      String(steps),
+      `${steps} ${slice?.width}`,
       describe(unit, statements),
       ...statements.map((each) => this.digestOf(each)),
     );

@@ -20,6 +20,7 @@ import { Budget } from "../support/budget.js";
 import { execute } from "../symbolic/transition-system.js";
 import type { Assertion, Transition } from "../symbolic/transition.js";
 import { CoarseArithmetic } from "../symbolic/values/coarse.js";
+import type { Verdict } from "./attempts.js";
 import { progressObligation, progressOf } from "./progress.js";
 
 export type Progress = (done: number, total: number) => void;
@@ -60,6 +61,11 @@ export class Verification implements ProofState {
 
   get ok(): boolean {
     return !this.obligations.some((obligation) => this.prover.failures.has(obligation));
+  }
+
+  get verdict(): Verdict {
+    const failed = this.obligations.filter((obligation) => this.prover.failures.has(obligation));
+    return failed.length === 0 ? "proved" : failed.some(({ refused }) => refused) ? "refused" : "failed";
   }
 
   async run(): Promise<void> {

@@ -1,3 +1,4 @@
+import type { Location } from "../ir/location.js";
 import {
   type ClassDefinition,
   ITEM,
@@ -6,11 +7,11 @@ import {
   OTHER,
   type OutsideType,
   type Procedure,
+  type Program,
   RESULT,
+  type UnseenChange,
   VALUE,
 } from "../ir/program.js";
-import type { Location } from "../ir/location.js";
-import type { UnseenChange } from "../ir/program.js";
 import { findMember, lineage } from "../ir/walk.js";
 import { obtain } from "../support/collections.js";
 import { initialisedFields } from "./construction.js";
@@ -87,7 +88,11 @@ export class AbstractHeap {
 
   readonly aliasing: ExternalAliasing;
 
-  constructor(classes: readonly ClassDefinition[]) {
+  /** What has escaped may then be changed in any way, and any library may have been given checked code. */
+  readonly isSlice: boolean;
+
+  constructor({ classes, isSlice = false }: Pick<Program, "classes" | "isSlice">) {
+    this.isSlice = isSlice;
     this.aliasing = new ExternalAliasing(this, classes, this.data);
   }
 
@@ -133,8 +138,11 @@ export class AbstractHeap {
     const marked = obtain(this.marks, mark, () => new Set<Site>());
     if (marked.has(site)) return;
     marked.add(site);
-    if (mark === "escaped") this.escapees.push(site);
     this.version += 1;
+    if (mark !== "escaped") return;
+    this.escapees.push(site);
+    if (this.isSlice)
+      for (const implied of ["externallyMutable", "shared", "computes"] as const) this.mark(implied, site);
   }
 
   is(mark: Mark, site: Site): boolean {
@@ -257,7 +265,9 @@ export class AbstractHeap {
     let valueSet = stored.get(name) ?? ValueSet.EMPTY;
     if (isProperty) valueSet = valueSet.or(stored.get(OTHER) ?? ValueSet.EMPTY);
     const isMethod = site.class !== undefined && findMember(site.class, name)?.method !== undefined;
-    const foreign = site.outside || (this.is("externallyMutable", site) && this.isExposed(site, name));
+    // A class shares its tables with its base, whose objects would widen a field that no code reads on them.
+    const isRead = !this.isSlice || name.startsWith("$") || this.namesOf(site).has(name);
+    const foreign = site.outside || (isRead && this.is("externallyMutable", site) && this.isExposed(site, name));
     if (foreign && !isMethod) valueSet = valueSet.or(this.declared(site, name));
     if (site.outside && !site.class && this.is("shared", site)) this.share(valueSet);
     for (const type of isMethod || externalViews.size === 0 || !this.isExposed(site, name) ? [] : externalViews)
@@ -269,8 +279,10 @@ export class AbstractHeap {
   }
 
   private declared(site: Site, name: string): ValueSet {
-    if (site === this.data) return ValueSet.of(kinds.PRIMITIVE).or(ValueSet.objects([this.data]));
+    if (site === this.data && !this.isSlice) return ValueSet.of(kinds.PRIMITIVE).or(ValueSet.objects([this.data]));
     if (site.type === undefined || name === REASON) return this.anything;
+    // A slice keeps each write of a named property of an outside object, and no other.
+    if (this.isSlice && (!site.outside || [ITEM, KEY, VALUE, OTHER].includes(name))) return this.anything;
     const own = site.type.member(name);
     const others = own.unknown ? [...this.aliasing.facesOf(site)].map((face) => face.member(name)) : [];
     const known = others.filter(({ unknown }) => !unknown);

@@ -24,7 +24,7 @@ export interface Entries {
 }
 
 export function findEntries(program: Program, budget: Budget<Location>): Entries {
-  const flow = new Flow(new AbstractHeap(program.classes), interpret, budget);
+  const flow = new Flow(new AbstractHeap(program), interpret, budget);
   const constructors = new Set(program.classes.filter((each) => each.constructible && (each.checked || each.exported)));
   const outsideHandlers = new Set<Procedure>();
   const methods = new Map<Procedure, ValueSet>();

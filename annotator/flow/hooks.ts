@@ -67,6 +67,9 @@ function mayBeFunction(heap: AbstractHeap, site: Site, name: string): boolean {
  * plain property runs checked code only if the object was made from some, as in `computed(() => ...).value`.
  */
 export function accessorCall(heap: AbstractHeap, site: Site, name: string, use: "read" | "write"): Foreign | undefined {
+  const foreign = { ...HOOK, name: `the ${use === "read" ? "getter" : "setter"} of \`${name}\`` };
+  // In a slice it may be any object that the code which is left out has come by.
+  if (heap.isSlice && site.anonymous) return { ...foreign, effect: "reentrant" };
   const isForeign = site.form === "opaque" || site.class?.extendsForeign || (site.form === "record" && site.outside);
   const accessor = isForeign ? site.type?.accessor?.(name) : undefined;
   if (!accessor || (use === "read" && !accessor.readThrows)) return undefined;
@@ -75,6 +78,5 @@ export function accessorCall(heap: AbstractHeap, site: Site, name: string, use: 
   // What is declared as plain data, and has no methods, is taken to be so.
   if (site.form === "record" && !mayCallBack && (use === "read" || !library)) return undefined;
   const runsCode = library !== undefined && (mayCallBack || (use === "write" && site.form !== "record"));
-  const foreign = { ...HOOK, name: `the ${use === "read" ? "getter" : "setter"} of \`${name}\`` };
   return runsCode ? { ...foreign, effect: accessor.isAnyCode ? "reentrant" : "unknown", library } : foreign;
 }

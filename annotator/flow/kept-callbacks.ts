@@ -60,6 +60,7 @@ export class KeptCallbacks {
     if (foreign.effect === "reentrant" || foreign.announces?.some((event) => this.isHeard(receiver, event)))
       return true;
     if (isHarmless(foreign)) return false;
+    if (this.heap.isSlice) return foreign.effect !== "deferring" || foreign.library !== undefined;
     const given = ValueSet.union(args);
     if (foreign.effect === "deferring") return foreign.library !== undefined && this.hasHooks(foreign, receiver, given);
     const all = given.or(receiver);
@@ -79,6 +80,7 @@ export class KeptCallbacks {
 
   /** With no emitter given, as for `process.exit`, any will do. */
   private isHeard(emitter: ValueSet, event: string): boolean {
+    if (this.heap.isSlice) return true;
     // A package may run its callbacks from a listener of its own.
     if (event === "exit" && [...this.libraries].some((name) => !BUILT_IN.includes(name))) return true;
     const isAny = emitter.sites.size === 0 || [...emitter.sites].some(({ anonymous }) => anonymous);

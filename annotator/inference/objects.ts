@@ -1,15 +1,15 @@
 // Guesses about every object, every handler's arguments and every global. They go no further than types and ownership:
 // the annotations say what a class or a handler needs, so that a reader can see it.
 import type { Site } from "../flow/value-set.js";
-import { groupBy } from "../support/collections.js";
 import type { Procedure } from "../ir/program.js";
 import type { Context } from "../prover/context.js";
-import { objectsOf, tasksOf, WHOLE_PROGRAM } from "../prover/fact.js";
-import { hasLifetime, regionOf, type Region } from "../symbolic/heap/layout.js";
+import { holdersOf, objectsOf, tasksOf, WHOLE_PROGRAM } from "../prover/fact.js";
+import { groupBy } from "../support/collections.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";
+import { hasLifetime, type Region, regionOf } from "../symbolic/heap/layout.js";
 import type { Candidate } from "./candidate.js";
 import { elementGuesses, ownershipOf, separationOf } from "./ownership.js";
-import { refinementsOf } from "./types.js";
+import { limitGuesses, refinementsOf } from "./types.js";
 
 export function objectGuesses({ execution, handlers }: Context): Candidate[] {
   const { flow, layout } = execution;
@@ -30,14 +30,25 @@ function fieldGuesses(execution: ExecutionContext, region: Region, sites: readon
   const self = subject.inputs[0]!;
   const fields = [...new Set(sites.flatMap((site) => [...flow.abstractHeap.namesOf(site)]))].map((name) => {
     const table = layout.field(region, name);
-    return { name, term: layout.start.heap.read(table, subject.variables[0]!), valueSet: table.valueSet! };
+    return { name, table, term: layout.start.heap.read(table, subject.variables[0]!), valueSet: table.valueSet! };
+  });
+  const ofTypes = fields.flatMap(({ name, table, valueSet }) => {
+    const holders = holdersOf(execution, table);
+    const field = { term: layout.start.heap.read(table, holders.variables[0]!), valueSet };
+    const claims = [
+      ...refinementsOf(field, () => sites[0]!.type?.member(name)),
+      ...(execution.specified.has(table) ? limitGuesses(field) : []),
+    ];
+    return claims.map((candidate) => ({ subject: holders, ...candidate }));
   });
   const candidates = fields.flatMap((field) => [
-    ...refinementsOf(field, () => sites[0]!.type?.member(field.name)),
     ...ownershipOf(execution, field, self),
     ...elementGuesses(execution, field, self),
   ]);
-  return [...candidates, ...separationOf(execution, fields)].map((candidate) => ({ subject, ...candidate }));
+  return [
+    ...ofTypes,
+    ...[...candidates, ...separationOf(execution, fields)].map((candidate) => ({ subject, ...candidate })),
+  ];
 }
 
 function argumentGuesses(execution: ExecutionContext, handler: Procedure): Candidate[] {

@@ -1,17 +1,32 @@
 // Guesses about the tables of shares of counters: each task's share is still there, and the counter covers all the shares.
-import { groupBy } from "../support/collections.js";
+import type { Site } from "../flow/value-set.js";
 import { VALUE } from "../ir/program.js";
-import { and, apply, atMost, equal, FALSE, forall, fresh, implies, int, integerOf } from "../smt/build.js";
-import { ite, not, plus, unwrap, wrap } from "../smt/build.js";
+import type { Context } from "../prover/context.js";
+import { type Fact, holdersOf, WHOLE_PROGRAM } from "../prover/fact.js";
+import {
+  and,
+  apply,
+  atMost,
+  equal,
+  FALSE,
+  forall,
+  fresh,
+  implies,
+  int,
+  integerOf,
+  ite,
+  not,
+  plus,
+  unwrap,
+  wrap,
+} from "../smt/build.js";
 import { substitute } from "../smt/rewrite.js";
 import type { Term } from "../smt/term.js";
-import type { Site } from "../flow/value-set.js";
-import type { Context } from "../prover/context.js";
-import { type Fact, objectsOf, WHOLE_PROGRAM } from "../prover/fact.js";
-import { tablesIn, type Table } from "../symbolic/heap/heap.js";
-import { MADE_IN } from "../symbolic/heap/layout.js";
-import { isOnceFlag, sharesOfCounter } from "../symbolic/ghost/counter-shares.js";
+import { groupBy } from "../support/collections.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";
+import { isOnceFlag, sharesOfCounter } from "../symbolic/ghost/counter-shares.js";
+import { type Table, tablesIn } from "../symbolic/heap/heap.js";
+import { MADE_IN } from "../symbolic/heap/layout.js";
 import { identityOf } from "../symbolic/heap/regions.js";
 import type { Transition } from "../symbolic/transition.js";
 import type { Candidate, CandidateClaim } from "./candidate.js";
@@ -40,7 +55,7 @@ function coversShares(execution: ExecutionContext, counter: Table): Candidate {
   const home = layout.homes.get(counter);
   if (home === undefined) return { subject: WHOLE_PROGRAM, claim: covers([]) };
   if (home.member !== VALUE) {
-    const subject = objectsOf(execution, home.region);
+    const subject = holdersOf(execution, counter);
     return { subject, claim: covers(subject.variables) };
   }
   const keys = [fresh("map", "Int"), fresh("key", "Value")];

@@ -18,3 +18,9 @@ export function refinementsOf(value: Value, declared?: () => OutsideType | undef
   }
   return unwanted.filter((kind) => has & kind).map((kind) => ({ claim: not(hasKind(value, kind)) }));
 }
+
+/** A limit is often a whole number or no limit at all, as after `this.max = max || Infinity`. In JavaScript it has no type. */
+export function limitGuesses(value: Value): CandidateClaim[] {
+  const wanted = kinds.INTEGER | kinds.INFINITY;
+  return (value.valueSet.kinds & wanted) === wanted ? [{ claim: hasKind(value, wanted) }] : [];
+}

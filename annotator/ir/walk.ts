@@ -144,9 +144,10 @@ export function proceduresOf({ method, getter, setter }: Member): Procedure[] {
   return [method, getter, setter].filter((procedure) => procedure !== undefined);
 }
 
-/** Every procedure but the predicates. */
-export function allProcedures({ modules, classes }: Program): Set<Procedure> {
+/** Every procedure but the predicates, unless those are among the `others`. */
+export function allProcedures({ modules, classes }: Program, others: readonly Procedure[] = []): Set<Procedure> {
   const procedures = new Set([
+    ...others,
     ...modules.flatMap((module) => [module.topLevel, ...module.exportedProcedures]),
     ...classes.flatMap((definition) => [
       definition.initialiser,

@@ -2,11 +2,12 @@
 // until none can.
 import { or } from "../smt/build.js";
 import { decide } from "../smt/decide.js";
-import { propagated } from "../smt/propagate.js";
+import { conjunctsOf, propagated } from "../smt/propagate.js";
 import type { Solver } from "../smt/solver/solver.js";
 import type { Term } from "../smt/term.js";
 import { chunks, obtain } from "../support/collections.js";
 import { tablesIn } from "../symbolic/heap/heap.js";
+import type { Resumption } from "../symbolic/transition.js";
 import { type CandidateProof, type Goal, violationOf } from "./goal.js";
 import type { HypothesisIndex } from "./hypothesis-index.js";
 
@@ -20,6 +21,16 @@ function failureOf(goal: Goal): Term {
   return obtain(failures, goal, () => propagated(violationOf(goal)));
 }
 
+const callbacksBefore = new WeakMap<Goal, { last?: Resumption }>();
+
+/** The last callback that every run to the goal has waited for. The goals of one batch must agree on it. */
+export function lastCallbackBefore(goal: Goal): Resumption | undefined {
+  return obtain(callbacksBefore, goal, () => {
+    const passed = new Set(goal.transition.reenters ? conjunctsOf(goal.guard) : []);
+    return { last: goal.transition.resumptions.findLast(({ marker, waiting }) => waiting && passed.has(marker)) };
+  }).last;
+}
+
 export type Failure = { readonly verdict: "can-break" } | { readonly verdict: "undecided"; readonly reason: string };
 
 export interface Outcome {
@@ -27,6 +38,8 @@ export interface Outcome {
   readonly failure?: Failure;
   /** Those that its proof assumes. */
   readonly lemmas: readonly CandidateProof[];
+  /** Those that it could have assumed. */
+  readonly offered?: readonly CandidateProof[];
 }
 
 /** If this `isLastWord`, a goal fails only after a thorough query of its own. */
@@ -39,7 +52,7 @@ export async function proveBatch(
 ): Promise<Outcome[]> {
   const formula = or(...goals.map(failureOf));
   const interests = new Set([...tablesIn(formula), ...goals.flatMap(({ concerns = [] }) => [...concerns])]);
-  const offer = hypothesisIndex.offer(goals[0]!.transition, interests, accepts);
+  const offer = hypothesisIndex.offer(goals[0]!.transition, interests, accepts, lastCallbackBefore(goals[0]!));
   let decision = await decide(solver, formula, {
     hypotheses: offer.hypotheses,
     isDoubtful: (term) => offer.lemmas.get(term)?.isProved === false,
@@ -59,12 +72,13 @@ export async function proveBatch(
     return [{ goal: goals[0]!, lemmas: [], failure: { verdict: "undecided", reason: decision.reason } }];
 
   const lemmas = [...decision.used].flatMap((term) => offer.lemmas.get(term) ?? []);
+  const offered = [...offer.lemmas.values()].filter((lemma) => lemma !== undefined);
   const broken = goals.filter((goal) => !rest.includes(goal));
   const isRetried = isLastWord && goals.length > 1;
   const undecided = decision.verdict === "unsat" ? [] : chunks(rest, Math.ceil(rest.length / 2));
   const retries = [...undecided, ...(isRetried ? chunks(broken, 1) : [])];
   return [
-    ...(decision.verdict === "unsat" ? rest.map((goal) => ({ goal, lemmas })) : []),
+    ...(decision.verdict === "unsat" ? rest.map((goal) => ({ goal, lemmas, offered })) : []),
     ...(isRetried ? [] : broken.map((goal): Outcome => ({ goal, lemmas: [], failure: { verdict: "can-break" } }))),
     ...(
       await Promise.all(retries.map((part) => proveBatch(solver, hypothesisIndex, part, accepts, isLastWord)))

@@ -3,6 +3,7 @@
 import { ValueSet } from "../flow/value-set.js";
 import type { Location } from "../ir/location.js";
 import type { Procedure } from "../ir/program.js";
+import { lineage } from "../ir/walk.js";
 import { and, forall, fresh, implies, TRUE, wrap } from "../smt/build.js";
 import { functionsIn, subterms } from "../smt/rewrite.js";
 import type { Term } from "../smt/term.js";
@@ -41,6 +42,16 @@ export function objectsOf({ layout }: ExecutionContext, region: Region): Subject
     const premise = and(layout.start.heap.read(layout.live(region), identity), siteTest(self.term, sites));
     return { variables: [identity], premise, inputs: [self] };
   });
+}
+
+/** The objects that have a field. A class shares its tables with its base, whose other objects lack it. */
+export function holdersOf(execution: ExecutionContext, table: Table): Subject {
+  const { layout, flow } = execution;
+  const { region, member } = layout.homes.get(table)!;
+  const sites = layout.sitesOf(region).filter((site) => flow.abstractHeap.namesOf(site).has(member));
+  const classes = sites[0]?.class ? lineage(sites[0].class) : [];
+  const nearest = classes.find((each) => sites.every((site) => lineage(site.class!).includes(each)));
+  return objectsOf(execution, nearest ?? region);
 }
 
 export function tasksOf(execution: ExecutionContext, kind: TaskKind): Subject {

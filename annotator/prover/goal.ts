@@ -31,6 +31,8 @@ export class CandidateProof {
   companions: readonly CandidateProof[] = [];
   /** It rests only on guesses of its own tier and on those of loops, so that a false one is dropped quickly. */
   isSelfContained = false;
+  /** Set for a guess about an implicit task: the number of its kind, which is higher than those of its usual posters. */
+  family?: number;
   private made?: readonly Goal[];
 
   constructor(

@@ -91,8 +91,13 @@ export class HypothesisIndex {
     return this.loopGuesses.get(cut) ?? [];
   }
 
-  /** `interests` are the tables that the goal itself is about. */
-  offer(transition: Transition, interests: ReadonlySet<Table>, accepts: (lemma: CandidateProof) => boolean): Offer {
+  /** `interests` are the tables that the goal itself is about, and `since` is the last callback that it certainly follows. */
+  offer(
+    transition: Transition,
+    interests: ReadonlySet<Table>,
+    accepts: (lemma: CandidateProof) => boolean,
+    since?: Resumption,
+  ): Offer {
     const lemmas = new Map<Term, CandidateProof | undefined>();
     const [reached, met] = [new Set<AssumptionPoint>(), new Set<Table>()];
     const isMet = (table: Table): boolean => met.has(table);
@@ -108,12 +113,19 @@ export class HypothesisIndex {
       kind.trigger !== "callback" ||
       kind === waiting ||
       interests.has(kind.pending);
+    // Other tasks may have come and gone in that callback, and all that is known of them is said again after it.
+    const isOutdated = (own: TaskKind | undefined, { subject: { kind }, tables, lemma }: Fact): boolean =>
+      !!since && !!lemma && !!kind && kind !== own && overlaps(tables, since.changed);
+    const isCurrent = ({ marker, waiting }: AssumptionPoint, fact: Fact): boolean =>
+      !waiting || marker.fn!.serial >= (since?.marker.fn!.serial ?? 0) || !isOutdated(waiting, fact);
     const at = (assumptionPoint: AssumptionPoint, tables: readonly Table[]): Hypothesis[] => [
       ...assumptionPoint.own().filter(({ needs = [] }) => needs.every(isMet)),
       ...tables.flatMap((table) =>
         this.atAssumptionPoint(
           assumptionPoint,
-          about(table, transition).filter((fact) => belongsAt(assumptionPoint, fact)),
+          about(table, transition).filter(
+            (fact) => belongsAt(assumptionPoint, fact) && isCurrent(assumptionPoint, fact),
+          ),
         ),
       ),
     ];
@@ -124,7 +136,9 @@ export class HypothesisIndex {
       if (origin === undefined) return assumptionPoint ? at(assumptionPoint, [...met]) : [];
       const { table, epoch } = origin;
       met.add(table);
-      const first = epoch === this.context.execution.layout.start ? this.atStart(transition, table, about(table)) : [];
+      const isStart = epoch === this.context.execution.layout.start;
+      const facts = isStart ? about(table).filter((fact) => !isOutdated(transition.entry.task, fact)) : [];
+      const first = isStart ? this.atStart(transition, table, facts) : [];
       return [...first, ...[...reached].flatMap((each) => at(each, [table]))];
     };
     const hypotheses: Hypotheses = (fn) =>

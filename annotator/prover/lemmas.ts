@@ -30,7 +30,9 @@ export function everywhere(context: Context, fact: Fact, tier?: Tier): Candidate
         { ...goalAt(transition, checkpoint, fact, wasPending), role: "preserve" },
       ];
     });
-  return new CandidateProof(() => [...atOutset(context, fact), ...goals()], tier);
+  const proof = new CandidateProof(() => [...atOutset(context, fact), ...goals()], tier);
+  if (kind && isImplicit(kind) && tier === 2) proof.family = context.execution.implicit.indexOf(kind);
+  return proof;
 }
 
 /** The modules whose variables a fact reads. */

@@ -12,7 +12,7 @@ import { Budget } from "../support/budget.js";
 import { chunks, groupBy } from "../support/collections.js";
 import { tablesIn } from "../symbolic/heap/heap.js";
 import { isImplicit, type Transition } from "../symbolic/transition.js";
-import { type Failure, type Outcome, proveBatch } from "./batch.js";
+import { type Failure, lastCallbackBefore, type Outcome, proveBatch } from "./batch.js";
 import { type CandidateProof, type Goal, type Tier, violationOf } from "./goal.js";
 import type { HypothesisIndex } from "./hypothesis-index.js";
 
@@ -43,6 +43,8 @@ export class Prover {
   /** The highest tier of lemma that each goal may assume. */
   private readonly tiers = new Map<Goal, Tier>();
   private isGuessing = false;
+  private readonly screened = new Set<CandidateProof>();
+  private readonly unscreened = new Set<CandidateProof>();
 
   constructor(
     private readonly solver: Solver,
@@ -63,6 +65,7 @@ export class Prover {
   async settle(goals: readonly Goal[], lemmas: readonly CandidateProof[]): Promise<void> {
     await this.startGuessing(goals);
     for (;;) {
+      await this.screen();
       const { open, needed } = this.survey(goals, lemmas);
       if (open.length === 0) return needed.forEach((lemma) => (lemma.isProved = true));
       await this.round(open);
@@ -72,6 +75,24 @@ export class Prover {
   /** Takes up again the guesses that were dropped after the first `count`, since there is more to prove them from now. */
   reconsider(count: number): void {
     for (const goal of this.refutations.splice(count)) this.owners.get(goal)!.refutation = undefined;
+  }
+
+  /**
+   * Most guesses about a task are false as soon as it is posted, and two that contradict each other prove anything. So once
+   * a proof uses one, its whole family is tried at the post, earlier tasks first: one model refutes many of them.
+   */
+  private async screen(): Promise<void> {
+    while (this.unscreened.size > 0) {
+      const first = Math.min(...[...this.unscreened].map(({ family }) => family!));
+      const lemmas = [...this.unscreened].filter(({ family }) => family === first);
+      for (const lemma of lemmas) {
+        this.unscreened.delete(lemma);
+        this.screened.add(lemma);
+        for (const goal of lemma.goals) this.owners.set(goal, lemma);
+      }
+      const goals = lemmas.filter(({ isDropped, isProved }) => !isDropped && !isProved).flatMap((lemma) => lemma.goals);
+      await this.round(goals.filter((goal) => goal.role === "establish" && !this.proofs.has(goal)));
+    }
   }
 
   async startGuessing(hard: readonly Goal[] = []): Promise<void> {
@@ -153,6 +174,7 @@ export class Prover {
     onAttempted?.(byDoubt.get(false)?.length ?? 0);
     const batches = [...groupBy(byDoubt.get(true) ?? [], ({ transition }) => transition).values()]
       .flatMap((own) => [...groupBy(own, (goal) => `${this.tierOf(goal)} ${this.owners.has(goal)}`).values()])
+      .flatMap((alike) => [...groupBy(alike, lastCallbackBefore).values()])
       .flatMap((alike) => chunks(alike, BATCH));
     const attempts: Promise<Outcome[]>[] = [];
     for (const batch of batches) {
@@ -185,7 +207,11 @@ export class Prover {
     };
   }
 
-  private apply({ goal, failure, lemmas }: Outcome): void {
+  private apply({ goal, failure, lemmas, offered = [] }: Outcome): void {
+    const families = new Set(lemmas.filter(({ isProved }) => !isProved).map(({ family }) => family));
+    for (const lemma of offered)
+      if (lemma.family !== undefined && families.has(lemma.family) && !this.screened.has(lemma))
+        this.unscreened.add(lemma);
     if (failure === undefined) return void this.proofs.set(goal, lemmas);
     this.proofs.delete(goal);
     const [lemma, tier] = [this.owners.get(goal), this.tierOf(goal)];

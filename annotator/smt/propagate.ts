@@ -7,7 +7,7 @@ import type { Term } from "./term.js";
 
 const MAX_PASSES = 3;
 
-function conjunctsOf(formula: Term): Term[] {
+export function conjunctsOf(formula: Term): Term[] {
   const parts = new Set([formula]);
   for (const { operator, args } of parts) if (operator === "and") args.forEach((arg) => parts.add(arg));
   return [...parts].filter(({ operator }) => operator !== "and");

@@ -15,7 +15,7 @@ import {
   toReal,
   unwrap,
 } from "./build.js";
-import { Fn, intern, type Term } from "./term.js";
+import { Fn, intern, TAGS, type Term } from "./term.js";
 
 /** The length of the string with an identity. */
 export const LENGTH = new Fn("length", "Int");
@@ -39,6 +39,7 @@ const BIRTH = new Fn("birth", "Int");
 /** That an application has one of its function's tags. It avoids `is`, which takes that for granted. */
 export function tagRestriction(application: Term): Term | undefined {
   const tags = application.fn?.tags;
+  if (tags?.length === Object.keys(TAGS).length) return undefined;
   return tags && or(...tags.map((tag) => intern("is", "Bool", [application], tag)));
 }
 

@@ -2,6 +2,7 @@
 //
 // Each hit is settled in one of two ways, and both are sound. The part that it is in joins the unit as an entry point,
 // or its `effect` does: any value is written there, at any moment. A hit with no effect can only be settled by joining.
+import { globalNameOf } from "../frontend/emit/context.js";
 import type { EnvironmentEffect } from "../frontend/selection.js";
 import { annotationOf } from "../frontend/semantics/decorators.js";
 import { isBuiltIn } from "../frontend/semantics/origins.js";
@@ -39,12 +40,23 @@ export interface Hit {
   readonly helpers?: readonly Part[];
 }
 
+/** The names of the properties and variables that a slice reads. */
+export type Focus = ReadonlySet<string>;
+
+interface NamedMember {
+  readonly member: ts.ClassElement | ts.ParameterDeclaration;
+  readonly name: string;
+}
+
 type Unplaced = Omit<Hit, "part" | "read"> & { readonly at: ts.Node };
 
 const LISTS_VALUES = /^(Object\.(values|entries|assign)|Reflect\.get)$/;
 
 export class Boundary {
   private readonly hits = new Map<Part, readonly Hit[]>();
+  /** By the kind of read, and its node. */
+  private readonly found = new Map<string, Map<ts.Node, readonly Hit[]>>();
+  private readonly classes = new Map<Part, readonly ts.ClassLikeDeclaration[]>();
   private readonly mutations: Mutations;
   private readonly indirections: Indirections;
 
@@ -57,24 +69,44 @@ export class Boundary {
     this.indirections = new Indirections(index, aliasing);
   }
 
-  hitsOn(part: Part): readonly Hit[] {
-    return obtain(this.hits, part, () => {
-      const reads: (readonly [ts.Node, readonly Unplaced[]])[] = [
-        ...part.accesses.map((access) => [access.node, this.onAccess(access)] as const),
-        ...declaredBy(part).map((declaration) => [declaration, this.onVariable(declaration)] as const),
-        ...objectsReadIn(part).map((node) => [node, this.onContents(node)] as const),
-        ...classesIn(part).map((node) => [node, this.onClass(node)] as const),
-      ];
-      const closers = this.usesSockets(part) ? this.obligations.socketCalls.filter(({ closes }) => closes) : [];
-      const callers = this.isGuarded(part.node)
-        ? this.indirections.callersIn(part, (node) => this.isGuarded(node))
-        : [];
-      reads.push([part.node, callers.map((at) => ({ at }))]);
-      reads.push([part.node, closers.map(({ node }) => ({ at: node }))]);
-      return reads.flatMap(([read, found]) =>
-        found.map(({ at, ...hit }) => ({ ...hit, read, part: this.index.partOf(at)! })),
+  /** With a `focus`, only those that a slice needs: it takes for granted that all which has escaped may change. */
+  hitsOn(part: Part, focus?: Focus): readonly Hit[] {
+    if (focus === undefined) return obtain(this.hits, part, () => this.find(part, () => true, objectsReadIn(part)));
+    const isRead = (name: string | undefined): boolean => name !== undefined && focus.has(name);
+    const matters = ({ effect }: Hit): boolean =>
+      effect === undefined || isRead("kind" in effect.holder ? globalNameOf(effect.holder) : effect.name);
+    return this.find(part, isRead, []).filter(matters);
+  }
+
+  private find(part: Part, isRead: (name: string | undefined) => boolean, objects: readonly ts.Node[]): Hit[] {
+    const at = (kind: string, read: ts.Node, search: () => readonly Unplaced[]): readonly Hit[] =>
+      obtain(
+        obtain(this.found, kind, () => new Map<ts.Node, readonly Hit[]>()),
+        read,
+        () => search().map(({ at, ...hit }) => ({ ...hit, read, part: this.index.partOf(at)! })),
       );
-    });
+    const inClass = (node: ts.ClassLikeDeclaration): Hit[] => [
+      ...this.fieldsOf(node)
+        .filter(({ name }) => isRead(name))
+        .flatMap((field) => at(`field ${field.name}`, node, () => this.onField(node, field))),
+      ...at("class", node, () => this.onClass(node)),
+    ];
+    return [
+      ...part.accesses
+        .filter(({ name }) => isRead(name))
+        .flatMap((each) => at("access", each.node, () => this.onAccess(each))),
+      ...declaredBy(part).flatMap((each) => at("variable", each, () => this.onVariable(each))),
+      ...objects.flatMap((node) => at("contents", node, () => this.onContents(node))),
+      ...obtain(this.classes, part, () => classesIn(part)).flatMap(inClass),
+      ...at("part", part.node, () => this.onPart(part)),
+    ];
+  }
+
+  /** The calls that must meet its preconditions, and those that close the sockets which it uses. */
+  private onPart(part: Part): Unplaced[] {
+    const closers = this.usesSockets(part) ? this.obligations.socketCalls.filter(({ closes }) => closes) : [];
+    const callers = this.isGuarded(part.node) ? this.indirections.callersIn(part, (node) => this.isGuarded(node)) : [];
+    return [...callers, ...closers.map(({ node }) => node)].map((at) => ({ at }));
   }
 
   /** The parts that name one of its variables, if that can change. */
@@ -286,25 +318,40 @@ export class Boundary {
     );
   }
 
+  private membersOf({ members }: ts.ClassLikeDeclaration): NamedMember[] {
+    return [...members, ...members.filter(ts.isConstructorDeclaration).flatMap((each) => each.parameters)].flatMap(
+      (member) => {
+        const isNamed = member.name && ts.isPropertyName(member.name) && !isStatic(member);
+        const name = isNamed ? this.index.references.memberName(member.name as ts.PropertyName) : undefined;
+        return name === undefined ? [] : [{ member, name }];
+      },
+    );
+  }
+
+  private fieldsOf(node: ts.ClassLikeDeclaration): NamedMember[] {
+    return this.membersOf(node).filter(({ member }) => !isFunction(member) || ts.isAccessor(member));
+  }
+
+  private instancesOf(node: ts.ClassLikeDeclaration): Holder[] {
+    return this.aliasing.ofType(this.index.checker.getTypeAtLocation(node)).filter(({ form }) => form === "instance");
+  }
+
+  /** Who gets hold of what the unit puts in a field, even if the unit never reads that. */
+  private onField(owner: ts.ClassLikeDeclaration, { member, name }: NamedMember): Unplaced[] {
+    return this.onMember(this.instancesOf(owner), name, {
+      isRead: false,
+      values: this.aliasing.holdersOf(member.name!),
+    });
+  }
+
   /** What can't be stood in for: computed members of `this`, calls that need a precondition, and replaced methods. */
   private onClass(node: ts.ClassLikeDeclaration): Unplaced[] {
     const { index, aliasing } = this;
-    const instances = aliasing.ofType(index.checker.getTypeAtLocation(node)).filter(({ form }) => form === "instance");
+    const instances = this.instancesOf(node);
     const found: Unplaced[] = [...this.indirections.mixinsOf(instances), ...this.indirections.amendmentsOf(node)].map(
       (at) => ({ at }),
     );
-    for (const member of [
-      ...node.members,
-      ...node.members.filter(ts.isConstructorDeclaration).flatMap((each) => each.parameters),
-    ]) {
-      const name =
-        member.name && ts.isPropertyName(member.name) && !isStatic(member)
-          ? index.references.memberName(member.name)
-          : undefined;
-      if (name === undefined) continue;
-      if (!isFunction(member) || ts.isAccessor(member))
-        found.push(...this.onMember(instances, name, { isRead: false, values: aliasing.holdersOf(member.name!) }));
-      if (!isFunction(member)) continue;
+    for (const { member, name } of this.membersOf(node).filter(({ member }) => isFunction(member))) {
       const uses = index.accessesOf(name).filter(({ receiver }) => aliasing.mayBe(receiver, instances));
       const isReplaced = ({ node: use }: Access): boolean => ts.isMethodDeclaration(member) && useOf(use) === "write";
       found.push(...uses.filter((use) => this.isGuarded(member) || isReplaced(use)).map((use) => ({ at: use.node })));

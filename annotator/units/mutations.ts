@@ -53,7 +53,8 @@ const COLLECTIONS = ["array", "map", "set"] as const;
 const TAKES_CALLBACK = /^(forEach|map|filter|find|some|every|reduce|flatMap|then)$/;
 
 export class Mutations {
-  private found: Mutation[] | undefined;
+  private readonly found: Mutation[] = [];
+  private readonly searched = new Set<Changes>();
   private readonly genericWrites = new Map<string, GenericWrite>();
   private readonly followed = new Set<string>();
   private readonly byHolder = new Map<Holder, readonly Mutation[]>();
@@ -76,26 +77,25 @@ export class Mutations {
         other.form === "instance" ||
         index.checker.isTypeAssignableTo(holder.type, other.type));
     return obtain(this.byHolder, holder, () =>
-      this.all()
+      this.all(holder)
         .map((mutation) => ({ ...mutation, holders: mutation.holders.filter((other) => mayChange(other, mutation)) }))
         .filter(({ holders }) => holders.length > 0),
     );
   }
 
-  private all(): readonly Mutation[] {
-    if (this.found) return this.found;
-    this.found = [];
-    for (const node of this.changedObjects()) {
-      const { parent } = wrapped(node);
-      const isMethodCall = isAccess(parent) && !isWriteTarget(wrapped(parent));
-      this.note(node, { changes: isMethodCall ? "collections" : "objects", isDeep: false, helpers: [] });
-    }
-    for (const node of this.givenAway()) this.note(node, { changes: "data", isDeep: false, helpers: [] });
-    // A map's iterator also visits what is added meanwhile.
-    for (const write of this.genericWrites.values()) {
-      for (const { given, isItems } of this.argumentsFor(write)) {
-        const isDeep = write.isDeep || isItems;
-        if (isDeep || !this.aliasing.isConfined(given)) this.note(given, { ...write, isDeep });
+  /** Each kind takes the types of many expressions to find, so it is looked for only once it can matter. */
+  private all(holder: Holder): readonly Mutation[] {
+    const kinds: readonly Changes[] = holder.form === "instance" ? ["objects"] : ["objects", "collections", "data"];
+    for (const changes of kinds.filter((each) => !this.searched.has(each))) {
+      this.searched.add(changes);
+      for (const node of changes === "data" ? this.givenAway() : this.changedObjects(changes))
+        this.note(node, { changes, isDeep: false, helpers: [] });
+      // A map's iterator also visits what is added meanwhile.
+      for (const write of this.genericWrites.values()) {
+        for (const { given, isItems } of write.changes === changes ? this.argumentsFor(write) : []) {
+          const isDeep = write.isDeep || isItems;
+          if (isDeep || !this.aliasing.isConfined(given)) this.note(given, { ...write, isDeep });
+        }
       }
     }
     return this.found;
@@ -118,7 +118,7 @@ export class Mutations {
     // A generic collection that a call returns has no parameter behind it to ask about.
     const isKnown = (holder: Holder): boolean =>
       !aliasing.isGeneric(holder) || (isCollection(holder) && ts.isCallExpression(at));
-    if (holders.some(isKnown)) this.found!.push({ at, holders: holders.filter(isKnown), changes, helpers });
+    if (holders.some(isKnown)) this.found.push({ at, holders: holders.filter(isKnown), changes, helpers });
     const generic = holders.filter((holder) => aliasing.isGeneric(holder));
     if (generic.length === 0) return;
     const write = { changes, isDeep, helpers: unique([this.index.partOf(at)!, ...helpers]) };
@@ -191,7 +191,7 @@ export class Mutations {
     return isMadeHere && root === node && !isReassigned() ? undefined : { position: undefined, isInside: true };
   }
 
-  private changedObjects(): ts.Expression[] {
+  private changedObjects(changes: Changes): ts.Expression[] {
     const candidates = this.index.accesses.flatMap(({ node, receiver }) => {
       if (!ts.isExpression(receiver)) return [];
       const isReflective =
@@ -203,9 +203,16 @@ export class Mutations {
       const name = ts.isElementAccessExpression(parent) ? this.index.references.nameOfAccess(parent) : undefined;
       return name !== undefined && /^(?!length$)\D/.test(name) && isWriteTarget(wrapped(parent));
     };
+    const changesOf = (node: ts.Node): Changes => {
+      const { parent } = wrapped(node);
+      return isAccess(parent) && !isWriteTarget(wrapped(parent)) ? "collections" : "objects";
+    };
     return candidates
       .map(core)
-      .filter((node) => useOf(node) === "mutate" && !isNamed(node) && !this.aliasing.isConfined(node));
+      .filter(
+        (node) =>
+          useOf(node) === "mutate" && changesOf(node) === changes && !isNamed(node) && !this.aliasing.isConfined(node),
+      );
   }
 
   /** The arguments of code that is not known, such as `pull(list, item)` or a callback. Node's own changes no plain data. */

@@ -68,6 +68,13 @@ export class Obligations {
       this.seeds.set(part, { part, obligations });
   }
 
+  /** Whether some code may have an assertion that is an obligation only if a proof runs through it. */
+  get hasUnclaimedAssertions(): boolean {
+    return (
+      this.index.sources.settings.nonNull || this.assertions.some((each) => !this.optedIn.has(each.getSourceFile()))
+    );
+  }
+
   /** Whether the part has an assertion or an `x!`, which a proof that runs through it must prove. */
   assertsIn(part: Part): boolean {
     const isOwn = (node: ts.Node): boolean => this.index.partOf(node) === part;

@@ -16,7 +16,7 @@ import type { Sources } from "../project/sources.js";
 import { obtain, unique } from "../support/collections.js";
 import { Aliasing } from "./aliasing.js";
 import { Boundary } from "./boundary.js";
-import { Obligations } from "./obligations.js";
+import { Obligations, type Seed, statementPart } from "./obligations.js";
 import { type Access, declaredBy, isModule, mayBeImported, type Part, ProjectIndex } from "./project-index.js";
 
 export class ProjectGraph {
@@ -25,6 +25,7 @@ export class ProjectGraph {
   readonly obligations: Obligations;
   readonly boundary: Boundary;
   private readonly targets = new Map<Part, readonly Part[]>();
+  private readonly descendants = new Map<Part, ReadonlySet<Part>>();
   private readonly users = new Map<Part, readonly Part[]>();
 
   constructor(sources: Sources) {
@@ -86,6 +87,13 @@ export class ProjectGraph {
     // In JavaScript a field is declared by each method that assigns it, and those are not evaluated.
     const isEvaluated = (helper: Part): boolean => !helper.owner || variables.includes(helper.node as ts.Declaration);
     return { helpers: this.partsNamedBy(nodes).filter((each) => each !== part && isEvaluated(each)), variables };
+  }
+
+  /** A first guess at what a slice for the seed will read. */
+  namesReadBy({ obligations }: Seed): Set<string> {
+    const within = (code: ts.Node): Access[] =>
+      this.index.partOf(code)!.accesses.filter(({ node }) => isWithin(node, code));
+    return new Set(obligations.flatMap(within).flatMap(({ name }) => name ?? []));
   }
 
   /** The parts that name it. */
@@ -165,16 +173,50 @@ export class ProjectGraph {
     return [
       ...this.partsNamedBy(base ? part.names.filter((name) => isWithin(name, base)) : []),
       ...this.partsNamedBy(base ? [core(base.expression)] : []),
-      ...(ts.isClassDeclaration(node) ? index.subclassesOf(part) : []),
+      ...this.subclassesFor(part),
       ...merged,
       ...this.targetsOf(part).filter(isPlainDeclaration),
       ...mentions.filter(isAmendment).map((each) => index.partOf(each)!),
     ];
   }
 
-  nameOf({ node }: Part): string | undefined {
+  /**
+   * All the subclasses of a class with obligations, and of any other those that override this part. The many classes that
+   * only share a base with the unit's, such as a typed EventEmitter, have no bearing on it.
+   */
+  private subclassesFor(part: Part): Part[] {
+    const { index } = this;
+    const { node } = statementPart(part);
+    if (!ts.isClassDeclaration(node)) return [];
+    if (this.inheritsObligations(statementPart(part))) return part.owner ? [] : index.subclassesOf(part);
+    const namesIn = (members: readonly ts.Node[]): (string | undefined)[] =>
+      members.map((each) => this.nameOf({ node: each }));
+    const fields = [...node.members.filter(ts.isPropertyDeclaration), ...(constructorOf(node)?.parameters ?? [])];
+    const own = new Set(namesIn(part.owner ? [part.node] : fields));
+    const overrides = (each: Part): boolean =>
+      !ts.isClassDeclaration(each.node) ||
+      namesIn(each.node.members.filter((member) => (part.owner ? member.name : ts.isAccessor(member)))).some((name) =>
+        own.has(name),
+      );
+    return [...this.descendantsOf(statementPart(part))].filter(overrides);
+  }
+
+  private descendantsOf(ancestor: Part): ReadonlySet<Part> {
+    return obtain(this.descendants, ancestor, () => {
+      const found = new Set(this.index.subclassesOf(ancestor));
+      for (const part of found) for (const each of this.index.subclassesOf(part)) found.add(each);
+      return found;
+    });
+  }
+
+  private inheritsObligations(part: Part): boolean {
+    const { seeds } = this.obligations;
+    return seeds.has(part) || [...seeds.keys()].some((seed) => this.descendantsOf(seed).has(part));
+  }
+
+  nameOf({ node }: Pick<Part, "node">): string | undefined {
     const { name } = node as ts.ClassElement;
-    return name && this.index.references.memberName(name);
+    return name && ts.isPropertyName(name) ? this.index.references.memberName(name) : undefined;
   }
 }
 

@@ -76,6 +76,11 @@ export class ProjectIndex {
     }
   }
 
+  /** In syntax nodes. */
+  get size(): number {
+    return this.parts.reduce((sum, { size }) => sum + size, 0);
+  }
+
   partOf(node: ts.Node): Part | undefined {
     const holder = ts.findAncestor(node, (each) => this.byNode.has(each));
     return holder && this.byNode.get(holder);

@@ -3,10 +3,15 @@ import type { EnvironmentEffect, Selection } from "../frontend/selection.js";
 import { hasModifier } from "../frontend/syntax/nodes.js";
 import { ts } from "../project/compiler.js";
 import { groupBy, obtain } from "../support/collections.js";
+import type { Focus } from "./boundary.js";
 import { ProjectGraph } from "./project-graph.js";
 import { mayBeImported, type Part } from "./project-index.js";
 
-export function selectionOf(project: ProjectGraph, roles: ReadonlyMap<Part, "entry" | "helper">): Selection {
+export function selectionOf(
+  project: ProjectGraph,
+  roles: ReadonlyMap<Part, "entry" | "helper">,
+  focus?: Focus,
+): Selection {
   const parts = [...roles.keys()];
   const isEntry = (part: Part): boolean => roles.get(part) === "entry";
   // A helper's own calls are followed, unless the environment can call the helper too.
@@ -27,7 +32,8 @@ export function selectionOf(project: ProjectGraph, roles: ReadonlyMap<Part, "ent
       !project.isOpen(part) &&
       project.usersOf(part).some(isOutside),
   );
-  const hits = parts.flatMap((part) => project.boundary.hitsOn(part)).filter((hit) => isOutside(hit.part));
+  const hits = parts.flatMap((part) => project.boundary.hitsOn(part, focus)).filter((hit) => isOutside(hit.part));
+  const effects = hits.flatMap(({ effect }) => effect ?? []);
   const nodesOf = (some: readonly Part[]): Set<ts.Node> => new Set(some.map(({ node }) => node));
   return {
     statements: nodesOf(parts.filter(({ owner }) => !owner)),
@@ -40,7 +46,7 @@ export function selectionOf(project: ProjectGraph, roles: ReadonlyMap<Part, "ent
           (ts.isClassDeclaration(part.node) || ts.isFunctionDeclaration(part.node)) && project.standsAlone(part),
       ),
     ),
-    effects: distinct(hits.flatMap(({ effect }) => effect ?? [])),
+    effects: distinct(focus ? effects.map(onlyExposing) : effects),
     optedIn: project.obligations.optedIn,
   };
 }
@@ -49,6 +55,11 @@ export function selectionOf(project: ProjectGraph, roles: ReadonlyMap<Part, "ent
 function isForSubclasses(project: ProjectGraph, { node, owner }: Part): boolean {
   if (!owner || !hasModifier(node as ts.Declaration, ts.ModifierFlags.Protected)) return false;
   return mayBeImported(owner.node as ts.Declaration) && project.index.subclassesOf(owner).length === 0;
+}
+
+/** A slice lets anything happen to what is exposed. */
+function onlyExposing(effect: EnvironmentEffect): EnvironmentEffect {
+  return effect.kind === "write" ? effect : { ...effect, kind: "expose" };
 }
 
 /** One effect of each kind for each place that can be changed. */

@@ -7,7 +7,7 @@ import { References } from "../frontend/semantics/references.js";
 import { isWithin } from "../frontend/syntax/nodes.js";
 import { ts } from "../project/compiler.js";
 import { unique } from "../support/collections.js";
-import type { Hit } from "./boundary.js";
+import type { Focus, Hit } from "./boundary.js";
 import { type Seed, statementPart } from "./obligations.js";
 import { ProjectGraph } from "./project-graph.js";
 import type { Part } from "./project-index.js";
@@ -30,15 +30,23 @@ export interface Unit {
 export interface Extent {
   /** The most syntax nodes to add. */
   readonly growth: number;
-  /** `own code` adds callers and writers to the `callees`. Only `everything` enters code with obligations of its own. */
-  readonly follows: "callees" | "own code" | "everything";
+  /**
+   * `own code` adds callers and writers to the `callees`. `helpers` and `own classes` are the same two, but enter no other
+   * class. Only `everything` enters code with obligations of its own.
+   */
+  readonly follows: "helpers" | "callees" | "own classes" | "own code" | "everything";
+  /** The unit is then sound only as a slice that reads no other names. */
+  readonly focus?: Focus;
 }
 
 /** An `entry` can be started from outside, as its modifiers say. A `helper` runs only where the unit calls it. */
 type Role = "entry" | "helper";
 
+/** In syntax nodes. */
+const SMALL_CLASS = 100;
+
 export function unitOf(project: ProjectGraph, seed: Seed, extent: Extent): Unit {
-  return new UnitBuilder(project, seed).grow(extent);
+  return new UnitBuilder(project, seed, extent.focus).grow(extent);
 }
 
 class UnitBuilder {
@@ -53,6 +61,7 @@ class UnitBuilder {
   constructor(
     private readonly project: ProjectGraph,
     private readonly seed: Seed,
+    private readonly focus: Focus | undefined,
   ) {
     this.add(seed.part, "entry");
   }
@@ -63,11 +72,17 @@ class UnitBuilder {
     for (;;) {
       const wanted = this.neighbours();
       const before = [this.size, ...this.roles.values()].join();
-      for (const { part, role, hit } of wanted) {
+      for (const { part, role, hit, from } of wanted) {
         const statement = statementPart(part);
         const cost = unique([part, statement]).reduce((sum, each) => sum + (this.roles.has(each) ? 0 : each.size), 0);
         const isOtherUnit = !this.roles.has(statement) && this.project.standsAlone(statement);
         if (follows === "callees" && role === "entry") continue;
+        const isStranger = role === "entry" ? !hit?.isDirect || hit.effect?.kind === "expose" : isLargeClass(statement);
+        // A method that only exposes a field, such as `unref`, is better followed than stood in for.
+        if (follows === "helpers" && role === "entry" && !(hit?.isDirect && statement === this.seed.part)) continue;
+        // What the constructor of a base class or a subclass calls has little to do with the seed's own methods.
+        if (follows === "helpers" && role === "helper" && isLargeClass(from)) continue;
+        if ((follows === "own classes" || follows === "helpers") && !this.roles.has(statement) && isStranger) continue;
         // A writer that is known only by its type is mostly a stranger, and its effect will do.
         if (!entersOtherUnits && hit?.effect && !hit.isDirect && statement !== this.seed.part) continue;
         if ((cost > 0 && this.size + cost > limit) || (isOtherUnit && !entersOtherUnits)) continue;
@@ -79,17 +94,21 @@ class UnitBuilder {
   }
 
   /** What could be added next: the seed's own class first, and then the smallest. */
-  private neighbours(): { part: Part; role: Role; hit?: Hit }[] {
+  private neighbours(): { part: Part; role: Role; hit?: Hit; from: Part }[] {
     const { project, roles } = this;
     const found = [...roles].flatMap(([part, role]) => [
-      ...project.boundary.hitsOn(part).map((hit) => ({ part: hit.part, role: "entry" as const, hit })),
-      ...(role === "entry" ? project.callersOf(part) : []).map((caller) => ({ part: caller, role })),
-      ...project.calleesOf(part, roles.keys()).map((callee) => ({ part: callee, role: "helper" as const })),
+      ...this.hitsOn(part).map((hit) => ({ part: hit.part, role: "entry" as const, hit, from: part })),
+      ...(role === "entry" ? project.callersOf(part) : []).map((caller) => ({ part: caller, role, from: part })),
+      ...project.calleesOf(part, roles.keys()).map((callee) => ({ part: callee, role: "helper" as const, from: part })),
     ]);
     const open = found.filter(({ part, role }) => !roles.has(part) || (role === "entry" && roles.get(part) !== role));
     const distance = (part: Part): number =>
       statementPart(part) === this.seed.part ? 0 : roles.has(statementPart(part)) ? 1 : 2;
     return open.sort((a, b) => distance(a.part) - distance(b.part) || a.part.size - b.part.size);
+  }
+
+  private hitsOn(part: Part): readonly Hit[] {
+    return this.project.boundary.hitsOn(part, this.focus);
   }
 
   private join(hit: Hit): void {
@@ -109,7 +128,7 @@ class UnitBuilder {
     this.size += part.size;
     for (const companion of project.companionsOf(part)) this.add(companion, "helper");
     for (const caller of project.guardedCallersOf(part)) this.add(caller, "entry");
-    for (const hit of project.boundary.hitsOn(part)) if (!hit.effect) this.join(hit);
+    for (const hit of this.hitsOn(part)) if (!hit.effect) this.join(hit);
     for (const node of project.obligations.trusts) if (project.index.partOf(node) === part) this.specify(node);
     const seed = project.obligations.seeds.get(part);
     if (seed) this.addSeed(seed);
@@ -144,8 +163,8 @@ class UnitBuilder {
       if (!ts.isClassDeclaration(helper.node)) this.specify(helper.node);
     }
     const hits = [
-      ...project.boundary.hitsOn(part).filter(({ read }) => isWithin(read, code)),
-      ...helpers.flatMap((helper) => project.boundary.hitsOn(helper).filter(({ read }) => variables.includes(read))),
+      ...this.hitsOn(part).filter(({ read }) => isWithin(read, code)),
+      ...helpers.flatMap((helper) => this.hitsOn(helper).filter(({ read }) => variables.includes(read))),
     ];
     for (const hit of hits) if (hit.effect && hit.effect.kind !== "expose" && hit.isDirect) this.join(hit);
   }
@@ -159,9 +178,14 @@ class UnitBuilder {
       size,
       isComplete,
       writers,
-      selection: selectionOf(this.project, roles),
+      selection: selectionOf(this.project, roles, this.focus),
     };
   }
+}
+
+/** One as small as a `Deferred` is more like a helper. */
+function isLargeClass({ node, size, members }: Part): boolean {
+  return ts.isClassDeclaration(node) && members.reduce((sum, member) => sum + member.size, size) > SMALL_CLASS;
 }
 
 function isAboutReaders(references: References, { expression }: ts.Decorator): boolean {

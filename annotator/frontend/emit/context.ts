@@ -145,13 +145,10 @@ export class Context {
   }
 
   globalOf(declaration: ts.Node): Global {
-    let global = this.globals.get(declaration);
-    if (!global) {
-      const own = ts.getNameOfDeclaration(declaration as ts.Declaration)?.getText() ?? "default";
-      const name = ts.isClassLike(declaration.parent) ? `${classNameOf(declaration.parent)}.${own}` : own;
-      this.globals.set(declaration, (global = { name, module: this.moduleOf(declaration) }));
-    }
-    return global;
+    return obtain(this.globals, declaration, () => ({
+      name: globalNameOf(declaration),
+      module: this.moduleOf(declaration),
+    }));
   }
 
   functionValue(procedure: Procedure): Global {
@@ -240,4 +237,9 @@ export function declaredName(node: FunctionNode): ts.Node | undefined {
   const isNamed =
     ts.isVariableDeclaration(parent) || ts.isPropertyDeclaration(parent) || ts.isPropertyAssignment(parent);
   return node.name ?? (isNamed ? parent.name : undefined);
+}
+
+export function globalNameOf(declaration: ts.Node): string {
+  const own = ts.getNameOfDeclaration(declaration as ts.Declaration)?.getText() ?? "default";
+  return ts.isClassLike(declaration.parent) ? `${classNameOf(declaration.parent)}.${own}` : own;
 }

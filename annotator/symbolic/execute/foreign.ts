@@ -117,7 +117,9 @@ function freshResult(machine: Machine, name: string, valueSet: ValueSet): Value 
 function isFrozen({ flow: { abstractHeap } }: Machine, valueSet: ValueSet): boolean {
   return [...valueSet.sites, ...insideOf(abstractHeap, valueSet)].every(
     (site) =>
-      site.form !== "opaque" && abstractHeap.contentsOf(site).every((name) => !abstractHeap.isMutable(site, name)),
+      site.form !== "opaque" &&
+      !abstractHeap.isSlice &&
+      abstractHeap.contentsOf(site).every((name) => !abstractHeap.isMutable(site, name)),
   );
 }
 

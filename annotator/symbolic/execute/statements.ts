@@ -2,12 +2,12 @@
 import { initialisedFields, isBareDeclaration } from "../../flow/construction.js";
 import type { Expression } from "../../ir/expression.js";
 import type { Block, Statement } from "../../ir/program.js";
-import type { Effect } from "../../ir/statement.js";
-import { not, TRUE } from "../../smt/build.js";
+import type { Effect, StatementOf } from "../../ir/statement.js";
+import { and, equal, implies, not, TRUE } from "../../smt/build.js";
 import { termsMade } from "../../smt/term.js";
 import { unreachable } from "../../support/exhaustive.js";
 import { writeCounter } from "../ghost/counter-shares.js";
-import { stored } from "../heap/regions.js";
+import { identityOf, stored } from "../heap/regions.js";
 import { newCollection, runCollection } from "../objects/collections.js";
 import { get, newRecord } from "../objects/objects.js";
 import { convert, copyProperties, hasProperty, isInstance } from "../objects/reflection.js";
@@ -17,7 +17,7 @@ import { assumeAllSettled } from "../tasks/joins.js";
 import { promiseWithResolvers } from "../tasks/promises.js";
 import { runTaskStatement } from "../tasks/tasks.js";
 import { truthy } from "../values/operators.js";
-import { booleanValue, UNDEFINED, type Value } from "../values/value.js";
+import { booleanValue, isObject, UNDEFINED, type Value } from "../values/value.js";
 import { call, construct, wait } from "./calls.js";
 import type { Resume, Thrown } from "./context.js";
 import { assumePrecondition, isCalledFromOutside } from "./contracts.js";
@@ -109,8 +109,18 @@ function control(machine: Machine, statement: Statement, resume: Resume | undefi
   }
 }
 
+/** Outside code can't supply an object whose constructor has not let it out. */
+function havoc(machine: Machine, { target, type }: StatementOf<"havoc">): Value {
+  const value = fromOutside(machine, target.name, machine.flow.abstractHeap.outside(type));
+  for (const { definition, identity } of machine.flow.abstractHeap.isSlice ? machine.constructing : []) {
+    const isIt = and(isObject(value), equal(identityOf(value), identity));
+    machine.assume(implies(isIt, machine.read(machine.layout.live(definition), identity)));
+  }
+  return value;
+}
+
 function effect(machine: Machine, statement: Effect): Value | void {
-  const { flow, layout, transition } = machine;
+  const { layout, transition } = machine;
   const of = (expression: Expression): Value => machine.evaluate(expression);
   switch (statement.kind) {
     case "assign":
@@ -121,7 +131,7 @@ function effect(machine: Machine, statement: Effect): Value | void {
           "an annotation must give the same answer each time",
           "keep the value in a field, and let the annotation read that",
         );
-      return fromOutside(machine, statement.target.name, flow.abstractHeap.outside(statement.type));
+      return havoc(machine, statement);
     case "load": {
       const table = layout.global(statement.global);
       return stored(machine, machine.read(table), table.valueSet!);

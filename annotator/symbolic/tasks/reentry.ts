@@ -1,6 +1,7 @@
 // A call in the middle of which other entry points may run.
 import type { ValueSet } from "../../flow/value-set.js";
 import type { Variable } from "../../ir/expression.js";
+import { liveBefore } from "../../ir/liveness.js";
 import type { Statement } from "../../ir/statement.js";
 import { lineage } from "../../ir/walk.js";
 import { atMost, equal, FALSE, int, ite, plus, TRUE } from "../../smt/build.js";
@@ -102,12 +103,14 @@ export function callBack(machine: Machine): void {
   const calls = callsInProgress(machine);
   for (const { frame, locals } of calls) {
     const [{ procedure }, promise] = [frame, trackedPromiseOf(execution, frame)];
+    const depth = machine.stack.indexOf(frame);
+    const live = depth < 0 ? undefined : liveBefore(procedure, statements[depth]!);
     for (const [variable, value] of locals) {
+      const isInput = procedure.parameters.includes(variable) || procedure.captures.includes(variable);
+      const isDead = live?.has(variable) === false && !procedure.captures.includes(variable);
       if (
-        variable.temporary &&
         variable !== procedure.self &&
-        !procedure.parameters.includes(variable) &&
-        !procedure.captures.includes(variable)
+        ((variable.temporary && !isInput) || (isDead && machine.flow.abstractHeap.isSlice))
       )
         continue;
       values.set(slotOf(execution, procedure, variable), value);

@@ -138,6 +138,7 @@ export function siteTerm(site: Site): Term {
 
 /** Whether a term is one of the value set's values. Unlike the tests above, it takes nothing for granted. */
 export function hasValueSet(term: Term, valueSet: ValueSet): Term {
+  if (valueSet.whole === kinds.PRIMITIVE && [...valueSet.sites].some(({ anonymous }) => anonymous)) return bool(true);
   const constants = [...valueSet.constants].map((each) => equal(term, constantTerm(each)));
   return or(kindTest(term, valueSet.whole), ...constants, siteTest(term, [...valueSet.sites]));
 }
