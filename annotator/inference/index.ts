@@ -18,7 +18,7 @@ import { collectedCalls } from "./joins.js";
 import { listenerGuesses } from "./listeners.js";
 import { loopGuesses } from "./loops.js";
 import { markedTables, markGuesses } from "./marks.js";
-import { objectGuesses } from "./objects.js";
+import { objectCollectionGuesses, objectGuesses } from "./objects.js";
 import { naturalGuesses } from "./progress/naturals.js";
 import { reentrantLoopGuesses } from "./reentrant-loops.js";
 import { counterSharesGuesses } from "./shares.js";
@@ -57,12 +57,14 @@ export async function addGuesses(
   for (const lemma of [...counting, ...companions]) lemma.isSelfContained = true;
   for (const guess of [
     ...counterGuesses(context),
+    ...objectCollectionGuesses(context),
     ...ofTasks,
-    ...markGuesses(context, marked, ofTasks),
     ...listenerGuesses(context),
     ...ledgers,
   ])
     add(guess, 2);
+  for (const lemma of markGuesses(context, marked, ofTasks).flatMap((guess) => add(guess, 2)))
+    lemma.impliesAnnotation = true;
   hypothesisIndex.startGuessing((transition, cut) =>
     unique([
       ...loopGuesses(transition, cut),

@@ -1,15 +1,21 @@
-// Guesses about every object, every handler's arguments and every global. They go no further than types and ownership:
+// Guesses about every object, every handler's arguments and every global. They go no further than types, ownership and what collections share:
 // the annotations say what a class or a handler needs, so that a reader can see it.
 import type { Site } from "../flow/value-set.js";
 import type { Procedure } from "../ir/program.js";
 import type { Context } from "../prover/context.js";
-import { holdersOf, objectsOf, tasksOf, WHOLE_PROGRAM } from "../prover/fact.js";
-import { groupBy } from "../support/collections.js";
+import { objectsOf, tasksOf, WHOLE_PROGRAM } from "../prover/fact.js";
+import { implies } from "../smt/build.js";
+import type { Term } from "../smt/term.js";
+import { groupBy, unique } from "../support/collections.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";
 import { hasLifetime, type Region, regionOf } from "../symbolic/heap/layout.js";
-import type { Candidate } from "./candidate.js";
+import { partsOf } from "../symbolic/heap/regions.js";
+import type { Value } from "../symbolic/values/value.js";
+import { identityOf } from "../symbolic/heap/regions.js";
+import type { Candidate, CandidateClaim } from "./candidate.js";
+import { collectionGuesses } from "./collections.js";
 import { elementGuesses, ownershipOf, separationOf } from "./ownership.js";
-import { limitGuesses, refinementsOf } from "./types.js";
+import { refinementsOf } from "./types.js";
 
 export function objectGuesses({ execution, handlers }: Context): Candidate[] {
   const { flow, layout } = execution;
@@ -24,31 +30,57 @@ export function objectGuesses({ execution, handlers }: Context): Candidate[] {
   ];
 }
 
+/** These take more to refute, so they come only with the guesses about tasks. */
+export function objectCollectionGuesses(context: Context): Candidate[] {
+  const { execution } = context;
+  const { flow, layout } = execution;
+  const regions = groupBy(flow.abstractHeap.sites.filter(hasLifetime), regionOf);
+  const globals = [...flow.globals].map(([global, valueSet]) => ({
+    term: layout.start.heap.read(layout.global(global)),
+    valueSet,
+  }));
+  return [
+    ...[...regions].flatMap(([region, sites]) => {
+      const subject = objectsOf(execution, region);
+      const fields = fieldsOf(execution, region, sites, subject.variables[0]!);
+      return collectionGuesses(context, fields).map((candidate) => ({ subject, ...candidate }));
+    }),
+    ...collectionGuesses(context, globals).map((candidate) => ({ subject: WHOLE_PROGRAM, ...candidate })),
+  ];
+}
+
+function fieldsOf(
+  { layout, flow }: ExecutionContext,
+  region: Region,
+  sites: readonly Site[],
+  object: Term,
+): (Value & { readonly name: string })[] {
+  return unique(sites.flatMap((site) => [...flow.abstractHeap.namesOf(site)])).map((name) => {
+    const table = layout.field(region, name);
+    return { name, term: layout.start.heap.read(table, object), valueSet: table.valueSet! };
+  });
+}
+
 function fieldGuesses(execution: ExecutionContext, region: Region, sites: readonly Site[]): Candidate[] {
-  const { layout, flow } = execution;
   const subject = objectsOf(execution, region);
   const self = subject.inputs[0]!;
-  const fields = [...new Set(sites.flatMap((site) => [...flow.abstractHeap.namesOf(site)]))].map((name) => {
-    const table = layout.field(region, name);
-    return { name, table, term: layout.start.heap.read(table, subject.variables[0]!), valueSet: table.valueSet! };
-  });
-  const ofTypes = fields.flatMap(({ name, table, valueSet }) => {
-    const holders = holdersOf(execution, table);
-    const field = { term: layout.start.heap.read(table, holders.variables[0]!), valueSet };
-    const claims = [
-      ...refinementsOf(field, () => sites[0]!.type?.member(name)),
-      ...(execution.specified.has(table) ? limitGuesses(field) : []),
-    ];
-    return claims.map((candidate) => ({ subject: holders, ...candidate }));
-  });
+  const fields = fieldsOf(execution, region, sites, subject.variables[0]!);
   const candidates = fields.flatMap((field) => [
+    ...refinementsOf(field, () => sites[0]!.type?.member(field.name)),
+    ...(sites[0]!.class ? optionGuesses(execution, field) : []),
     ...ownershipOf(execution, field, self),
     ...elementGuesses(execution, field, self),
   ]);
-  return [
-    ...ofTypes,
-    ...[...candidates, ...separationOf(execution, fields)].map((candidate) => ({ subject, ...candidate })),
-  ];
+  return [...candidates, ...separationOf(execution, fields)].map((candidate) => ({ subject, ...candidate }));
+}
+
+/** A constructor often tests `options.limit` and keeps `options`, so the test is true only of the records that are kept. */
+function optionGuesses(execution: ExecutionContext, field: Value): CandidateClaim[] {
+  return partsOf(field, (site) => (site.form === "record" ? site : undefined)).flatMap(({ site, test }) =>
+    fieldsOf(execution, site, [site], identityOf(field))
+      .flatMap((option) => refinementsOf(option))
+      .map(({ claim }) => ({ claim: implies(test, claim) })),
+  );
 }
 
 function argumentGuesses(execution: ExecutionContext, handler: Procedure): Candidate[] {

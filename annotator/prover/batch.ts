@@ -9,7 +9,7 @@ import { chunks, obtain } from "../support/collections.js";
 import { tablesIn } from "../symbolic/heap/heap.js";
 import type { Resumption } from "../symbolic/transition.js";
 import { type CandidateProof, type Goal, violationOf } from "./goal.js";
-import type { HypothesisIndex } from "./hypothesis-index.js";
+import type { HypothesisIndex, Offer } from "./hypothesis-index.js";
 
 /** The share of the resource limit for a query whose failure decides nothing that the user sees. */
 const LIGHT_EFFORT = 0.2;
@@ -51,6 +51,9 @@ export async function proveBatch(
   isLastWord: boolean,
 ): Promise<Outcome[]> {
   const formula = or(...goals.map(failureOf));
+  const atEnd = isLastWord && goals.length === 1 ? hypothesisIndex.offerAtEnd(goals[0]!, accepts) : undefined;
+  const consequence = atEnd && (await followsFrom(solver, atEnd, goals[0]!));
+  if (consequence) return [consequence];
   const interests = new Set([...tablesIn(formula), ...goals.flatMap(({ concerns = [] }) => [...concerns])]);
   const offer = hypothesisIndex.offer(goals[0]!.transition, interests, accepts, lastCallbackBefore(goals[0]!));
   let decision = await decide(solver, formula, {
@@ -84,4 +87,13 @@ export async function proveBatch(
       await Promise.all(retries.map((part) => proveBatch(solver, hypothesisIndex, part, accepts, isLastWord)))
     ).flat(),
   ];
+}
+
+async function followsFrom(solver: Solver, offer: Offer, goal: Goal): Promise<Outcome | undefined> {
+  const { verdict, used } = await decide(solver, failureOf(goal), {
+    hypotheses: offer.hypotheses,
+    isDoubtful: (term) => !offer.lemmas.get(term)!.isProved,
+    effort: LIGHT_EFFORT,
+  });
+  return verdict === "unsat" ? { goal, lemmas: [...used].map((term) => offer.lemmas.get(term)!) } : undefined;
 }

@@ -8,7 +8,7 @@ export interface Goal {
   readonly transition: Transition;
   readonly guard: Term;
   readonly claim: Term;
-  readonly point?: Point & Partial<Pick<Checkpoint, "kind" | "at" | "writesBefore">>;
+  readonly point?: Point & Partial<Pick<Checkpoint, "kind" | "at" | "writesBefore" | "fork">>;
   /** For a lemma's goal: whether the lemma starts to hold here, or must go on holding. */
   readonly role?: "establish" | "preserve";
   /** Those of the fact that it is to prove. */
@@ -31,6 +31,8 @@ export class CandidateProof {
   companions: readonly CandidateProof[] = [];
   /** It rests only on guesses of its own tier and on those of loops, so that a false one is dropped quickly. */
   isSelfContained = false;
+  /** An annotation may follow from it and the other guesses about objects, wherever they hold. */
+  impliesAnnotation = false;
   /** Set for a guess about an implicit task: the number of its kind, which is higher than those of its usual posters. */
   family?: number;
   private made?: readonly Goal[];

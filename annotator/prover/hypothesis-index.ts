@@ -7,6 +7,7 @@ import { obtain, overlaps } from "../support/collections.js";
 import { isCounted, waitingCounts } from "../symbolic/ghost/counts.js";
 import { type Heap, originOf, type Table, tablesIn } from "../symbolic/heap/heap.js";
 import {
+  type Checkpoint,
   type ImplicitTask,
   isImplicit,
   type LoopCutPoint,
@@ -17,8 +18,8 @@ import {
 } from "../symbolic/transition.js";
 import { countedCalls, outsideAbort, settledBeforeModule, startCount, startFacts } from "./by-construction.js";
 import type { Context } from "./context.js";
-import { type Fact, pendingTable } from "./fact.js";
-import { CandidateProof, type Hypothesis } from "./goal.js";
+import { type Fact, pendingTable, WHOLE_PROGRAM } from "./fact.js";
+import { CandidateProof, type Goal, type Hypothesis } from "./goal.js";
 import { afterCalls, beforeCalls, goalAt, isAboutHead, loopGoals, precedes, throughLoop } from "./lemmas.js";
 
 /** A place in the middle of a transition at which facts may be assumed anew. */
@@ -149,6 +150,24 @@ export class HypothesisIndex {
           return term;
         });
     return { hypotheses, lemmas };
+  }
+
+  /**
+   * For an obligation at a schedule point: the guesses about objects as they hold there. Their own goals assume the
+   * annotations only at earlier points, so this is no circle. Undefined if it is not worth a query.
+   */
+  offerAtEnd({ transition, point }: Goal, accepts: (lemma: CandidateProof) => boolean): Offer | undefined {
+    if (!point?.kind || point.kind === "boundary" || !this.context.transitions.includes(transition)) return undefined;
+    // The heap of one branch is not up to date in the stale tables.
+    const isCurrent = ({ tables }: Fact): boolean =>
+      !point.fork || transition.checkpoints.includes(point as Checkpoint) || !overlaps(tables, point.fork.stale);
+    const facts = this.facts.filter(
+      (fact) =>
+        fact.lemma && accepts(fact.lemma) && !fact.subject.kind && fact.subject !== WHOLE_PROGRAM && isCurrent(fact),
+    );
+    if (!facts.some(({ lemma }) => lemma!.impliesAnnotation)) return undefined;
+    const lemmas = new Map(facts.map((fact) => [fact.holdsIn(point.heap), fact.lemma]));
+    return { lemmas, hypotheses: () => [...lemmas.keys()] };
   }
 
   private memo<T>(owner: unknown, key: unknown, make: () => T): T {

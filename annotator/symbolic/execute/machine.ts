@@ -354,7 +354,7 @@ export class Machine {
     const identity = unwrap("object", value.term);
     for (const { definition, identity: made } of this.constructing) {
       const live = this.layout.live(definition);
-      const isIt = and(isObject(value), equal(identity, made));
+      const isIt = and(isObject(value), isNewlyReached(value.term, made, new Map()));
       const entry = or(isIt, this.read(live, made));
       if (isIt !== FALSE) this.fill(live, [made], () => entry);
     }
@@ -400,4 +400,15 @@ export class Machine {
   halt(): void {
     this.state.path = Path.NEVER;
   }
+}
+
+/** Whether the value is that object, and has not come out of the heap: it would have been published to get there. */
+function isNewlyReached(value: Term, object: Term, seen: Map<Term, Term>): Term {
+  return obtain(seen, value, () => {
+    const { operator, args, fn, datum } = value;
+    const of = (inner: Term): Term => isNewlyReached(inner, object, seen);
+    if (operator === "ite") return ite(args[0]!, of(args[1]!), of(args[2]!));
+    if (operator === "wrap" || operator === "unwrap") return datum === "object" ? of(args[0]!) : FALSE;
+    return originOf(fn) ? FALSE : equal(value.sort === "Value" ? unwrap("object", value) : value, object);
+  });
 }
