@@ -64,7 +64,8 @@ async function fromProof(
       help: run ? run.advice.help : UNDECIDED_HELP,
     };
   }
-  if (obligation.account) return { ...common, verdict: "can-break", ...(await accountOf(proof, obligation, inDepth)) };
+  if (obligation.account)
+    return { ...common, verdict: "can-break", ...(await accountOf(proof, obligation, inDepth, run)) };
   const brief = { ...common, ...at, verdict: "can-break", message: messageOf(obligation) } as const;
   if (!inDepth) return { ...brief, labels: [{ ...at, text: "" }, ...needed], help };
 

@@ -61,6 +61,7 @@ export function progressObligation({
       at: placeOf(obstacle.labels[0] ?? at),
       labels: [...obstacle.labels, label(at, "needed here")],
       help: obstacle.help,
+      unlessRun: obstacle.isTentative ? failure : undefined,
     }));
   return { ...obligation, rule: "progress", what: annotation, account };
 }

@@ -1,15 +1,9 @@
 // What a program claims must happen in the end: `@settles` and `@eventually`.
+import { SETTLES_KINDS, type SettlesKind } from "../../lib/contracts/progress-observer.js";
 import type { Location } from "./location.js";
 import type { ClassDefinition, Clause, Procedure } from "./program.js";
 
-export const SETTLES_KINDS = [
-  "deadlock-free",
-  "starvation-free",
-  "obstruction-free",
-  "lock-free",
-  "wait-free",
-] as const;
-export type SettlesKind = (typeof SETTLES_KINDS)[number];
+export { SETTLES_KINDS, type SettlesKind };
 
 export interface Settles {
   readonly procedure: Procedure;

@@ -53,6 +53,8 @@ export interface Demand {
   readonly amount: Term;
   /** What it means that the amount is positive. */
   readonly text: string;
+  /** It only says whether a place holds any resolver. */
+  readonly isOccupancy?: boolean;
 }
 
 /** A rank for the tasks that each transition runs, about the layout's `start` and the variables of `tasksOf`. */

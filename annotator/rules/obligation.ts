@@ -11,6 +11,8 @@ export interface Account {
   readonly at: Location;
   readonly labels: readonly Label[];
   readonly help: string;
+  /** Set if a run that hangs would tell it better: the words with which the message then begins. */
+  readonly unlessRun?: string | undefined;
 }
 
 /** Finds the first of some conditions that a counterexample can meet. */

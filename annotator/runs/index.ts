@@ -6,16 +6,17 @@ import type { Reproduction, RunFacts, RunStep } from "../report/run.js";
 import { ReplayedChoices } from "./choices.js";
 import { type AtRest, Execution } from "./execution.js";
 import { hangIn } from "./hangs.js";
-import { Overlaps } from "./overlaps.js";
 import { holds } from "./interpreter/annotations.js";
 import { CONTENTS } from "./interpreter/objects.js";
 import { ArrayObject, Closure, Collection, FunctionObject, HeapObject, type Value } from "./interpreter/values.js";
 import type { Breach, World } from "./interpreter/world.js";
 import { type EntryPoints, publicEntryPoints, Surface } from "./outside/surface.js";
+import { Overlaps } from "./overlaps.js";
 import { brokenIn, search, type Sought } from "./search.js";
 import { type Advice, adviceFrom, happeningsIn } from "./telling/advice.js";
 import { causeOf, culpritIn } from "./telling/causes.js";
 import { type Access, Chronicle, type Episode, isSameAccess, type Write } from "./telling/chronicle.js";
+import { type Hang, hangOf } from "./telling/hang.js";
 import { Names } from "./telling/names.js";
 import { Phrases } from "./telling/phrases.js";
 import { Steps } from "./telling/steps.js";
@@ -26,6 +27,7 @@ export type { EntryPoints, Sought };
 export interface Run {
   readonly steps: readonly RunStep[];
   readonly advice: Advice;
+  readonly hang: Hang | undefined;
   /** Where it writes, in any step. */
   readonly writes: readonly Location[];
   /** The call of outside code that must throw, or else call back. */
@@ -99,10 +101,21 @@ function tell(execution: Execution, chronicle: Chronicle, breach: Breach, home: 
   const names = new Names(client.sources);
   const phrases = new Phrases(names, chronicle.writes);
   const lines = testLinesOf(execution, names, home, breach);
-  const decisive = readsOf(breach, chronicle);
+  const reads = readsOf(breach, chronicle);
+  const isOld = ({ place }: Access): boolean => place instanceof HeapObject && place.isSnapshot;
+  const decisive = reads.filter((read) => !isOld(read));
   const steps = new Steps(chronicle, phrases, decisive).list();
   const shown = decisive.filter((access) => isWorthShowing(valueAt(world, access), access, decisive));
   const state = shown.flatMap((access) => phrases.state(access, valueAt(world, access)) ?? []);
+  // Of the copy that a predicate gets as `old`, only the fields have a name.
+  for (const read of reads.filter((each) => isOld(each) && each.place === breach.args?.[1])) {
+    const value = valueAt(world, read);
+    if (!(value instanceof HeapObject))
+      state.push(`old.${String(read.key).replace(/@.*/, "")} = ${phrases.value(value)}`);
+  }
+  state.push(...chronicle.counts.map((count) => phrases.count(count)));
+  const hang = breach.stuck && hangOf(chronicle, phrases, breach.stuck.outcome!.value, client.sources.keys());
+  state.push(...(hang?.state ?? []));
   const victim = breach.task && `${phrases.task(breach.task)} is pending`;
   const last = chronicle.episodes.at(-1)!;
   const recent = happeningsIn(last);
@@ -112,7 +125,8 @@ function tell(execution: Execution, chronicle: Chronicle, breach: Breach, home: 
     steps: steps.map((step, index) =>
       index < steps.length - 1 ? step : { ...step, effects: [...step.effects, failure] },
     ),
-    advice: adviceFrom(script, chronicle, decisive),
+    advice: adviceFrom(script, chronicle, decisive, breach),
+    hang,
     writes: chronicle.writes.map(({ at }) => at),
     outsideCall: culprit && { foreign: culprit.foreign, throws: !!culprit.outcome?.threw },
     cause: causeOf(script, chronicle.episodes),
@@ -151,6 +165,7 @@ function endingOf({ cause, contents }: Episode, chronicle: Chronicle): Run["endi
 }
 
 function readsOf({ clause, args = [], at, stuck, overlap }: Breach, chronicle: Chronicle): Access[] {
+  chronicle.counts.length = 0;
   if (stuck || overlap) return [];
   if (clause === undefined) {
     const { reads } = chronicle;
@@ -160,8 +175,7 @@ function readsOf({ clause, args = [], at, stuck, overlap }: Breach, chronicle: C
   }
   chronicle.judged.length = 0;
   holds(chronicle.world, new Closure(clause.predicate), args);
-  // `old` is a copy, which the run has no name for.
-  return chronicle.judged.filter(({ place }) => !(place instanceof HeapObject && place.isSnapshot));
+  return [...chronicle.judged];
 }
 
 function valueAt(world: World, { place, key }: Access): Value {

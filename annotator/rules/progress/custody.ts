@@ -210,7 +210,7 @@ export class Custody {
     const makers = unique(this.births().map(({ transition }) => transition));
     return [
       ...this.unit.advisor.demandsOf(keeper as ClassDefinition, makers),
-      { amount: ite(isOccupied, int(1), int(0)), text: `somebody waits in ${text}` },
+      { amount: ite(isOccupied, int(1), int(0)), text: `somebody waits in ${text}`, isOccupancy: true },
     ];
   }
 }

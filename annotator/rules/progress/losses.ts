@@ -52,6 +52,7 @@ export async function lossBehind(
   const source = isKept ? `take its resolver from ${whereIs(from)} and ` : "";
   return {
     reason: `${stepText(transition)} can ${source}${wayOut(segment)} without calling ${isKept ? "it" : "its resolver"} or keeping it where it will be called`,
+    isTentative: true,
     labels: [label(segment.end.at, "the resolver is lost on this way out")],
     help: "on every way out, `catch` and `finally` included, call `resolve` or `reject`, or hand them on",
   };
@@ -71,6 +72,7 @@ export async function unserved(unit: Unit, place: Place, { breaches }: Demands):
     reason:
       `it waits in ${place.text}, and ${stepText(transition)} can ${wayOut(segment)} while ${demand.text}, ` +
       "with no task left that is bound to act",
+    isTentative: demand.isOccupancy,
     labels: [label(segment.end.at, `${demand.text} on this way out`)],
     help,
   };

@@ -9,6 +9,8 @@ export interface Obstacle {
   /** The main place first. */
   readonly labels: readonly Label[];
   readonly help: string;
+  /** It says where the proof broke down, which may be far from the fault. */
+  readonly isTentative?: boolean;
   /** A better account, which takes further queries. Most obstacles are got round, and never need one. */
   readonly examine?: () => Promise<Obstacle>;
 }

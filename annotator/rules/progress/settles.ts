@@ -170,11 +170,11 @@ export class Settlement {
     const outcome = await this.custodyOf(site, group);
     if (!("reason" in outcome)) return void this.custodians.set(site, outcome);
     return unexamined(async () => {
-      const { reason, labels, help } = await examined(outcome);
+      const { reason, labels, ...rest } = await examined(outcome);
       return {
+        ...rest,
         reason: `the promise made on line ${at.line} can be left waiting: ${reason}`,
         labels: [...labels, label(at, "this promise is left")],
-        help,
       };
     });
   }
@@ -340,7 +340,12 @@ export class Settlement {
       if (this.proved.has(site)) return undefined;
       const reason = `the promise that it waits for on line ${at.line} may itself be waiting for this one`;
       return (
-        this.obstacles.get(site) ?? { reason, labels: [label(at, "waits here")], help: "break the circle of waits" }
+        this.obstacles.get(site) ?? {
+          reason,
+          labels: [label(at, "waits here")],
+          help: "break the circle of waits",
+          isTentative: true,
+        }
       );
     });
   }

@@ -60,7 +60,9 @@ export class Termination {
 
   /** The cycles that a branch may go round for ever, among the transitions that pass the test. */
   cycles(isAmong: (transition: Transition) => boolean = () => true): Edge[][] {
-    return cyclesIn(this.uncut.filter(({ from, to }) => isAmong(from) && isAmong(to)));
+    const all = cyclesIn(this.uncut.filter(({ from, to }) => isAmong(from) && isAmong(to)));
+    // A recursion within one step ends by steps-end.ts, on which every claim rests.
+    return all.filter((cycle) => cycle.some(({ to }) => to.entry.start !== "summary"));
   }
 
   /** The transitions that may run for ever. */

@@ -3,7 +3,7 @@ import type { Expression } from "../../ir/expression.js";
 import type { Statement } from "../../ir/program.js";
 import { arrayAt, entriesOf, getProperty, hasProperty, ownKeys, setProperty, wroteContents } from "./objects.js";
 import { countInFlight, disarm, findTask, listen, post, rearm, startTimer, tasksOf, unlisten } from "./tasks.js";
-import { Abandoned, ArrayObject, Collection, HeapObject, keyOf, typeError, type Value } from "./values.js";
+import { Abandoned, ArrayObject, Closure, Collection, HeapObject, keyOf, typeError, type Value } from "./values.js";
 import type { World } from "./world.js";
 
 /** Evaluates expressions in the running call. */
@@ -105,15 +105,19 @@ export function onObjectOrTask(world: World, operands: Operands, statement: Stat
     case "del":
     case "pending":
     case "posted": {
-      const task = findTask(world, operands.value(statement.handler), operands.values(statement.args), at);
+      const handler = operands.value(statement.handler);
+      const task = findTask(world, handler, operands.values(statement.args), at);
+      if (statement.kind === "pending" && statement.args.length === 0)
+        world.observer?.counted({ of: "pending", handler: handler as Closure, value: task !== undefined });
       if (task === undefined) return false;
       return statement.kind === "del" ? world.cancel(task) : statement.kind === "pending" || world.posted.has(task);
     }
     case "count": {
       const handler = operands.value(statement.handler);
-      return statement.of === "inFlight"
-        ? countInFlight(world, handler, at)
-        : tasksOf(world, handler, statement.of).length;
+      if (statement.of !== "inFlight") return tasksOf(world, handler, statement.of).length;
+      const value = countInFlight(world, handler, at);
+      world.observer?.counted({ of: "inFlight", handler: handler as Closure, value });
+      return value;
     }
     case "defer": {
       const { procedure, when } = statement;

@@ -1,6 +1,6 @@
 // Promises, with JavaScript's queue of microtasks: a run must not need an order that Node never gives.
 import type { Location } from "../../ir/location.js";
-import { NativeFunction, type Outcome, PromiseObject, type Value } from "./values.js";
+import { type Outcome, PromiseObject, Resolver, type Value } from "./values.js";
 import type { World } from "./world.js";
 
 export function whenSettled(world: World, promise: PromiseObject, reaction: (outcome: Outcome) => void): void {
@@ -26,8 +26,8 @@ function settle(world: World, promise: PromiseObject, outcome: Outcome): void {
 }
 
 /** With `laterAt`, it only says how a timer that is set there will settle the promise. */
-export function resolverOf(world: World, promise: PromiseObject, threw: boolean, laterAt?: Location): NativeFunction {
-  return new NativeFunction(([value]) => {
+export function resolverOf(world: World, promise: PromiseObject, threw: boolean, laterAt?: Location): Resolver {
+  return new Resolver(promise, ([value]) => {
     if (laterAt === undefined) resolve(world, promise, { threw, value });
     else if (!promise.isResolved) settleLater(world, promise, { threw, value }, "sleep", laterAt);
     return undefined;

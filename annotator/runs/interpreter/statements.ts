@@ -43,7 +43,7 @@ export class Body implements Operands {
     const { locals } = this.activation;
     for (const statement of block) {
       world.count();
-      this.at = statement.at;
+      this.at = this.activation.at = statement.at;
       let left: Label | undefined;
       switch (statement.kind) {
         case "if": {
@@ -247,6 +247,7 @@ export class Body implements Operands {
         return construct(world, statement.class, this.arguments(statement));
       case "promise": {
         const promise = new PromiseObject();
+        world.observer?.promised(promise, at);
         this.activation.locals
           .set(statement.resolve, resolverOf(world, promise, false, statement.later && at))
           .set(statement.reject, resolverOf(world, promise, true, statement.later && at));

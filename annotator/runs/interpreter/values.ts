@@ -52,10 +52,19 @@ export class Closure extends FunctionObject {
   }
 }
 
-/** A function of JavaScript's own, such as a promise's `resolve`. */
+/** A function of JavaScript's own. */
 export class NativeFunction extends FunctionObject {
   constructor(readonly run: (args: readonly Value[]) => Value) {
     super();
+  }
+}
+
+export class Resolver extends NativeFunction {
+  constructor(
+    readonly promise: PromiseObject,
+    run: NativeFunction["run"],
+  ) {
+    super(run);
   }
 }
 

@@ -22,6 +22,8 @@ export interface Activation {
   readonly self: Value;
   readonly args: readonly Value[];
   readonly caller: Activation | undefined;
+  /** The statement that it has begun last. */
+  at?: Location;
   /** The `await` that it is suspended at. */
   waitsAt?: Location | undefined;
 }
@@ -90,10 +92,19 @@ export interface Outside {
   anyValue(type: OutsideType, at: Location): Value;
 }
 
+/** What `pending` or `inFlight` has answered. */
+export interface TaskCount {
+  readonly of: "pending" | "inFlight";
+  readonly handler: Closure;
+  readonly value: number | boolean;
+}
+
 /** Told what happens, when a run is put into words. `name` is the source's own for the object or variable. */
 export interface Observer {
   read(place: object, key: Key, at: Location): void;
   wrote(place: object, key: Key, name: string, value: Value, at: Location): void;
+  promised(promise: PromiseObject, at: Location): void;
+  counted(count: TaskCount): void;
   posted(task: Task): void;
   deleted(task: Task): void;
   suspended(activation: Activation): void;

@@ -3,9 +3,10 @@ import type { Location } from "../../ir/location.js";
 import type { Label } from "../../report/report.js";
 import type { Script } from "../choices.js";
 import { HeapObject } from "../interpreter/values.js";
+import type { Activation, Breach } from "../interpreter/world.js";
 import { type Answer, OutsidePromise } from "../outside/made.js";
-import { type Access, type Chronicle, type Episode, type Happening, isSameAccess, type Write } from "./chronicle.js";
 import { oddValuesOf } from "./causes.js";
+import { type Access, type Chronicle, type Episode, type Happening, isSameAccess, type Write } from "./chronicle.js";
 import { localOf } from "./phrases.js";
 
 export interface Advice {
@@ -19,7 +20,7 @@ export function happeningsIn({ contents }: Episode): Happening[] {
 }
 
 /** `decisive` is what the failing clause or assertion reads. */
-export function adviceFrom(script: Script, chronicle: Chronicle, decisive: readonly Access[]): Advice {
+export function adviceFrom(script: Script, chronicle: Chronicle, decisive: readonly Access[], breach: Breach): Advice {
   const answers = chronicle.episodes.flatMap(answersIn);
   const race = raceIn(chronicle, decisive);
   const [odd] = oddValuesOf(script);
@@ -31,7 +32,11 @@ export function adviceFrom(script: Script, chronicle: Chronicle, decisive: reado
   if (odd) return { labels: race.labels, help: `reject or replace that value of ${odd.subject} where it comes in` };
   if (reentry) return afterReentry(reentry, chronicle, decisive);
   if (race.help) return race;
-  if (!failing) return { labels: [...race.labels, ...earlierWrite(chronicle, decisive)] };
+  if (!failing) {
+    const labels = [...race.labels, ...earlierWrite(chronicle, decisive)];
+    const help = breach.rule === "assert" ? afterEarlierStep(chronicle, decisive, breach) : undefined;
+    return { labels, help: breach.rule === "invariant" ? withinLastStep(chronicle, decisive) : help };
+  }
   const { at, outcome } = failing.answer;
   return {
     labels: [{ ...at, text: outcome!.threw ? "this throws" : "its promise is rejected" }],
@@ -101,11 +106,15 @@ function raceIn({ episodes, origins, reads }: Chronicle, decisive: readonly Acce
   const write = writes.findLast((each) => decisive.some((read) => isSameAccess(read, each)));
   if (write === undefined || !reads.some((read) => isSameAccess(read, write))) return { labels };
   const name = `\`${nameOf(write)}\``;
+  const gap =
+    activation && isPromiseCallback(activation, at)
+      ? `before the callback of line ${at.line} runs: test it there`
+      : `during the await on line ${at.line}: test it again after that`;
   return {
     labels: [...labels, { ...write.at, text: `${name} is changed here meanwhile` }],
     help: timer
       ? `clear the timer of line ${at.line} wherever ${name} changes, as on line ${write.at.line}, or test ${name} in its callback`
-      : `${name} can change during the await on line ${at.line}: test it again after that, or reserve what you need before it`,
+      : `${name} can change ${gap}, or reserve what you need before it`,
   };
 }
 
@@ -114,6 +123,49 @@ function earlierWrite({ episodes, writes }: Chronicle, decisive: readonly Access
   const write = writes.findLast((each) => decisive.some((read) => isSameAccess(read, each)));
   if (write === undefined || write.isInitial || happeningsIn(episodes.at(-1)!).includes(write)) return [];
   return [{ ...write.at, text: `an earlier step has changed \`${nameOf(write)}\` here` }];
+}
+
+/** For an assertion that an earlier step has made false. */
+function afterEarlierStep(
+  { episodes, writes, world }: Chronicle,
+  decisive: readonly Access[],
+  { at }: Breach,
+): string | undefined {
+  const write = writes.findLast((each) => decisive.some((read) => isSameAccess(read, each)));
+  if (write === undefined || write.isInitial || happeningsIn(episodes.at(-1)!).includes(write)) return undefined;
+  const [name, waitsAt] = [`\`${nameOf(write)}\``, write.by && world.inFlight.has(write.by) && write.by.waitsAt];
+  if (!waitsAt)
+    return `line ${write.at.line} can change ${name} first: test it before line ${at.line}, and return or throw`;
+  return (
+    `the call that changed ${name} on line ${write.at.line} is still waiting at line ${waitsAt.line}: ` +
+    `keep its promise and await that before line ${at.line}, or refuse until it has ended`
+  );
+}
+
+/** For an invariant that one step breaks by itself. */
+function withinLastStep({ episodes, counts }: Chronicle, decisive: readonly Access[]): string | undefined {
+  const own = happeningsIn(episodes.at(-1)!).filter((each) => each.kind === "write");
+  const last = own.findLast((each) => decisive.some((read) => isSameAccess(read, each)));
+  if (last === undefined) return undefined;
+  const [name, line] = [`\`${nameOf(last)}\``, last.at.line];
+  const count = counts.at(-1);
+  const method = count?.handler.procedure.name.replace(/.*\./, "");
+  if (count?.value === false) return `post(this.${method}) wherever ${name} changes like this, as on line ${line}`;
+  if (count?.value === 0)
+    return `line ${line} changes ${name}, but no call of ${method} is running: change it only on the paths that call ${method}`;
+  if (count?.of === "inFlight")
+    return `a call of ${method} is still running when line ${line} changes ${name}: wait for all of them first, as \`Promise.allSettled\` does`;
+  const lost = own.findLast((each) => isSameAccess(each, last) && each.by !== last.by && each.value !== last.value);
+  return (
+    lost &&
+    `line ${line} overwrites what line ${lost.at.line} has just put into ${name}: do it before the call that leads there`
+  );
+}
+
+/** The IR has a `then`, a `catch` or a `finally` as an async function, which stands at the same place as its await. */
+export function isPromiseCallback({ procedure: { at, name } }: Activation, waitsAt: Location): boolean {
+  const { line, column } = at;
+  return line === waitsAt.line && column === waitsAt.column && !name.startsWith("Promise.");
 }
 
 /** As the source has it. */

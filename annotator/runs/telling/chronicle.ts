@@ -2,8 +2,8 @@
 import type { Location } from "../../ir/location.js";
 import type { Procedure } from "../../ir/program.js";
 import type { Audience } from "../execution.js";
-import type { Key, Outcome, Value } from "../interpreter/values.js";
-import type { Activation, Task, World } from "../interpreter/world.js";
+import { type Key, type Outcome, PromiseObject, type Value } from "../interpreter/values.js";
+import type { Activation, Task, TaskCount, World } from "../interpreter/world.js";
 import { type Answer, type Move, OutsidePromise } from "../outside/made.js";
 
 export interface Access {
@@ -20,6 +20,8 @@ export interface Write extends Access {
   /** For a collection, its size. */
   readonly value: Value;
   readonly at: Location;
+  /** The call that makes it. */
+  readonly by: Activation | undefined;
   /** The object is still being constructed, or the module loaded. */
   readonly isInitial: boolean;
 }
@@ -53,7 +55,18 @@ export class Chronicle implements Audience {
   /** The reads of the program itself, and those of predicates, each in order. */
   readonly reads: (Access & { readonly at: Location })[] = [];
   readonly judged: Access[] = [];
+  /** What predicates have asked about tasks. */
+  readonly counts: TaskCount[] = [];
   readonly writes: Write[] = [];
+  /** Those of `new Promise` and its like. */
+  readonly promises: {
+    readonly promise: PromiseObject;
+    readonly at: Location;
+    readonly by: Activation | undefined;
+    readonly episodes: number;
+  }[] = [];
+  /** The calls, once for each time that one has begun or resumed, with the number of episodes so far. */
+  readonly active: { readonly call: Activation; readonly episodes: number }[] = [];
   /** The episode in which each task was posted, and each async call began. */
   readonly origins = new Map<Task | Activation, Episode>();
   /** Where the latest exception began. */
@@ -80,6 +93,7 @@ export class Chronicle implements Audience {
 
   resumed(activation: Activation): void {
     this.begin({ kind: "resume", activation, at: activation.waitsAt! });
+    this.active.push({ call: activation, episodes: this.episodes.length });
   }
 
   began(move: Move): void {
@@ -116,9 +130,17 @@ export class Chronicle implements Audience {
     const { current, isJudging, isLoading } = this.world;
     if (isJudging) return;
     const isInitial = isLoading || isConstructing(current, place);
-    const write = { kind: "write", place, key, name, value, at, isInitial } as const;
+    const write = { kind: "write", place, key, name, value, at, by: current, isInitial } as const;
     this.writes.push(write);
     this.note(write);
+  }
+
+  promised(promise: PromiseObject, at: Location): void {
+    this.promises.push({ promise, at, by: this.world.current, episodes: this.episodes.length });
+  }
+
+  counted(count: TaskCount): void {
+    if (this.world.isJudging) this.counts.push(count);
   }
 
   posted(task: Task): void {
@@ -137,6 +159,7 @@ export class Chronicle implements Audience {
 
   entered(activation: Activation): void {
     const { procedure, caller } = activation;
+    if (!this.world.isJudging) this.active.push({ call: activation, episodes: this.episodes.length });
     const isMethod = [...(procedure.owner?.members.values() ?? [])].some(
       (each) => each.public && each.method === procedure,
     );

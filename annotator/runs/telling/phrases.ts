@@ -11,7 +11,7 @@ import {
   PromiseObject,
   type Value,
 } from "../interpreter/values.js";
-import type { Activation, Task } from "../interpreter/world.js";
+import type { Activation, Task, TaskCount } from "../interpreter/world.js";
 import { isMade, type Move, OutsideArray, OutsideObject, OutsideSignal } from "../outside/made.js";
 import type { Access, Write } from "./chronicle.js";
 import { accessorOf, literalOf, type Names } from "./names.js";
@@ -44,7 +44,20 @@ export class Phrases {
     return name && `${name} = ${this.value(value)}`;
   }
 
-  private placeIn(object: HeapObject, key: Key): string | undefined {
+  /** Such as "inFlight(pool.acquire) = 0". */
+  count({ of, handler, value }: TaskCount): string {
+    return `${of}(${this.value(handler.receiver)}.${handler.procedure.name.replace(/.*\./, "")}) = ${value}`;
+  }
+
+  /** A field's number, flag or size. Undefined if it has none. */
+  summary(object: HeapObject, key: Key): string | undefined {
+    const [name, value] = [this.placeIn(object, key), object.fields.get(key)];
+    if (value instanceof ArrayObject) return name && `${name}.length = ${value.items.length}`;
+    if (value instanceof Collection) return name && `${name}.size = ${value.entries.size}`;
+    return value instanceof HeapObject ? undefined : this.state({ place: object, key }, value);
+  }
+
+  placeIn(object: HeapObject, key: Key): string | undefined {
     const local = object.variable ?? localOf(key);
     if (local !== undefined) return local;
     const written = (): string | undefined =>

@@ -4,6 +4,7 @@ import type { RunStep } from "../../report/run.js";
 import { HeapObject } from "../interpreter/values.js";
 import type { Activation } from "../interpreter/world.js";
 import { type Answer, OutsidePromise } from "../outside/made.js";
+import { isPromiseCallback } from "./advice.js";
 import type { Access, Cause, Chronicle, Episode, Happening } from "./chronicle.js";
 import { Effects } from "./effects.js";
 import type { Phrases } from "./phrases.js";
@@ -96,7 +97,7 @@ export class Steps {
       case "answer":
         return answerText(cause.answer);
       case "resume":
-        return `${this.callOf(cause.activation, cause.at)}${from} resumes`;
+        return `${this.callOf(cause.activation, cause.at)}${from} ${isPromiseCallback(cause.activation, cause.at) ? "runs" : "resumes"}`;
       case "task": {
         const { kind, at, promise } = cause.task;
         if (kind === "handler") return `${this.phrases.task(cause.task)} runs`;

@@ -4,7 +4,7 @@ import { FORMATS } from "#annotator/report/formats";
 import { Folder, ROOT } from "../../support/project.js";
 import { sample, TRICKY } from "./sample.js";
 
-async function render(format, extra = "", facts = {}) {
+async function render(format, extra = "", facts = {}, copies = 1) {
   const { result, view } = sample();
   const [diagnostic] = result.diagnostics;
   const { file, line, column, endLine, endColumn } = diagnostic;
@@ -24,11 +24,23 @@ async function render(format, extra = "", facts = {}) {
     step("call", 0, `server.read("${extra}")`, []),
     step("outside", 1, "log() calls back in", [`c.open = false${extra}`, "waits at line 3"]),
   ];
-  const diagnostics = [{ ...diagnostic, run, cause: `a re-entry${extra}`, confirmed: true, ...facts }];
+  const diagnostics = Array(copies).fill({
+    ...diagnostic,
+    run,
+    cause: `a re-entry${extra}`,
+    confirmed: true,
+    ...facts,
+  });
   return (await FORMATS[format]())({ ...result, diagnostics }, view, {});
 }
 
 describe("a run in a report", () => {
+  it("is listed once if it breaks two things", async () => {
+    const text = await render("text", "", {}, 2);
+    expect(text.split("log() calls back in")).to.have.length(2);
+    expect(text).to.match(/run +as for \S+, and then waits at line 3/);
+  });
+
   it("is two columns of text", async () => {
     expect(await render("text")).to.include(`
   run   1. server.read("")

@@ -106,6 +106,33 @@ describe("the run of a failure", () => {
     );
   });
 
+  it("says from the run what has become of the resolver", async () => {
+    const gate = (open: string) =>
+      check(`export class Gate {
+      private readonly waiters: (() => void)[] = [];
+      @settles() pass() {
+        setTimeout(() => this.open(), 1);
+        return new Promise<void>((resolve) => this.waiters.push(resolve));
+      }
+      private open() { ${open} }
+    }`);
+    const [kept] = (await gate("if (this.waiters.length > 1) this.waiters.shift()!();")).diagnostics;
+    expect(kept.when).to.equal("gate.waiters.length = 1");
+    const [dropped] = (await gate("const next = this.waiters.shift(); if (next) return;")).diagnostics;
+    expect(dropped.message).to.match(/Gate.open is the last to have its resolver, and ends on line \d+/);
+  });
+
+  it("shows what `pending` answers, and says which task to post", async () => {
+    const { diagnostics } = await check(`@invariant((self) => self.queued === 0 || pending(self.drain))
+    export class Outbox {
+      private queued = 0;
+      add() { this.queued += 1; post(this.drain); }
+      @handler private drain() { if (this.queued > 0) this.queued -= 1; }
+    }`);
+    expect(diagnostics[0].when).to.equal("outbox.queued = 1, pending(outbox.drain) = false");
+    expect(diagnostics[0].help).to.match(/^post\(this.drain\)/);
+  });
+
   it("has results that no order gives for @atomic", async () => {
     const { diagnostics } = await check(`export class Ids {
       private last = 0;

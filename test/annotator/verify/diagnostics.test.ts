@@ -52,7 +52,7 @@ describe("a diagnostic", () => {
       close() { this.open = false; }
       @handler private use() { assert(this.open); }
     }`);
-    expect(help).to.match(/^test for this case before line 5/);
+    expect(help).to.match(/test it before line 5/);
   });
 
   it("tells the story of an await in three places", async () => {

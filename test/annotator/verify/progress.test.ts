@@ -104,7 +104,7 @@ const DOOR = (open: string) => `
   }`;
 
 describe("progress", () => {
-  const QUICK = ["shutdown", "retries", "request-by-id", "then-chain", "polling-close", "with-timeout"];
+  const QUICK = ["shutdown", "retries", "request-by-id", "then-chain", "polling-close", "with-timeout", "handed-down"];
   for (const { name, source, broken, rules } of QUICK.flatMap((each) => variantsOf(`settles/${each}`))) {
     it(`${broken ? "rejects" : "proves"} ${name}`, async () => {
       const report = await verify(sourcesOf(source), newSolver(), BRIEF);
