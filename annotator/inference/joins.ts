@@ -8,7 +8,7 @@ import { and, equal, exists, forall, fresh, implies, not, or, wrap } from "../sm
 import type { Term } from "../smt/term.js";
 import { overlaps, unique } from "../support/collections.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";
-import type { Heap } from "../symbolic/heap/heap.js";
+import { positionTable } from "../symbolic/ghost/positions.js";
 import { regionOf } from "../symbolic/heap/layout.js";
 import { identityOf } from "../symbolic/heap/regions.js";
 import { within } from "../symbolic/objects/collections.js";
@@ -20,7 +20,8 @@ import type { CandidateClaim } from "./candidate.js";
 import { elementsOf } from "./ownership.js";
 import type { Vocabulary } from "./vocabulary.js";
 
-function isItem({ layout }: ExecutionContext, heap: Heap, site: Site, array: Term, value: Term): Term {
+function isItem({ layout }: ExecutionContext, site: Site, array: Term, value: Term): Term {
+  const { heap } = layout.start;
   const index = fresh("i", "Int");
   const isThere = within(index, heap.read(layout.length(site), array));
   return exists([index], and(isThere, equal(heap.read(layout.item(site), array, index), value)));
@@ -31,7 +32,7 @@ export function inArrays(execution: ExecutionContext, { names, kind }: Vocabular
   const arrays = names.flatMap(({ read }) => {
     const [site, ...others] = read.valueSet.sites;
     const isArray = site?.form === "array" && others.length === 0 && promisesIn(execution, site).length > 0;
-    return isArray ? [isItem(execution, execution.layout.start.heap, site, identityOf(read), promise)] : [];
+    return isArray ? [isItem(execution, site, identityOf(read), promise)] : [];
   });
   return isJoin(kind.procedure) ? arrays.slice(-1) : arrays;
 }
@@ -84,7 +85,11 @@ export function collectedCalls(execution: ExecutionContext, transition: Transiti
       .map(({ table, keys: [array] }) => {
         const promise = fresh("promise", "Int");
         const isStarted = equal(epoch.heap.read(starter, promise), token!);
-        const isKept = isItem(execution, epoch.heap, homes.get(table)!.region as Site, array!, wrap("object", promise));
+        const position = epoch.heap.read(positionTable(layout), promise);
+        const isKept = and(
+          within(position, epoch.heap.read(layout.length(homes.get(table)!.region as Site), array!)),
+          equal(epoch.heap.read(table, array!, position), wrap("object", promise)),
+        );
         return forall([promise], implies(isStarted, or(edges[0]!.restate(isStarted), isKept)));
       }),
   );

@@ -251,3 +251,15 @@ function waysToMeet(test: Term, guard: Term): Term[] {
   const last = conjunctsOf(guard).at(-1) ?? TRUE;
   return conjunctsOf(test).flatMap((part) => [part, implies(last, part)]);
 }
+
+/** What a loop over an array tests of its current element, or of whether there is one, is not true at every turn. */
+export function isAboutOneTurn({ iteration }: LoopCutPoint, term: Term): boolean {
+  const [index] = iteration?.keys ?? [];
+  if (index?.sort !== "Int") return false;
+  const isElement = ({ fn, args }: Term): boolean => fn !== undefined && args.includes(index);
+  return (
+    eitherWay(iteration!.contains([index]))
+      .slice(1)
+      .includes(term) || [...subterms(term)].some(isElement)
+  );
+}

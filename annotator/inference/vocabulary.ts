@@ -105,6 +105,13 @@ export class Vocabulary {
     });
     for (const [term, name] of [[post.keys[0]!, this.task] as const, ...inherited]) this.define(term, name, true);
     for (const { value, read } of this.names) this.name(value, read.term);
+    // In `{ id: this.next++ }` the field is the only name that the old count still has.
+    for (const { table, keys, entry } of this.entries) {
+      const isKept =
+        !isMutable(execution, table) && !this.all.has(entry) && isSmall(entry) && isOverwritten(entry, post.heap);
+      const row = isKept ? this.rowOf(keys) : undefined;
+      if (row) for (const names of [this.all, this.plain]) names.set(entry, heap.read(table, ...row));
+    }
     // A new object that the task has no local for goes by where it was put. Containers are written last.
     for (const { table, keys, entry } of this.entries.toReversed()) {
       const row = this.rowOf(keys);

@@ -23,6 +23,7 @@ import {
 import { Fn, type Term } from "../../smt/term.js";
 import type { Machine } from "../execute/machine.js";
 import { stepMapValue } from "../ghost/counter-shares.js";
+import { notePosition } from "../ghost/positions.js";
 import type { Family } from "../heap/family.js";
 import type { Heap, Version } from "../heap/heap.js";
 import {
@@ -206,6 +207,7 @@ export function splice(machine: Machine, subject: Value, start: Term, count: Ter
     machine.write(machine.layout.length(part.site), [array], plus(length, minus(added, count)));
     if (isAtEnd) {
       // Nothing moves, as in push and pop.
+      items.forEach((item, offset) => notePosition(machine, item, plus(start, int(offset))));
       return items.forEach((item, offset) => machine.write(table, [array, plus(start, int(offset))], item.term));
     }
     machine.fill(table, [array], ([index]) => {

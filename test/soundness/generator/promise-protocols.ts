@@ -86,4 +86,76 @@ export const PROMISE_PROTOCOLS: Record<string, string> = {
       this.aborter = new AbortController();
       <noise>
     }`,
+  "a signal as a flag": `
+    async enter(): Promise<void> {
+      await sleep(1);
+      this.aborter.signal.throwIfAborted();
+      assert(!this.flag);
+      <noise>
+    }
+    cancel(): void {
+      this.flag = true;
+      this.aborter.abort();
+      <noise>
+    }`,
+  "a listener that hears of an abort": `
+    async enter(): Promise<void> {
+      const { signal } = this.aborter;
+      await sleep(1);
+      if (signal.aborted) return;
+      let cancelled = false;
+      const onAbort = (): void => void (cancelled = true);
+      signal.addEventListener("abort", onAbort);
+      <noise>
+      await sleep(1);
+      if (!cancelled) assert(!signal.aborted);
+      signal.removeEventListener("abort", onAbort);
+    }
+    cancel(): void {
+      const old = this.aborter;
+      this.aborter = new AbortController();
+      old.abort();
+      <noise>
+    }`,
+  "a request that aborts the one before": `
+    async enter(): Promise<void> {
+      const [old, own] = [this.aborter, new AbortController()];
+      this.aborter = own;
+      old.abort();
+      <noise>
+      await sleep(1);
+      if (own.signal.aborted) return;
+      assert(this.aborter === own);
+    }`,
+  "a batch that waits for all its calls": `
+    async enter(): Promise<void> {
+      if (this.flag) return;
+      this.flag = true;
+      const calls = [...this.counts.keys(), "a", "b"].map(() => this.section());
+      <noise>
+      await Promise.allSettled(calls);
+      this.flag = false;
+    }
+    protected async section(): Promise<void> {
+      await sleep(1);
+      assert(this.flag);
+      <noise>
+      if (choose(true, false)) throw new Error("failed");
+    }`,
+  "a close that waits for a map of calls": `
+    share(key: string): void {
+      if (this.flag || this.tails.has(key)) return;
+      this.tails.set(key, this.section());
+      <noise>
+    }
+    protected async section(): Promise<void> {
+      await sleep(1);
+      assert(!this.busy);
+    }
+    async end(): Promise<void> {
+      this.flag = true;
+      await Promise.allSettled([...this.tails.values()]);
+      <noise>
+      this.busy = true;
+    }`,
 };

@@ -115,7 +115,8 @@ const CALLBACKS = [
   ...["3 * this.events.on(<event>, this.listener);", "2 * this.events.off(<event>, this.listener);"],
   ...["4 * this.events.emit(<event>);", "this.events.removeAllListeners();", "this.stored = this.listener;"],
   ...['3 * this.aborter.signal.addEventListener("abort", () => <block>);', "3 * this.aborter.abort();"],
-  ...["this.aborter = new AbortController();"],
+  ...["this.aborter = new AbortController();", "if (this.aborter.signal.aborted) <block>"],
+  ...["this.aborter.signal.throwIfAborted();"],
 ];
 
 /** Statements between something that is known and a claim that it still holds. */
