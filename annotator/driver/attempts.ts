@@ -25,7 +25,7 @@ const FURTHER: Extent = { growth: 7000, follows: "everything" };
 /** A unit this large is tried only if it leaves nothing out. In a much larger project, finding that out takes too long. */
 const WHOLE: Extent = { growth: 30_000, follows: "everything" };
 
-const SLICES: readonly (readonly [Extent, Width])[] = [
+export const SLICES: readonly (readonly [Extent, Width])[] = [
   [CORE, "lean"],
   [HELPERS, "wide"],
   [OWN_CLASSES, "lean"],
