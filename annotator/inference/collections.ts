@@ -10,9 +10,10 @@ import { ITEM, KEY } from "../ir/program.js";
 import { Context } from "../prover/context.js";
 import { and, equal, FALSE, forall, implies, not } from "../smt/build.js";
 import type { Term } from "../smt/term.js";
-import { overlaps, pairsOf } from "../support/collections.js";
+import { overlaps, pairsOf, unique } from "../support/collections.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";
-import type { Table } from "../symbolic/heap/heap.js";
+import { type Table, tablesIn } from "../symbolic/heap/heap.js";
+import { Memo } from "../symbolic/heap/memo.js";
 import { identityOf } from "../symbolic/heap/regions.js";
 import { Transition } from "../symbolic/transition.js";
 import { keyOf } from "../symbolic/values/operators.js";
@@ -30,8 +31,24 @@ interface Collection {
   readonly element: Elements;
 }
 
-export function collectionGuesses({ execution, transitions }: Context, fields: readonly Value[]): CandidateClaim[] {
-  const collections = fields.flatMap((field) => collectionsIn(execution, field));
+const tested = new Memo<Context, ReadonlySet<Table>>();
+
+/** What is in a set can't matter if nothing asks. */
+function testedTables(context: Context): ReadonlySet<Table> {
+  const { execution, transitions, system } = context;
+  return tested.get(execution.layout, context, () => {
+    const tests = transitions.flatMap(({ conditions }) => conditions.map(({ term }) => term));
+    const invariants = system.program.classes.flatMap((each) => each.invariants);
+    const terms = unique([...tests, ...invariants.map((each) => execution.formula(each, false).term)]);
+    return new Set(terms.flatMap((term) => [...tablesIn(term)]));
+  });
+}
+
+export function collectionGuesses(context: Context, fields: readonly Value[]): CandidateClaim[] {
+  const { execution, transitions } = context;
+  const collections = fields
+    .flatMap((field) => collectionsIn(execution, field))
+    .filter(({ site, table }) => site.form === "array" || testedTables(context).has(table));
   const pairs = pairsOf(collections).filter(([a, b]) => a.field !== b.field && a.valueSet.meets(b.valueSet));
   const ofLists = collections.flatMap((list) => {
     const related = pairs.filter((pair) => pair.includes(list)).flat();

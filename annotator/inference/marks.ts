@@ -14,14 +14,25 @@ import type { Term } from "../smt/term.js";
 import { groupBy } from "../support/collections.js";
 import { isCounted, waitingCount } from "../symbolic/ghost/counts.js";
 import { ownerOf } from "../symbolic/ghost/owners.js";
-import { originOf, type Table } from "../symbolic/heap/heap.js";
+import { originOf, type Table, tablesIn } from "../symbolic/heap/heap.js";
 import { hasLifetime, isEnvironment, type Region } from "../symbolic/heap/layout.js";
+import { isMutable } from "../symbolic/heap/regions.js";
 import { isImplicit } from "../symbolic/transition.js";
 import type { Candidate } from "./candidate.js";
+import { isNumeric } from "./counting/places.js";
 
-/** The flags and sets that some annotation or assertion speaks of as a whole, each with the region that it is in. */
-export function markedTables({ execution: { layout, flow } }: Context, claims: readonly Term[]): Map<Table, Region> {
-  const reads = claims.flatMap((claim) => [...subterms(claim)]).filter(({ fn }) => originOf(fn));
+/** The flags and sets that some claim speaks of as a whole, and ties to a count. Each comes with the region that it is in. */
+export function markedTables({ execution }: Context, claims: readonly Term[]): Map<Table, Region> {
+  const { layout, flow } = execution;
+  const isCount = (table: Table): boolean =>
+    table.kind === "inFlight" ||
+    (table.role === "data" && !!table.valueSet && isNumeric(table) && isMutable(execution, table));
+  const reads = claims
+    .filter((claim) =>
+      [...tablesIn(claim)].some((table) => table.keys.length === 1 && isCount(table) && !isQuantified(claim, table)),
+    )
+    .flatMap((claim) => [...subterms(claim)])
+    .filter(({ fn }) => originOf(fn));
   const [all, quantified] = [reads, reads.filter(({ level }) => level > 0)].map(
     (terms) => new Set(terms.map(({ fn }) => originOf(fn)!.table)),
   );
@@ -35,6 +46,10 @@ export function markedTables({ execution: { layout, flow } }: Context, claims: r
     .filter((site) => quantified!.has(layout.keys(site).has) || all!.has(layout.keys(site).size))
     .map((site) => [layout.keys(site).has, site] as const);
   return new Map([...flags, ...sets]);
+}
+
+function isQuantified(claim: Term, table: Table): boolean {
+  return [...subterms(claim)].some(({ fn, level }) => level > 0 && originOf(fn)?.table === table);
 }
 
 export function markGuesses(

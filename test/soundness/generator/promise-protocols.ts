@@ -23,7 +23,7 @@ export const PROMISE_PROTOCOLS: Record<string, string> = {
       <noise>
       this.tail = turn.catch(() => {});
     }
-    protected async section(): Promise<void> {
+    private async section(): Promise<void> {
       ${SECTION}
       if (choose(true, false)) throw new Error("failed");
     }`,
@@ -42,7 +42,7 @@ export const PROMISE_PROTOCOLS: Record<string, string> = {
       this.tails.set(key, this.section(key).finally(() => this.tails.delete(key)));
       <noise>
     }
-    protected async section(key: string): Promise<void> {
+    private async section(key: string): Promise<void> {
       assert(!this.counts.has(key));
       this.counts.set(key, 1);
       await sleep(1);
@@ -65,7 +65,7 @@ export const PROMISE_PROTOCOLS: Record<string, string> = {
       this.loading ??= this.section();
       <noise>
     }
-    protected async section(): Promise<void> {
+    private async section(): Promise<void> {
       await sleep(1);
       ${SECTION}
     }
@@ -87,6 +87,7 @@ export const PROMISE_PROTOCOLS: Record<string, string> = {
       <noise>
     }`,
   "a signal as a flag": `
+    @invariant((self) => !self.flag || self.aborter.signal.aborted)
     async enter(): Promise<void> {
       await sleep(1);
       this.aborter.signal.throwIfAborted();
@@ -136,19 +137,20 @@ export const PROMISE_PROTOCOLS: Record<string, string> = {
       await Promise.allSettled(calls);
       this.flag = false;
     }
-    protected async section(): Promise<void> {
+    private async section(): Promise<void> {
       await sleep(1);
       assert(this.flag);
       <noise>
       if (choose(true, false)) throw new Error("failed");
     }`,
   "a close that waits for a map of calls": `
+    @invariant((self) => !self.busy || self.flag)
     share(key: string): void {
       if (this.flag || this.tails.has(key)) return;
       this.tails.set(key, this.section());
       <noise>
     }
-    protected async section(): Promise<void> {
+    private async section(): Promise<void> {
       await sleep(1);
       assert(!this.busy);
     }
