@@ -41,7 +41,9 @@ export async function progressOf({ context, prover, hypothesisIndex }: ProofStat
 
 /** No further guess can prove a claim that a run breaks. */
 function hasHang({ system, execution }: Context, results: readonly ProgressResult[]): boolean {
-  const sought = results.flatMap(({ obstacle, target }) => (obstacle ? [{ rule: "progress", target } as const] : []));
+  const sought = results.flatMap(({ obstacle, target, procedure: entry }) =>
+    obstacle ? [{ rule: "progress", target, entry } as const] : [],
+  );
   return findRuns(system.program, system.entries, sought, execution.budget.spent).runs.size > 0;
 }
 

@@ -31,6 +31,9 @@ export type Script = readonly ScriptStep[];
 
 const MAX_SIMPLER = 3;
 
+/** A step that the event loop takes, and not a call by outside code. */
+export const isTask = ({ key }: Option | ScriptStep): boolean => /^(handler|timer|main|sleep|reply) /.test(key);
+
 export abstract class Choices {
   /** The decisions so far. Step 0 is the loading of the modules. */
   readonly script: ScriptStep[] = [];
@@ -94,6 +97,8 @@ export class ReplayedChoices extends Choices {
 /** What one random execution is like. Varying it between executions is swarm testing (Groce and others, 2012). */
 export interface Temperament {
   readonly length: number;
+  /** How many tasks may run after that, with no further call. A hang shows only once none is left. */
+  readonly tail: number;
   readonly oddities: ReadonlySet<Oddity>;
   /** How often a decision within a step takes the first option without a draw. */
   readonly plainness: number;
@@ -116,8 +121,10 @@ export class RandomChoices extends ReplayedChoices {
 
   override nextStep<T extends Option>(options: readonly T[]): T | undefined {
     if (this.script.length < this.start.length) return super.nextStep(options);
-    if (options.length === 0 || this.script.length > this.start.length + this.temperament.length) return undefined;
-    const chosen = this.draw(options);
+    const beyond = this.script.length - this.start.length - this.temperament.length;
+    const open = beyond > 0 ? options.filter(isTask) : options;
+    if (open.length === 0 || beyond > this.temperament.tail) return undefined;
+    const chosen = this.draw(open);
     this.begin(this.script.length, chosen.key);
     return chosen;
   }

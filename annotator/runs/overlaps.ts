@@ -1,6 +1,6 @@
 // The runs that a failed proof of atomicity stands for: calls overlap, and give what no order of them gives one at a time.
 import { obtain } from "../support/collections.js";
-import { type Option, ReplayedChoices, type ScriptStep } from "./choices.js";
+import { isTask, type Option, ReplayedChoices, type ScriptStep } from "./choices.js";
 import { Execution } from "./execution.js";
 import { ArrayObject, HeapObject, PromiseObject, type Value } from "./interpreter/values.js";
 import type { Breach } from "./interpreter/world.js";
@@ -9,7 +9,6 @@ import type { Surface } from "./outside/surface.js";
 
 const MAX_CALLS = 5;
 const MAX_TASKS = 60;
-const isTask = ({ key }: Option | ScriptStep): boolean => /^(handler|timer|main|sleep|reply) /.test(key);
 
 /** Runs every task that it can before each call. */
 class OneAtATime extends ReplayedChoices {

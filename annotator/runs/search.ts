@@ -33,6 +33,7 @@ export interface Findings {
 /** What an execution and each of its steps cost beside their statements. */
 const OVERHEAD = 10;
 const MAX_LENGTH = 20;
+const MAX_TAIL = 12;
 /** Once all that is sought has a run, so many more statements go into shorter ones, and more still into plainer ones. */
 const AFTERWARDS = 15_000;
 /** What is found at the last moment is shrunk all the same. */
@@ -150,15 +151,16 @@ class Search implements Findings {
     const { random, executions, leads } = this;
     const oddities = new Set(ODDITIES.filter(() => executions > 20 && random() < 0.3));
     const plainness = random() * 0.6;
+    const tail = this.atRest ? MAX_TAIL : 0;
     if (leads.length === 0 || random() < 0.3) {
       const length = 3 + Math.floor(random() * Math.min(MAX_LENGTH - 2, 3 + executions / 10));
-      return new RandomChoices(random, { length, oddities, plainness });
+      return new RandomChoices(random, { length, tail, oddities, plainness });
     }
     const burden = ({ cost, followed }: Lead): number => cost + 2 * followed;
     const drawn = Array.from({ length: TOURNAMENT }, () => leads[Math.floor(random() * leads.length)]!);
     const lead = drawn.reduce((best, each) => (burden(each) < burden(best) ? each : best));
     lead.followed += 1;
-    return new RandomChoices(random, { length: 2 + Math.floor(random() * 5), oddities, plainness }, lead.script);
+    return new RandomChoices(random, { length: 2 + Math.floor(random() * 5), tail, oddities, plainness }, lead.script);
   }
 
   /** Leaving some methods out of an execution lets the others be called in a row. */
