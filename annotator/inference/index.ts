@@ -23,6 +23,12 @@ import { naturalGuesses } from "./progress/naturals.js";
 import { reentrantLoopGuesses } from "./reentrant-loops.js";
 import { counterSharesGuesses } from "./shares.js";
 
+/**
+ * Helpers that emit, inlined into each other, multiply the places at which a call waits for a callback. A guess about
+ * tasks has a goal at each, so past this many no budget would do to examine them.
+ */
+const MAX_CALLBACKS = 128;
+
 export async function addGuesses(
   context: Context,
   hypothesisIndex: HypothesisIndex,
@@ -40,14 +46,15 @@ export async function addGuesses(
     hypothesisIndex.add(fact);
     return [fact.lemma];
   };
-  const ledgers = counterSharesGuesses(context, hypothesisIndex.facts);
+  const isTooReentrant = execution.implicit.filter(({ trigger }) => trigger === "callback").length > MAX_CALLBACKS;
+  const ledgers = isTooReentrant ? [] : counterSharesGuesses(context, hypothesisIndex.facts);
   for (const guess of [...objectGuesses(context), ...naturalGuesses(context)]) add(guess, 1);
   const marked = markedTables(
     context,
     hard.map(({ claim }) => claim),
   );
   const { sums, support } = countingGuesses(context, await balancesOf(context, ask), [...marked.values()]);
-  const ofTasks = implicitGuesses(context, easy);
+  const ofTasks = isTooReentrant ? [] : implicitGuesses(context, easy);
   // Who owns what does not turn on any count, so it is proved apart from the sums, in much smaller queries.
   const isOfCounts = ({ claim }: Candidate): boolean =>
     [...subterms(claim)].some(({ operator }) => operator === "<=" && claim.level === 0);

@@ -185,13 +185,21 @@ export function isNew(value: Term): boolean {
   return tagsOf(value).includes("object") && newObjectsIn(unwrap("object", value)).length > 0;
 }
 
-function lastingWrites({ transition: { writes, checkpoints }, post }: Posting): Entry[] {
+function lastingWrites({ transition: { writes, checkpoints }, post, kind }: Posting): Entry[] {
   const isCompatible = ({ guard }: { readonly guard: Term }): boolean => and(guard, post.guard) !== FALSE;
-  const heaps = [post.heap, ...checkpoints.filter(isCompatible).map(({ heap }) => heap)];
+  // A callback lets others run at once, whereas the poster of any other task may go on.
+  const isCallback = kind.trigger === "callback";
+  const heaps = [post.heap, ...(isCallback ? [] : checkpoints.filter(isCompatible).map(({ heap }) => heap))];
+  const end = isCallback
+    ? writes.findIndex(({ table, keys }) => table === kind.pending && keys[0] === post.keys[0])
+    : undefined;
   const isEntry = (write: Write): write is Entry =>
     write.table.role === "data" && write.entry !== undefined && !write.keys.includes(undefined);
-  return writes.filter(isEntry).filter((write) => {
-    const mayStand = (heap: Heap): boolean => equal(heap.read(write.table, ...write.keys), write.entry) !== FALSE;
-    return isCompatible(write) && heaps.some(mayStand);
-  });
+  return writes
+    .slice(0, end)
+    .filter(isEntry)
+    .filter((write) => {
+      const mayStand = (heap: Heap): boolean => equal(heap.read(write.table, ...write.keys), write.entry) !== FALSE;
+      return isCompatible(write) && heaps.some(mayStand);
+    });
 }
