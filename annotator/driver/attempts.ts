@@ -5,9 +5,10 @@
 import type { Location } from "../ir/location.js";
 import type { Width } from "../slicing/index.js";
 import type { Overrun } from "../support/budget.js";
+import { obtain } from "../support/collections.js";
 import { type Seed, statementPart } from "../units/obligations.js";
 import type { ProjectGraph } from "../units/project-graph.js";
-import type { Part } from "../units/project-index.js";
+import { type Part, sizeWithMembers } from "../units/project-index.js";
 import { type Extent, type Unit, unitOf } from "../units/unit.js";
 import { type SlicedUnit, slicedUnit } from "./slices.js";
 
@@ -38,7 +39,7 @@ const STEPS = {
   forOneSlice: 350_000,
   forAllSlices: 600_000,
   forOneUnit: 450_000,
-  forAllUnits: 1_400_000,
+  forAllUnits: 1_000_000,
   /** A slice has failed, so there is an answer already, and most likely the right one. */
   forSecondOpinions: 300_000,
   perNode: 100,
@@ -70,6 +71,7 @@ export type Outcome<Report> = Attempt & { readonly spent: number } & (
 
 export class Attempts<Report> {
   private readonly outcomes: Outcome<Report>[] = [];
+  private readonly slices = new Map<unknown, SlicedUnit | undefined>();
   private core: Unit | undefined;
 
   constructor(
@@ -83,13 +85,14 @@ export class Attempts<Report> {
   ) {}
 
   async best(): Promise<Outcome<Report>> {
-    const { project, seed } = this;
-    const size = seed.part.members.reduce((sum, member) => sum + member.size, seed.part.size);
-    const isSmall = size < WORTH_SLICING && project.index.size < SMALL;
-    if (isSmall) await this.tryWhole();
-    await this.trySlices();
-    if (!isSmall && !this.isSettled && !(await this.isShownByRun())) await this.tryWhole();
-    if (!this.isSettled && !(await this.isShownByRun())) await this.tryParts();
+    const isSmall = sizeWithMembers(this.seed.part) < WORTH_SLICING && this.project.index.size < SMALL;
+    const plan = [
+      ...(isSmall ? [] : [() => this.trySlices(leavesOutMuch)]),
+      () => this.tryWhole(),
+      () => this.tryParts(),
+      () => this.trySlices(() => true),
+    ];
+    for (const step of plan) if (!this.isSettled && !(await this.isShownByRun())) await step();
     return (
       this.lastWith("proved") ??
       this.lastOfWhole ??
@@ -127,16 +130,15 @@ export class Attempts<Report> {
     return outcome;
   }
 
-  private async trySlices(): Promise<void> {
-    const sizes = new Set<number>();
-    let left = STEPS.forAllSlices;
-    for (const [extent, width] of SLICES) {
-      const slice = left > 0 && !this.isSettled ? slicedUnit(this.project, this.seed, extent, width) : undefined;
-      if (slice === undefined) return;
-      if (sizes.has(slice.kept)) continue;
-      sizes.add(slice.kept);
-      const outcome = await this.tryOne({ unit: slice.unit, slice, steps: Math.min(left, STEPS.forOneSlice) });
-      left -= outcome.spent / this.effort;
+  private async trySlices(isPromising: (slice: SlicedUnit) => boolean): Promise<void> {
+    for (const plan of SLICES) {
+      const tried = this.outcomes.filter((each) => each.slice);
+      const left = STEPS.forAllSlices - tried.reduce((sum, { spent }) => sum + spent / this.effort, 0);
+      const slice =
+        left > 0 && !this.isSettled && obtain(this.slices, plan, () => slicedUnit(this.project, this.seed, ...plan));
+      if (!slice) return;
+      if (isPromising(slice) && !tried.some((each) => each.slice!.kept === slice.kept))
+        await this.tryOne({ unit: slice.unit, slice, steps: Math.min(left, STEPS.forOneSlice) });
     }
   }
 
@@ -158,10 +160,9 @@ export class Attempts<Report> {
       if (!known) left -= outcome.spent / this.effort;
       return "verdict" in outcome;
     };
-    const isStarted =
-      (await fits(unitOf(project, seed, CALLEES), STEPS.forOneUnit * 1.5)) ||
-      (left > 0 && (await fits(core, Infinity)));
-    if (!isStarted) return;
+    const first = unitOf(project, seed, sizeWithMembers(seed.part) <= TINY ? OWN_CLASSES : CALLEES);
+    if (!(await fits(first, STEPS.forOneUnit * 1.5)))
+      return void (left > 0 && !hasAnswer && (await fits(core, Infinity)));
     for (const extent of project.index.size <= 2 * WHOLE.growth ? [OWN_CODE, FURTHER, WHOLE] : [OWN_CODE, FURTHER]) {
       if (this.isSettled || left <= 0) return;
       const unit = unitOf(project, seed, extent);
@@ -169,6 +170,11 @@ export class Attempts<Report> {
       if (!(await fits(unit, unit.isComplete ? Infinity : STEPS.forOneUnit))) return;
     }
   }
+}
+
+/** A slice that keeps most of a small unit is no quicker, and knows less. */
+function leavesOutMuch({ kept, statements, width }: SlicedUnit): boolean {
+  return statements > 300 || kept < statements * (width === "lean" ? 0.5 : 0.75);
 }
 
 /** The complete unit, if it is tiny, or if it is small and its helpers assert things that a proof should run through. */

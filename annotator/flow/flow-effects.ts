@@ -12,7 +12,7 @@ import { hooksIn } from "./hooks.js";
 import { outcomesOf } from "./narrowing.js";
 import { HOOK, knownNames, positionOf, propertyOf, receiversOf } from "./properties.js";
 import { noteSignalListener } from "./signals.js";
-import { allocationSite, arraySite, collectionsIn, isSparse, settlerSite, timerSite } from "./sites.js";
+import { allocationSite, arraySite, collectionsIn, havocValueSet, isSparse, settlerSite, timerSite } from "./sites.js";
 import { BOOLEAN, MINUS_ZERO, NATURAL, type Site, STRING, UNDEFINED, ValueSet } from "./value-set.js";
 
 export type Locals = Map<Variable, ValueSet>;
@@ -67,7 +67,7 @@ export class EffectFlow {
       case "assign":
         return of(statement.value);
       case "havoc":
-        return abstractHeap.outside(statement.type);
+        return havocValueSet(flow, statement);
       case "load":
         return flow.globals.get(statement.global) ?? ValueSet.EMPTY;
       case "store":

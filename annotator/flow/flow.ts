@@ -27,7 +27,7 @@ import { INTEGER, MINUS_ZERO, NUMBER, type Site, STRING, UNDEFINED, ValueSet } f
 
 const MAX_CALL_DEPTH = 200;
 /** Chosen so that a step takes about as long here as in the other phases. */
-const LOOK_UPS_PER_STEP = 25;
+const LOOK_UPS_PER_STEP = 12;
 
 export interface Call {
   readonly self: ValueSet;

@@ -25,6 +25,11 @@ export function timerSite({ abstractHeap, timers }: Flow, statement: StatementOf
   return site;
 }
 
+export function havocValueSet({ abstractHeap }: Flow, { type, unchecked }: StatementOf<"havoc">): ValueSet {
+  const all = abstractHeap.outside(type);
+  return unchecked ? all.filter(-1, (site) => !site.class?.checked) : all;
+}
+
 /** The objects that a collection statement works on, and those behind an anonymous one. */
 export function collectionsIn({ abstractHeap }: Flow, subject: ValueSet): ValueSet {
   return abstractHeap.behind(subject, ({ form }) => form === "array" || form === "map" || form === "set");

@@ -19,7 +19,17 @@ export function isSmall(term: Term): boolean {
 function flatten(term: Term): Term[] {
   if (term.operator === "and") return term.args.flatMap(flatten);
   const negated = term.operator === "not" ? term.args[0]! : undefined;
-  return negated?.operator === "or" ? negated.args.flatMap((arg) => flatten(not(arg))) : [term];
+  return negated?.operator === "or" && !isTestOfOneValue(negated)
+    ? negated.args.flatMap((arg) => flatten(not(arg)))
+    : [term];
+}
+
+/** Such as that a value of any type is truthy. Taken apart, it would give a guess for each type. */
+function isTestOfOneValue({ args }: Term): boolean {
+  const tested = args.map((arg) => (arg.operator === "and" ? arg.args[0]! : arg));
+  return (
+    args.length > 3 && tested.every(({ operator, args: [value] }) => operator === "is" && value === tested[0]!.args[0])
+  );
 }
 
 /** The parts of a conjunction. The test of a value's type stays with the parts that look inside the value. */

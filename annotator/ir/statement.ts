@@ -59,8 +59,8 @@ interface Each {
 
 type Data =
   | { readonly kind: "assign"; readonly target: Variable; readonly value: Expression }
-  /** Any value that outside code could supply for the type. */
-  | { readonly kind: "havoc"; readonly target: Variable; readonly type: OutsideType }
+  /** Any value that outside code could supply for the type. An `unchecked` one is no object of a checked class. */
+  | { readonly kind: "havoc"; readonly target: Variable; readonly type: OutsideType; readonly unchecked?: boolean }
   | { readonly kind: "load"; readonly target: Variable; readonly global: Global }
   | { readonly kind: "store"; readonly global: Global; readonly value: Expression }
   /** `object[key]`: a field, getter, bound handler, index, `length` or `size`. `type` is what foreign code gives. */

@@ -56,27 +56,22 @@ export async function proveBatch(
   if (consequence) return [consequence];
   const interests = new Set([...tablesIn(formula), ...goals.flatMap(({ concerns = [] }) => [...concerns])]);
   const offer = hypothesisIndex.offer(goals[0]!.transition, interests, accepts, lastCallbackBefore(goals[0]!));
-  let decision = await decide(solver, formula, {
+  const decision = await decide(solver, formula, {
     hypotheses: offer.hypotheses,
     isDoubtful: (term) => offer.lemmas.get(term)?.isProved === false,
-    values: goals.length > 1 ? goals.map(failureOf) : [],
+    alternatives: goals.length > 1 ? goals.map(failureOf) : [],
     effort: isLastWord ? undefined : LIGHT_EFFORT,
     thorough: isLastWord && goals.length === 1,
   });
-  let rest = goals;
-  while (decision.verdict === "sat" && rest.length > 0) {
-    const { model, narrow } = decision;
-    const standing = rest.length === 1 ? [] : rest.filter((goal) => model.get(failureOf(goal)) !== true);
-    if (standing.length === rest.length) break;
-    rest = standing;
-    if (rest.length > 0) decision = await narrow(rest.map(failureOf));
-  }
+  const isBroken = (goal: Goal): boolean =>
+    goals.length > 1 ? !!decision.possible?.has(failureOf(goal)) : decision.verdict === "sat";
+  const rest = goals.filter((goal) => !isBroken(goal));
   if (decision.verdict === "unknown" && goals.length === 1)
     return [{ goal: goals[0]!, lemmas: [], failure: { verdict: "undecided", reason: decision.reason } }];
 
   const lemmas = [...decision.used].flatMap((term) => offer.lemmas.get(term) ?? []);
   const offered = [...offer.lemmas.values()].filter((lemma) => lemma !== undefined);
-  const broken = goals.filter((goal) => !rest.includes(goal));
+  const broken = goals.filter(isBroken);
   const isRetried = isLastWord && goals.length > 1;
   const undecided = decision.verdict === "unsat" ? [] : chunks(rest, Math.ceil(rest.length / 2));
   const retries = [...undecided, ...(isRetried ? chunks(broken, 1) : [])];

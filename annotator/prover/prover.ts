@@ -7,7 +7,7 @@ import type { Location } from "../ir/location.js";
 import { and, FALSE } from "../smt/build.js";
 import { decide, type DecideOptions, type Decision } from "../smt/decide.js";
 import type { Solver } from "../smt/solver/solver.js";
-import type { Term } from "../smt/term.js";
+import { type Term, termsMade } from "../smt/term.js";
 import { Budget } from "../support/budget.js";
 import { chunks, groupBy } from "../support/collections.js";
 import { tablesIn } from "../symbolic/heap/heap.js";
@@ -19,9 +19,10 @@ import type { HypothesisIndex } from "./hypothesis-index.js";
 /** How many goals share a query. */
 const BATCH = 24;
 /** Chosen so that a step takes about as long here as in the other phases. */
-const STEPS_PER_QUERY = 500;
-const CHARACTERS_PER_STEP = 8;
-const STEPS_FOR_GIVING_UP = 60_000;
+const STEPS_PER_QUERY = 300;
+const CHARACTERS_PER_STEP = 16;
+const TERMS_PER_STEP = 2;
+const SOLVER_WORK_PER_STEP = 25;
 
 /** What the guesses can go by. */
 export interface Situation {
@@ -182,7 +183,9 @@ export class Prover {
       const { at } = first.transition.entry;
       this.budget.spend("proving its obligations", at);
       const isLastWord = this.tierOf(first) === 2 && !this.owners.has(first);
+      const made = termsMade();
       const attempt = proveBatch(this.metered(at), this.hypothesisIndex, batch, this.acceptedBy(first), isLastWord);
+      this.budget.charge("proving its obligations", at, (termsMade() - made) / TERMS_PER_STEP);
       attempts.push(attempt.finally(() => onAttempted?.(batch.length)));
       // If the budget runs out in this loop, nobody is left to hear of a solver that has failed.
       attempts.at(-1)!.catch(() => undefined);
@@ -192,7 +195,7 @@ export class Prover {
     for (const outcome of outcomes) this.apply(outcome);
   }
 
-  /** The solver, with each query charged to the budget by its size, and more if it uses up its share of the limit. */
+  /** The solver, with each query charged to the budget by its size and by the work that it takes. */
   private metered(at: Location): Solver {
     const charge = (steps: number): void => this.budget.charge("proving its obligations", at, steps);
     return {
@@ -201,7 +204,7 @@ export class Prover {
         // The round is lost already, and its end says so.
         if (this.budget.isExhausted) return { verdict: "unknown", reason: "the budget ran out" };
         const answer = await this.solver.solve(query);
-        if (answer.verdict === "unknown") charge(STEPS_FOR_GIVING_UP * (query.effort ?? 1));
+        charge(Math.ceil((answer.work ?? 0) / SOLVER_WORK_PER_STEP));
         return answer;
       },
     };

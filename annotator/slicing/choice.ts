@@ -88,19 +88,17 @@ export class Choice {
     const { code, kept } = this;
     for (let before = -1; before !== kept.statements.size; this.dataFlow.settle()) {
       before = kept.statements.size;
-      for (const statement of code.statements) {
-        if (kept.statements.has(statement) || !code.homesOf(statement).some((home) => kept.procedures.has(home)))
-          continue;
-        if (this.isWorthKeeping(statement)) kept.add(statement);
-      }
+      for (const statement of code.statements)
+        if (!kept.statements.has(statement) && this.isWorthKeeping(statement)) kept.add(statement);
     }
   }
 
   private isWorthKeeping(statement: Statement): boolean {
+    if (statement.kind === "if") return this.isWorthTesting(statement);
+    if (!this.code.homesOf(statement).some((home) => this.kept.procedures.has(home))) return false;
     if (statement.kind === "assume") return this.isKnown(statement.test);
     // Most conversions are of a primitive and do nothing, while one that is left out lets every entry point in.
-    if (statement.kind === "convert") return this.isKnown(statement.value);
-    return statement.kind === "if" && this.isWorthTesting(statement);
+    return statement.kind === "convert" && this.isKnown(statement.value);
   }
 
   /** Whether the slice computes all that the expression reads anyway. */
@@ -112,21 +110,43 @@ export class Choice {
   }
 
   private isWorthTesting(branch: StatementOf<"if">): boolean {
-    const { code, kept } = this;
-    const width = code.homesOf(branch).some((home) => this.scope.has(home)) ? this.width : "lean";
-    const isActing = code.homesOf(branch).some((home) => this.acting.has(home));
+    const { code, kept, gaps } = this;
+    const homes = code.homesOf(branch);
+    const isWide = this.width === "wide" && homes.some((home) => this.scope.has(home));
+    const isActing = homes.some((home) => this.acting.has(home));
+    const sources = this.sourcesOf(branch.test);
+    const matters = sources.some((each) => this.readsWhatMatters(each, new Set()));
+    // As in `if (this.isVerbose) this.logger(...)`, in a helper that has nothing else to keep.
+    if (isWide && matters) return true;
+    if (!homes.some((home) => kept.procedures.has(home))) return false;
+
     const inside = statementsOf([branch]);
     const guards = inside.some((each) => kept.statements.has(each));
-    const jumps = inside.some(({ kind }) => kind === "break" || kind === "throw");
-    const sources = this.sourcesOf(branch.test);
+    const jumps = gaps.of([branch]).leaves.length > 0 || inside.some(({ kind }) => kind === "throw");
     // A `finally` notes in a local how it was entered.
-    if (sources.every(({ kind }) => kind === "assign") && (width === "wide" || sources.length > 0))
-      return guards || jumps;
-    if (sources.some((each) => this.readsWhatMatters(each, new Set())))
-      return guards || width === "wide" || (jumps && isActing);
+    if (sources.every(({ kind }) => kind === "assign") && (isWide || sources.length > 0)) return guards || jumps;
+    if (!guards && !(jumps && isActing)) return false;
     const isField = (source: Statement): boolean =>
-      source.kind === "assign" || kept.statements.has(source) || this.gaps.reachOf(source) === "nothing";
-    return width === "wide" && (guards || (jumps && isActing)) && sources.every(isField);
+      source.kind === "assign" || kept.statements.has(source) || gaps.reachOf(source) === "nothing";
+    return matters || (sources.every(isField) && (isWide || (isActing && this.isFlag(sources))));
+  }
+
+  /** Such as `this.closed`, which is only ever given constants. */
+  private isFlag(sources: readonly Statement[]): boolean {
+    const { code } = this;
+    const writes = sources
+      .flatMap((each) => code.placesOf(each))
+      .flatMap((place) => code.accessesOf(place).filter(isWrite));
+    const isConstant = (write: Statement): boolean =>
+      (write.kind === "allocate"
+        ? write.fields.map(([, value]) => value)
+        : "value" in write
+          ? [write.value]
+          : []
+      ).every((value) => value?.kind === "constant");
+    return (
+      writes.length > 0 && writes.every(isConstant) && sources.every(({ kind }) => kind !== "havoc" && kind !== "call")
+    );
   }
 
   /** The statements that compute a test, back to the fields and the calls that it starts from. */

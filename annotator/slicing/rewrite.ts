@@ -32,9 +32,7 @@ export class Rewriter {
     const givesNothing = (each: Statement): boolean =>
       each.kind === "assign" && each.value.kind === "constant" && each.value.value === undefined;
     const isKnown = this.kept.hasValue(result) || this.code.definitionsOf(result).every(givesNothing);
-    const sliced = [...this.redundancyIn(procedure).without(this.block(body)), ...(isKnown ? [] : [havoc(at, result)])];
-    const unset = [...readBeforeSet(sliced, new Set(inputsOf(procedure)), new Set())];
-    return [...unset.map((target): Statement => ({ kind: "assign", at, target, value: UNDEFINED })), ...sliced];
+    return [...this.redundancyIn(procedure).without(this.block(body)), ...(isKnown ? [] : [havoc(at, result)])];
   }
 
   private redundancyIn(procedure: Procedure): Redundancy {
@@ -185,22 +183,4 @@ export class Rewriter {
       ...this.unknownsFor(at, collect ? [collect.target] : []),
     ];
   }
-}
-
-export function inputsOf({ self, parameters, captures, rest, result }: Procedure): Variable[] {
-  return [...parameters, ...captures, result, ...(self ? [self] : []), ...(rest ? [rest.variable] : [])];
-}
-
-/** With a test left out, a local can be reached on a path that has not set it. No real run takes that path. */
-function readBeforeSet(block: Block, outer: ReadonlySet<Variable>, found: Set<Variable>): Set<Variable> {
-  const set = new Set(outer);
-  for (const statement of block) {
-    for (const variable of variablesOf(operandsOf(statement))) if (!set.has(variable)) found.add(variable);
-    for (const variable of definedBy(statement)) set.add(variable);
-    for (const inner of blocksOf(statement)) readBeforeSet(inner, set, found);
-    // A name that is declared in a `try` or a labelled block stays in scope after it.
-    for (const inner of statementsOf(blocksOf(statement).flat()))
-      if (inner.kind === "allocate" && inner.form === "cell") set.add(inner.target);
-  }
-  return found;
 }

@@ -2,7 +2,7 @@
 // Real is split into its floor, an Int, and the rest, a Real below 1, and the two are reasoned about apart.
 import { and, apply, atMost, divide, equal, int, ite, less, minus, or, plus, ratioOf, real } from "./build.js";
 import { times, toReal } from "./build.js";
-import { rebuild, rewriter } from "./rewrite.js";
+import { rebuild, transformer } from "./rewrite.js";
 import { Fn, intern, type Term } from "./term.js";
 import { FLOOR } from "./theory.js";
 
@@ -20,7 +20,10 @@ const [ZERO, ONE] = [real(0), real(1)];
 export class Separator {
   /** About the terms that it has rewritten so far. */
   readonly facts = new Set<Term>();
-  readonly rewrite = rewriter((term, args) => this.replace(term, args));
+  readonly rewrite = transformer(
+    (term) => (term.hasReals ? undefined : term),
+    (term, args) => this.replace(term, args),
+  );
 
   split(term: Term): Split {
     return partsOf(this.rewrite(term));

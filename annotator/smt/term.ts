@@ -78,15 +78,47 @@ export interface Term {
   readonly newest: number;
   /** The highest level of a bound variable in it, or 0 if it has none. */
   readonly level: number;
+  /** Whether it or a part of it is of the sort Real. */
+  readonly hasReals: boolean;
 }
 
-/** A term, with the one before it that has the same hash. */
+/** A term, with the next one in its bucket. */
 interface Interned extends Term {
-  readonly clash: Interned | undefined;
+  readonly hash: number;
+  next: Interned | undefined;
 }
 
-let terms = new Map<number, Interned>();
-const permanent = new Map<number, Interned>();
+/** The terms are chained through themselves, so a look-up touches less memory than one in a `Map` of millions. */
+class TermTable {
+  private buckets = new Array<Interned | undefined>(1 << 12).fill(undefined);
+  private size = 0;
+
+  first(hash: number): Interned | undefined {
+    return this.buckets[hash & (this.buckets.length - 1)];
+  }
+
+  add(term: Interned): void {
+    this.link(term);
+    if (++this.size <= this.buckets.length) return;
+    const old = this.buckets;
+    this.buckets = new Array<Interned | undefined>(old.length * 4).fill(undefined);
+    for (let each of old) {
+      while (each !== undefined) {
+        const { next } = each;
+        this.link(each);
+        each = next;
+      }
+    }
+  }
+
+  private link(term: Interned): void {
+    term.next = this.first(term.hash);
+    this.buckets[term.hash & (this.buckets.length - 1)] = term;
+  }
+}
+
+let terms = new TermTable();
+const permanent = new TermTable();
 
 let made = 0;
 
@@ -104,23 +136,25 @@ function mix(hash: number, part: number): number {
 export function intern(operator: Operator, sort: Sort, args: readonly Term[], datum: string = "", fn?: Fn): Term {
   let newest = fn?.serial ?? 0;
   let level = operator === "bound" ? parseInt(datum) : 0;
+  let hasReals = sort === "Real";
   let hash = mix(newest, operator.charCodeAt(0) + (operator.length << 8));
   for (const arg of args) {
     if (arg.level > level) level = arg.level;
     if (arg.newest > newest) newest = arg.newest;
+    hasReals ||= arg.hasReals;
     hash = mix(hash, arg.id);
   }
   for (let index = 0; index < datum.length; index++) hash = mix(hash, datum.charCodeAt(index));
-  // V8 keeps a key of 30 bits unboxed.
+  // V8 keeps an integer of 30 bits unboxed.
   hash >>= 2;
   const table = newest === 0 ? permanent : terms;
-  const clash = table.get(hash);
-  for (let known = clash; known !== undefined; known = known.clash) {
+  for (let known = table.first(hash); known !== undefined; known = known.next) {
+    if (known.hash !== hash) continue;
     const isAlike = known.operator === operator && known.fn === fn && known.sort === sort && known.datum === datum;
     if (isAlike && areSame(known.args, args)) return known;
   }
-  const term = { id: now(), operator, sort, args, datum, fn, newest, level, clash };
-  table.set(hash, term);
+  const term = { id: now(), operator, sort, args, datum, fn, newest, level, hasReals, hash, next: undefined };
+  table.add(term);
   if (newest > 0) made += 1;
   return term;
 }
@@ -133,7 +167,7 @@ function areSame(first: readonly Term[], second: readonly Term[]): boolean {
 
 /** Frees the terms of a finished check. One that is still held stays valid, but is no longer `===` to its equals. */
 export function forgetTerms(): void {
-  terms = new Map();
+  terms = new TermTable();
 }
 
 /**

@@ -275,3 +275,7 @@ export function nameOf(part: Part): string {
   if (part.owner) return `${nameOf(part.owner)}.${name}`;
   return name ?? `line ${locate(part.node).line} of ${basename(own.getSourceFile().fileName)}`;
 }
+
+export function sizeWithMembers({ size, members }: Part): number {
+  return members.reduce((sum, member) => sum + member.size, size);
+}

@@ -1,6 +1,6 @@
 // What the front end is to lower for a unit, and what stands in for the rest of the project.
 import type { EnvironmentEffect, Selection } from "../frontend/selection.js";
-import { hasModifier } from "../frontend/syntax/nodes.js";
+import { type AccessNode, hasModifier, isAccess, thisOwner } from "../frontend/syntax/nodes.js";
 import { ts } from "../project/compiler.js";
 import { groupBy, obtain } from "../support/collections.js";
 import type { Focus } from "./boundary.js";
@@ -62,11 +62,20 @@ function onlyExposing(effect: EnvironmentEffect): EnvironmentEffect {
   return effect.kind === "write" ? effect : { ...effect, kind: "expose" };
 }
 
+function isOnThis(node: ts.Node): node is AccessNode {
+  return isAccess(node) && node.expression.kind === ts.SyntaxKind.ThisKeyword;
+}
+
 /** One effect of each kind for each place that can be changed. */
 function distinct(effects: readonly EnvironmentEffect[]): EnvironmentEffect[] {
   const numbers = new Map<object, number>();
   const numberOf = (thing: object): number => obtain(numbers, thing, () => numbers.size);
-  const keyOf = ({ kind, holder, name }: EnvironmentEffect): string =>
-    [kind, name, ...[holder].flat().map(numberOf)].join();
+  const keyOf = ({ kind, holder, name, at }: EnvironmentEffect): string =>
+    [
+      kind,
+      name,
+      isOnThis(at) && numberOf(thisOwner(at.expression)?.parent ?? at),
+      ...[holder].flat().map(numberOf),
+    ].join();
   return [...groupBy(effects, keyOf).values()].map(([first]) => first!);
 }

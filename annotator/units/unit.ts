@@ -10,7 +10,7 @@ import { unique } from "../support/collections.js";
 import type { Focus, Hit } from "./boundary.js";
 import { type Seed, statementPart } from "./obligations.js";
 import { ProjectGraph } from "./project-graph.js";
-import type { Part } from "./project-index.js";
+import { type Part, sizeWithMembers } from "./project-index.js";
 import { selectionOf } from "./selection.js";
 
 export interface Unit {
@@ -184,8 +184,8 @@ class UnitBuilder {
 }
 
 /** One as small as a `Deferred` is more like a helper. */
-function isLargeClass({ node, size, members }: Part): boolean {
-  return ts.isClassDeclaration(node) && members.reduce((sum, member) => sum + member.size, size) > SMALL_CLASS;
+function isLargeClass(part: Part): boolean {
+  return ts.isClassDeclaration(part.node) && sizeWithMembers(part) > SMALL_CLASS;
 }
 
 function isAboutReaders(references: References, { expression }: ts.Decorator): boolean {

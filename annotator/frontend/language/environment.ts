@@ -8,16 +8,19 @@ import { Context, declaredName } from "../emit/context.js";
 import { defineOutermost, Frame, type Grammar } from "../emit/frame.js";
 import { read, temporary, UNDEFINED } from "../emit/terms.js";
 import { giveAway, someFunction } from "../models/model.js";
-import type { EnvironmentEffect } from "../selection.js";
+import { type EnvironmentEffect, isLeftOut } from "../selection.js";
+import { requiredNames } from "../semantics/kinship.js";
 import { ANY_ARRAY, NOTHING, primitive, union, withAnyPrimitive } from "../semantics/outside.js";
 import {
   classNameOf,
   type FunctionNode,
+  isAccess,
   isAsync,
   isFunction,
   isStatic,
   parametersOf,
   textOf,
+  thisOwner,
 } from "../syntax/nodes.js";
 
 /** Project code that is not lowered may do whatever outside code may, and may call the unit at once. */
@@ -70,7 +73,12 @@ export function defineEffect(context: Context, grammar: Grammar, effect: Environ
       if (kind === "write") return frame.emit({ kind: "store", global, value: anyValue() });
       value = frame.produce({ kind: "load", global });
     } else {
-      value = frame.havoc(union(holder.map((type) => context.types.outside(type))));
+      const type = union(holder.map((each) => context.types.outside(each)));
+      value = frame.produce({
+        kind: "havoc",
+        type,
+        unchecked: isOnOtherClass(context, at) || !holder.some((each) => fitsChecked(context, each)),
+      });
       if (kind === "write") return frame.set(value, name!, anyValue());
       if (name !== undefined) value = frame.get(value, name);
     }
@@ -83,6 +91,25 @@ export function defineEffect(context: Context, grammar: Grammar, effect: Environ
     frame.return(value);
   });
   return procedure;
+}
+
+/** Whether an object of a checked class can have the type without a cast, going by the names of their members. */
+function fitsChecked({ classes, madeUpClasses, checker }: Context, type: ts.Type): boolean {
+  const isRecord = !((type.getSymbol()?.flags ?? 0) & (ts.SymbolFlags.Class | ts.SymbolFlags.Function));
+  if (!isRecord || !(type.flags & ts.TypeFlags.Object) || madeUpClasses.size > 0) return true;
+  const names = type.getProperties().map(({ name }) => name);
+  return [...classes].some(([node, { checked }]) => {
+    if (!checked || !ts.isClassDeclaration(node)) return checked;
+    const has = (name: string): boolean => checker.getTypeAtLocation(node).getProperty(name) !== undefined;
+    return requiredNames(type).every(has) && (names.length === 0 || names.some(has) || !!type.getStringIndexType());
+  });
+}
+
+/** As with `this.closed = true` in a class that is left out. The bases and subclasses of a checked class never are. */
+function isOnOtherClass({ selection }: Context, access: ts.Node): boolean {
+  const isOnThis = isAccess(access) && access.expression.kind === ts.SyntaxKind.ThisKeyword;
+  const owner = isOnThis ? thisOwner(access.expression)?.parent : undefined;
+  return !!owner && ts.isClassDeclaration(owner) && ts.isSourceFile(owner.parent) && isLeftOut(selection, owner);
 }
 
 /** One step is enough, since an entry point can run any number of times. */

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { digest } from "../../support/digest.js";
 import { writing } from "../../support/input-error.js";
 import type { Answer, Query, Solver } from "./solver.js";
-import type { Problem } from "./z3/decide.js";
+import { anyOf, type Problem } from "./z3/decide.js";
 import type { Z3Pool } from "./z3/pool.js";
 
 export interface Limits {
@@ -49,12 +49,13 @@ export class Z3Solver implements Solver {
     return this.#repeatable;
   }
 
-  solve({ text, values = [], assumptions = [], effort = 1 }: Query): Promise<Answer> {
+  solve({ text, values = [], assumptions = [], alternatives = [], effort = 1 }: Query): Promise<Answer> {
     const limits = this.#options.limits ?? DEFAULT_LIMITS;
     // To Z3, a limit of 0 is no limit.
     const resourceLimit = Math.max(1, Math.round(limits.resourceLimit * effort));
-    const key = digest(JSON.stringify([resourceLimit, values, assumptions]), text);
-    const answer = this.#answers.get(key) ?? this.#answer(key, { text, values, assumptions, resourceLimit }, limits);
+    const key = digest(JSON.stringify([resourceLimit, values, assumptions, alternatives]), text);
+    const answer =
+      this.#answers.get(key) ?? this.#answer(key, { text, values, assumptions, alternatives, resourceLimit }, limits);
     this.#answers.set(key, answer);
     return answer;
   }
@@ -76,10 +77,11 @@ export class Z3Solver implements Solver {
   }
 }
 
-function dump(folder: string, { text, assumptions = [] }: Problem, answer: Answer): void {
+function dump(folder: string, { text, assumptions = [], alternatives = [] }: Problem, answer: Answer): void {
   // With the core alone, another solver can check that too.
   const needed = (answer.verdict === "unsat" && answer.core) || assumptions;
-  const assumed = needed.map((name) => `(assert ${name})\n`).join("");
+  const left = alternatives.filter((_, index) => !answer.possible?.includes(index));
+  const assumed = [...needed, ...(left.length > 0 ? [anyOf(left)] : [])].map((name) => `(assert ${name})\n`).join("");
   const script = `(set-info :status ${answer.verdict})\n(set-logic ALL)\n${text}\n${assumed}(check-sat)\n`;
   writing(folder, () => {
     mkdirSync(folder, { recursive: true });

@@ -151,6 +151,8 @@ export class Machine {
 
   /** Every local is assigned before it is read, so this is a fault of the checker's. It must not become a proof. */
   private lost({ name }: Variable): Value {
+    // A slice leaves out tests, and so has paths that no real run takes.
+    if (this.flow.abstractHeap.isSlice) return UNDEFINED;
     this.unsupported(`the checker has lost track of \`${name}\``, "report this as a bug in relyloop");
     return UNDEFINED;
   }

@@ -1,5 +1,6 @@
 // Symbolic execution of blocks.
 import { initialisedFields, isBareDeclaration } from "../../flow/construction.js";
+import { havocValueSet } from "../../flow/sites.js";
 import type { Expression } from "../../ir/expression.js";
 import type { Block, Statement } from "../../ir/program.js";
 import type { Effect, StatementOf } from "../../ir/statement.js";
@@ -7,6 +8,7 @@ import { and, equal, implies, not, TRUE } from "../../smt/build.js";
 import { termsMade } from "../../smt/term.js";
 import { unreachable } from "../../support/exhaustive.js";
 import { writeCounter } from "../ghost/counter-shares.js";
+import { versionsMade } from "../heap/heap.js";
 import { identityOf, stored } from "../heap/regions.js";
 import { newCollection, runCollection } from "../objects/collections.js";
 import { get, newRecord } from "../objects/objects.js";
@@ -30,6 +32,18 @@ import type { Arrival } from "./state.js";
 
 const BRANCHES_PER_MIDPOINT = 10;
 
+/** Chosen so that a step takes about as long here as in the other phases. */
+const VERSIONS_PER_STEP = 6;
+const LOOK_UPS_PER_STEP = 6;
+
+function workDone({ flow }: Machine): number {
+  return (
+    termsMade() +
+    Math.floor(versionsMade() / VERSIONS_PER_STEP) +
+    Math.floor(flow.abstractHeap.steps / LOOK_UPS_PER_STEP)
+  );
+}
+
 export function runBlock(machine: Machine, block: Block, resume?: Resume): void {
   const first = resume
     ? block.findIndex((statement) => statement === resume.statement || resume.enclosing.has(statement))
@@ -43,12 +57,12 @@ export function runBlock(machine: Machine, block: Block, resume?: Resume): void 
     machine.statements[machine.stack.length - 1] = statement;
     machine.statements.length = machine.stack.length;
     const { budget, watcher } = machine.execution;
-    const [made, spent] = [termsMade(), budget.spent];
+    const [done, spent] = [workDone(machine), budget.spent];
     const within = index === 0 ? resume : undefined;
     const run = (): Value | void => control(machine, statement, within);
     const value = watcher ? watcher(machine, statement, within, run) : run();
     // What the statements inside it have spent is theirs.
-    budget.spend("executing its code", statement.at, Math.max(1, termsMade() - made - (budget.spent - spent)));
+    budget.spend("executing its code", statement.at, Math.max(1, workDone(machine) - done - (budget.spent - spent)));
     if (value && "target" in statement) machine.state.locals.set(statement.target, value);
     if (statement.kind === "if" && ++branches % BRANCHES_PER_MIDPOINT === 0) addMidpoint(machine);
   });
@@ -110,8 +124,8 @@ function control(machine: Machine, statement: Statement, resume: Resume | undefi
 }
 
 /** Outside code can't supply an object whose constructor has not let it out. */
-function havoc(machine: Machine, { target, type }: StatementOf<"havoc">): Value {
-  const value = fromOutside(machine, target.name, machine.flow.abstractHeap.outside(type));
+function havoc(machine: Machine, statement: StatementOf<"havoc">): Value {
+  const value = fromOutside(machine, statement.target.name, havocValueSet(machine.flow, statement));
   for (const { definition, identity } of machine.flow.abstractHeap.isSlice ? machine.constructing : []) {
     const isIt = and(isObject(value), equal(identityOf(value), identity));
     machine.assume(implies(isIt, machine.read(machine.layout.live(definition), identity)));

@@ -96,6 +96,13 @@ export class Epoch {
 /** A heap with more recent changes than this folds them into its older ones. */
 const MAX_RECENT = 24;
 
+let versionsStored = 0;
+
+/** How many versions of tables all heaps have been given so far, as a measure of work. */
+export function versionsMade(): number {
+  return versionsStored;
+}
+
 export class Heap {
   private readers: Map<Epoch, (term: Term) => Term> | undefined;
 
@@ -123,6 +130,7 @@ export class Heap {
     const versions = new Map(isFew ? this.recent : this.older);
     if (!isFew) for (const [table, version] of this.recent) versions.set(table, version);
     for (const [table, version] of changes) versions.set(table, version);
+    versionsStored += versions.size;
     return isFew ? new Heap(this.base, this.older, versions) : new Heap(this.base, versions);
   }
 

@@ -6,12 +6,14 @@ export interface Problem {
   readonly text: string;
   readonly values: readonly string[];
   readonly assumptions?: readonly string[];
+  readonly alternatives?: readonly string[];
   /** Z3's `:rlimit`: a count of its steps, so a query runs out at the same point on every machine. */
   readonly resourceLimit: number;
 }
 
 /** Decides one problem, and leaves the engine in whatever state that led to. */
-export function decide(engine: Engine, { text, values, assumptions = [], resourceLimit }: Problem): Answer {
+export function decide(engine: Engine, problem: Problem): Answer {
+  const { text, alternatives = [] } = problem;
   // Z3 reads a C string: it would drop all that follows a NUL.
   if (text.includes("\0")) return { verdict: "unknown", reason: "the query holds a NUL character" };
 
@@ -19,8 +21,35 @@ export function decide(engine: Engine, { text, values, assumptions = [], resourc
   const complaint = engine.evaluate(text).trim();
   if (complaint !== "") return refused(complaint);
 
-  const check = assumptions.length > 0 ? `(check-sat-assuming (${assumptions.join(" ")}))` : "(check-sat)";
-  const verdict = engine.evaluate(`(set-option :rlimit ${resourceLimit})${check}`).trim();
+  const before = workDone(engine);
+  const answer = alternatives.length === 0 ? check(engine, problem) : checkAlternatives(engine, problem, alternatives);
+  return { ...answer, work: workDone(engine) - before };
+}
+
+function workDone(engine: Engine): number {
+  return Number(/\d+/.exec(engine.evaluate("(get-info :rlimit)"))?.[0] ?? 0);
+}
+
+/** Z3 keeps what it has learnt from one check to the next. */
+function checkAlternatives(engine: Engine, problem: Problem, alternatives: readonly string[]): Answer {
+  const possible: number[] = [];
+  for (let left = [...alternatives.keys()]; ;) {
+    const answer = check(engine, { ...problem, values: left.map((index) => alternatives[index]!) });
+    const found = answer.verdict === "sat" ? left.filter((_, place) => answer.values[place] === "true") : [];
+    possible.push(...found);
+    left = left.filter((index) => !found.includes(index));
+    if (found.length === 0 || left.length === 0)
+      return { ...answer, ...(answer.verdict === "sat" && { values: [] }), possible };
+    const objection = engine.evaluate(`(assert ${anyOf(left.map((index) => alternatives[index]!))})`).trim();
+    if (objection !== "") return refused(objection);
+  }
+}
+
+export const anyOf = (formulas: readonly string[]): string => `(or false ${formulas.join(" ")})`;
+
+function check(engine: Engine, { values, assumptions = [], resourceLimit }: Problem): Answer {
+  const command = assumptions.length > 0 ? `(check-sat-assuming (${assumptions.join(" ")}))` : "(check-sat)";
+  const verdict = engine.evaluate(`(set-option :rlimit ${resourceLimit})${command}`).trim();
   if (verdict === "unsat") return assumptions.length > 0 ? { verdict, core: coreOf(engine, assumptions) } : { verdict };
   if (verdict === "sat") return { verdict, values: evaluateInModel(engine, values) };
   if (verdict === "unknown") return { verdict, reason: whyUnknown(engine) };
