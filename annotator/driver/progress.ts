@@ -34,9 +34,11 @@ export async function progressOf({ context, prover, hypothesisIndex }: ProofStat
     attempts.forgetFailures();
     results = (await context.execution.budget.within(STEPS_FOR_ALL_GUESSES, prove)) ?? results;
   }
-  for (const [index, { obstacle }] of results.entries())
-    if (obstacle) results[index] = { ...results[index]!, obstacle: await examined(obstacle) };
-  return results;
+  return hypothesisIndex.without(rare, async () => {
+    const told: ProgressResult[] = [];
+    for (const each of results) told.push({ ...each, obstacle: each.obstacle && (await examined(each.obstacle)) });
+    return told;
+  });
 }
 
 /** No further guess can prove a claim that a run breaks. */

@@ -26,6 +26,7 @@ import { counterGuesses } from "../counters.js";
 import { eitherWay, isSmall } from "../terms.js";
 import { presentTense } from "../vocabulary.js";
 import { type FoundPlace, placesOf, Resolvers } from "./places.js";
+import { presenceGuesses } from "./presence.js";
 import { localRanks, taskRanks } from "./ranks.js";
 import { drainingGuesses, ownTimerGuesses, waiterGuesses } from "./waiters.js";
 import { whereabouts } from "./whereabouts.js";
@@ -48,6 +49,7 @@ export class ProgressGuesses implements Advisor {
     this.execution = context.execution;
     // `if (this.running === 0) wake()` is right only if `running` never skips 0.
     this.guess(counterGuesses(context));
+    this.guess(presenceGuesses(this.execution));
   }
 
   placesOf(site: Site): readonly FoundPlace[] {

@@ -7,6 +7,7 @@ export function isRarelyNeeded({ lemma, subject, reads, needs }: Fact): boolean 
   // These are the sums of counting/. The rules for progress count tasks in their own way.
   if (lemma.isSelfContained) return true;
   // What was true of shared state when a task was posted is seldom true still, unless it says where the task's handle is.
-  const isFragile = !subject.kind || needs.length > 0 || [...reads].some(({ role }) => role === "ghost");
+  const isFragile =
+    !subject.kind || needs.some(({ role }) => role === "data") || [...reads].some(({ role }) => role === "ghost");
   return lemma.tier === 2 && !lemma.isProved && isFragile;
 }

@@ -2,6 +2,7 @@
 //
 //   const next = this.waiters.shift();     its promise is open, a call of this object awaits it, and it is listed once
 //   clearTimeout(request.timer);           that timer is for the same promise, so no other request loses its time-out
+//   setTimeout(() => this.fail(id), 5);    the timer in an entry has that entry's key
 //   this.requests.set(this.nextId++, r);   the key is new, so no request is overwritten
 import { type Site, ValueSet } from "../../flow/value-set.js";
 import { isCall } from "../../prover/advisor.js";
@@ -105,7 +106,21 @@ export function waiterGuesses(execution: ExecutionContext, site: Site, places: r
           ),
         ),
       ].map(ofEach);
+      const ownTimers = execution.implicit
+        .filter(({ trigger }) => trigger === "timer" && keys.length > 0)
+        .flatMap((timer) =>
+          parts
+            .flatMap((part) => resolvers.inside(part, (each) => each === timer.site))
+            .flatMap(({ isThere: hasTimer, value }) =>
+              [...timer.slots].flatMap(([{ name }, slot]) => {
+                const isPlain = slot.valueSet!.sites.size === 0;
+                const meant = name === "this" ? self.term : keys.find(({ sort }) => isPlain && sort === "Value");
+                return meant ? [implies(hasTimer, equal(heap.read(slot, identityOf(value)), meant))] : [];
+              }),
+            ),
+        );
       const own = [
+        ...ownTimers,
         ...receivers.map(({ isThere: isCaptured, value }) => implies(isCaptured, equal(value.term, self.term))),
         ...ids.flatMap((id) => counters.flatMap((counter) => [less(id, counter), atMost(id, counter)])),
       ].map(ofEach);

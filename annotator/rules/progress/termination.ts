@@ -87,9 +87,10 @@ export class Termination {
   /** Only the cycles that pass the test are worked on. */
   async run(matters: (cycle: readonly Edge[]) => boolean = () => true): Promise<this> {
     for (let isNew = true; isNew;) {
-      isNew = this.rivals === "finitely many calls" && this.cycles().length > 0 && (await this.narrow());
+      // Most cycles empty a queue, which is quicker to show than that no rank fits.
+      const ceases = this.rivals === "finitely many calls" && this.cycles().length > 0;
+      isNew = ceases && ((await this.narrow()) || (await this.exhaust()));
       for (const cycle of this.cycles().filter(matters)) isNew ||= await this.cut(cycle);
-      if (!isNew && this.rivals === "finitely many calls" && this.cycles().length > 0) isNew = await this.exhaust();
     }
     return this;
   }

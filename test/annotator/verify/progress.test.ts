@@ -1,9 +1,11 @@
+import { readFileSync } from "node:fs";
 import { expect } from "chai";
 import { explain } from "#annotator/driver/explain-units";
 import { verify } from "#annotator/driver/pipeline";
-import { variantsOf } from "../../cases/variants.js";
+import { variantsIn, variantsOf } from "../../cases/variants.js";
 import { agreementOn, randomClass } from "../../soundness/progress.js";
 import { BRIEF, newSolver, sourcesOf } from "../../support/checker.js";
+import { ALL_CASES } from "../../support/slow.js";
 import { check, expectProved, expectRejected, summaryOf, withImports } from "./support.js";
 
 const NEVER = "new Promise<void>(() => {})";
@@ -104,8 +106,20 @@ const DOOR = (open: string) => `
   }`;
 
 describe("progress", () => {
-  const QUICK = ["shutdown", "retries", "request-by-id", "then-chain", "polling-close", "with-timeout", "handed-down"];
-  for (const { name, source, broken, rules } of QUICK.flatMap((each) => variantsOf(`settles/${each}`))) {
+  const QUICK = [
+    "shutdown",
+    "retries",
+    "request-by-id",
+    "then-chain",
+    "polling-close",
+    "with-timeout",
+    "handed-down",
+    "rate-limiter",
+    "spin-lock",
+  ];
+  for (const { name, source, broken, rules } of ALL_CASES
+    ? variantsIn("settles")
+    : QUICK.flatMap((each) => variantsOf(`settles/${each}`))) {
     it(`${broken ? "rejects" : "proves"} ${name}`, async () => {
       const report = await verify(sourcesOf(source), newSolver(), BRIEF);
       if (broken) expectRejected(report, rules);
@@ -126,6 +140,18 @@ describe("progress", () => {
     expectRejected(await check(DOOR('postWhen(signal("SIGHUP"), this.finish)')), ["progress"]);
     expectRejected(await check(DOOR("postAfter(5, this.finish)")), ["progress"]);
   });
+
+  if (ALL_CASES) {
+    it("proves that the example pool's acquire settles, and only with its time-out", async () => {
+      const pool = readFileSync(new URL("../../../examples/pool/pool.ts", import.meta.url), "utf8")
+        .replace("pending, post }", "pending, post, settles }")
+        .replace("  acquire(timeoutMs", '  @settles("starvation-free") acquire(timeoutMs');
+      expectProved(await verify(sourcesOf(pool), newSolver(), BRIEF));
+      expectRejected(await verify(sourcesOf(pool.replace(/reject\(new Error.*/, "")), newSolver(), BRIEF), [
+        "progress",
+      ]);
+    });
+  }
 
   it("refuses a claim that it can't read", async () => {
     const report = await check(
