@@ -12,6 +12,7 @@ for (const folder of ["core", "language", "async", "inference", "promises", "tra
     const keepsAllTwins = ALL_CASES || folder === "core" || folder === "traps";
     for (const [index, { name, source, broken, rules, proofOptional }] of variants.entries()) {
       if (broken && variants[index - 1].broken && !keepsAllTwins) continue;
+      if (source.includes("\n// slow\n") && !ALL_CASES) continue;
       const check = () => verify(sourcesOf(source), newSolver(), BRIEF);
       if (broken) it(`rejects ${name}`, async () => expectRejected(await check(), rules));
       else if (!proofOptional) it(`proves ${name}`, async () => {

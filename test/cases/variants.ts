@@ -3,7 +3,7 @@
 // A file as written is correct. A line that ends in `// mutant NAME RULE: CODE` defines a broken twin, in which that
 // line is CODE; lines with the same NAME change together. RULE is what the twin breaks (`a|b`: either; `any`: any).
 // A twin named `weak-...` fails on no schedule, so only the checker can reject it. A file with the line
-// `// proof: optional` need not be proved.
+// `// proof: optional` need not be proved, and one with the line `// slow` is checked only with ALL_CASES.
 import { readdirSync, readFileSync } from "node:fs";
 
 export const FOLDERS = ["core", "language", "async", "progress", "settles"] as const;

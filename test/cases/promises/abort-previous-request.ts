@@ -1,5 +1,6 @@
 // Each search aborts the one before it, so a search whose signal is not aborted is the latest.
 // @relyloop
+// slow
 import assert from "node:assert";
 
 export class Search {

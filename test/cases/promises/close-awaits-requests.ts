@@ -1,4 +1,5 @@
 // Each request's promise is in the set until it settles, so waiting for a copy of the set waits for every request.
+// slow
 import assert from "node:assert";
 import { sleep } from "relyloop";
 

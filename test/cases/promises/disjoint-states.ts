@@ -1,4 +1,5 @@
 // A job is waiting, running or done, and never two of these.
+// slow
 import assert from "node:assert";
 import { invariant } from "relyloop";
 

@@ -1,4 +1,5 @@
 // A connection is idle or leased, never both, and the idle list has no duplicates, even if a caller releases twice.
+// slow
 import assert from "node:assert";
 import { invariant } from "relyloop";
 

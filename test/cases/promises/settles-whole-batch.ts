@@ -1,4 +1,5 @@
 // The uploads call outside code while the batch is still being started, and the batch waits for all of them.
+// slow
 import assert from "node:assert";
 import { invariant } from "relyloop";
 
