@@ -1,5 +1,5 @@
 // Holds the checker against the explorer on random programs. See docs/soundness.md.
-//   npx tsx scripts/fuzz.ts [--programs 5000] [--seed 1] [--out FOLDER] [--keep-all]
+//   npx tsx scripts/fuzz.ts [--programs 5000] [--seed 1] [--out FOLDER] [--keep-all] [--slices]
 //   npx tsx scripts/fuzz.ts FILE...    shrinks saved findings, as a run does at its end
 import { fork } from "node:child_process";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
@@ -22,6 +22,7 @@ const { values: options, positionals: files } = parseArgs({
     seed: { type: "string", default: "1" },
     out: { type: "string", default: join(tmpdir(), "relyloop-fuzz") },
     "keep-all": { type: "boolean", default: false },
+    slices: { type: "boolean", default: false },
   },
 });
 
@@ -35,7 +36,9 @@ const annotated = (source: string, details: string) => `${source}${details.repla
 
 /** The work is done in a child process, which can be killed if the checker hangs. */
 async function work(): Promise<never> {
-  const { family } = await import("../test/soundness/family.js");
+  const family = options.slices
+    ? (await import("../test/soundness/sliced-family.js")).slicedFamily
+    : (await import("../test/soundness/family.js")).family;
   const send = (message: Message) => process.send!(message);
   process.on("disconnect", () => process.exit());
   for (let seed = integerOption("seed"); ; seed++) {
@@ -61,15 +64,19 @@ async function supervise(): Promise<string[]> {
     if (isFinding(outcome)) {
       console.log(`${outcome}: ${file}`);
       process.exitCode = 1;
-      if (outcome !== "hang") findings.push(file);
+      if (outcome !== "hang" && !options.slices) findings.push(file);
     }
     if (isCounted(outcome) && total % 250 === 0) console.log(`${total} programs: ${JSON.stringify(counts)}`);
   }
 
   for (; total < programs; seed++) {
-    const child = fork(fileURLToPath(import.meta.url), ["--seed", String(seed)], {
-      execArgv: [...process.execArgv, ...NODE_OPTIONS],
-    });
+    const child = fork(
+      fileURLToPath(import.meta.url),
+      ["--seed", String(seed), ...(options.slices ? ["--slices"] : [])],
+      {
+        execArgv: [...process.execArgv, ...NODE_OPTIONS],
+      },
+    );
     let checking: string | undefined;
     const watchdog = setTimeout(() => child.kill("SIGKILL"), HANG_MS);
     child.on("message", (message: Message) => {

@@ -4,6 +4,7 @@ import type { Foreign } from "../ir/program.js";
 import { lineage, proceduresOf } from "../ir/walk.js";
 import { isCallable, ValueSet, type Site } from "./value-set.js";
 import type { AbstractHeap } from "./abstract-heap.js";
+import { HOOK } from "./properties.js";
 
 export function isHarmless({ effect }: Foreign): boolean {
   return effect === "pure" || effect === "harmless";
@@ -83,13 +84,9 @@ export function withKnown(abstractHeap: AbstractHeap, given: ValueSet): ValueSet
 }
 
 /** How a call behaves when its function came from outside as a value: it may be any code at all. */
-export function untraced(foreign: Foreign): Foreign {
-  return {
-    ...foreign,
-    effect: "reentrant",
-    throws: true,
-    domain: undefined,
-    fresh: false,
-    result: foreign.result,
-  };
+export function untraced({ isSlice }: AbstractHeap, foreign: Foreign, source: ValueSet): Foreign {
+  // It may be a function that the slice leaves out, of which neither the type nor what is said of outside code holds.
+  const mayBeOwn = isSlice && [...source.sites].some(({ anonymous }) => anonymous);
+  const own = mayBeOwn && { result: HOOK.result, inert: false };
+  return { ...foreign, effect: "reentrant", throws: true, domain: undefined, fresh: false, ...own };
 }

@@ -178,7 +178,7 @@ export class AccessFlow {
       if (modelled) return modelled === "abort" ? this.abort(site, call) : this.throwIfAborted(site);
       if (property.kind === "volatile") return this.callForeign(foreignOn(site, name, foreign), own);
       if (property.kind === "method" && !property.replaceable) return this.call(property.procedure, own);
-      if (site.form === "unknown") return this.callForeign(untraced(foreign), own);
+      if (site.form === "unknown") return this.callForeign(untraced(abstractHeap, foreign, own.self), own);
       return this.callValue(this.getNamed(site, name, foreign.result), foreign, own);
     });
     if (receiver.kinds & able) results.push(this.callForeign(foreign, { ...call, self: receiver.filter(able) }));
@@ -190,7 +190,9 @@ export class AccessFlow {
     this.throwIf(callee.kinds !== 0 || ![...callee.sites].every(isCallable));
     const isForeign = isCalledAsForeign(abstractHeap, callee);
     const sites = [...callee.sites];
-    const foreignResult = sites.some(isForeign) ? this.callForeign(untraced(foreign), call) : ValueSet.EMPTY;
+    const foreignResult = sites.some(isForeign)
+      ? this.callForeign(untraced(abstractHeap, foreign, callee), call)
+      : ValueSet.EMPTY;
     return foreignResult.or(
       ValueSet.union(
         sites

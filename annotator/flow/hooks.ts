@@ -69,7 +69,7 @@ function mayBeFunction(heap: AbstractHeap, site: Site, name: string): boolean {
 export function accessorCall(heap: AbstractHeap, site: Site, name: string, use: "read" | "write"): Foreign | undefined {
   const foreign = { ...HOOK, name: `the ${use === "read" ? "getter" : "setter"} of \`${name}\`` };
   // In a slice it may be any object that the code which is left out has come by.
-  if (heap.isSlice && site.anonymous) return { ...foreign, effect: "reentrant" };
+  if (heap.isSlice && site.anonymous) return { ...foreign, effect: "reentrant", inert: false };
   const isForeign = site.form === "opaque" || site.class?.extendsForeign || (site.form === "record" && site.outside);
   const accessor = isForeign ? site.type?.accessor?.(name) : undefined;
   if (!accessor || (use === "read" && !accessor.readThrows)) return undefined;

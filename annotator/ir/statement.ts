@@ -207,7 +207,7 @@ export interface Foreign {
   readonly throws: boolean;
   /** With these arguments it does not throw after all. */
   readonly domain?: Domain;
-  /** The user has said that it neither throws nor runs checked code. */
+  /** The user has said that it neither throws nor runs checked code. If false, not even an inert caller makes it so. */
   readonly inert?: boolean;
   /** It is code of the project that lies outside the unit. */
   readonly inProject?: boolean;

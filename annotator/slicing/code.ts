@@ -15,6 +15,10 @@ export class Code {
   readonly cells = new Set<Variable>();
   /** The `this` of each method that is only ever run on an object of its class. */
   readonly selves = new Map<Variable, ClassDefinition>();
+  /** The setters and the hooks, which a statement can run without naming them. */
+  readonly runUnnamed = new Set<Procedure>();
+  /** The variables that a call or a closure gives the value of some other. */
+  private readonly rebound = new Set<Variable | undefined>();
   private readonly homes = new Map<Statement, Procedure[]>();
   private readonly definitions = new Map<Variable, Statement[]>();
   private readonly uses = new Map<Variable, Statement[]>();
@@ -29,15 +33,16 @@ export class Code {
     this.procedures = allProcedures(program, this.predicates);
     for (const [name, member] of program.classes.flatMap(({ members }) => [...members])) {
       obtain(this.members, name, () => []).push(...proceduresOf(member));
+      for (const each of proceduresOf(member))
+        if (isImplicit(name) || each === member.setter) this.runUnnamed.add(each);
       if (member.method) this.methods.add(member.method);
       if (member.public) proceduresOf(member).forEach((each) => this.publicMembers.add(each));
     }
     for (const procedure of this.procedures)
       for (const statement of statementsOf(procedure.body)) this.note(statement, procedure);
-    for (const statement of this.statements) {
-      const isCell = statement.kind === "allocate" && statement.form === "cell";
-      if (isCell && this.usesOf(statement.target).every((use) => isUseOfCell(use, statement.target)))
-        this.cells.add(statement.target);
+    for (const [variable, definitions] of this.definitions) {
+      const isCell = !this.rebound.has(variable) && definitions.every(makesCell);
+      if (isCell && this.usesOf(variable).every((use) => isUseOfCell(use, variable))) this.cells.add(variable);
     }
     for (const statement of this.statements) {
       for (const place of this.placesOf(statement)) obtain(this.accesses, place, () => []).push(statement);
@@ -51,6 +56,9 @@ export class Code {
     this.statements.push(statement);
     for (const variable of definedBy(statement)) obtain(this.definitions, variable, () => []).push(statement);
     for (const variable of variablesOf(operandsOf(statement))) obtain(this.uses, variable, () => []).push(statement);
+    const callee = statement.kind === "new" ? statement.class.initialiser : procedureNamedBy(statement);
+    for (const [name, value] of callee ? bindingsOf(statement, callee) : [])
+      if (value.kind !== "variable" || value.variable !== name) this.rebound.add(name);
   }
 
   private findSelves(): void {
@@ -147,6 +155,23 @@ export class Code {
     return !this.isNumeric(statement.key, new Set());
   }
 
+  /** Whether a method that is found by a computed key may be run on something else than the object that has it. */
+  get detachesMethods(): boolean {
+    const found = this.statements.filter(
+      (each) => each.kind === "get" && this.isComputed(each) && this.isSelf(each.object),
+    );
+    const holders = new Set(found.flatMap(definedBy));
+    for (const holder of holders) {
+      const isIt = (expression: Expression): boolean => valuesOf(expression).includes(holder);
+      for (const use of this.usesOf(holder)) {
+        if (use.kind === "assign" && isIt(use.value)) holders.add(use.target);
+        const isCalled = use.kind === "call" && use.callee.kind === "value" && isIt(use.callee.value);
+        if (isCalled ? !this.isSelf(use.receiver) : use.kind === "defer" && use.args.some(isIt)) return true;
+      }
+    }
+    return false;
+  }
+
   private isNumeric(expression: Expression, seen: Set<Variable>): boolean {
     const is = (inner: Expression): boolean => this.isNumeric(inner, seen);
     switch (expression.kind) {
@@ -176,7 +201,7 @@ export class Code {
     if (seen.has(variable)) return true;
     seen.add(variable);
     const definitions = this.definitionsOf(variable);
-    return definitions.length > 0 && definitions.every(test);
+    return definitions.length > 0 && !this.rebound.has(variable) && definitions.every(test);
   }
 }
 
@@ -217,13 +242,21 @@ export function bindingsOf(statement: Statement, callee: Procedure): (readonly [
 
 /** Whether the variable is used only in that a callee gets it under the same name, as a closure gets what it captures. */
 export function onlyShares(statement: Statement, variable: Variable): boolean {
-  const { kind } = statement;
-  const named = kind === "call" ? statement.callee : kind === "closure" || kind === "defer" ? statement : undefined;
-  if (!named || !("procedure" in named)) return false;
-  const shared = bindingsOf(statement, named.procedure).filter(
+  const callee = procedureNamedBy(statement);
+  if (!callee) return false;
+  const shared = bindingsOf(statement, callee).filter(
     ([name, value]) => name === variable && value.kind === "variable" && value.variable === variable,
   );
   return shared.length === operandsOf(statement).filter((each) => variablesOf([each]).has(variable)).length;
+}
+
+function procedureNamedBy(statement: Statement): Procedure | undefined {
+  const named = statement.kind === "call" ? statement.callee : statement;
+  return "procedure" in named ? named.procedure : undefined;
+}
+
+function makesCell(statement: Statement): boolean {
+  return statement.kind === "allocate" && statement.form === "cell";
 }
 
 function isUseOfCell(use: Statement, cell: Variable): boolean {

@@ -26,12 +26,15 @@ const PLAIN = new Set<Statement["kind"]>([
 
 export class Gaps {
   private readonly mayBeFrozen: boolean;
+  /** The properties that are made accessors at run time. */
+  private readonly accessors: ReadonlySet<string>;
 
   constructor(
     private readonly code: Code,
     private readonly kept: Kept,
   ) {
     this.mayBeFrozen = code.statements.some(({ kind }) => kind === "freeze");
+    this.accessors = new Set(code.statements.flatMap((each) => (each.kind === "accessor" ? [each.name] : [])));
   }
 
   of(run: Block): Gap {
@@ -72,7 +75,7 @@ export class Gaps {
     const [place] = code.placesOf(statement);
     if (typeof place !== "string") return place !== undefined;
     const owner = code.selves.get(statement.object.variable);
-    if (!owner || code.calleesOf(statement).length > 0) return false;
+    if (!owner || this.accessors.has(place) || code.calleesOf(statement).length > 0) return false;
     return findMember(owner, place) !== undefined || !owner.extendsForeign;
   }
 }

@@ -20,7 +20,7 @@ import { Code, isImplicit } from "./code.js";
 import { Gaps } from "./gaps.js";
 import { Kept } from "./kept.js";
 import { Rewriter } from "./rewrite.js";
-import { ANYTHING, changeOfEscapedObjects } from "./stand-ins.js";
+import { ANYTHING, changeOfEscapedObjects, withAnyItems } from "./stand-ins.js";
 
 export type { Width };
 
@@ -38,10 +38,10 @@ export interface Slice {
 /** Some new properties for one object of the IR. */
 type Change = readonly [target: object, properties: object];
 
-/** Undefined if the program has annotations that speak of every step, such as `@rely` or `@atomic`. */
+/** Undefined if the program has annotations that speak of every step, such as `@rely` or `@atomic`, or if a `this` can be anything. */
 export function sliceOf(program: Program, width: Width): Slice | undefined {
   const code = new Code(program);
-  if (!canBeSliced(code)) return undefined;
+  if (!canBeSliced(code) || code.detachesMethods) return undefined;
   const kept = new Kept(code);
   const gaps = new Gaps(code, kept);
   new Choice(code, kept, gaps, width).choose();
@@ -72,14 +72,16 @@ function changesFor(code: Code, kept: Kept, gaps: Gaps): Change[] {
   const members = program.classes.flatMap((each) => [...each.members]);
   const found = foundUnnamed(code, members);
   const opened = new Set(found.flatMap(proceduresOf));
-  const implicit = new Set(members.map(([name, { method, setter }]) => (isImplicit(name) ? method : setter)));
   const used = variablesOf([...kept.statements].flatMap(operandsOf));
 
-  const sliced = (procedure: Procedure): Pick<Procedure, "body" | "parameterTypes"> => {
+  const sliced = (procedure: Procedure): Pick<Procedure, "body" | "parameterTypes" | "rest"> => {
+    const { rest } = procedure;
     const callers = code.callersOf(procedure);
     // Any other is only ever run by outside code, and does nothing that outside code can't do by itself.
     const isRun =
-      kept.procedures.has(procedure) || implicit.has(procedure) || callers.some((each) => kept.statements.has(each));
+      kept.procedures.has(procedure) ||
+      code.runUnnamed.has(procedure) ||
+      callers.some((each) => kept.statements.has(each));
     // Code that is left out may pass anything at all, whatever the types say.
     const isHandedOn =
       opened.has(procedure) || callers.some((each) => !kept.statements.has(each) || makesValue(each, procedure));
@@ -88,6 +90,7 @@ function changesFor(code: Code, kept: Kept, gaps: Gaps): Change[] {
       parameterTypes: procedure.parameterTypes.map((type, index) =>
         isHandedOn || !used.has(procedure.parameters[index]!) ? ANYTHING : type,
       ),
+      rest: rest && isHandedOn ? { ...rest, type: withAnyItems(rest.type) } : rest,
     };
   };
   return [

@@ -28,6 +28,7 @@ export class Kept {
     }
     for (const statement of code.statements) if (this.isRequired(statement)) this.add(statement);
     for (const name of HOOKS) this.track(name);
+    this.keepWaysToObligations();
   }
 
   /** Whether the variable has its real value in the slice. Any other is unknown wherever it is used. */
@@ -53,9 +54,29 @@ export class Kept {
       if (isWrite(access) && !this.isOnLiteral(access)) this.add(access);
   }
 
-  /** Whether code that is left out reads the place, so that what is stored there escapes. */
-  leaks(place: Place): boolean {
-    return this.code.accessesOf(place).some((access) => !isWrite(access) && !this.statements.has(access));
+  /**
+   * Whether code that is left out may read what a write stores, so that it escapes. The rest of the project is searched
+   * only for the readers of what is tracked.
+   */
+  leaks(write: Statement): boolean {
+    const { code } = this;
+    const isLeftOutRead = (access: Statement): boolean => !isWrite(access) && !this.statements.has(access);
+    const isOpen = (place: Place): boolean => !this.tracked.has(place) || code.accessesOf(place).some(isLeftOutRead);
+    return code.isComputed(write) || code.placesOf(write).some(isOpen);
+  }
+
+  /** A helper's `x!`, or a construct with no model, counts only on the way from a checked class. */
+  private keepWaysToObligations(): void {
+    const { code } = this;
+    const isDue = (each: Statement): boolean =>
+      each.kind === "unsupported" || (each.kind === "check" && !each.required);
+    const helpers = new Set(code.statements.filter(isDue).flatMap((each) => code.homesOf(each)));
+    for (const helper of helpers) {
+      for (const caller of helper.owner?.checked ? [] : code.callersOf(helper)) {
+        this.add(caller);
+        code.homesOf(caller).forEach((each) => helpers.add(each));
+      }
+    }
   }
 
   private bringAlong(statement: Statement): void {

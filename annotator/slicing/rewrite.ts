@@ -3,7 +3,7 @@ import type { Expression, Variable } from "../ir/expression.js";
 import type { Location } from "../ir/location.js";
 import type { Block, Procedure, Statement, StatementOf } from "../ir/program.js";
 import { blocksOf, operandsOf, statementsOf, variablesOf } from "../ir/walk.js";
-import { bindingsOf, type Code, definedBy, isWrite, onlyShares, receiverOf, valuesOf } from "./code.js";
+import { bindingsOf, type Code, definedBy, isWrite, onlyShares, valuesOf } from "./code.js";
 import { type Gap, type Gaps, isAwait } from "./gaps.js";
 import type { Kept } from "./kept.js";
 import { Redundancy } from "./redundancy.js";
@@ -21,7 +21,7 @@ export class Rewriter {
     private readonly kept: Kept,
     private readonly gaps: Gaps,
   ) {
-    this.building = new Set(code.program.classes.map(({ initialiser }) => initialiser));
+    this.building = new Set([...code.program.classes.map(({ initialiser }) => initialiser), ...code.runUnnamed]);
     for (const { body } of this.building)
       for (const statement of statementsOf(body))
         if (kept.statements.has(statement)) code.calleesOf(statement).forEach((each) => this.building.add(each));
@@ -37,11 +37,11 @@ export class Rewriter {
 
   private redundancyIn(procedure: Procedure): Redundancy {
     const { code, kept, building } = this;
-    const { self, parameters, rest, owner } = procedure;
+    const { self, parameters, owner } = procedure;
     const isOnlyEntry = code.isEntry(procedure) && !code.callersOf(procedure).some((each) => kept.statements.has(each));
     const isConstructor = owner?.initialiser === procedure;
     const escaped = new Set([
-      ...(isOnlyEntry ? [...parameters, ...(rest ? [rest.variable] : [])] : []),
+      ...(isOnlyEntry ? parameters : []),
       ...[self, ...parameters, ...procedure.captures].filter(
         (each) => each && code.selves.get(each)?.checked && !building.has(procedure),
       ),
@@ -116,6 +116,11 @@ export class Rewriter {
       }
       case "each":
         return isKept ? [...operands, { ...statement, body: this.block(statement.body) }] : this.anyLoop(statement);
+      case "allocate": {
+        // Outside code is taken to change no cell, so one that is passed around must be a plain object.
+        const isLoose = statement.form === "cell" && !this.code.cells.has(statement.target);
+        return [...operands, isLoose ? { ...statement, form: "record" } : statement];
+      }
       case "convert":
         return [...operands, statement, ...this.hooksOf(statement)];
       case "copy": {
@@ -134,8 +139,7 @@ export class Rewriter {
     const unseen = bindings.flatMap(([name, value]) =>
       name && !this.kept.hasValue(name) ? [...this.known(value)] : [],
     );
-    const isLeaked = isWrite(statement) && this.code.placesOf(statement).some((place) => this.kept.leaks(place));
-    const stored = isLeaked ? operandsOf(statement).filter((each) => each !== receiverOf(statement)) : [];
+    const stored = isWrite(statement) && this.kept.leaks(statement) ? storedBy(statement) : [];
     unseen.push(...stored.flatMap((value) => [...this.known(value)]));
     const unknowns = [...variablesOf(operandsOf(statement))]
       .filter((variable) => !this.kept.hasValue(variable))
@@ -183,4 +187,8 @@ export class Rewriter {
       ...this.unknownsFor(at, collect ? [collect.target] : []),
     ];
   }
+}
+
+function storedBy(write: Statement): Expression[] {
+  return write.kind === "set" ? [write.value] : write.kind === "delete" ? [] : operandsOf(write);
 }

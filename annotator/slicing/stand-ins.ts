@@ -1,7 +1,7 @@
 // The statements that stand in for the code that a slice leaves out.
 import type { Expression, Variable } from "../ir/expression.js";
 import type { Location } from "../ir/location.js";
-import type { Block, Foreign, Module, OutsideType, Procedure, Statement } from "../ir/program.js";
+import type { Block, Foreign, Module, ObjectType, OutsideType, Procedure, Statement } from "../ir/program.js";
 import type { Gap } from "./gaps.js";
 
 export const ANYTHING: OutsideType = { unknown: true, primitives: [], constants: [], objects: [] };
@@ -9,7 +9,7 @@ export const NATURAL: OutsideType = { ...ANYTHING, unknown: false, primitives: [
 const BOOLEAN: OutsideType = { ...NATURAL, primitives: ["boolean"] };
 const NOTHING: OutsideType = { ...NATURAL, primitives: [], constants: [undefined] };
 
-const CALL = { name: "this code", inProject: true, throws: false, fresh: false, result: NOTHING };
+const CALL = { name: "this code", inProject: true, inert: false, throws: false, fresh: false, result: NOTHING };
 const OTHER_CODE: Record<"deferring" | "reentrant", Foreign> = {
   deferring: { ...CALL, effect: "deferring" },
   reentrant: { ...CALL, effect: "reentrant" },
@@ -18,6 +18,10 @@ const OTHER_CODE: Record<"deferring" | "reentrant", Foreign> = {
 export const UNDEFINED: Expression = { kind: "constant", value: undefined };
 export const read = (variable: Variable): Expression => ({ kind: "variable", variable });
 export const temporary = (): Variable => ({ name: "", temporary: true });
+
+export function withAnyItems(array: ObjectType): ObjectType {
+  return Object.assign(Object.create(array) as ObjectType, { member: () => ANYTHING });
+}
 
 export function havoc(at: Location, target: Variable, type: OutsideType = ANYTHING): Statement {
   return { kind: "havoc", at, target, type };

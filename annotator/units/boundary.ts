@@ -50,8 +50,6 @@ interface NamedMember {
 
 type Unplaced = Omit<Hit, "part" | "read"> & { readonly at: ts.Node };
 
-const LISTS_VALUES = /^(Object\.(values|entries|assign)|Reflect\.get)$/;
-
 export class Boundary {
   private readonly hits = new Map<Part, readonly Hit[]>();
   /** By the kind of read, and its node. */
@@ -132,16 +130,8 @@ export class Boundary {
     return [
       ...this.onMember(holders, name, { isRead, values }),
       ...(isRead ? this.onComputed(holders, name, node) : []),
-      ...(isRead ? this.indirections.gettersOf(holders, name) : []).map((at) => ({
-        at,
-        effect: {
-          kind: "write" as const,
-          at,
-          holder: holders.map(({ type }) => type),
-          name,
-          type: this.aliasing.declaredType(node),
-        },
-      })),
+      // A getter may give another value at each read, so no write at a schedule point can stand in for it.
+      ...(isRead ? this.indirections.gettersOf(holders, name) : []).map((at) => ({ at })),
     ];
   }
 
@@ -356,20 +346,7 @@ export class Boundary {
       const isReplaced = ({ node: use }: Access): boolean => ts.isMethodDeclaration(member) && useOf(use) === "write";
       found.push(...uses.filter((use) => this.isGuarded(member) || isReplaced(use)).map((use) => ({ at: use.node })));
     }
-    // `this[name]` and `{ ...this }` can find any member, and `eval` any variable.
-    contains(node, (each) => {
-      const { parent } = wrapped(each);
-      const isComputed = ts.isElementAccessExpression(parent) && index.references.nameOfAccess(parent) === undefined;
-      const isOpened =
-        each.kind === ts.SyntaxKind.ThisKeyword &&
-        (isComputed ||
-          ts.isSpreadAssignment(parent) ||
-          (ts.isCallExpression(parent) &&
-            (useOf(each) === "mutate" || LISTS_VALUES.test(parent.expression.getText()))));
-      if (isOpened) found.push({ at: each });
-      return false;
-    });
-    return found;
+    return [...found, ...this.indirections.openingsIn(node, instances).map((at) => ({ at }))];
   }
 
   /** Whether its callers must be looked at: it has a precondition, or it is a handler. */

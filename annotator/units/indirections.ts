@@ -1,13 +1,15 @@
 // The ways to reach a unit's state or code without the name by which the unit knows it.
 import { declaredName } from "../frontend/emit/context.js";
 import { isBuiltIn } from "../frontend/semantics/origins.js";
-import { contains, hasModifier, isFunction, isStatic, wrapped } from "../frontend/syntax/nodes.js";
+import { contains, hasModifier, isAccess, isFunction, isStatic, wrapped } from "../frontend/syntax/nodes.js";
 import { ts } from "../project/compiler.js";
 import { obtain } from "../support/collections.js";
 import { Aliasing, type Holder } from "./aliasing.js";
 import { calleeOf, isIndirect } from "./calls.js";
 import { type Access, type Call, type Part, ProjectIndex } from "./project-index.js";
-import { useOf } from "./uses.js";
+import { isWriteTarget, useOf } from "./uses.js";
+
+const LISTS_VALUES = /^(Object\.(values|entries|assign)|Reflect\.get)$/;
 
 export class Indirections {
   private namedWrites: readonly Access[] | undefined;
@@ -80,6 +82,31 @@ export class Indirections {
       .accessesOf("prototype")
       .filter(({ node, receiver }) => useOf(node) === "mutate" && index.declarationsOf(receiver).includes(owner))
       .map(({ node }) => node);
+  }
+
+  /** Where a class's own code can find any member, even a private one: `this[name]`, `{ ...this }`, `({ list } = other)`. */
+  openingsIn(owner: ts.ClassLikeDeclaration, instances: readonly Holder[]): ts.Node[] {
+    const { aliasing, index } = this;
+    const isTakenApart = (node: ts.Node): boolean => {
+      const { parent } = wrapped(node);
+      if (ts.isElementAccessExpression(parent)) return index.references.nameOfAccess(parent) === undefined;
+      if (!ts.isCallExpression(parent)) return ts.isSpreadAssignment(parent);
+      return useOf(node) === "mutate" || LISTS_VALUES.test(parent.expression.getText());
+    };
+    const mayBeInstance = (node: ts.Node): boolean =>
+      aliasing.mayAlias(
+        instances,
+        aliasing.holdersOf(node).filter(({ form }) => form === "instance"),
+      );
+    const isOpening = (node: ts.Node): boolean => {
+      // The properties of a pattern that is assigned to are not in the index.
+      if (ts.isObjectLiteralExpression(node)) return isWriteTarget(wrapped(node));
+      if (node.kind === ts.SyntaxKind.ThisKeyword) return isTakenApart(node);
+      return (ts.isIdentifier(node) || isAccess(node)) && isTakenApart(node) && mayBeInstance(node);
+    };
+    const found: ts.Node[] = [];
+    contains(owner, (node) => isOpening(node) && found.push(node) < 0);
+    return found;
   }
 
   /** The calls that may run a guarded function of this part as a value: `api.take(0)`, `alias(0)`, `server[command](0)`. */

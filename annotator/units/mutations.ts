@@ -6,7 +6,7 @@
 //
 // the function is a generic writer, and each call of it is taken to change what its arguments contain.
 import { suits } from "../frontend/semantics/kinship.js";
-import { isBuiltIn } from "../frontend/semantics/origins.js";
+import { isBuiltIn, isMerging } from "../frontend/semantics/origins.js";
 import {
   accessedName,
   core,
@@ -22,7 +22,7 @@ import { ts } from "../project/compiler.js";
 import { obtain, unique } from "../support/collections.js";
 import { Aliasing, type Holder, isCollection } from "./aliasing.js";
 import { givenTo, isIndirect } from "./calls.js";
-import { declaredBy, type Part, ProjectIndex } from "./project-index.js";
+import { type Call, declaredBy, type Part, ProjectIndex } from "./project-index.js";
 import { isFresh, isWriteTarget, useOf } from "./uses.js";
 
 /** A method such as `push` changes only collections, unknown code any plain data, and a computed key any object. */
@@ -90,6 +90,8 @@ export class Mutations {
       this.searched.add(changes);
       for (const node of changes === "data" ? this.givenAway() : this.changedObjects(changes))
         this.note(node, { changes, isDeep: false, helpers: [] });
+      for (const node of changes === "objects" ? this.mergedInto() : [])
+        this.note(node, { changes, isDeep: false, helpers: [] });
       // A map's iterator also visits what is added meanwhile.
       for (const write of this.genericWrites.values()) {
         for (const { given, isItems } of write.changes === changes ? this.argumentsFor(write) : []) {
@@ -125,7 +127,8 @@ export class Mutations {
     const source = this.sourceOf(at);
     if (source)
       this.addWriter(this.index.partOf(at)!.node, source.position, { ...write, isDeep: isDeep || source.isInside });
-    if (generic.some(({ type }) => !(type.flags & ts.TypeFlags.Any))) this.followBack(at, write);
+    if (changes === "objects" || generic.some(({ type }) => !(type.flags & ts.TypeFlags.Any)))
+      this.followBack(at, write);
   }
 
   private addWriter(code: ts.Node, position: number | undefined, write: Write): void {
@@ -213,6 +216,15 @@ export class Mutations {
         (node) =>
           useOf(node) === "mutate" && changesOf(node) === changes && !isNamed(node) && !this.aliasing.isConfined(node),
       );
+  }
+
+  /** The first arguments of a package's `merge` and its like. */
+  private mergedInto(): ts.Expression[] {
+    const { index } = this;
+    const merges = ({ expression }: Call): boolean =>
+      isMerging(core(expression)) &&
+      index.declarationsOf(core(expression)).every((each) => index.origins.of(each)?.kind === "package");
+    return index.calls.filter(merges).flatMap((call) => call.arguments?.slice(0, 1).map(core) ?? []);
   }
 
   /** The arguments of code that is not known, such as `pull(list, item)` or a callback. Node's own changes no plain data. */

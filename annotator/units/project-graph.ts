@@ -193,11 +193,12 @@ export class ProjectGraph {
       members.map((each) => this.nameOf({ node: each }));
     const fields = [...node.members.filter(ts.isPropertyDeclaration), ...(constructorOf(node)?.parameters ?? [])];
     const own = new Set(namesIn(part.owner ? [part.node] : fields));
+    const replacementsIn = (subclass: ts.ClassDeclaration): ts.Node[] =>
+      part.owner
+        ? [...subclass.members, ...(constructorOf(subclass)?.parameters.filter((each) => each.modifiers) ?? [])]
+        : subclass.members.filter(ts.isAccessor);
     const overrides = (each: Part): boolean =>
-      !ts.isClassDeclaration(each.node) ||
-      namesIn(each.node.members.filter((member) => (part.owner ? member.name : ts.isAccessor(member)))).some((name) =>
-        own.has(name),
-      );
+      !ts.isClassDeclaration(each.node) || namesIn(replacementsIn(each.node)).some((name) => own.has(name));
     return [...this.descendantsOf(statementPart(part))].filter(overrides);
   }
 

@@ -5,7 +5,7 @@ import { ts } from "../../project/compiler.js";
 import type { Frame } from "../emit/frame.js";
 import { and, any, conditional, hasType, UNDEFINED } from "../emit/terms.js";
 import { addsListener, behaviourOf, isHarmless, libraryOf } from "../semantics/effects.js";
-import type { Origin } from "../semantics/origins.js";
+import { isMerging, type Origin } from "../semantics/origins.js";
 import { madeUp, NOTHING, objectOf, primitive, union, UNKNOWN, withAnyPrimitive } from "../semantics/outside.js";
 import { contains, core, isAccess, isFunction, textOf, unwrap } from "../syntax/nodes.js";
 import { behaviourAt, isDeclaredInert, mayHaveGroups } from "./call-sites.js";
@@ -81,6 +81,8 @@ export function callForeign(frame: Frame, call: Call, { origin, receiver, method
     for (const value of given.args) frame.convert(value, "anything", { looks });
     if (given.spread) frame.convert(given.spread, "anything", { looks: "deep" });
   }
+  if (origin?.kind === "package" && !origin.inProject && isMerging(core(call.node.expression)))
+    mergeIntoInstance(frame, call, given.args);
   const name = origin && behaviour.effect === "pure" ? origin.key : textOf(call.node.expression);
   const described = {
     ...describeForeign(name, origin, resultOf(frame, call), behaviour),
@@ -109,6 +111,13 @@ export function callForeign(frame: Frame, call: Call, { origin, receiver, method
   const result = invoke();
   if (origin && !given.spread) assumeFacts(frame, origin, { call, result, receiver, args: given.args });
   return origin?.key === "JSON.stringify" ? jsonText(frame, call, given.args[0] ?? UNDEFINED, result) : result;
+}
+
+/** Any call may change plain data. That outside code writes no checked object is not to be believed of `merge(this, options)`. */
+function mergeIntoInstance(frame: Frame, { args: [written] }: Call, [object, ...sources]: readonly Expression[]): void {
+  const declaration = written && frame.context.types.hint(written).getSymbol()?.valueDeclaration;
+  if (!object || !declaration || !ts.isClassLike(declaration)) return;
+  for (const source of sources) frame.if(frame.either(), () => frame.emit({ kind: "copy", object, source }));
 }
 
 /** `JSON.stringify` gives undefined for a value that JSON has no form for, although its declared type is string. */

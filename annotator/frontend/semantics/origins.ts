@@ -21,6 +21,7 @@ export interface Origin {
   readonly inProject?: boolean;
 }
 
+const MERGING = /^(merge(With)?|assign(In)?(With)?|extend(With)?)$/;
 const RUNTIME = "/dist/lib/";
 const OWN_RUNTIME = fileURLToPath(new URL("../../../lib/", import.meta.url)).replaceAll("\\", "/");
 
@@ -117,6 +118,13 @@ function nameOf(node: ts.Node): string {
 /** All the project's own unchecked files count as one library, since they can import each other. */
 function packageOf(path: string): string {
   return /.*\/node_modules\/(?:@types\/)?((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? "unchecked files";
+}
+
+/** Whether a package's function that is called so copies into its first argument, as lodash's `merge` does. */
+export function isMerging(callee: ts.Expression): boolean {
+  return MERGING.test(
+    (ts.isPropertyAccessExpression(callee) ? callee.name : ts.isIdentifier(callee) ? callee : undefined)?.text ?? "",
+  );
 }
 
 export const isBuiltIn = (origin: Origin | undefined): boolean =>

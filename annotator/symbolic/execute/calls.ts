@@ -63,7 +63,8 @@ export function callMethod(machine: Machine, name: string, foreign: Foreign, inv
     if (modelled) return modelled === "abort" ? abort(machine, part, foreign, own) : throwIfAborted(machine, part);
     if (property.kind === "volatile") return callForeign(machine, foreignOn(part.site, name, foreign), own);
     if (property.kind === "method" && !property.replaceable) return invoke(machine, property.procedure, own);
-    if (part.site.form === "unknown") return callForeign(machine, untraced(foreign), own);
+    if (part.site.form === "unknown")
+      return callForeign(machine, untraced(machine.flow.abstractHeap, foreign, part.value.valueSet), own);
     return callValue(machine, getNamed(machine, part, name, foreign.result), foreign, own);
   };
   const primitive = { ...self, valueSet: self.valueSet.filter(able) };
@@ -75,7 +76,13 @@ export function callMethod(machine: Machine, name: string, foreign: Foreign, inv
     const call = (): Value => {
       for (const part of kind === "untraced" ? own.filter(({ site }) => site.form !== "unknown") : [])
         machine.throwIf(and(part.test, hasKind(getNamed(machine, part, name, foreign.result), PRIMITIVE)));
-      return callForeign(machine, kind === "untraced" ? untraced(foreign) : foreign, { ...invocation, self: receiver });
+      const { abstractHeap } = machine.flow;
+      const callees = own.flatMap(({ sites }) => sites).map((site) => abstractHeap.member(site, name));
+      const source = ValueSet.union([receiver.valueSet, ...callees]);
+      return callForeign(machine, kind === "untraced" ? untraced(abstractHeap, foreign, source) : foreign, {
+        ...invocation,
+        self: receiver,
+      });
     };
     return own.length > 1
       ? [[or(...own.map(({ test }) => test)), call]]
@@ -118,7 +125,8 @@ export function callValue(machine: Machine, callee: Value, foreign: Foreign, inv
   const isForeign = isCalledAsForeign(machine.flow.abstractHeap, callee.valueSet);
   const run = (part: Part): Value | void => {
     const { site } = part;
-    if (isForeign(site)) return callForeign(machine, untraced(foreign), invocation);
+    if (isForeign(site))
+      return callForeign(machine, untraced(machine.flow.abstractHeap, foreign, callee.valueSet), invocation);
     if (site.form === "closure")
       return invoke(machine, site.procedure!, { ...invocation, captures: capturesOf(machine, part) });
     if (site.form === "bound")

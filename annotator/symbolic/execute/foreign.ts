@@ -38,7 +38,7 @@ function runForeign(machine: Machine, foreign: Foreign, { self, args: listed, sp
     );
     return UNDEFINED;
   }
-  const isInert = foreign.inert || machine.isInert;
+  const isInert = foreign.inert ?? machine.isInert;
   const refusals = isInert ? FALSE : refusalOf(machine, foreign, listed, spread);
   const given = isHarmless(foreign) ? [] : [{ ...self, valueSet: givenReceiver(self.valueSet) }, ...args];
   if (!isHarmless(foreign)) {
@@ -56,6 +56,7 @@ function runForeign(machine: Machine, foreign: Foreign, { self, args: listed, sp
     if (foreign.emits && machine.footprint(CAUGHT).flags.has("throws"))
       machine.throwIf(fresh("a listener throws", "Bool"));
   }
+  if (reenters && machine.isInert) machine.throwIf(fresh(`${foreign.name} throws`, "Bool"));
   // The code that it runs may throw, whatever the arguments are.
   mayFail(machine, reenters ? TRUE : refusals, `${foreign.name} throws`);
   if (
