@@ -87,7 +87,8 @@ export class Attempts<Report> {
   async best(): Promise<Outcome<Report>> {
     const isSmall = sizeWithMembers(this.seed.part) < WORTH_SLICING && this.project.index.size < SMALL;
     const plan = [
-      ...(isSmall ? [] : [() => this.trySlices(leavesOutMuch)]),
+      ...(isSmall || callsAssertions(this.project, this.seed) ? [() => this.tryWhole()] : []),
+      () => this.trySlices(leavesOutMuch),
       () => this.tryWhole(),
       () => this.tryParts(),
       () => this.trySlices(() => true),
@@ -142,14 +143,23 @@ export class Attempts<Report> {
     }
   }
 
+  /** Code of this size is past any budget unless it is sliced, and even finding its writers takes long. */
+  private get isTooLarge(): boolean {
+    const smallest = this.outcomes.find((each) => each.slice);
+    return this.lastWith("failed") !== undefined && smallest !== undefined && smallest.unit.size > TINY;
+  }
+
   private async tryWhole(): Promise<void> {
+    if (this.isTooLarge) return;
     this.core ??= unitOf(this.project, this.seed, CORE);
     const unit = smallWhole(this.project, this.seed, this.core);
-    if (unit) await this.tryOne({ unit, steps: this.lastWith("failed") ? STEPS.forAllUnits : STEPS.forWhole });
+    if (!unit || this.outcomes.some((each) => !each.slice && isSame(each.unit, unit))) return;
+    await this.tryOne({ unit, steps: this.lastWith("failed") ? STEPS.forAllUnits : STEPS.forWhole });
   }
 
   /** Ever larger parts of the project, for as long as they stay within their budgets. */
   private async tryParts(): Promise<void> {
+    if (this.isTooLarge) return;
     const { project, seed } = this;
     const core = (this.core ??= unitOf(project, seed, CORE));
     const hasAnswer = this.lastWith("failed") !== undefined;
@@ -175,6 +185,21 @@ export class Attempts<Report> {
 /** A slice that keeps most of a small unit is no quicker, and knows less. */
 function leavesOutMuch({ kept, statements, width }: SlicedUnit): boolean {
   return statements > 300 || kept < statements * (width === "lean" ? 0.5 : 0.75);
+}
+
+/** Whether a helper near the seed has an assertion or an `x!`, which a slice would leave unexamined. */
+function callsAssertions(project: ProjectGraph, { part }: Seed): boolean {
+  const { obligations } = project;
+  const reached = new Set(obligations.hasUnclaimedAssertions ? [part, ...part.members] : []);
+  let size = 0;
+  for (const each of reached) {
+    if ((size += each.size) > SMALL) return false;
+    if (obligations.seeds.has(statementPart(each))) {
+      if (statementPart(each) !== part) continue;
+    } else if (obligations.assertsIn(each)) return true;
+    for (const callee of project.calleesOf(each, [])) reached.add(callee);
+  }
+  return false;
 }
 
 /** The complete unit, if it is tiny, or if it is small and its helpers assert things that a proof should run through. */

@@ -63,8 +63,9 @@ export async function checkSeed(
     } catch (error) {
       if (!(error instanceof OverBudget)) throw error;
       const { limit, phase, costliest } = error as OverBudget<Location>;
-      if (limit === "steps") slot?.write({ overrun: { limit, phase, costliest }, spent: steps });
-      return { ...attempt, spent: steps, overrun: { limit, phase, costliest } };
+      const spent = Math.min(budget.spent, steps);
+      if (limit === "steps") slot?.write({ overrun: { limit, phase, costliest }, spent });
+      return { ...attempt, spent, overrun: { limit, phase, costliest } };
     }
   }
 

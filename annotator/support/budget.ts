@@ -18,18 +18,24 @@ export class OverBudget<Place = unknown> extends Error {
 
 export type Overrun<Place> = Pick<OverBudget<Place>, "limit" | "phase" | "costliest">;
 
+/** The proof of a long execution takes several times as long again, so past this much there is no hope of one. */
+const BEFORE_PROOF = { share: 0.3, atLeast: 280_000 };
+
 export class Budget<Place> {
   spent = 0;
+  private leftBeforeProof: number;
   private readonly costs = new Map<Phase, Map<Place, number>>();
 
   constructor(
     private steps: number,
     /** As `performance.now()` counts. */
     private deadline: number = Infinity,
-  ) {}
+  ) {
+    this.leftBeforeProof = Math.max(steps * BEFORE_PROOF.share, BEFORE_PROOF.atLeast);
+  }
 
   get isExhausted(): boolean {
-    return this.spent > this.steps;
+    return this.spent > this.steps || this.leftBeforeProof < 0;
   }
 
   /** Counts the steps, and leaves it to the next `spend` to stop. */
@@ -37,6 +43,7 @@ export class Budget<Place> {
     const places = obtain(this.costs, phase, () => new Map<Place, number>());
     places.set(place, (places.get(place) ?? 0) + steps);
     this.spent += steps;
+    if (phase !== "proving its obligations") this.leftBeforeProof -= steps;
   }
 
   /** @throws OverBudget */
@@ -62,7 +69,7 @@ export class Budget<Place> {
 
   /** For what is left to do once there is a verdict, which has limits of its own. */
   lift(): void {
-    this.steps = this.deadline = Infinity;
+    this.steps = this.leftBeforeProof = this.deadline = Infinity;
   }
 
   /** @throws OverBudget */
