@@ -1,9 +1,9 @@
 // Runs the rules for progress on a unit whose safety has been dealt with, and makes obligations of what they find.
+import { hasHang } from "../diagnosis/hangs.js";
 import type { ProofState } from "../diagnosis/proof-state.js";
 import { Printer } from "../diagnosis/show.js";
 import { ProgressGuesses } from "../inference/progress/index.js";
 import { isRarelyNeeded } from "../inference/progress/rarely-needed.js";
-import type { Context } from "../prover/context.js";
 import type { Assumption, Explanation } from "../report/report.js";
 import type { Obligation } from "../rules/obligation.js";
 import { Attempts } from "../rules/progress/attempts.js";
@@ -11,7 +11,6 @@ import { FAIRNESS } from "../rules/progress/fairness.js";
 import { type ProgressResult, proveProgress } from "../rules/progress/index.js";
 import { examined, label, placeOf } from "../rules/progress/obstacle.js";
 import { scenarioFor } from "../rules/scenario.js";
-import { findRuns } from "../runs/index.js";
 import { bool, TRUE } from "../smt/build.js";
 
 /** What a second try may take, with the guesses that are rarely needed. */
@@ -39,14 +38,6 @@ export async function progressOf({ context, prover, hypothesisIndex }: ProofStat
     for (const each of results) told.push({ ...each, obstacle: each.obstacle && (await examined(each.obstacle)) });
     return told;
   });
-}
-
-/** No further guess can prove a claim that a run breaks. */
-function hasHang({ system, execution }: Context, results: readonly ProgressResult[]): boolean {
-  const sought = results.flatMap(({ obstacle, target, procedure: entry }) =>
-    obstacle ? [{ rule: "progress", target, entry } as const] : [],
-  );
-  return findRuns(system.program, system.entries, sought, execution.budget.spent).runs.size > 0;
 }
 
 export function progressObligation({

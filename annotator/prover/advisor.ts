@@ -57,6 +57,15 @@ export interface Demand {
   readonly isOccupancy?: boolean;
 }
 
+/** Any one key of a Set or a Map of an object, and the locals of tasks that may be that key. */
+export interface Membership {
+  readonly key: Term;
+  /** About the layout's `start`, the object's variable and the key. */
+  readonly isMember: Term;
+  readonly isEmpty: Term;
+  readonly places: readonly Place[];
+}
+
 /** A rank for the tasks that each transition runs, about the layout's `start` and the variables of `tasksOf`. */
 export interface TaskRank {
   readonly of: (transition: Transition) => Rank;
@@ -73,6 +82,7 @@ export interface Advisor {
   whereabouts(place: Place, transition: Transition, from?: Place): readonly (readonly Term[])[];
   /** For the conditions that these transitions test. */
   demandsOf(owner: ClassDefinition, transitions: readonly Transition[]): readonly Demand[];
+  membershipsOf(owner: ClassDefinition): readonly Membership[];
   taskRanks(cycle: readonly Edge[], simplify: Simplify): readonly TaskRank[];
   /** Terms about the head of a loop, or the start of a recursive procedure, given the way round. */
   localRanks(transition: Transition, guard: Term): readonly Rank[];

@@ -9,7 +9,7 @@ import type { Context } from "../../prover/context.js";
 import { Fact, objectsOf } from "../../prover/fact.js";
 import type { HypothesisIndex } from "../../prover/hypothesis-index.js";
 import { everywhere } from "../../prover/lemmas.js";
-import { type Advisor, type Demand, isClass } from "../../prover/advisor.js";
+import { type Advisor, type Demand, isClass, type Membership } from "../../prover/advisor.js";
 import { equal, FALSE, implies, int, is, ite, not, TRUE, unwrap } from "../../smt/build.js";
 import { rewriter, subterms } from "../../smt/rewrite.js";
 import type { Term } from "../../smt/term.js";
@@ -25,6 +25,7 @@ import type { Candidate } from "../candidate.js";
 import { counterGuesses } from "../counters.js";
 import { eitherWay, isSmall } from "../terms.js";
 import { presentTense } from "../vocabulary.js";
+import { membershipsOf } from "./members.js";
 import { type FoundPlace, placesOf, Resolvers } from "./places.js";
 import { presenceGuesses } from "./presence.js";
 import { localRanks, taskRanks } from "./ranks.js";
@@ -39,6 +40,7 @@ export class ProgressGuesses implements Advisor {
   readonly localRanks = localRanks;
   private readonly execution: ExecutionContext;
   private readonly places = new Map<Site, readonly FoundPlace[]>();
+  private readonly memberships = new Map<ClassDefinition, readonly Membership[]>();
   private readonly guessed = new Set<Term>([TRUE]);
 
   constructor(
@@ -97,6 +99,12 @@ export class ProgressGuesses implements Advisor {
       ...amounts.map((amount, index) => ({ amount, text: `\`${this.show(counters[index]!)}\` is above 0` })),
       ...tests.map((test) => ({ amount: ite(test, int(1), int(0)), text: `\`${this.show(test)}\` is true` })),
     ];
+  }
+
+  membershipsOf(owner: ClassDefinition): readonly Membership[] {
+    return obtain(this.memberships, owner, () =>
+      membershipsOf(this.execution, this.resolvers(), owner, this.fieldsOf(owner)),
+    );
   }
 
   taskRanks: Advisor["taskRanks"] = (cycle, simplify) =>

@@ -1,9 +1,5 @@
-// Who is bound to settle a promise: while it is open, its resolvers are in one of a set R of places.
-//
-//   every segment:                    ¬open ∧ open'        ⇒  some place in R has them'
-//   every segment, each place p ∈ R:  open ∧ p has them    ⇒  ¬open' ∨ some place in R has them'
-//
-// Sound as an invariant. It remains to show that no place keeps them for ever, which is done in one of two ways.
+// Who is bound to settle a promise. While it is open, its resolvers are in one of a set R of places (trail.ts). It remains
+// to show that no place keeps them for ever, which is done in one of two ways.
 //
 // With finitely many calls (`whenQuiet`), a time comes after which no task of the kinds that end is runnable. A task that
 // has the resolvers would be runnable then, and so would a worker of an object that has them (demand.ts). A call that
@@ -21,11 +17,13 @@ import type { ImplicitTask, Transition } from "../../symbolic/transition.js";
 import { type Demand, isCall, isClass, isTask, type Place } from "../../prover/advisor.js";
 import { Demands } from "./demand.js";
 import { helpersOf } from "./helpful.js";
-import { type Handover, Keeping } from "./keeping.js";
-import { type Loss, lossBehind, plainestFirst, unserved, whereIs } from "./losses.js";
+import { Keeping } from "./keeping.js";
+import { type Loss, lossBehind, unserved, whereIs } from "./losses.js";
+import { emptiedWhenQuiet } from "./members.js";
 import { label, type Obstacle, stepText, taskText, unexamined } from "./obstacle.js";
 import { isLower, isNoHigher } from "./ranks.js";
-import type { Segment, SegmentGoal } from "./segments.js";
+import type { Segment } from "./segments.js";
+import { Trail } from "./trail.js";
 import type { Unit } from "./unit.js";
 import type { Worker } from "./workers.js";
 
@@ -45,6 +43,7 @@ export class Custody {
   private readonly losses = new Map<Place, Loss>();
   private readonly conditions = new Map<Place, Term>();
   private readonly keeping: Keeping;
+  private readonly trail: Trail;
 
   constructor(
     private readonly unit: Unit,
@@ -54,6 +53,7 @@ export class Custody {
     this.places = unit.advisor.placesOf(site);
     this.isOpen = unit.isOpen(site);
     this.keeping = new Keeping(unit, this.conditions);
+    this.trail = new Trail(unit, this.keeping, this.isOpen, this.births());
     for (const transition of unit.context.transitions)
       for (const cut of transition.cutPoints)
         for (const guess of unit.advisor.drainingGuesses(site, unit.promise, cut))
@@ -67,19 +67,19 @@ export class Custody {
 
   async whenQuiet(): Promise<Custodians | Obstacle> {
     // A time-out answers for the promise by itself, and is the quickest to prove.
-    const timers = await this.greatest([...this.conditions.keys()].filter(isInTimer), new Map());
-    if (timers.length > 0 && !(await this.lostAtBirth(timers))) return timers.map(describe);
+    const timers = await this.trail.greatest([...this.conditions.keys()].filter(isInTimer), new Map());
+    if (timers.length > 0 && !(await this.trail.lostAtBirth(timers))) return timers.map(describe);
     const demands = new Map<ClassDefinition, Demands>();
     const lines = new Map<Place, string>();
     for (let kept = [...this.conditions.keys()]; ;) {
-      kept = await this.greatest(kept, this.losses);
-      const birth = await this.lostAtBirth(kept);
+      kept = await this.trail.greatest(kept, this.losses);
+      const birth = await this.trail.lostAtBirth(kept);
       if (birth) return unexamined(() => lossBehind(this.unit, this.keeping, this.losses, birth));
       const place = kept.find((each) => isClass(each.keeper) && !lines.has(each));
       if (place === undefined) return unique(kept.map((each) => lines.get(each) ?? describe(each)));
       const owner = place.keeper as ClassDefinition;
       const own = obtain(demands, owner, () => new Demands(this.unit, owner, this.help.workersOf(owner)));
-      if (await own.needsWorker(and(this.isOpen, place.holds(this.unit.promise)), this.demandsFor(place))) {
+      if (await this.isServed(place, own)) {
         lines.set(
           place,
           describeWith(
@@ -98,7 +98,7 @@ export class Custody {
     const lines = new Map<Place, string>();
     const places = [...this.conditions.keys()].filter((place) => !isCall(place.keeper) && isAllowed(place));
     for (let known = -1; ;) {
-      const birth = await this.lostAtBirth([...lines.keys()]);
+      const birth = await this.trail.lostAtBirth([...lines.keys()]);
       if (!birth) return unique(lines.values());
       if (known === lines.size) return unexamined(() => lossBehind(this.unit, this.keeping, this.losses, birth));
       known = lines.size;
@@ -109,6 +109,14 @@ export class Custody {
         else this.losses.set(place, outcome);
       }
     }
+  }
+
+  /** That a place in an object can't have the resolvers once the unit has fallen quiet. */
+  private async isServed(place: Place, demands: Demands): Promise<boolean> {
+    const [has, guesses] = [and(this.isOpen, place.holds(this.unit.promise)), this.demandsFor(place)];
+    const runs = (kind: ImplicitTask): boolean => this.help.runsIf(kind) === TRUE;
+    const emptied = await emptiedWhenQuiet(this.unit, place.keeper as ClassDefinition, runs);
+    return demands.needsWorker(and(has, emptied), guesses);
   }
 
   private async isLeft(place: Place, lower: readonly Place[]): Promise<string | Loss> {
@@ -154,47 +162,6 @@ export class Custody {
     };
     const helpers = await helpersOf(unit, debt, this.help.workersOf(owner), this.demandsFor(place));
     return "reason" in helpers ? { stuck: helpers } : describeWith(place, helpers);
-  }
-
-  /** The greatest R among the places. */
-  private async greatest(places: readonly Place[], losses: Map<Place, Loss>): Promise<Place[]> {
-    const { unit, keeping } = this;
-    if (places.length > 0) unit.suggest(implies(this.isOpen, keeping.anyOf(places)));
-    const goals: (Handover & { place: Place })[] = [];
-    for (const place of places) {
-      for (const segment of unit.segments) {
-        const [had, has] = [keeping.before(place, segment), keeping.after(place, segment)];
-        const was = and(unit.in(segment.before, this.isOpen), had);
-        const stays = implies(unit.in(segment.end.heap, this.isOpen), has);
-        if (had === FALSE || had === has || (await unit.attempts.isPlain(segment.goal(was, stays)))) continue;
-        goals.push({ ...keeping.handover(segment, was, stays, places, place), place });
-      }
-    }
-    const failed = new Set<Place>();
-    for (const goal of plainestFirst(await unit.attempts.failing(goals))) {
-      const { place, general } = goal;
-      if (failed.has(place) || (await unit.attempts.provesInDepth(general))) continue;
-      failed.add(place);
-      losses.set(place, { goal });
-    }
-    return failed.size === 0
-      ? [...places]
-      : this.greatest(
-          places.filter((place) => !failed.has(place)),
-          losses,
-        );
-  }
-
-  private async lostAtBirth(places: readonly Place[]): Promise<SegmentGoal | undefined> {
-    const { unit } = this;
-    const goals = this.births().map((segment) => {
-      const { before, end } = segment;
-      const isBorn = and(not(unit.in(before, this.isOpen)), unit.in(end.heap, this.isOpen));
-      return this.keeping.handover(segment, isBorn, FALSE, places);
-    });
-    for (const goal of plainestFirst(await unit.attempts.failing(goals)))
-      if (!(await unit.attempts.provesInDepth(goal.general))) return goal;
-    return undefined;
   }
 
   /** The segments of the transitions that make a promise of the site, themselves or in a call that is not inlined. */
