@@ -10,6 +10,7 @@ import {
   contains,
   hasModifier,
   isAccess,
+  isAssignment,
   isFunction,
   isModuleScope,
   isOperation,
@@ -343,10 +344,22 @@ export class Boundary {
     );
     for (const { member, name } of this.membersOf(node).filter(({ member }) => isFunction(member))) {
       const uses = index.accessesOf(name).filter(({ receiver }) => aliasing.mayBe(receiver, instances));
-      const isReplaced = ({ node: use }: Access): boolean => ts.isMethodDeclaration(member) && useOf(use) === "write";
+      // For data that is put in a `{ [key: string]: any }`, the effect of the write will do.
+      const isBag = (holder: Holder): boolean => isTable(holder) && holder.type.getProperty(name) === undefined;
+      const isReplaced = ({ node: use, receiver }: Access): boolean =>
+        ts.isMethodDeclaration(member) &&
+        useOf(use) === "write" &&
+        (!aliasing.holdersOf(receiver).every(isBag) || this.isGivenFunction(use));
       found.push(...uses.filter((use) => this.isGuarded(member) || isReplaced(use)).map((use) => ({ at: use.node })));
     }
-    return [...found, ...this.indirections.openingsIn(node, instances).map((at) => ({ at }))];
+    const openings = this.indirections.openingsIn(node, instances).map((at) => ({ at }));
+    return [...found, ...openings, ...this.indirections.borrowingsFor(instances)];
+  }
+
+  private isGivenFunction(target: ts.Node): boolean {
+    const { parent } = wrapped(target);
+    if (!isAssignment(parent)) return true;
+    return this.index.checker.getTypeAtLocation(parent.right).getNonNullableType().getCallSignatures().length > 0;
   }
 
   /** Whether its callers must be looked at: it has a precondition, or it is a handler. */

@@ -1,7 +1,7 @@
 // The ways to reach a unit's state or code without the name by which the unit knows it.
 import { declaredName } from "../frontend/emit/context.js";
 import { isBuiltIn } from "../frontend/semantics/origins.js";
-import { contains, hasModifier, isAccess, isFunction, isStatic, wrapped } from "../frontend/syntax/nodes.js";
+import { contains, core, hasModifier, isAccess, isFunction, isStatic, wrapped } from "../frontend/syntax/nodes.js";
 import { ts } from "../project/compiler.js";
 import { obtain } from "../support/collections.js";
 import { Aliasing, type Holder } from "./aliasing.js";
@@ -63,7 +63,13 @@ export class Indirections {
   mixinsOf(instances: readonly Holder[]): ts.Node[] {
     const { aliasing, index } = this;
     return index.heritage.filter((base) => {
-      if (!ts.isHeritageClause(base.parent) || index.declarationsOf(base.expression).some(ts.isClassLike)) return false;
+      // As in `extends (EventEmitter as new () => TypedEmitter<Events>)`, a cast does not change which class it is.
+      const isKnown = (each: ts.Declaration): boolean => ts.isClassLike(each) || !index.origins.isInProject(each);
+      const isTheirs = (each: ts.Declaration): boolean =>
+        instances.some((one) => "declaration" in one && one.declaration === each);
+      if (!ts.isHeritageClause(base.parent)) return false;
+      const named = index.declarationsOf(core(base.expression));
+      if (named.some(isKnown)) return core(base.expression) !== base.expression && named.some(isTheirs);
       const signatures = index.checker
         .getApparentType(index.checker.getTypeAtLocation(base.expression))
         .getConstructSignatures();
@@ -86,27 +92,49 @@ export class Indirections {
 
   /** Where a class's own code can find any member, even a private one: `this[name]`, `{ ...this }`, `({ list } = other)`. */
   openingsIn(owner: ts.ClassLikeDeclaration, instances: readonly Holder[]): ts.Node[] {
-    const { aliasing, index } = this;
+    const { index } = this;
     const isTakenApart = (node: ts.Node): boolean => {
       const { parent } = wrapped(node);
       if (ts.isElementAccessExpression(parent)) return index.references.nameOfAccess(parent) === undefined;
       if (!ts.isCallExpression(parent)) return ts.isSpreadAssignment(parent);
       return useOf(node) === "mutate" || LISTS_VALUES.test(parent.expression.getText());
     };
-    const mayBeInstance = (node: ts.Node): boolean =>
-      aliasing.mayAlias(
-        instances,
-        aliasing.holdersOf(node).filter(({ form }) => form === "instance"),
-      );
+    const takesAny = ({ dotDotDotToken, propertyName }: ts.BindingElement): boolean =>
+      !!dotDotDotToken || (!!propertyName && index.references.memberName(propertyName) === undefined);
     const isOpening = (node: ts.Node): boolean => {
       // The properties of a pattern that is assigned to are not in the index.
       if (ts.isObjectLiteralExpression(node)) return isWriteTarget(wrapped(node));
+      if (ts.isObjectBindingPattern(node)) return node.elements.some(takesAny) && this.isAmong(node, instances);
       if (node.kind === ts.SyntaxKind.ThisKeyword) return isTakenApart(node);
-      return (ts.isIdentifier(node) || isAccess(node)) && isTakenApart(node) && mayBeInstance(node);
+      return (ts.isIdentifier(node) || isAccess(node)) && isTakenApart(node) && this.isAmong(node, instances);
     };
     const found: ts.Node[] = [];
     contains(owner, (node) => isOpening(node) && found.push(node) < 0);
     return found;
+  }
+
+  /** Where a method of another class is run on one of these, as in `Other.prototype.reset.call(pool)`. */
+  borrowingsFor(instances: readonly Holder[]): { at: ts.Node; helpers: Part[] }[] {
+    const { aliasing, index } = this;
+    const isOthers = (each: ts.Declaration): boolean =>
+      ts.isMethodDeclaration(each) &&
+      ts.isClassLike(each.parent) &&
+      index.origins.isInProject(each) &&
+      !aliasing.mayAlias(instances, aliasing.holdersOf(each.parent));
+    return ["call", "apply", "bind"]
+      .flatMap((name) => index.accessesOf(name))
+      .flatMap(({ node, receiver }) => {
+        const [self] = ts.isCallExpression(node.parent) && ts.isExpression(receiver) ? node.parent.arguments : [];
+        const methods = self ? index.declarationsOf(core(receiver as ts.Expression)).filter(isOthers) : [];
+        if (methods.length === 0 || !this.isAmong(self!, instances)) return [];
+        return [{ at: node, helpers: methods.map((each) => index.partOf(each)!) }];
+      });
+  }
+
+  /** Whether its type names their class, or one that is related to it. */
+  private isAmong(node: ts.Node, instances: readonly Holder[]): boolean {
+    const named = this.aliasing.holdersOf(node).filter(({ form }) => form === "instance");
+    return this.aliasing.mayAlias(instances, named);
   }
 
   /** The calls that may run a guarded function of this part as a value: `api.take(0)`, `alias(0)`, `server[command](0)`. */

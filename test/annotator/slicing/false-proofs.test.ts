@@ -36,6 +36,13 @@ const TRAPS = {
     run(k: "go") { const go = this[k]; go(this); }`),
   "a private list that a pattern takes out": empty(`go() { let xs; ({ xs } = this); xs.push(1); }`),
   "a private list under a computed key of another instance": empty(`go(other: A, k: "xs") { other[k].push(1); }`),
+  "a private list under a computed key in a pattern": empty(`go(k: "xs") { const { [k]: xs } = this; xs.push(1); }`),
+  "a method that is borrowed from another class": `${counter("")} class Other { n = 0; lower() { this.n--; } }
+    export function far(a: A) { Other.prototype.lower.call(a); }`,
+  "a subclass behind a cast": `${counter("")}
+    export class B extends (A as unknown as new () => { n: number }) { lower() { this.n--; } }`,
+  "a method that is overwritten through a table": `${counter("fix() { this.n = 0; } go() { this.n = -1; this.fix(); }")}
+    export function far(table: { [key: string]: any }) { table.fix = 1; }`,
   "an `x!` in a helper that it follows": `export function first(xs: number[]) { return xs.at(0)!; }
     ${counter(`private one() { return 1; } go() { this.n = this.one(); first([]); }`)}`,
   "a method that a parameter property overrides": `export class B { size() { return 1; } }
