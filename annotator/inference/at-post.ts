@@ -2,7 +2,7 @@
 import { BOOLEAN, type Site, type ValueSet } from "../flow/value-set.js";
 import { allEqual, and, apply, atMost, equal, int, is, not, unwrap, wrap } from "../smt/build.js";
 import type { Term } from "../smt/term.js";
-import { overlaps } from "../support/collections.js";
+import { overlaps, unique } from "../support/collections.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";
 import { tablesIn } from "../symbolic/heap/heap.js";
 import { MADE_IN, NONE } from "../symbolic/heap/layout.js";
@@ -39,10 +39,31 @@ export function guessesAtPost(
     ...names.filter(({ read }) => !aliases.has(read.term)).flatMap((name) => ofLocal(execution, vocabulary, name)),
     ...[...aliases].map(([alias, first]) => ({ claim: equal(alias, first) })),
     ...entries.flatMap((entry) => ofEntry(execution, vocabulary, entry)),
+    ...ofOneCall(execution, vocabulary),
     ...abortListeners(execution, vocabulary).map((claim) => ({ claim })),
     ...(registration ? [{ claim: atMost(start.heap.read(listeners, ...registration), int(1)) }] : []),
   ];
   return { candidates, aliases };
+}
+
+/**
+ * That the captured variables are those of one call. Then a task that shares one of them with another shares them all:
+ *
+ *   const stop = () => { stopped = true; clearTimeout(timer); };
+ */
+function ofOneCall({ layout, flow, implicit }: ExecutionContext, { names }: Vocabulary): CandidateClaim[] {
+  if (!implicit.some(({ trigger }) => trigger === "timer" || trigger === "listener")) return [];
+  const cells = names.flatMap(({ read, value }) => {
+    const [site, ...others] = read.valueSet.sites;
+    const isVariable = site?.form === "cell" && others.length === 0 && flow.abstractHeap.isMutable(site, "value");
+    return isVariable && isNew(value) ? [{ site, cell: identityOf(read) }] : [];
+  });
+  if (unique(cells.map(({ site }) => site)).length < 2) return [];
+  const call = apply(MADE_IN, cells[0]!.cell);
+  const isOfCall = cells.map(({ site, cell }) =>
+    and(equal(apply(MADE_IN, cell), call), equal(layout.start.heap.read(layout.latest(site), call), cell)),
+  );
+  return [{ claim: and(...isOfCall) }];
 }
 
 function ofLocal(execution: ExecutionContext, vocabulary: Vocabulary, name: Name): CandidateClaim[] {

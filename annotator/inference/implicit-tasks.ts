@@ -3,7 +3,7 @@
 import type { Context } from "../prover/context.js";
 import { tasksOf } from "../prover/fact.js";
 import { and, FALSE, implies, not, TRUE } from "../smt/build.js";
-import { rewriter, substitute } from "../smt/rewrite.js";
+import { rewriter, substitute, subterms } from "../smt/rewrite.js";
 import type { Term } from "../smt/term.js";
 import { obtain, overlaps, unique } from "../support/collections.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";
@@ -17,7 +17,7 @@ import type { Candidate, CandidateClaim } from "./candidate.js";
 import { joinedCollections } from "./joins.js";
 import { sharesAtPost, sharesUnderLatches } from "./shares.js";
 import { byListener } from "./signals.js";
-import { conjunctsOf, eitherWay, isOverwritten, isSmall } from "./terms.js";
+import { comparisons, conjunctsOf, eitherWay, isOverwritten, isSmall } from "./terms.js";
 import { type Entry, isAbout, type Posting, presentTense, Vocabulary } from "./vocabulary.js";
 
 const MAX_GUESSES = 160;
@@ -136,7 +136,15 @@ class TaskCandidates {
       this.sayable(transition, test),
       this.sayable(transition, guard).filter((part) => !isAssumed(part)),
     ];
-    if (parts.length > 0) this.add(this.premises, kind, premises);
+    if (parts.length > 0) {
+      this.add(this.premises, kind, premises);
+      this.add(
+        this.needed,
+        kind,
+        premises.flatMap((premise) => versionBounds(this.execution, premise)),
+        source,
+      );
+    }
     this.add(this.needed, kind, [...parts, ...parts.map((part) => implies(and(...premises), part))], source);
   }
 
@@ -261,10 +269,19 @@ class TaskCandidates {
     const isReceiver = ({ valueSet }: Table): boolean => [...valueSet!.sites].some((site) => site.class?.checked);
     const locals = new Set([...kind.slots.values()].filter((table) => !isReceiver(table)));
     const isAboutLocal = (test: Term): boolean => overlaps(tablesIn(test), locals);
+    // How a count of attempts stands to its limit says nothing of what others may have done.
+    const isTelling = (test: Term): boolean =>
+      [...tablesIn(test)].some((table) => isMutable(this.execution, table)) ||
+      [...subterms(test)].every(({ operator }) => operator !== "<" && operator !== "<=");
+    const isOfOneCall = (claim: Term): boolean =>
+      [...tablesIn(claim)].filter((table) => table.kind === "latest").length > 1;
     const known = [...(this.known.get(kind) ?? [])];
     const pairs = (own: readonly Term[], matters: (table: Table) => boolean): (readonly [Term, Source])[] => {
-      const consequences = known.filter(([claim]) => [...tablesIn(claim)].some(matters)).slice(0, MAX_CONSEQUENCES);
+      const consequences = known
+        .filter(([claim]) => [...tablesIn(claim)].some(matters) && !isOfOneCall(claim))
+        .slice(0, MAX_CONSEQUENCES);
       return own
+        .filter(isTelling)
         .slice(0, MAX_TESTS)
         .flatMap((test) => consequences.map(([claim, source]) => [implies(test, claim), source] as const));
     };
@@ -277,6 +294,16 @@ class TaskCandidates {
     ];
     return new Map(all.filter(([claim]) => isAbout(this.execution, kind, claim)));
   }
+}
+
+/** `version === this.version` shows that nothing has changed only if no version that a task holds is ahead of the field. */
+function versionBounds(execution: ExecutionContext, test: Term): Term[] {
+  const changes = (term: Term): boolean => [...tablesIn(term)].some((table) => isMutable(execution, table));
+  return (test.operator === "and" ? test.args : [test]).flatMap(({ operator, args: [left, right] }) => {
+    if (operator !== "=" || changes(left!) === changes(right!)) return [];
+    const [held, field] = changes(right!) ? [left!, right!] : [right!, left!];
+    return held.newest > 0 ? comparisons(held, field).slice(1, 2) : [];
+  });
 }
 
 function testsAmong(conditions: readonly Condition[]): Term[] {

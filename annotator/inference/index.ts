@@ -16,7 +16,7 @@ import { balancesOf, countingGuesses } from "./counting/index.js";
 import { implicitGuesses } from "./implicit-tasks.js";
 import { collectedCalls } from "./joins.js";
 import { listenerGuesses } from "./listeners.js";
-import { isAboutOneTurn, loopGuesses } from "./loops.js";
+import { constructorLoopGuesses, isAboutOneTurn, loopGuesses } from "./loops.js";
 import { markedTables, markGuesses } from "./marks.js";
 import { objectCollectionGuesses, objectGuesses } from "./objects.js";
 import { naturalGuesses } from "./progress/naturals.js";
@@ -75,6 +75,7 @@ export async function addGuesses(
   hypothesisIndex.startGuessing((transition, cut) =>
     unique([
       ...loopGuesses(transition, cut),
+      ...constructorLoopGuesses(execution, hypothesisIndex.facts, transition, cut),
       ...collectedCalls(execution, transition, cut),
       ...reentrantLoopGuesses(execution, hypothesisIndex.facts, transition, cut),
     ]).filter((term) => term !== TRUE && !isAboutOneTurn(cut, term)),

@@ -1,5 +1,6 @@
 // Guesses at a loop's invariants, besides the facts themselves: bounds on counters, what only grows or shrinks, and "every
 // element visited so far was treated so".
+import { Fact } from "../prover/fact.js";
 import { isAboutHead } from "../prover/lemmas.js";
 import {
   allEqual,
@@ -26,6 +27,7 @@ import {
 import { substitute, subterms } from "../smt/rewrite.js";
 import type { Term } from "../smt/term.js";
 import { overlaps, pairsOf, unique } from "../support/collections.js";
+import type { ExecutionContext } from "../symbolic/execute/machine.js";
 import { type Table, tablesIn } from "../symbolic/heap/heap.js";
 import type { LoopCutPoint, Transition, Write } from "../symbolic/transition.js";
 import { comparisons, conjunctsOf, eitherWay, isSmall, quantityOf } from "./terms.js";
@@ -261,5 +263,28 @@ export function isAboutOneTurn({ iteration }: LoopCutPoint, term: Term): boolean
     eitherWay(iteration!.contains([index]))
       .slice(1)
       .includes(term) || [...subterms(term)].some(isElement)
+  );
+}
+
+/** A loop in a constructor may keep the invariant, although nothing asks for that until the object is made. */
+export function constructorLoopGuesses(
+  { layout }: ExecutionContext,
+  facts: readonly Fact[],
+  { writes }: Transition,
+  cut: LoopCutPoint,
+): Term[] {
+  const unfinished = writes.filter(
+    ({ table, keys: [object], entry }) =>
+      table.kind === "live" && entry === FALSE && cut.epoch.heap.read(table, object!) === FALSE,
+  );
+  return unfinished.flatMap(({ table, keys: [object] }) =>
+    facts
+      .filter(
+        ({ lemma, subject, tables }) =>
+          !lemma && !subject.kind && tables.has(table) && overlaps(tables, new Set(cut.changed)),
+      )
+      .map(({ subject, claim }) =>
+        cut.epoch.heap.instead(layout.start, substitute(claim, new Map([[subject.variables[0]!, object!]]))),
+      ),
   );
 }

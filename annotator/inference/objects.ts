@@ -8,23 +8,24 @@ import { implies } from "../smt/build.js";
 import type { Term } from "../smt/term.js";
 import { groupBy, unique } from "../support/collections.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";
+import { tablesIn } from "../symbolic/heap/heap.js";
 import { hasLifetime, type Region, regionOf } from "../symbolic/heap/layout.js";
-import { partsOf } from "../symbolic/heap/regions.js";
+import { identityOf, partsOf } from "../symbolic/heap/regions.js";
 import type { Value } from "../symbolic/values/value.js";
-import { identityOf } from "../symbolic/heap/regions.js";
 import type { Candidate, CandidateClaim } from "./candidate.js";
 import { collectionGuesses } from "./collections.js";
 import { elementGuesses, ownershipOf, separationOf } from "./ownership.js";
 import { refinementsOf } from "./types.js";
 
-export function objectGuesses({ execution, handlers }: Context): Candidate[] {
+export function objectGuesses(context: Context): Candidate[] {
+  const { execution, handlers } = context;
   const { flow, layout } = execution;
   const regions = groupBy(flow.abstractHeap.sites.filter(hasLifetime), regionOf);
   const globals = [...flow.globals].flatMap(([global, valueSet]) =>
     refinementsOf({ term: layout.start.heap.read(layout.global(global)), valueSet }),
   );
   return [
-    ...[...regions].flatMap(([region, sites]) => fieldGuesses(execution, region, sites)),
+    ...[...regions].flatMap(([region, sites]) => fieldGuesses(context, region, sites)),
     ...handlers.flatMap((handler) => argumentGuesses(execution, handler)),
     ...globals.map((candidate) => ({ subject: WHOLE_PROGRAM, ...candidate })),
   ];
@@ -61,24 +62,35 @@ function fieldsOf(
   });
 }
 
-function fieldGuesses(execution: ExecutionContext, region: Region, sites: readonly Site[]): Candidate[] {
+function fieldGuesses(context: Context, region: Region, sites: readonly Site[]): Candidate[] {
+  const { execution } = context;
+  const tested = testedByConstructor(context, sites);
   const subject = objectsOf(execution, region);
   const self = subject.inputs[0]!;
   const fields = fieldsOf(execution, region, sites, subject.variables[0]!);
   const candidates = fields.flatMap((field) => [
     ...refinementsOf(field, () => sites[0]!.type?.member(field.name)),
-    ...(sites[0]!.class ? optionGuesses(execution, field) : []),
+    ...optionGuesses(execution, field, tested),
     ...ownershipOf(execution, field, self),
     ...elementGuesses(execution, field, self),
   ]);
   return [...candidates, ...separationOf(execution, fields)].map((candidate) => ({ subject, ...candidate }));
 }
 
+/** The names of the properties that are tested where such an object is made. */
+function testedByConstructor({ transitions }: Context, sites: readonly Site[]): Set<string> {
+  const makers = transitions.filter(({ procedures }) =>
+    sites.some((site) => site.class && procedures.has(site.class.initialiser)),
+  );
+  const tests = makers.flatMap(({ conditions }) => conditions);
+  return new Set(tests.flatMap(({ term }) => [...tablesIn(term)].map(({ name }) => name)));
+}
+
 /** A constructor often tests `options.limit` and keeps `options`, so the test is true only of the records that are kept. */
-function optionGuesses(execution: ExecutionContext, field: Value): CandidateClaim[] {
+function optionGuesses(execution: ExecutionContext, field: Value, tested: ReadonlySet<string>): CandidateClaim[] {
   return partsOf(field, (site) => (site.form === "record" ? site : undefined)).flatMap(({ site, test }) =>
     fieldsOf(execution, site, [site], identityOf(field))
-      .flatMap((option) => refinementsOf(option))
+      .flatMap((option) => (tested.has(option.name) ? refinementsOf(option) : []))
       .map(({ claim }) => ({ claim: implies(test, claim) })),
   );
 }

@@ -63,8 +63,13 @@ export function takesToken(machine: Machine, successor: Procedure): boolean {
   if (task && isImplicit(task) && task.trigger === "timer" && written.size > 0) return true;
   if (hasOneSuccessor(machine.execution, machine.transition.entry)) return true;
   const inherited = task && isImplicit(task) ? task.chain.flatMap(({ procedure }) => namesWrittenIn(procedure)) : [];
+  // The variables of a plain function live on only in what it starts, as in a poll that sets its own next timer.
+  const isVariable = (table: Table): boolean => {
+    const region = machine.layout.homes.get(table)?.region;
+    return !machine.transition.entry.procedure.async && !!region && "form" in region && region.form === "cell";
+  };
   const own = machine.transition.writes.filter(
-    ({ table, bornAfter }) => table.role === "data" && bornAfter === undefined,
+    ({ table, bornAfter }) => table.role === "data" && (bornAfter === undefined || isVariable(table)),
   );
   return overlaps([...inherited, ...own.map(({ table }) => table.name)], written);
 }

@@ -269,7 +269,7 @@ export class Layout {
     }));
   }
 
-  /** For each token, the last timer or listener of one kind that it has started, or the last once flag of one site that it has made. */
+  /** For each token, the last timer or listener of one kind that it has started, or the last captured variable of one site that it has made. */
   latest(kind: object): Table {
     const axiom: Table["axiom"] = (entry, [token], heap) =>
       or(equal(entry, NONE), and(...[token!, entry].map((each) => less(each, heap.read(this.clock)))));

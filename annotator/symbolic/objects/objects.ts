@@ -289,7 +289,7 @@ export function newRecord(machine: Machine, statement: StatementOf<"allocate">):
   const record = machine.allocate(site, statement.form === "cell" ? statement.target.name : "object");
   initialise(machine, site, record, fields);
   if (hasLifetime(site) && !machine.isPredicate) machine.write(machine.layout.live(site), [identityOf(record)], TRUE);
-  if (isOnceFlag(machine, site) && !machine.isPredicate)
+  if (site.form === "cell" && machine.flow.abstractHeap.isMutable(site, "value") && !machine.isPredicate)
     machine.write(machine.layout.latest(site), [machine.read(machine.layout.token)], identityOf(record));
   return record;
 }
