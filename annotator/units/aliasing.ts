@@ -154,6 +154,9 @@ export class Aliasing {
   private lineageOf(declaration: ts.ClassLikeDeclaration, seen: ts.Node[] = []): ts.Node[] {
     if (seen.includes(declaration)) return seen;
     seen.push(declaration);
+    // A cast can hide the base from the compiler.
+    const written = this.index.references.checkedBaseOf(declaration);
+    if (written) this.lineageOf(written, seen);
     // A class can also stand in for one that it only `implements`.
     const bases = (declaration.heritageClauses ?? []).flatMap(({ types }) => types);
     for (const holder of bases.flatMap((base) => this.ofType(this.checker.getTypeAtLocation(base))))

@@ -65,11 +65,7 @@ export class Indirections {
     return index.heritage.filter((base) => {
       // As in `extends (EventEmitter as new () => TypedEmitter<Events>)`, a cast does not change which class it is.
       const isKnown = (each: ts.Declaration): boolean => ts.isClassLike(each) || !index.origins.isInProject(each);
-      const isTheirs = (each: ts.Declaration): boolean =>
-        instances.some((one) => "declaration" in one && one.declaration === each);
-      if (!ts.isHeritageClause(base.parent)) return false;
-      const named = index.declarationsOf(core(base.expression));
-      if (named.some(isKnown)) return core(base.expression) !== base.expression && named.some(isTheirs);
+      if (!ts.isHeritageClause(base.parent) || index.declarationsOf(core(base.expression)).some(isKnown)) return false;
       const signatures = index.checker
         .getApparentType(index.checker.getTypeAtLocation(base.expression))
         .getConstructSignatures();
