@@ -5,7 +5,7 @@
 //
 // So what is guessed of the waiting call, and each sum that counts it, may hold there as if it were waiting already.
 import { Fact } from "../prover/fact.js";
-import { equal, fresh, int, not, plus } from "../smt/build.js";
+import { int, not, plus } from "../smt/build.js";
 import { substitute } from "../smt/rewrite.js";
 import type { Term } from "../smt/term.js";
 import type { ExecutionContext } from "../symbolic/execute/machine.js";

@@ -1,3 +1,4 @@
+import { ALL_CASES } from "../../support/slow.js";
 import { rejectsEach } from "./support.js";
 
 /** A batch whose calls must all be over before it clears its flag. */
@@ -27,7 +28,5 @@ const traps = {
   ),
 };
 
-rejectsEach(
-  "joins",
-  Object.fromEntries(Object.entries(traps).map(([title, program]) => [title, { rule: "assert", program }])),
-);
+const kept = Object.entries(traps).slice(0, ALL_CASES ? undefined : 1);
+rejectsEach("joins", Object.fromEntries(kept.map(([title, program]) => [title, { rule: "assert", program }])));
