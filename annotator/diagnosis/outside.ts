@@ -8,7 +8,10 @@ import type { ProofState } from "./proof-state.js";
 
 /** Names the call that the failure turns on, and the way to declare it harmless. */
 export function remedyFor({ context }: ProofState, { transition, point, claim }: Obligation): string | undefined {
-  const { outsideCalls, checkpoints } = transition;
+  const { checkpoints } = transition;
+  // What a slice leaves out is the user's own code, and has no name or type to declare harmless.
+  const { isSlice } = context.execution.flow.abstractHeap;
+  const outsideCalls = new Map([...transition.outsideCalls].filter(([, { inProject }]) => !(isSlice && inProject)));
   const direct = point?.at && outsideCalls.get(point.at);
   if (direct && point.kind === "throw") return mayThrow(direct);
   if (direct && point.kind === "reentry") return mayCallBack(direct);

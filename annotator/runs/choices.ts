@@ -97,7 +97,7 @@ export class ReplayedChoices extends Choices {
 /** What one random execution is like. Varying it between executions is swarm testing (Groce and others, 2012). */
 export interface Temperament {
   readonly length: number;
-  /** How many tasks may run after that, with no further call. A hang shows only once none is left. */
+  /** How many tasks may run after that, with no further call. Many failures show only then, and every hang. */
   readonly tail: number;
   readonly oddities: ReadonlySet<Oddity>;
   /** How often a decision within a step takes the first option without a draw. */
@@ -131,7 +131,7 @@ export class RandomChoices extends ReplayedChoices {
 
   protected override decide<T extends Option>(question: string, options: readonly T[]): T {
     if (!this.isFree) return super.decide(question, options);
-    return this.random() < this.temperament.plainness ? options[0]! : this.draw(options);
+    return options[0]!.weight > 0 && this.random() < this.temperament.plainness ? options[0]! : this.draw(options);
   }
 
   private draw<T extends Option>(options: readonly T[]): T {

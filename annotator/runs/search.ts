@@ -34,6 +34,7 @@ export interface Findings {
 const OVERHEAD = 10;
 const MAX_LENGTH = 20;
 const MAX_TAIL = 12;
+const SHORT_TAIL = 3;
 /** Once all that is sought has a run, so many more statements go into shorter ones, and more still into plainer ones. */
 const AFTERWARDS = 15_000;
 /** What is found at the last moment is shrunk all the same. */
@@ -151,7 +152,7 @@ class Search implements Findings {
     const { random, executions, leads } = this;
     const oddities = new Set(ODDITIES.filter(() => executions > 20 && random() < 0.3));
     const plainness = random() * 0.6;
-    const tail = this.atRest ? MAX_TAIL : 0;
+    const tail = this.atRest ? MAX_TAIL : SHORT_TAIL;
     if (leads.length === 0 || random() < 0.3) {
       const length = 3 + Math.floor(random() * Math.min(MAX_LENGTH - 2, 3 + executions / 10));
       return new RandomChoices(random, { length, tail, oddities, plainness });

@@ -20,7 +20,7 @@ export interface AnswerObserver {
 
 const RETURN: Option = { key: "return", weight: 6 };
 const THROW: Option = { key: "throw", weight: 1.5, oddity: "throw" };
-const REENTER: Option = { key: "reenter", weight: 3, oddity: "reentry" };
+const REENTER: Option = { key: "reenter", weight: 8, oddity: "reentry" };
 const LOOK: Option = { key: "look", weight: 20, oddity: "reentry" };
 const MAX_NESTING = 2;
 const MAX_REENTRIES = 2;

@@ -90,7 +90,7 @@ describe("a diagnostic", () => {
   const EXITS = {
     "await sleep(1);": ["other tasks run from here", "before the await on line 6"],
     'if (fails) throw new Error("no");': ["thrown here", "before line 6 throws"],
-    "notify();": ["other entry points may run in this call", "before the call on line 6"],
+    "try { notify(); } catch {}": ["other entry points may run in this call", "before the call on line 6"],
   };
   for (const [exit, [label, deadline]] of Object.entries(EXITS)) {
     it(`names the early way out in \`${exit}\``, async () => {
