@@ -1,9 +1,9 @@
-// Guesses about every object, every handler's arguments and every global. They go no further than types, ownership and what collections share:
-// the annotations say what a class or a handler needs, so that a reader can see it.
+// Guesses about every object, every handler's arguments and every global. They go no further than types, ownership and
+// what collections share: the annotations say what a class or a handler needs, so that a reader can see it.
 import type { Site } from "../flow/value-set.js";
 import type { Procedure } from "../ir/program.js";
 import type { Context } from "../prover/context.js";
-import { objectsOf, tasksOf, WHOLE_PROGRAM } from "../prover/fact.js";
+import { holdersOf, objectsOf, tasksOf, WHOLE_PROGRAM } from "../prover/fact.js";
 import { implies } from "../smt/build.js";
 import type { Term } from "../smt/term.js";
 import { groupBy, unique } from "../support/collections.js";
@@ -15,7 +15,7 @@ import type { Value } from "../symbolic/values/value.js";
 import type { Candidate, CandidateClaim } from "./candidate.js";
 import { collectionGuesses } from "./collections.js";
 import { elementGuesses, ownershipOf, separationOf } from "./ownership.js";
-import { refinementsOf } from "./types.js";
+import { limitGuesses, refinementsOf } from "./types.js";
 
 export function objectGuesses(context: Context): Candidate[] {
   const { execution, handlers } = context;
@@ -69,12 +69,24 @@ function fieldGuesses(context: Context, region: Region, sites: readonly Site[]):
   const self = subject.inputs[0]!;
   const fields = fieldsOf(execution, region, sites, subject.variables[0]!);
   const candidates = fields.flatMap((field) => [
-    ...refinementsOf(field, () => sites[0]!.type?.member(field.name)),
     ...optionGuesses(execution, field, tested),
     ...ownershipOf(execution, field, self),
     ...elementGuesses(execution, field, self),
   ]);
-  return [...candidates, ...separationOf(execution, fields)].map((candidate) => ({ subject, ...candidate }));
+  return [
+    ...fields.flatMap(({ name }) => fieldTypeGuesses(execution, region, name, sites[0]!)),
+    ...[...candidates, ...separationOf(execution, fields)].map((candidate) => ({ subject, ...candidate })),
+  ];
+}
+
+function fieldTypeGuesses(execution: ExecutionContext, region: Region, name: string, { type }: Site): Candidate[] {
+  const table = execution.layout.field(region, name);
+  const subject = holdersOf(execution, table);
+  const field = { term: execution.layout.start.heap.read(table, subject.variables[0]!), valueSet: table.valueSet! };
+  return [
+    ...refinementsOf(field, () => type?.member(name)),
+    ...(execution.specified.has(table) ? limitGuesses(field) : []),
+  ].map((candidate) => ({ subject, ...candidate }));
 }
 
 /** The names of the properties that are tested where such an object is made. */

@@ -49,6 +49,7 @@ export class Choice {
   }
 
   choose(): void {
+    this.keepConditionsWhole();
     this.keepOwnCalls();
     this.keepConstructionPrivate();
     this.keepTests();
@@ -56,6 +57,22 @@ export class Choice {
     for (const { body } of [...this.kept.procedures].filter((each) => this.scope.has(each)))
       this.keepHarmlessRuns(body);
     this.keepTests();
+  }
+
+  /** `assume(() => Number.isInteger(limit) && limit >= 0)` is lowered to a branch, which the condition is no use without. */
+  private keepConditionsWhole(): void {
+    const { code, kept } = this;
+    const conditions = [...kept.statements].flatMap((each) =>
+      each.kind === "assume" || each.kind === "check" ? [each] : [],
+    );
+    const definitions = new Set(
+      [...variablesOf(conditions.flatMap(operandsOf))].flatMap((each) => code.definitionsOf(each)),
+    );
+    for (const branch of code.statements) {
+      const inside = branch.kind === "if" ? statementsOf([branch]) : [];
+      const isPure = inside.every(({ kind }) => kind === "if" || kind === "assign" || kind === "convert");
+      if (isPure && inside.some((each) => definitions.has(each))) inside.forEach((each) => kept.add(each));
+    }
   }
 
   /** A call of a public method is left out, unless the caller does something of its own that may count on it. */

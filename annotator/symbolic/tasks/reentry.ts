@@ -4,7 +4,7 @@ import type { Variable } from "../../ir/expression.js";
 import { liveBefore } from "../../ir/liveness.js";
 import type { Statement } from "../../ir/statement.js";
 import { lineage } from "../../ir/walk.js";
-import { atMost, equal, FALSE, int, ite, plus, TRUE } from "../../smt/build.js";
+import { and, atMost, equal, FALSE, forall, fresh, implies, int, ite, or, plus, TRUE, wrap } from "../../smt/build.js";
 import type { Term } from "../../smt/term.js";
 import { groupBy } from "../../support/collections.js";
 import type { Frame } from "../execute/context.js";
@@ -39,6 +39,7 @@ export function letOthersRun(machine: Machine, changes: ReadonlyMap<Table, Rows>
   const before = machine.state.heap;
   machine.forget(changes);
   keepUnpublished(machine, before, changes);
+  assumeNoTaskHoldsUnpublished(machine);
   if (waiting) keepTokens(machine, before);
   const { state } = machine;
   const marker = machine.mark();
@@ -68,6 +69,20 @@ function keepUnpublished(
       state.heap = after.update(table, [identity], (rest) =>
         ite(isPublished, after.read(table, identity, ...rest), before.read(table, identity, ...rest)),
       );
+    }
+  }
+}
+
+/** Posting a task publishes what it captures. */
+function assumeNoTaskHoldsUnpublished(machine: Machine): void {
+  for (const { definition, identity } of machine.constructing) {
+    const isPublished = machine.read(machine.layout.live(definition), identity);
+    const mayHold = ({ valueSet }: Table): boolean => [...valueSet!.sites].some((site) => site.class === definition);
+    for (const { pending, slots } of isPublished === TRUE ? [] : machine.execution.implicit) {
+      const task = fresh("the task", "Int");
+      const held = [...slots.values()].filter(mayHold).map((slot) => machine.read(slot, task));
+      const holdsIt = or(...held.map((value) => equal(value, wrap("object", identity))));
+      machine.assume(forall([task], implies(and(machine.read(pending, task), holdsIt), isPublished)));
     }
   }
 }
