@@ -8,7 +8,7 @@ import type { ExecutionContext, Machine } from "../execute/machine.js";
 import { collectionParts, itemOf, lengthOf, within } from "../objects/collections.js";
 import type { ImplicitTask } from "../transition.js";
 import type { Value } from "../values/value.js";
-import { promiseSlot } from "./implicit.js";
+import { OWN_PROMISE } from "./implicit.js";
 import { hasSettled, isTracked } from "./promises.js";
 
 export function assumeAllSettled(machine: Machine, promises: Value): void {
@@ -37,8 +37,10 @@ export function joinedBy(execution: ExecutionContext, kind: ImplicitTask): Set<S
   return new Set(arraysJoinedBy(execution, kind).flatMap((site) => promisesIn(execution, site)));
 }
 
-/** The places at which the calls can be suspended that a task of the kind waits for in a join. */
+/** The places at which the calls can wait, for a promise or for a callback, that a task of the kind waits for in a join. */
 export function joinedCalls(execution: ExecutionContext, kind: ImplicitTask): ImplicitTask[] {
   const joined = joinedBy(execution, kind);
-  return execution.implicit.filter((each) => overlaps(promiseSlot(execution, each)?.valueSet!.sites ?? [], joined));
+  return execution.implicit.filter(({ slots }) =>
+    [...slots].some(([{ name }, { valueSet }]) => name === OWN_PROMISE.name && overlaps(valueSet!.sites, joined)),
+  );
 }
