@@ -45,16 +45,16 @@ export async function checkSeed(
     try {
       budget.spend("following its objects", placeOfSeed(seed));
       const program = slice?.program ?? translate(sources, unit.selection);
-      const run = (): Promise<Verification> =>
-        verify(program, unit.isComplete && !slice, solver, budget, options.onProgress);
-      const verification = await (slice ? slice.whileApplied(run) : run());
+      const inSlice = <T>(work: () => Promise<T>): Promise<T> => (slice ? slice.whileApplied(work) : work());
+      const isComplete = unit.isComplete && !slice;
+      const verification = await inSlice(() => verify(program, isComplete, solver, budget, options.onProgress));
       const [{ spent }, { verdict }] = [budget, verification];
       if (verdict !== "proved") slot?.write({ verdict, spent });
       // Explaining a failure takes further queries, so it is put off until no other attempt has done better.
       const report = once(async (): Promise<UnitReport> => {
         budget.lift();
         const own = await reportOf(verification, options.brief ?? false);
-        const warnings = verification.ok ? await unreachableIn(verification, seed.part.node) : [];
+        const warnings = verification.ok ? await inSlice(() => unreachableIn(verification, seed.part.node)) : [];
         const notes = [...compilerNotes(sources, loweredCode(unit)), ...(own.notes ?? []), ...warnings];
         slot?.write({ report: { ...own, notes }, verdict, spent });
         return { ...own, notes };

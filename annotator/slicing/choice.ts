@@ -2,7 +2,7 @@
 import type { Expression, Variable } from "../ir/expression.js";
 import type { Block, Procedure, Statement, StatementOf } from "../ir/program.js";
 import { blocksOf, operandsOf, statementsOf, variablesOf } from "../ir/walk.js";
-import { type Code, isWrite, type Place, receiverOf, valuesOf } from "./code.js";
+import { type Code, isWrite, type Place, receiverOf } from "./code.js";
 import { DataFlow, looksHarmless } from "./data-flow.js";
 import { type Gaps, isAwait } from "./gaps.js";
 import type { Kept } from "./kept.js";

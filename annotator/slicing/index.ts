@@ -45,13 +45,14 @@ export function sliceOf(program: Program, width: Width): Slice | undefined {
   const kept = new Kept(code);
   const gaps = new Gaps(code, kept);
   new Choice(code, kept, gaps, width).choose();
+  let changes: Change[] | undefined;
   return {
     names: new Set([...kept.tracked].map((place) => (typeof place === "string" ? place : place.name))),
     statements: code.statements.length,
     kept: kept.statements.size,
     program,
     whileApplied: async (work) => {
-      const changes = changesFor(code, kept, gaps);
+      changes ??= changesFor(code, kept, gaps);
       const originals = changes.map(([target, properties]): Change => [
         target,
         Object.fromEntries(Object.keys(properties).map((key) => [key, Reflect.get(target, key)])),

@@ -313,7 +313,7 @@ export class Boundary {
     return [...members, ...members.filter(ts.isConstructorDeclaration).flatMap((each) => each.parameters)].flatMap(
       (member) => {
         const isNamed = member.name && ts.isPropertyName(member.name) && !isStatic(member);
-        const name = isNamed ? this.index.references.memberName(member.name as ts.PropertyName) : undefined;
+        const name = isNamed ? this.index.references.memberName(member.name) : undefined;
         return name === undefined ? [] : [{ member, name }];
       },
     );
