@@ -122,9 +122,9 @@ export const HOOK = {
 } as const;
 
 export function isThenable(abstractHeap: AbstractHeap, site: Site): boolean {
-  return (
-    !site.outside && (propertyOf(abstractHeap, site, "then").kind === "method" || abstractHeap.isStored(site, "then"))
-  );
+  if (site.outside) return false;
+  const { kind } = propertyOf(abstractHeap, site, "then");
+  return kind === "method" || kind === "accessor" || abstractHeap.isStored(site, "then");
 }
 
 /** The pseudo-member for what an array literal starts with at one index. */

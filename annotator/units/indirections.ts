@@ -97,10 +97,16 @@ export class Indirections {
     };
     const takesAny = ({ dotDotDotToken, propertyName }: ts.BindingElement): boolean =>
       !!dotDotDotToken || (!!propertyName && index.references.memberName(propertyName) === undefined);
+    // After `const { go } = this`, it can be called with no receiver.
+    const takesMethod = ({ name, propertyName }: ts.BindingElement): boolean =>
+      owner.members.some(
+        (each) => ts.isMethodDeclaration(each) && each.name.getText() === (propertyName ?? name).getText(),
+      );
     const isOpening = (node: ts.Node): boolean => {
       // The properties of a pattern that is assigned to are not in the index.
       if (ts.isObjectLiteralExpression(node)) return isWriteTarget(wrapped(node));
-      if (ts.isObjectBindingPattern(node)) return node.elements.some(takesAny) && this.isAmong(node, instances);
+      if (ts.isObjectBindingPattern(node))
+        return node.elements.some((each) => takesAny(each) || takesMethod(each)) && this.isAmong(node, instances);
       if (node.kind === ts.SyntaxKind.ThisKeyword) return isTakenApart(node);
       return (ts.isIdentifier(node) || isAccess(node)) && isTakenApart(node) && this.isAmong(node, instances);
     };
@@ -116,7 +122,7 @@ export class Indirections {
       ts.isMethodDeclaration(each) &&
       ts.isClassLike(each.parent) &&
       index.origins.isInProject(each) &&
-      !aliasing.mayAlias(instances, aliasing.holdersOf(each.parent));
+      (isStatic(each) || !aliasing.mayAlias(instances, aliasing.holdersOf(each.parent)));
     return ["call", "apply", "bind"]
       .flatMap((name) => index.accessesOf(name))
       .flatMap(({ node, receiver }) => {

@@ -342,9 +342,17 @@ export class References {
     const owner = thisOwner(node);
     if (!ts.isClassStaticBlockDeclaration(owner) && !(ts.isClassElement(owner) && isStatic(owner))) return undefined;
     if (!isModuleClass(owner.parent)) return undefined;
-    if (node.kind === ts.SyntaxKind.ThisKeyword) return { kind: "class", node: owner.parent };
+    if (node.kind === ts.SyntaxKind.ThisKeyword)
+      return this.declaresOtherThis(owner) ? undefined : { kind: "class", node: owner.parent };
     const base = this.baseOf(owner.parent);
     return base && this.of(base);
+  }
+
+  /** As in `static reset(this: Counter)`, which is meant to be run on something other than its class. */
+  private declaresOtherThis(member: ts.Node): boolean {
+    const [first] = ts.isMethodDeclaration(member) ? member.parameters : [];
+    if (first?.name.getText() !== "this") return false;
+    return this.checker.getApparentType(this.checker.getTypeAtLocation(first)).getConstructSignatures().length === 0;
   }
 
   private ofAccess(node: AccessNode): Reference | undefined {

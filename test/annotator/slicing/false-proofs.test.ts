@@ -39,6 +39,12 @@ const TRAPS = {
   "a private list under a computed key in a pattern": empty(`go(k: "xs") { const { [k]: xs } = this; xs.push(1); }`),
   "a method that is borrowed from another class": `${counter("")} class Other { n = 0; lower() { this.n--; } }
     export function far(a: A) { Other.prototype.lower.call(a); }`,
+  "a static method that is run on an instance": `${counter("")} class Other { static lower(this: { n: number }) { this.n--; } }
+    export function far(a: A) { Other.lower.call(a); }`,
+  "a method that a pattern takes off its object": counter(`m = 0; go(a: A) { a.n = -1; this.m = 1; a.n = 0; }
+    run() { const { go } = this; go(this); }`),
+  "a getter that makes an object a thenable": `class Later { get then() { return (give: (n: number) => void) => give(1); } }
+    export async function f() { const later = new Later(); const value: unknown = await later; assert(value === later); }`,
   "a subclass behind a cast": `${counter("")}
     export class B extends (A as unknown as new () => { n: number }) { lower() { this.n--; } }`,
   "a method that is overwritten through a table": `${counter("fix() { this.n = 0; } go() { this.n = -1; this.fix(); }")}

@@ -18,13 +18,15 @@ const quantified = (n) => `(declare-datatypes ((V 0)) (((none) (some (it Int))))
   (assert (forall ((x V)) (=> (pending x) (= x (some ${n})))))
   (assert (pending v)) ${n % 2 ? `(assert (distinct (it v) ${n}))` : ""}`;
 
+const withoutWork = (answer) => Object.fromEntries(Object.entries(answer).filter(([key]) => key !== "work"));
+
 describe("the Z3 solver", () => {
   it("answers hundreds of queries at once, each rightly", async () => {
     const solver = newSolver();
     const numbers = [...Array(300).keys()];
     const answers = await Promise.all(numbers.map((n) => solver.solve({ text: quantified(n), values: ["v"] })));
     const right = (n) => (n % 2 ? { verdict: "unsat" } : { verdict: "sat", values: [["some", String(n)]] });
-    expect(answers).to.deep.equal(numbers.map(right));
+    expect(answers.map(withoutWork)).to.deep.equal(numbers.map(right));
   });
 
   it("gives a query the same model whatever was asked before", async () => {
@@ -52,7 +54,8 @@ describe("the Z3 solver", () => {
   it("stops at the resource limit, and may store that", async () => {
     const solver = newSolver();
     const answer = await solver.solve({ text: pigeons(14), effort: 0.01 });
-    expect(answer).to.deep.equal({ verdict: "unknown", reason: "the solver reached its resource limit" });
+    expect(answer).to.include({ verdict: "unknown", reason: "the solver reached its resource limit" });
+    expect(answer.work).to.be.above(1000);
     expect(solver.repeatable).to.equal(true);
   });
 
@@ -63,7 +66,7 @@ describe("the Z3 solver", () => {
     const slow = solver.solve({ text: pigeons(20) });
     const next = new Z3Solver(pool).solve({ text: "(assert false)" });
     expect(await slow).to.deep.equal({ verdict: "unknown", reason: "the solver ran out of time after 0.2 s" });
-    expect(await next).to.deep.equal({ verdict: "unsat" });
+    expect((await next).verdict).to.equal("unsat");
     expect([store.size, solver.repeatable]).to.deep.equal([0, false]);
     pool.close();
   });
