@@ -45,6 +45,8 @@ const STEPS = {
   perNode: 100,
   /** A small unit that leaves nothing out can't be cut down by its author either, so it gets much longer. */
   forWhole: 5_000_000,
+  /** A small unit that takes longer to execute has helpers that multiply when inlined, and a slice has far fewer. */
+  beforeSlicing: 120_000,
 };
 
 export function fullBudget({ size }: Unit): number {
@@ -55,6 +57,8 @@ export interface Attempt {
   readonly unit: Unit;
   readonly slice?: SlicedUnit;
   readonly steps: number;
+  /** The most of them that may go into its execution, if that is less than usual. */
+  readonly stepsBeforeProof?: number;
 }
 
 /** `refused` is for code or an annotation that the checker can't follow, which in a part of a unit may be its own doing. */
@@ -87,7 +91,8 @@ export class Attempts<Report> {
   async best(): Promise<Outcome<Report>> {
     const isSmall = sizeWithMembers(this.seed.part) < WORTH_SLICING && this.project.index.size < SMALL;
     const plan = [
-      ...(isSmall || callsAssertions(this.project, this.seed) ? [() => this.tryWhole()] : []),
+      ...(callsAssertions(this.project, this.seed) ? [() => this.tryWhole()] : []),
+      ...(isSmall ? [() => this.tryWhole(STEPS.beforeSlicing)] : []),
       () => this.trySlices(leavesOutMuch),
       () => this.tryWhole(),
       () => this.tryParts(),
@@ -149,12 +154,15 @@ export class Attempts<Report> {
     return this.lastWith("failed") !== undefined && smallest !== undefined && smallest.unit.size > TINY;
   }
 
-  private async tryWhole(): Promise<void> {
+  private async tryWhole(stepsBeforeProof?: number): Promise<void> {
     if (this.isTooLarge) return;
     this.core ??= unitOf(this.project, this.seed, CORE);
     const unit = smallWhole(this.project, this.seed, this.core);
-    if (!unit || this.outcomes.some((each) => !each.slice && isSame(each.unit, unit))) return;
-    await this.tryOne({ unit, steps: this.lastWith("failed") ? STEPS.forAllUnits : STEPS.forWhole });
+    const wasCutShort = (each: Outcome<Report>): boolean =>
+      "overrun" in each && each.stepsBeforeProof !== undefined && each.spent < each.steps;
+    if (!unit || this.outcomes.some((each) => !each.slice && isSame(each.unit, unit) && !wasCutShort(each))) return;
+    const hasAnswer = this.lastWith("failed") !== undefined && sizeWithMembers(this.seed.part) >= WORTH_SLICING;
+    await this.tryOne({ unit, steps: hasAnswer ? STEPS.forAllUnits : STEPS.forWhole, stepsBeforeProof });
   }
 
   /** Ever larger parts of the project, for as long as they stay within their budgets. */

@@ -40,8 +40,8 @@ export async function checkSeed(
   const { sources } = project.index;
 
   async function verified(attempt: Attempt, slot: Slot | undefined): Promise<Outcome<UnitReport>> {
-    const { unit, slice, steps } = attempt;
-    const budget = new Budget<Location>(steps, options.deadline);
+    const { unit, slice, steps, stepsBeforeProof } = attempt;
+    const budget = new Budget<Location>(steps, options.deadline, stepsBeforeProof);
     try {
       budget.spend("following its objects", placeOfSeed(seed));
       const program = slice?.program ?? translate(sources, unit.selection);

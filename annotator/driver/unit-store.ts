@@ -53,13 +53,13 @@ export class UnitStore {
     this.hooks = JSON.stringify(processHooksOf(project.index.sources, project.index.references));
   }
 
-  slotFor({ unit, slice, steps }: Attempt): Slot {
+  slotFor({ unit, slice, steps, stepsBeforeProof }: Attempt): Slot {
     const statements = this.dependencies.of(unit);
     const places = statements.map(locate);
     const key = digest(
       this.surroundings,
       this.hooks,
-      `${steps} ${slice?.width}`,
+      `${steps} ${stepsBeforeProof} ${slice?.width}`,
       describe(unit, statements),
       ...statements.map((each) => this.digestOf(each)),
     );
@@ -87,10 +87,11 @@ function describe({ selection }: Unit, statements: readonly ts.Statement[]): str
     const statement = topLevelStatementOf(node)!;
     return `${numbers.get(statement)}+${node.pos - statement.pos}`;
   };
-  const { stubs, opened, closed, asserting, effects, optedIn } = selection;
+  const { stubs, opened, closed, asserting, effects, hookedLibraries, optedIn } = selection;
   return JSON.stringify([
     [selection.statements, stubs, opened, closed, asserting].map((nodes) => [...nodes].map(nameOf)),
     effects.map(({ kind, at, name }) => [kind, name, nameOf(at)]),
+    hookedLibraries,
     statements.map((each) => optedIn.has(each.getSourceFile())),
   ]);
 }

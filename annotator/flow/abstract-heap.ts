@@ -90,9 +90,15 @@ export class AbstractHeap {
 
   /** What has escaped may then be changed in any way, and any library may have been given checked code. */
   readonly isSlice: boolean;
+  readonly hookedLibraries: readonly string[];
 
-  constructor({ classes, isSlice = false }: Pick<Program, "classes" | "isSlice">) {
+  constructor({
+    classes,
+    isSlice = false,
+    hookedLibraries = [],
+  }: Pick<Program, "classes" | "isSlice" | "hookedLibraries">) {
     this.isSlice = isSlice;
+    this.hookedLibraries = hookedLibraries;
     this.aliasing = new ExternalAliasing(this, classes, this.data);
   }
 

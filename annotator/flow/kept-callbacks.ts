@@ -8,13 +8,15 @@ const BUILT_IN = ["language", "node", "relyloop"];
 
 export class KeptCallbacks {
   /** The libraries that have been given checked code. */
-  private readonly libraries = new Set<string>();
+  private readonly libraries: Set<string>;
   /** For each emitter, the events that checked code may listen to. */
   private readonly events = new Map<Site, ValueSet>();
   /** The listeners that were added in a way that has no model, such as with a rest parameter, and their events. */
   readonly unmodelled = new Map<Procedure, ValueSet>();
 
-  constructor(private readonly heap: AbstractHeap) {}
+  constructor(private readonly heap: AbstractHeap) {
+    this.libraries = new Set(heap.hookedLibraries);
+  }
 
   noteListener(emitter: ValueSet, event: ValueSet): void {
     for (const site of emitter.sites) {

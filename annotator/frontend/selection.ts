@@ -14,6 +14,8 @@ export interface Selection {
   /** The exported classes that have assertions. Their objects are known from construction on, as if they were annotated. */
   readonly asserting: ReadonlySet<ts.Node>;
   readonly effects: readonly EnvironmentEffect[];
+  /** The packages that hold a function of the environment's, and may run it in any call. */
+  readonly hookedLibraries: readonly string[];
   /** The files in which every assertion is an obligation. */
   readonly optedIn: ReadonlySet<ts.SourceFile>;
 }

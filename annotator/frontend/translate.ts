@@ -40,6 +40,7 @@ export function translate(sources: Sources, selection: Selection): Program {
     modules: files.map((file) => context.moduleOf(file)),
     classes: [...context.classes.values(), ...context.madeUpClasses.values()],
     effects,
+    hookedLibraries: selection.hookedLibraries,
     progress,
   };
 }

@@ -12,6 +12,8 @@ export interface Program {
   readonly classes: readonly ClassDefinition[];
   readonly progress?: ProgressClaims;
   readonly effects: readonly Procedure[];
+  /** The packages that may run any entry point in any call, through a function that is not in the program. */
+  readonly hookedLibraries?: readonly string[];
   /** Some of its statements are left out, so outside code is taken to do all that they might. See `slicing/`. */
   readonly isSlice?: boolean;
 }

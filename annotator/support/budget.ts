@@ -23,16 +23,14 @@ const BEFORE_PROOF = { share: 0.3, atLeast: 280_000 };
 
 export class Budget<Place> {
   spent = 0;
-  private leftBeforeProof: number;
   private readonly costs = new Map<Phase, Map<Place, number>>();
 
   constructor(
     private steps: number,
     /** As `performance.now()` counts. */
     private deadline: number = Infinity,
-  ) {
-    this.leftBeforeProof = Math.max(steps * BEFORE_PROOF.share, BEFORE_PROOF.atLeast);
-  }
+    private leftBeforeProof: number = Math.max(steps * BEFORE_PROOF.share, BEFORE_PROOF.atLeast),
+  ) {}
 
   get isExhausted(): boolean {
     return this.spent > this.steps || this.leftBeforeProof < 0;

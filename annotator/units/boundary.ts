@@ -37,6 +37,8 @@ export interface Hit {
   readonly effect?: EnvironmentEffect;
   /** It names what it changes. Any other hit has only a type in common with the unit, and is mostly a stranger. */
   readonly isDirect?: boolean;
+  /** Lowering its part would not show the write, so the effect stays even if the part joins the unit. */
+  readonly isUnseenInCode?: boolean;
   /** Generic helpers that do the writing, and must be followed too. */
   readonly helpers?: readonly Part[];
 }
@@ -252,6 +254,7 @@ export class Boundary {
     const isCode = ["function", "class", "constant", "foreign", "namespace"].includes(this.kindOf(declaration));
     const unnamed = this.indirections.writersOfStatic(declaration).map((at) => ({
       at,
+      isUnseenInCode: true,
       effect: {
         kind: "write" as const,
         at,

@@ -16,6 +16,7 @@ import type { Sources } from "../project/sources.js";
 import { obtain, unique } from "../support/collections.js";
 import { Aliasing } from "./aliasing.js";
 import { Boundary } from "./boundary.js";
+import { LibraryHooks } from "./library-hooks.js";
 import { Obligations, type Seed, statementPart } from "./obligations.js";
 import { type Access, declaredBy, isModule, mayBeImported, type Part, ProjectIndex } from "./project-index.js";
 
@@ -24,6 +25,7 @@ export class ProjectGraph {
   readonly aliasing: Aliasing;
   readonly obligations: Obligations;
   readonly boundary: Boundary;
+  readonly libraryHooks: LibraryHooks;
   private readonly targets = new Map<Part, readonly Part[]>();
   private readonly descendants = new Map<Part, ReadonlySet<Part>>();
   private readonly users = new Map<Part, readonly Part[]>();
@@ -33,6 +35,7 @@ export class ProjectGraph {
     this.aliasing = new Aliasing(this.index);
     this.obligations = new Obligations(this.index);
     this.boundary = new Boundary(this.index, this.aliasing, this.obligations);
+    this.libraryHooks = new LibraryHooks(this.index);
   }
 
   /** Whether it has obligations, and is proved for any caller. */
@@ -200,6 +203,11 @@ export class ProjectGraph {
     const overrides = (each: Part): boolean =>
       !ts.isClassDeclaration(each.node) || namesIn(replacementsIn(each.node)).some((name) => own.has(name));
     return [...this.descendantsOf(statementPart(part))].filter(overrides);
+  }
+
+  /** The functions and methods that have such a subclass inside them. */
+  localSubclassesFor(part: Part): Part[] {
+    return this.subclassesFor(part).filter(({ node }) => !ts.isClassDeclaration(node));
   }
 
   private descendantsOf(ancestor: Part): ReadonlySet<Part> {

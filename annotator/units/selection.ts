@@ -32,7 +32,9 @@ export function selectionOf(
       !project.isOpen(part) &&
       project.usersOf(part).some(isOutside),
   );
-  const hits = parts.flatMap((part) => project.boundary.hitsOn(part, focus)).filter((hit) => isOutside(hit.part));
+  const hits = parts
+    .flatMap((part) => project.boundary.hitsOn(part, focus))
+    .filter((hit) => hit.isUnseenInCode || isOutside(hit.part));
   const effects = hits.flatMap(({ effect }) => effect ?? []);
   const nodesOf = (some: readonly Part[]): Set<ts.Node> => new Set(some.map(({ node }) => node));
   return {
@@ -47,6 +49,8 @@ export function selectionOf(
       ),
     ),
     effects: distinct(focus ? effects.map(onlyExposing) : effects),
+    // A slice takes every package to call back.
+    hookedLibraries: focus ? [] : project.libraryHooks.librariesFor(parts, (part) => !isEntry(part)),
     optedIn: project.obligations.optedIn,
   };
 }

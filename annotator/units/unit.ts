@@ -127,6 +127,8 @@ class UnitBuilder {
     if (known) return;
     this.size += part.size;
     for (const companion of project.companionsOf(part)) this.add(companion, "helper");
+    // The objects of a subclass inside a function reach the unit only if that function is run.
+    for (const maker of project.localSubclassesFor(part)) this.add(maker, "entry");
     for (const caller of project.guardedCallersOf(part)) this.add(caller, "entry");
     for (const hit of this.hitsOn(part)) if (!hit.effect) this.join(hit);
     for (const node of project.obligations.trusts) if (project.index.partOf(node) === part) this.specify(node);

@@ -53,6 +53,7 @@ export function translateWhole(sources) {
     closed: none,
     asserting: none,
     optedIn: none,
+    hookedLibraries: [],
     effects: [],
   };
   return translate(sources, selection);

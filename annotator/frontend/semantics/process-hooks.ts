@@ -22,15 +22,35 @@ export function processHooksOf(sources: Sources, references: References): Proces
         mention.test(file.text) && contains(file, (node) => ts.isCallExpression(node) && test(node, references)),
     );
   return obtain(found, sources, () => ({
-    catchesUncaught: isCalled(/[uU]ncaughtException|onError/, survivesUncaught),
+    catchesUncaught:
+      isCalled(/[uU]ncaughtException|onError/, survivesUncaught) ||
+      (sources.checked.some(namesUncaught) && isCalled(/\bprocess\b/, survivesAnyEvent)),
     listensToExit: isCalled(/\bprocess\b/, listensToExit),
   }));
 }
 
-function listensToExit({ expression, arguments: [event] }: ts.CallExpression, references: References): boolean {
-  const callee = core(expression);
-  if (!event || !isAccess(callee) || !addsListener(accessedName(callee) ?? "")) return false;
-  return /\bprocess\b/.test(callee.getText()) && (references.constantOf(event) ?? { value: "exit" }).value === "exit";
+function listensToExit(call: ts.CallExpression, references: References): boolean {
+  const [event] = call.arguments;
+  return !!event && isListening(call) && (references.constantOf(event) ?? { value: "exit" }).value === "exit";
+}
+
+/** The event's name is kept as a value, as in `for (const event of ["uncaughtException", "SIGTERM"]) process.on(event, log)`. */
+function namesUncaught(file: ts.SourceFile): boolean {
+  const isValue = (node: ts.Node): boolean =>
+    ts.isStringLiteralLike(node) && node.text === "uncaughtException" && !isListening(node.parent);
+  return file.text.includes("uncaughtException") && contains(file, isValue);
+}
+
+function isListening(node: ts.Node): boolean {
+  const callee = ts.isCallExpression(node) ? core(node.expression) : undefined;
+  return (
+    !!callee && isAccess(callee) && addsListener(accessedName(callee) ?? "") && /\bprocess\b/.test(callee.getText())
+  );
+}
+
+function survivesAnyEvent(call: ts.CallExpression, references: References): boolean {
+  const [event, hook] = call.arguments;
+  return !!event && !!hook && isListening(call) && !ts.isStringLiteralLike(event) && mayReturn(hook, references);
 }
 
 const ENDING = /^(Process\.(exit|abort|kill)|relyloop:stop)$/;
@@ -44,9 +64,12 @@ function survivesUncaught(call: ts.CallExpression, references: References): bool
     (ts.isStringLiteralLike(first) && first.text === "uncaughtException" && first !== last) ||
     (isAccess(callee) && accessedName(callee) === "setUncaughtExceptionCaptureCallback") ||
     (/\bonError$/.test(callee.getText()) && references.keyOf(callee) === "relyloop:onError");
-  if (!isHook) return false;
-  const reference = references.of(last);
-  const hook = reference?.kind === "function" ? reference.node : core(last);
+  return isHook && mayReturn(last, references);
+}
+
+function mayReturn(listener: ts.Expression, references: References): boolean {
+  const reference = references.of(listener);
+  const hook = reference?.kind === "function" ? reference.node : core(listener);
   if (!isFunction(hook)) return true;
   const ends = (node: ts.Node): boolean =>
     ts.isThrowStatement(node) ||

@@ -52,20 +52,11 @@ export const HAS_PROTOTYPE = new Fn("hasPrototype", "Bool");
 /** Splits the receivers into groups for which the name means the same. */
 export function partsFor(machine: Machine, object: Value, name: string): Part[] {
   const { abstractHeap } = machine.flow;
-  const groups: { region: unknown; meaning: unknown }[] = [];
+  const groups: unknown[][] = [];
   return partsOf({ ...object, valueSet: receiversOf(abstractHeap, object.valueSet, [name]) }, (site) => {
-    const property = propertyOf(abstractHeap, site, name);
-    const code =
-      property.kind === "method"
-        ? property.procedure
-        : property.kind === "accessor"
-          ? (property.getter ?? property.setter)
-          : undefined;
-    const [region, meaning] = [regionOf(site), code ?? property.kind];
-    return (
-      groups.find((group) => group.region === region && group.meaning === meaning) ??
-      groups[groups.push({ region, meaning }) - 1]
-    );
+    const meaning: unknown[] = [regionOf(site), ...Object.values(propertyOf(abstractHeap, site, name))];
+    const isSame = (group: readonly unknown[]): boolean => meaning.every((each, index) => each === group[index]);
+    return groups.find(isSame) ?? groups[groups.push(meaning) - 1];
   });
 }
 
