@@ -28,7 +28,7 @@ import { identityOf } from "../symbolic/heap/regions.js";
 import { inputsOf, promiseSlot } from "../symbolic/tasks/implicit.js";
 import { joinedCalls } from "../symbolic/tasks/joins.js";
 import { isUnresolved } from "../symbolic/tasks/promises.js";
-import { listenersHaveRun } from "../symbolic/tasks/signals.js";
+import { listenersHaveRun } from "../symbolic/tasks/signal-state.js";
 import { runsAfter } from "../symbolic/transition-system.js";
 import {
   type Entry,

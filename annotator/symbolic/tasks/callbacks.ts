@@ -16,7 +16,7 @@ import { type ImplicitTask, isImplicit } from "../transition.js";
 import type { Value } from "../values/value.js";
 import { defineKind, isPending, postImplicit, REGISTRATION } from "./implicit.js";
 import { ANYTIME, letOthersRun, MAIN, RELAYING } from "./reentry.js";
-import { ABORT_EVENT, asPrivateSignal } from "./signals.js";
+import { ABORT_EVENT, asPrivateSignal } from "./signal-state.js";
 
 const escapedKinds = new Memo<Procedure, ImplicitTask>();
 const deferredKinds = new Memo<StatementOf<"defer">, ImplicitTask>();

@@ -11,20 +11,19 @@ import {
 } from "../../flow/signals.js";
 import type { Site } from "../../flow/value-set.js";
 import type { Foreign } from "../../ir/program.js";
-import { and, apply, equal, forall, fresh, implies, int, is, less, not, or, TRUE, unwrap } from "../../smt/build.js";
-import { Fn, type Term } from "../../smt/term.js";
+import { apply, equal, implies, not, TRUE, unwrap } from "../../smt/build.js";
+import { Fn } from "../../smt/term.js";
 import { callForeign } from "../execute/foreign.js";
 import type { Invocation } from "../execute/invoke.js";
-import type { ExecutionContext, Machine } from "../execute/machine.js";
-import type { Heap, Table } from "../heap/heap.js";
+import type { Machine } from "../execute/machine.js";
+import type { Table } from "../heap/heap.js";
 import { strengthen } from "../heap/layout.js";
 import { Memo } from "../heap/memo.js";
 import { identityOf, mayFail, type Part, stored } from "../heap/regions.js";
 import { truthy } from "../values/operators.js";
-import { constant, siteTest, UNDEFINED, type Value } from "../values/value.js";
+import { constant, UNDEFINED, type Value } from "../values/value.js";
 import { callBack } from "./reentry.js";
-
-export const ABORT_EVENT = constant("abort").term;
+import { hasNoListener, isAborted } from "./signal-state.js";
 
 const CONTROLLER_OF = new Fn("controllerOf", "Int");
 const signalTables = new Memo<Site, Table>();
@@ -50,10 +49,6 @@ export function newController(machine: Machine, foreign: Foreign): Value {
   machine.publish(signal, identityOf(controller));
   machine.write(signalTable(machine, site), [identityOf(controller)], signal.term);
   return controller;
-}
-
-function isAborted({ layout }: Pick<ExecutionContext, "layout">, heap: Heap, site: Site, signal: Term): Term {
-  return unwrap("boolean", heap.read(layout.field(site, ABORTED), unwrap("object", signal)));
 }
 
 export function throwIfAborted(machine: Machine, { site, value }: Part): void {
@@ -82,33 +77,4 @@ export function abort(machine: Machine, controller: Part, foreign: Foreign, invo
     [isFirst, dispatch],
     [TRUE, () => undefined],
   ]);
-}
-
-function hasNoListener({ layout }: Pick<ExecutionContext, "layout">, heap: Heap, signal: Term): Term {
-  const listener = fresh("listener", "Value");
-  return forall([listener], equal(heap.read(layout.listeners, signal, ABORT_EVENT, listener), int(0)));
-}
-
-/** For an emitter that is of one of the sites: that it is a private signal, and that it is one which is aborted. */
-export function asPrivateSignal(
-  execution: Pick<ExecutionContext, "flow" | "layout">,
-  heap: Heap,
-  emitter: Term,
-  sites: Iterable<Site>,
-): Record<"isPrivate" | "isAborted", Term> {
-  const own = [...sites].filter((site) => isPrivateSignal(execution.flow.abstractHeap, site));
-  const tests = own.map((site) => and(is("object", emitter), siteTest(emitter, [site])));
-  return {
-    isPrivate: or(...tests),
-    isAborted: or(...own.map((site, index) => and(tests[index]!, isAborted(execution, heap, site, emitter)))),
-  };
-}
-
-/** True whenever no call of `abort` is in progress. */
-export function listenersHaveRun(execution: ExecutionContext, heap: Heap): Term {
-  const { flow, layout } = execution;
-  const [signal, listener] = [fresh("signal", "Value"), fresh("listener", "Value")];
-  const { isAborted: isOver } = asPrivateSignal(execution, heap, signal, flow.abstractHeap.marked("holdsCallbacks"));
-  const isRegistered = less(int(0), heap.read(layout.listeners, signal, ABORT_EVENT, listener));
-  return forall([signal, listener], implies(isRegistered, not(isOver)));
 }
