@@ -87,11 +87,12 @@ function describe({ selection }: Unit, statements: readonly ts.Statement[]): str
     const statement = topLevelStatementOf(node)!;
     return `${numbers.get(statement)}+${node.pos - statement.pos}`;
   };
-  const { stubs, opened, closed, asserting, effects, hookedLibraries, optedIn } = selection;
+  const { stubs, opened, closed, asserting, effects, hookedLibraries, heardEvents, optedIn } = selection;
   return JSON.stringify([
     [selection.statements, stubs, opened, closed, asserting].map((nodes) => [...nodes].map(nameOf)),
     effects.map(({ kind, at, name }) => [kind, name, nameOf(at)]),
     hookedLibraries,
+    heardEvents,
     statements.map((each) => optedIn.has(each.getSourceFile())),
   ]);
 }

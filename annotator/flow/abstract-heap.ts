@@ -91,14 +91,17 @@ export class AbstractHeap {
   /** What has escaped may then be changed in any way, and any library may have been given checked code. */
   readonly isSlice: boolean;
   readonly hookedLibraries: readonly string[];
+  readonly heardEvents: readonly string[];
 
   constructor({
     classes,
     isSlice = false,
     hookedLibraries = [],
-  }: Pick<Program, "classes" | "isSlice" | "hookedLibraries">) {
+    heardEvents = [],
+  }: Omit<Program, "modules" | "effects">) {
     this.isSlice = isSlice;
     this.hookedLibraries = hookedLibraries;
+    this.heardEvents = heardEvents;
     this.aliasing = new ExternalAliasing(this, classes, this.data);
   }
 

@@ -85,6 +85,9 @@ export class KeptCallbacks {
     if (this.heap.isSlice) return true;
     // A package may run its callbacks from a listener of its own.
     if (event === "exit" && [...this.libraries].some((name) => !BUILT_IN.includes(name))) return true;
+    const isShared = (site: Site): boolean => site.outside || this.heap.is("escaped", site);
+    if (this.heap.heardEvents.includes(event) && (emitter.sites.size === 0 || [...emitter.sites].some(isShared)))
+      return true;
     const isAny = emitter.sites.size === 0 || [...emitter.sites].some(({ anonymous }) => anonymous);
     return [...this.events].some(
       ([site, events]) => events.admits(event) && (isAny || site.anonymous || emitter.sites.has(site)),

@@ -16,6 +16,8 @@ export interface Selection {
   readonly effects: readonly EnvironmentEffect[];
   /** The packages that hold a function of the environment's, and may run it in any call. */
   readonly hookedLibraries: readonly string[];
+  /** Of the events that Node emits inside a call such as `on`, those that the environment listens to. */
+  readonly heardEvents: readonly string[];
   /** The files in which every assertion is an obligation. */
   readonly optedIn: ReadonlySet<ts.SourceFile>;
 }

@@ -41,6 +41,7 @@ export function translate(sources: Sources, selection: Selection): Program {
     classes: [...context.classes.values(), ...context.madeUpClasses.values()],
     effects,
     hookedLibraries: selection.hookedLibraries,
+    heardEvents: selection.heardEvents,
     progress,
   };
 }

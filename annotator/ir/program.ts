@@ -14,6 +14,8 @@ export interface Program {
   readonly effects: readonly Procedure[];
   /** The packages that may run any entry point in any call, through a function that is not in the program. */
   readonly hookedLibraries?: readonly string[];
+  /** The announced events for which an emitter that outside code can reach may have a listener that is not in the program. */
+  readonly heardEvents?: readonly string[];
   /** Some of its statements are left out, so outside code is taken to do all that they might. See `slicing/`. */
   readonly isSlice?: boolean;
 }

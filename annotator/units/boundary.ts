@@ -22,6 +22,7 @@ import {
 import { ts } from "../project/compiler.js";
 import { obtain, unique } from "../support/collections.js";
 import { Aliasing, type Holder, isCollection, isLoose } from "./aliasing.js";
+import { isCalledImplicitly } from "./calls.js";
 import { Indirections } from "./indirections.js";
 import { Mutations } from "./mutations.js";
 import { Obligations, statementPart } from "./obligations.js";
@@ -133,8 +134,8 @@ export class Boundary {
     return [
       ...this.onMember(holders, name, { isRead, values }),
       ...(isRead ? this.onComputed(holders, name, node) : []),
-      // A getter may give another value at each read, so no write at a schedule point can stand in for it.
-      ...(isRead ? this.indirections.gettersOf(holders, name) : []).map((at) => ({ at })),
+      // A getter may give another value at each read and a setter may throw, so no write can stand in for them.
+      ...this.indirections.accessorsOf(holders, name).map((at) => ({ at })),
     ];
   }
 
@@ -355,6 +356,10 @@ export class Boundary {
         (!aliasing.holdersOf(receiver).every(isBag) || this.isGivenFunction(use));
       found.push(...uses.filter((use) => this.isGuarded(member) || isReplaced(use)).map((use) => ({ at: use.node })));
     }
+    const guarded = this.membersOf(node).filter(({ member }) => isFunction(member) && this.isGuarded(member));
+    if (guarded.length > 0) found.push(...this.indirections.genericCallsOn(instances));
+    if (guarded.some(({ name }) => isCalledImplicitly(name)))
+      found.push(...this.indirections.placesOf(instances).map((at) => ({ at })));
     const openings = this.indirections.openingsIn(node, instances).map((at) => ({ at }));
     return [...found, ...openings, ...this.indirections.borrowingsFor(instances)];
   }

@@ -25,6 +25,11 @@ export function calleeOf(call: Call): ts.Expression {
   return isAccess(callee) && /^(call|apply)$/.test(accessedName(callee) ?? "") ? core(callee.expression) : callee;
 }
 
+/** JavaScript calls these without naming them. */
+export function isCalledImplicitly(name: string | undefined): boolean {
+  return name === undefined || name.startsWith("@@") || ["toString", "valueOf", "toJSON", "then"].includes(name);
+}
+
 function hasBody(declaration: ts.Declaration): boolean {
   const value =
     ts.isVariableDeclaration(declaration) && declaration.initializer ? core(declaration.initializer) : declaration;

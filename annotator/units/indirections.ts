@@ -3,7 +3,7 @@ import { declaredName } from "../frontend/emit/context.js";
 import { isBuiltIn } from "../frontend/semantics/origins.js";
 import { contains, core, hasModifier, isAccess, isFunction, isStatic, wrapped } from "../frontend/syntax/nodes.js";
 import { ts } from "../project/compiler.js";
-import { obtain } from "../support/collections.js";
+import { obtain, unique } from "../support/collections.js";
 import { Aliasing, type Holder } from "./aliasing.js";
 import { calleeOf, isIndirect } from "./calls.js";
 import { type Access, type Call, type Part, ProjectIndex } from "./project-index.js";
@@ -34,15 +34,15 @@ export class Indirections {
     );
   }
 
-  /** The getters that may be behind what looks like a field of a record. */
-  gettersOf(holders: readonly Holder[], name: string): ts.Node[] {
+  /** The getters and setters that may be behind what looks like a field of a record. */
+  accessorsOf(holders: readonly Holder[], name: string): ts.Node[] {
     const { aliasing, index } = this;
     const records = holders.filter(({ form }) => form === "record");
-    return index.getters.filter(
-      (getter) =>
+    return index.accessors.filter(
+      (accessor) =>
         records.length > 0 &&
-        index.references.memberName(getter.name) === name &&
-        aliasing.areAlike(records, aliasing.holdersOf(getter.parent)),
+        index.references.memberName(accessor.name) === name &&
+        aliasing.areAlike(records, aliasing.holdersOf(accessor.parent)),
     );
   }
 
@@ -131,6 +131,26 @@ export class Indirections {
         if (methods.length === 0 || !this.isAmong(self!, instances)) return [];
         return [{ at: node, helpers: methods.map((each) => index.partOf(each)!) }];
       });
+  }
+
+  /** Wherever one of these is at hand, JavaScript may call a method such as `[Symbol.dispose]` or `toString` on it. */
+  placesOf(instances: readonly Holder[]): ts.Node[] {
+    const { accesses, calls, parts } = this.index;
+    const nodes = [...parts.flatMap(({ names }) => names), ...accesses.map(({ node }) => node), ...calls];
+    return nodes.filter((node) => this.isAmong(node, instances));
+  }
+
+  /** Where one of these is passed to a function that calls a member by a generic key, as in `invoke(pool, "take")`. */
+  genericCallsOn(instances: readonly Holder[]): { at: ts.Node; helpers: Part[] }[] {
+    const { index } = this;
+    const isGeneric = (call: Call): boolean => {
+      const callee = calleeOf(call);
+      if (!ts.isElementAccessExpression(callee)) return false;
+      return (index.checker.getTypeAtLocation(callee.argumentExpression).flags & ts.TypeFlags.Instantiable) !== 0;
+    };
+    const helpers = unique(index.calls.filter(isGeneric).map((call) => index.partOf(call)!));
+    const passesOne = (call: Call): boolean => call.arguments?.some((each) => this.isAmong(each, instances)) ?? false;
+    return helpers.length === 0 ? [] : index.calls.filter(passesOne).map((at) => ({ at, helpers }));
   }
 
   /** Whether its type names their class, or one that is related to it. */

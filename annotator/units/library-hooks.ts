@@ -1,13 +1,17 @@
 // Where the project gives a package a function that may lead back to a unit, as in `logger.addHook(() => pool.drain())`.
-// The package may then run it in any later call, whichever file makes that call.
-import { libraryOf } from "../frontend/semantics/effects.js";
-import { contains, core, isFunction } from "../frontend/syntax/nodes.js";
+// The package may then run it in any later call, whichever file makes that call. So may an emitter run a listener.
+import { addsListener, libraryOf } from "../frontend/semantics/effects.js";
+import { accessedName, contains, core, isAccess, isFunction } from "../frontend/syntax/nodes.js";
 import { ts } from "../project/compiler.js";
-import { groupBy } from "../support/collections.js";
+import { groupBy, unique } from "../support/collections.js";
 import { calleeOf } from "./calls.js";
 import type { Call, Part, ProjectIndex } from "./project-index.js";
 
+/** The events that Node emits inside a call such as `on` or `pause`, which otherwise runs no listener. */
+const ANNOUNCED = /^(newListener|removeListener|prefinish|pause|close)$/;
+
 export class LibraryHooks {
+  private listeners: readonly { event: string; part: Part }[] | undefined;
   private callsByPart: ReadonlyMap<Part | undefined, readonly Call[]> | undefined;
   private hooks: readonly { library: string; part: Part }[] | undefined;
 
@@ -24,6 +28,17 @@ export class LibraryHooks {
       .filter((call) => call.arguments!.some((each) => this.mayLeadBack(each)))
       .flatMap((call) => this.packagesOf(call).map((library) => ({ library, part: this.index.partOf(call)! })));
     return [...called].filter((name) => this.hooks!.some(({ library, part }) => library === name && isOutside(part)));
+  }
+
+  /** Those of the announced events that code outside the unit listens to. */
+  eventsHeard(isOutside: (part: Part) => boolean): string[] {
+    this.listeners ??= this.index.calls.flatMap((call) => {
+      const [callee, first] = [core(call.expression), call.arguments?.[0]];
+      const isListening = first && isAccess(callee) && addsListener(accessedName(callee) ?? "");
+      const event = isListening ? this.index.references.constantOf(first)?.value : undefined;
+      return typeof event === "string" && ANNOUNCED.test(event) ? [{ event, part: this.index.partOf(call)! }] : [];
+    });
+    return unique(this.listeners.filter(({ part }) => isOutside(part)).map(({ event }) => event));
   }
 
   private packagesOf(call: Call): string[] {

@@ -16,6 +16,7 @@ import type { Sources } from "../project/sources.js";
 import { obtain, unique } from "../support/collections.js";
 import { Aliasing } from "./aliasing.js";
 import { Boundary } from "./boundary.js";
+import { isCalledImplicitly } from "./calls.js";
 import { LibraryHooks } from "./library-hooks.js";
 import { Obligations, type Seed, statementPart } from "./obligations.js";
 import { type Access, declaredBy, isModule, mayBeImported, type Part, ProjectIndex } from "./project-index.js";
@@ -227,11 +228,6 @@ export class ProjectGraph {
     const { name } = node as ts.ClassElement;
     return name && ts.isPropertyName(name) ? this.index.references.memberName(name) : undefined;
   }
-}
-
-/** JavaScript calls these without naming them. */
-function isCalledImplicitly(name: string | undefined): boolean {
-  return name === undefined || name.startsWith("@@") || ["toString", "valueOf", "toJSON", "then"].includes(name);
 }
 
 /** An enum, or variables that hold no code, such as constants, symbols and other names for things. */

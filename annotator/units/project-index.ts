@@ -54,7 +54,7 @@ export class ProjectIndex {
   readonly parts: Part[] = [];
   readonly accesses: Access[] = [];
   readonly calls: Call[] = [];
-  readonly getters: ts.GetAccessorDeclaration[] = [];
+  readonly accessors: ts.AccessorDeclaration[] = [];
   /** What each class extends. */
   readonly heritage: ts.ExpressionWithTypeArguments[] = [];
   private readonly byNode = new Map<ts.Node, Part>();
@@ -180,7 +180,7 @@ export class ProjectIndex {
     part.size += 1;
     if (isBase(node)) this.heritage.push(node);
     if (ts.isCallExpression(node) || ts.isNewExpression(node)) this.calls.push(node);
-    if (ts.isGetAccessorDeclaration(node)) this.getters.push(node);
+    if (ts.isAccessor(node)) this.accessors.push(node);
     this.noteRenaming(node);
     if (ts.isIdentifier(node) && isReference(node)) {
       part.names.push(node);

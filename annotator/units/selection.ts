@@ -51,6 +51,7 @@ export function selectionOf(
     effects: distinct(focus ? effects.map(onlyExposing) : effects),
     // A slice takes every package to call back.
     hookedLibraries: focus ? [] : project.libraryHooks.librariesFor(parts, (part) => !isEntry(part)),
+    heardEvents: project.libraryHooks.eventsHeard((part) => !isEntry(part)),
     optedIn: project.obligations.optedIn,
   };
 }

@@ -54,6 +54,7 @@ export function translateWhole(sources) {
     asserting: none,
     optedIn: none,
     hookedLibraries: [],
+    heardEvents: [],
     effects: [],
   };
   return translate(sources, selection);

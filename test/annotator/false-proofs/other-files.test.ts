@@ -18,6 +18,15 @@ const traced = (main: string) => ({
   },
 });
 
+const guarded = (method: string, main: string) => ({
+  rule: "call" as const,
+  files: {
+    "stock.ts": `@invariant((self) => self.left >= 0) export class Stock {
+      private left = 0; ${method}() { requires(() => this.left >= 1); this.left -= 1; return [1].values(); } }`,
+    "main.ts": `import { Stock } from "./stock.js"; ${main}`,
+  },
+});
+
 rejectsEach("the rest of the project", {
   "a method is replaced on one object of an exported class": traced(`export function make() {
     const tracer = new Tracer(); const wallet = new Wallet(tracer); let done = false;
@@ -35,6 +44,33 @@ rejectsEach("the rest of the project", {
       "main.ts": `${WALLET} import { addHook } from "./logger.js"; const wallet = new Wallet(); addHook(() => wallet.spend());`,
     },
   },
+  "adding a listener runs those of newListener": {
+    rule: "invariant",
+    files: {
+      "wallet.ts": wallet("export const bus = new EventEmitter();", `bus.on("tick", () => {})`),
+      "main.ts": `import { bus, Wallet } from "./wallet.js";
+        export function watch(wallet: Wallet) { bus.once("newListener", () => wallet.spend()); }`,
+    },
+  },
+  "a setter is behind a record's property": {
+    rule: "invariant",
+    files: {
+      "pair.ts": `@invariant((self) => self.a === self.b) export class Pair { private a = 0; private b = 0;
+        constructor(private view: { shown: number }) {} step() { this.a += 1; this.view.shown = -1; this.b += 1; } }`,
+      "main.ts": `import { Pair } from "./pair.js";
+        class Gauge { get shown() { return 0; } set shown(value: number) { if (value < 0) throw new RangeError(); } }
+        export const pair = new Pair(new Gauge());`,
+    },
+  },
+  "a loop calls an iterator that has a precondition": guarded(
+    "[Symbol.iterator]",
+    "export function main() { for (const each of new Stock()) console.log(each); }",
+  ),
+  "a generic key picks a method that has a precondition": guarded(
+    "take",
+    `function invoke<K extends string>(object: Record<K, () => void>, key: K) { object[key](); }
+     export function main() { invoke(new Stock(), "take"); }`,
+  ),
   "Object.assign writes a static field": {
     rule: "invariant",
     files: {
