@@ -130,12 +130,16 @@ export class Boundary {
     if (name === undefined || this.isForeignState(node)) return [];
     const isRead = !isOperation(wrapped(node).parent, ts.SyntaxKind.EqualsToken) || useOf(node) !== "write";
     const holders = this.aliasing.holdersOf(receiver);
+    const isRun = (accessor: ts.Node): boolean => (ts.isGetAccessor(accessor) ? isRead : useOf(node) === "write");
     const values = this.index.declarationsOf(node).some(ts.isMethodDeclaration) ? [] : this.aliasing.holdersOf(node);
     return [
       ...this.onMember(holders, name, { isRead, values }),
       ...(isRead ? this.onComputed(holders, name, node) : []),
       // A getter may give another value at each read and a setter may throw, so no write can stand in for them.
-      ...this.indirections.accessorsOf(holders, name).map((at) => ({ at })),
+      ...this.indirections
+        .accessorsOf(holders, name)
+        .filter(isRun)
+        .map((at) => ({ at })),
     ];
   }
 
