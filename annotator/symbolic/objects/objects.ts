@@ -19,7 +19,7 @@ import { Fn, type Term } from "../../smt/term.js";
 import { callForeign, fromOutside } from "../execute/foreign.js";
 import { invoke } from "../execute/invoke.js";
 import type { Machine } from "../execute/machine.js";
-import { isOnceFlag, noteOnceFlag } from "../ghost/counter-shares.js";
+import { noteOnceFlag } from "../ghost/counter-shares.js";
 import { hasLifetime, regionOf } from "../heap/layout.js";
 import { Memo } from "../heap/memo.js";
 import { heapFor, identityOf, type Part, partsOf, reachedFrom, stored } from "../heap/regions.js";
@@ -54,7 +54,7 @@ export function partsFor(machine: Machine, object: Value, name: string): Part[] 
   const { abstractHeap } = machine.flow;
   const groups: unknown[][] = [];
   return partsOf({ ...object, valueSet: receiversOf(abstractHeap, object.valueSet, [name]) }, (site) => {
-    const meaning: unknown[] = [regionOf(site), ...Object.values(propertyOf(abstractHeap, site, name))];
+    const meaning: unknown[] = [regionOf(site), ...Object.values<unknown>(propertyOf(abstractHeap, site, name))];
     const isSame = (group: readonly unknown[]): boolean => meaning.every((each, index) => each === group[index]);
     return groups.find(isSame) ?? groups[groups.push(meaning) - 1];
   });
